@@ -93,9 +93,11 @@ class Evidence:
         _, sample = signal_posterior.integrate(
             rival, TemplateGrid(rival), likelihood, noise, scanner, rng, SIGNAL_ERROR, coarseness
         )
-        band = np.exp(np.linspace(rival.chirp_prior.ln_frequency_low, rival.chirp_prior.ln_frequency_high, 33)[1::2])
-        ours, theirs = (ln_sum(each.score(band, 0.0).ln_occam) for each in (self._scanner, scanner))
-        return sample.ln_evidence - self.noise_sample.ln_evidence + ours - theirs
+        return sample.ln_evidence - self.noise_sample.ln_evidence + self._handicap(rival, scanner)
+
+    def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
+        """For our templates on other data, with the penalty made equal in the same way."""
+        return trial.ln_bayes_factor + self._handicap(trial.model, trial._scanner)
 
     def result(self) -> SearchResult:
         model, noise, chirp, steady = self.model, self.noise_sample, self.chirp[1], self.steady[1]
@@ -119,6 +121,12 @@ class Evidence:
             ln_bayes_factor_error=math.hypot(chirp.error, noise.error),
             ln_bayes_factor_chirp_error=math.hypot(chirp.error, steady.error),
         )
+
+    def _handicap(self, other: Model, scanner: Scanner) -> float:
+        """ln of our mean Occam factor over the other's, across the other's frequencies."""
+        band = np.exp(np.linspace(other.chirp_prior.ln_frequency_low, other.chirp_prior.ln_frequency_high, 33)[1::2])
+        ours, theirs = (ln_sum(each.score(band, 0.0).ln_occam) for each in (self._scanner, scanner))
+        return ours - theirs
 
     def _rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, stream])

@@ -24,8 +24,9 @@ _DRAWS_TO_MATCH = 8
 def simulated_scores(evidence: Evidence) -> Iterator[float]:
     """Noise from the object's own noise-only posterior, at its own times, searched under the object's own prior.
 
-    That prior's scale is the object's scatter, so of a few draws the one nearest in scatter is used. Unmatched
-    draws score lower than real noise does, which would make the probabilities too small.
+    That prior's scale is the object's scatter, so of a few draws the one nearest in scatter is used. A trial's fitted
+    noise still strays from the object's, and with it the penalty for the amplitude, so that is made equal too. Without
+    these steps trials score lower than real noise does, and the probabilities are too small.
     """
     model, sample, rng = evidence.model, evidence.noise_sample, _own_stream(evidence, 4)
     data, weights = model.lightcurve, normalised(sample.ln_weights)
@@ -35,7 +36,7 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
         draws = (noise_like(model, point, rng) for point in points.T)
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
         trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.errors)
-        yield Evidence(trial, int(rng.integers(2**62)), TRIAL_COARSENESS).ln_bayes_factor
+        yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), TRIAL_COARSENESS))
 
 
 def null_scores(evidence: Evidence) -> Iterator[float]:
