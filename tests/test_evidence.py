@@ -13,6 +13,7 @@ from support import EXPECTED, EXPECTED_REAL, REFERENCE, random_lightcurve, run, 
 import chirpcore
 from chirpcore.model.gaussian_process import NoiseProcess
 from chirpcore.model.model import build_model
+from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
 from chirpcore.searching import likelihood_kernel, scan_kernel, signal_posterior, weights
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.grid import TemplateGrid
@@ -76,7 +77,7 @@ def test_narrow_priors_and_peaks_at_an_edge(periods, years_left):
 
 def test_groups_and_error_scales_against_plain_monte_carlo():
     lightcurve, rng = random_lightcurve(5, 16, n_groups=2), np.random.default_rng(0)
-    model = build_model(lightcurve, chirpcore.Prior(period=(100, 1000), tau=(10, 1000)), "fit")
+    model = build_model(lightcurve, chirpcore.Prior(period=(100, 1000), tau=(10, 1000)), ModelOptions())
     size = 400_000
     noise = np.array(
         [rng.normal(np.log(model.scale), 2, size), rng.uniform(*np.log([10, 1000]), size), *rng.normal(0, 1, (2, size))]
@@ -115,7 +116,7 @@ CADENCES = {
 
 @pytest.mark.parametrize("cadence", CADENCES)
 def test_transform_matches_a_direct_sum(cadence):
-    model = build_model(short_mock(time=59000 + CADENCES[cadence]), chirpcore.Prior(period=(4, 500)), "given")
+    model = build_model(short_mock(time=59000 + CADENCES[cadence]), chirpcore.Prior(period=(4, 500)), ERRORS_GIVEN)
     noise, grid = np.log([0.1, 100.0]), TemplateGrid(model)
     found = Scanner(Likelihood(model), noise).scan(grid)
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])
@@ -128,7 +129,7 @@ def test_transform_matches_a_direct_sum(cadence):
 
 def test_steady_white_noise_power_is_lomb_scargle():
     lightcurve, frequency = short_mock(), np.linspace(0.01, 0.2, 300)
-    model = build_model(lightcurve, chirpcore.Prior(scale=1e3), "given")
+    model = build_model(lightcurve, chirpcore.Prior(scale=1e3), ERRORS_GIVEN)
     power = Likelihood(model, double=True).factors(frequency, 0.0, np.log([[1e-9], [10.0]]), 1).power
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     assert power == pytest.approx(periodogram.power(frequency, method="cython"), rel=1e-5, abs=1e-5)

@@ -15,6 +15,7 @@ from support import rows_of, short_mock, write_catalogue, write_csv
 import chirpcore
 from chirpcore.model.model import build_model
 from chirpcore.model.null_templates import null_models, uneven_clock
+from chirpcore.model.options import ERRORS_GIVEN
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.false_alarm import null_scores, simulated_scores
 from chirpcore.searching.likelihood import Likelihood
@@ -56,7 +57,7 @@ def test_null_clock_keeps_the_ends_and_has_unequal_cycles(seed, n_cycles):
 
 def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
     lightcurve = short_mock(time=59000 + np.random.default_rng(0).uniform(0, 1100, 61))
-    band = null_models(build_model(lightcurve, PRIOR, "given"), np.random.default_rng(0))[1]
+    band = null_models(build_model(lightcurve, PRIOR, ERRORS_GIVEN), np.random.default_rng(0))[1]
     residual, covariance, scale = noise_model(lightcurve, 0.1, 80.0)
     padded = np.concatenate([band.clock_days, -band.clock_days])  # so that the oracle's median time is zero
     angle = phase(padded, 0.01, 4000.0)[:61]
@@ -68,12 +69,12 @@ def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
 
 @pytest.mark.parametrize("trial_scores", [simulated_scores, null_scores])
 def test_trials_score_like_noise_and_below_a_signal(trial_scores):
-    quiet = [Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, "given"), 0) for seed in range(150)]
+    quiet = [Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, ERRORS_GIVEN), 0) for seed in range(150)]
     assert (
         stats.ks_2samp([each.ln_bayes_factor for each in quiet], [next(trial_scores(each)) for each in quiet]).pvalue
         > 0.01
     )
-    loud = Evidence(build_model(short_mock(), PRIOR, "given"), 0)
+    loud = Evidence(build_model(short_mock(), PRIOR, ERRORS_GIVEN), 0)
     assert max(islice(trial_scores(loud), 10)) < loud.ln_bayes_factor / 2
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from chirpcore.model.lightcurve import Lightcurve
     from chirpcore.model.prior import Prior
     from chirpcore.plots.report import write_report
-    from chirpcore.searching.evidence import SearchResult
+    from chirpcore.searching.result import SearchResult
 
 __all__ = [
     "FitResult",
@@ -42,7 +42,7 @@ _HOMES = {
     "FitResult": "io.result",
     "Lightcurve": "model.lightcurve",
     "Prior": "model.prior",
-    "SearchResult": "searching.evidence",
+    "SearchResult": "searching.result",
     "fit": "api.fit",
     "load_search_table": "io.search_table",
     "read": "api.read",

@@ -10,10 +10,11 @@ from chirpcore.fitting.checks import fit_warnings
 from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
 from chirpcore.io.result import FitResult
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
-from chirpcore.model.model import ErrorMode, build_model
-from chirpcore.model.prior import Prior
+from chirpcore.model.model import build_model
+from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
+from chirpcore.model.prior import Prior, require_blind
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.false_alarm import search_result
+from chirpcore.searching.full_result import search_result
 
 
 def fit(
@@ -21,9 +22,15 @@ def fit(
     prior: Prior | None = None,
     *,
     errors: ErrorMode = "fit",
+    noise: str = "drw",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
+    test_chirp: bool = False,
     sampler: SamplerName = "guided",
     seed: int = 0,
     redshift: float | None = None,
+    mass: float | None = None,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
     chains: int = 4,
@@ -32,31 +39,46 @@ def fit(
     max_draws: int | None = None,
     progress: bool = False,
 ) -> FitResult:
-    """Sample the posterior of a chirp in a damped random walk.
+    """Sample the posterior of a chirp in quasar noise.
 
     lightcurve: a `Lightcurve`, or anything that `read` takes.
     errors: "fit" gives each group's error bars an unknown scale; "given" trusts them.
+    noise: "drw", the damped random walk, or "dho", the damped harmonic oscillator.
+    harmonics: how many harmonics of the chirp's phase make the pulse, up to 8.
+    doppler: the amplitude grows as f^(1/3).
+    amplitudes: "per-band" gives each group its own amplitudes of signal and noise, and "shared" does not.
+        "auto" is "per-band" if the groups' labels name different filters.
+    test_chirp: compares gravitational waves with a linear drift, and fits the braking index.
     redshift: adds the source-frame mass and the strain to the summary.
+    mass: a total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.
     false_alarm: "simulate" or "null" adds a false-alarm probability, from at most `trials` trials.
     warmup, draws, max_draws: for each chain. A fit that has not converged doubles its draws, up to `max_draws`.
     """
     if redshift is not None and not 0 < redshift < math.inf:
         raise InputError(f"The redshift must be positive, not {redshift}.")
+    if mass is not None and not 1e2 <= mass <= 1e13:
+        raise InputError(f"The mass is in solar masses, from 1e2 to 1e13, and not {mass}.")
+    if mass is not None and redshift is None:
+        raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
+    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
     schedule = Schedule.of(sampler, chains, warmup, draws, max_draws)
     prior, alarm_options = prior or Prior(), false_alarm_options(false_alarm, trials)
-    if alarm_options and prior.comb_frequency:
-        raise InputError("A false-alarm probability needs the blind prior; the paper's is centred on the answer.")
-    model = build_model(as_lightcurve(lightcurve), prior, errors)
+    for name, is_asked in {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": mass}.items():
+        if is_asked:
+            require_blind(prior, name)
+    model = build_model(as_lightcurve(lightcurve), prior, options)
     integrals = Evidence(model, seed)
-    evidence = search_result(integrals, alarm_options, progress) if model.prior.period else None
+    evidence = search_result(integrals, alarm_options, test_chirp, progress) if model.prior.period else None
     posterior = sample_posterior(integrals, schedule, seed, progress)
     return FitResult(
         lightcurve=model.lightcurve,
         prior=model.prior,
         settings={
-            "errors": errors,
+            **asdict(model.options),
+            "test_chirp": bool(test_chirp),
             "seed": int(seed),
-            "redshift": redshift,
+            "redshift": redshift and float(redshift),
+            "mass": mass and float(mass),
             "false_alarm": false_alarm,
             **asdict(schedule),
         },

@@ -12,14 +12,15 @@ from chirpcore.errors import InputError
 from chirpcore.io.reading.options import ReadOptions
 from chirpcore.io.reading.sources import is_path
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
-from chirpcore.model.model import ErrorMode, build_model, check_error_mode
-from chirpcore.model.prior import Prior
+from chirpcore.model.model import build_model
+from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
+from chirpcore.model.prior import Prior, require_blind
 from chirpcore.runtime.files import PathLike
 from chirpcore.runtime.process import available_cores
 from chirpcore.runtime.seeds import check_seed
 
 if TYPE_CHECKING:
-    from chirpcore.searching.evidence import SearchResult
+    from chirpcore.searching.result import SearchResult
 
 
 def search(
@@ -27,20 +28,26 @@ def search(
     prior: Prior | None = None,
     *,
     errors: ErrorMode = "fit",
+    noise: str = "drw",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
+    test_chirp: bool = False,
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
 ) -> "SearchResult":
     """The three evidence values and the best parameters of one object: a `Lightcurve`, or anything that `read` takes.
 
-    `false_alarm`, "simulate" or "null", adds a false-alarm probability from at most `trials` trials.
-    `fit` reports the same values for the same seed.
+    The options are those of `fit`, which reports the same values for the same seed.
     """
     from chirpcore.searching.evidence import Evidence
-    from chirpcore.searching.false_alarm import search_result
+    from chirpcore.searching.full_result import search_result
 
-    prior, options = _blind(prior), false_alarm_options(false_alarm, trials)
-    return search_result(Evidence(build_model(as_lightcurve(lightcurve), prior, errors), seed), options)
+    prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
+    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
+    evidence = Evidence(build_model(as_lightcurve(lightcurve), prior, options), seed)
+    return search_result(evidence, alarm_options, test_chirp)
 
 
 def search_catalogue(
@@ -49,6 +56,11 @@ def search_catalogue(
     prior: Prior | None = None,
     *,
     errors: ErrorMode = "fit",
+    noise: str = "drw",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
+    test_chirp: bool = False,
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
@@ -66,18 +78,13 @@ def search_catalogue(
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}.")
     settings = Settings(
-        _blind(prior),
-        check_error_mode(errors),
+        require_blind(prior, "A search"),
+        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
         check_seed(seed),
         ReadOptions(**read_options),
         false_alarm_options(false_alarm, trials),
+        bool(test_chirp),
     )
     paths: Any = [inputs] if is_path(inputs) else inputs
     files = input_files(paths, Path(out))
     return dict(run_search(files, Path(out), with_pool_size(settings, files), workers or available_cores(), progress))
-
-
-def _blind(prior: Prior | None) -> Prior:
-    if prior and prior.comb_frequency:
-        raise InputError("A search needs the blind prior; the paper's is centred on the answer.")
-    return prior or Prior()

@@ -1,5 +1,8 @@
 """`chirpcore.simulate`."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +10,8 @@ from chirpcore.errors import InputError
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.runtime.seeds import check_seed
 from chirpcore.simulation.mock import Injection, make_mock
+from chirpcore.simulation.options import MockOptions, require_every_option_used
+from chirpcore.simulation.rubin import BANDS
 from chirpcore.simulation.survey import Survey, Visits
 
 
@@ -21,23 +26,36 @@ def simulate(
     mean: float = 24.2,
     time: ArrayLike | None = None,
     error: ArrayLike | None = None,
+    band: Sequence[str] | None = None,
     seed: int = 0,
+    **options: Any,
 ) -> Lightcurve:
-    """A chirp in a damped random walk, observed with errors.
+    """A chirp in quasar noise, observed with errors.
 
     `period` (d), `time_to_merger` (yr) and `phase` (rad, random by default) hold at the median time, as in a fit.
     `amplitude`, `sigma` and `mean` are magnitudes, and `tau` is days. Without `time` or `error` (one value, or one
     for each time), those of the paper's ten-year LSST are used.
+
+    band: several of Rubin's "ugrizy", observed as often and as deep as Rubin plans; or with `time`, one for each time.
+        The values above are then those of i, and the quasar varies more in the blue.
+    shape: "sinusoid"; "sawtooth", which brightens in `rise_fraction` (0.1) of a cycle; "lensing", a flare with an
+        `einstein_radius` (0.2 of the separation) and an `impact` (0.5 of that); or "eccentric", the Doppler curve for
+        an `eccentricity` (0.5) and an argument of `periapse` (1 rad). `amplitude` is half the range.
+    doppler: the amplitude grows as f^(1/3).
+    braking_index: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
+        ḟ = f / (max(n − 1, 8/3) × time_to_merger), and `slowing` reverses its sign.
+    noise: "drw", or "dho" with a `damping_ratio` (0.4) and `tau_perturb` (5 d).
     """
-    rng, survey = np.random.default_rng(check_seed(seed)), Survey()
-    times = survey.draw_visits(rng).time if time is None else np.asarray(time, dtype=float)
-    if times.ndim != 1 or not len(times) or not np.isfinite(times).all():
-        raise InputError("time must be a list of finite numbers, in days.")
-    errors = (
-        survey.draw_errors(rng, Visits(times, times.min(), None), mean)
-        if error is None
-        else np.asarray(error, dtype=float)
-    )
+    mock_options = MockOptions(**options)
+    require_every_option_used(mock_options)
+    rng = np.random.default_rng(check_seed(seed))
+    names = list(dict.fromkeys(map(str, "i" if band is None else band)))
+    if not set(names) <= set(BANDS) or (band is not None and len(names) < 2):
+        raise InputError(f"band takes two or more of {', '.join(BANDS)}, not {', '.join(names) or 'none'}.")
+    survey = Survey(band="".join(names))
+    visits = survey.draw_visits(rng) if time is None else _given_visits(time, band)
+    times = visits.time
+    errors = survey.draw_errors(rng, visits, mean) if error is None else np.asarray(error, dtype=float)
     if errors.shape not in ((), times.shape) or not (np.isfinite(errors) & (errors > 0)).all():
         raise InputError("error must be one positive number, or one for each time.")
     random_phase = rng.uniform(-np.pi, np.pi)
@@ -51,7 +69,19 @@ def simulate(
         mean=mean,
     )
     order = np.argsort(times, kind="stable")
-    lightcurve = make_mock(truth, times[order], np.broadcast_to(errors, times.shape)[order], rng).lightcurve("mock")
+    errors, bands = np.broadcast_to(errors, times.shape)[order], None if visits.band is None else visits.band[order]
+    lightcurve = make_mock(truth, times[order], errors, rng, mock_options, bands).lightcurve("mock")
     if lightcurve.dropped:
         raise InputError(f"These values give rows that are not usable magnitudes ({', '.join(lightcurve.dropped)}).")
     return lightcurve
+
+
+def _given_visits(time: ArrayLike, band: Sequence[str] | None) -> Visits:
+    times = np.asarray(time, dtype=float)
+    if times.ndim != 1 or not len(times) or not np.isfinite(times).all():
+        raise InputError("time must be a list of finite numbers, in days.")
+    if band is None:
+        return Visits(times, times.min(), None)
+    if len(band) != len(times):
+        raise InputError(f"With time, band needs one name for each of the {len(times)} times, but has {len(band)}.")
+    return Visits(times, times.min(), np.array([BANDS[name].depth_mag for name in band]), np.array(list(band)))

@@ -15,7 +15,7 @@ from chirpcore.io.search_table import Row, search_rows, status_kind, write_searc
 _CURVE_STEP = 1.05  # in rank
 
 
-def merge_and_rank(tables: Sequence[str], out: str, n_best: int, has_false_alarms: bool) -> dict[str, Any]:
+def merge_and_rank(tables: Sequence[str], out: str, n_best: int, extra_columns: Sequence[str]) -> dict[str, Any]:
     """Write the rows by falling Bayes factor, failures last, and return an overview for the report."""
     overview: dict[str, Any] = {"n_objects": 0, "statuses": Counter(), "best": [], "curve": []}
 
@@ -31,13 +31,13 @@ def merge_and_rank(tables: Sequence[str], out: str, n_best: int, has_false_alarm
             "PRAGMA journal_mode = OFF; CREATE TABLE rows (score REAL, id TEXT, source TEXT, row TEXT);"
             "CREATE INDEX ranking ON rows (score DESC, id, source);"
         )
-        rows = with_catalogue_rates(every_row) if has_false_alarms else every_row()
+        rows = with_catalogue_rates(every_row) if "false_alarm" in extra_columns else every_row()
         entries = ((row["ln_bayes_factor"], row["id"], row["source"], json.dumps(row)) for row in rows)
         database.executemany("INSERT INTO rows VALUES (?, ?, ?, ?)", entries)
         ranked = (
             json.loads(text) for (text,) in database.execute("SELECT row FROM rows ORDER BY score DESC, id, source")
         )
-        write_search_table(out, _noted(ranked, overview, n_best), has_false_alarms)
+        write_search_table(out, _noted(ranked, overview, n_best), extra_columns)
     return overview
 
 

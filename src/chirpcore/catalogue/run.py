@@ -46,7 +46,7 @@ def run_search(
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
         rows = with_catalogue_rates(journal.rows) if settings.false_alarm else journal.rows()
-        write_search_table(out, _counted(rows, statuses), settings.false_alarm is not None)
+        write_search_table(out, _counted(rows, statuses), settings.extra_columns)
     return statuses
 
 

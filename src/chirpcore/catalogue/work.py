@@ -17,7 +17,8 @@ from chirpcore.io.reading.options import ReadOptions
 from chirpcore.io.reading.sources import objects_in, stem
 from chirpcore.io.search_table import OK, Row
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
-from chirpcore.model.model import ErrorMode, build_model
+from chirpcore.model.model import build_model
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.version import __version__
 
@@ -25,15 +26,26 @@ from chirpcore.version import __version__
 @dataclass(frozen=True)
 class Settings:
     prior: Prior
-    errors: ErrorMode
+    model: ModelOptions
     seed: int
     options: ReadOptions
     false_alarm: FalseAlarmOptions | None = None
+    test_chirp: bool = False
     null_replicates: int | None = None  # for each object, if null scores are to be pooled
+
+    @property
+    def extra_columns(self) -> list[str]:
+        """The keys of `OPTIONAL_COLUMNS` that these settings fill."""
+        wanted = {
+            "false_alarm": self.false_alarm,
+            self.model.noise: self.model.noise != "drw",
+            "test_chirp": self.test_chirp,
+        }
+        return [name for name, is_wanted in wanted.items() if is_wanted]
 
     @cached_property
     def provenance(self) -> Row:
-        stated = asdict(self.prior) | {"errors": self.errors} | asdict(self.options)
+        stated = asdict(self.prior) | asdict(self.model) | {"test_chirp": self.test_chirp} | asdict(self.options)
         stated |= {"false_alarm": self.false_alarm, "null_replicates": self.null_replicates}
         settings = {key: value for key, value in stated.items() if value is not None and value is not False}
         return {"settings": json.dumps(settings), "seed": self.seed, "version": __version__, "format": FORMAT}
@@ -82,15 +94,18 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
 def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
     # A parent that only hands out work never needs Numba.
     from chirpcore.searching.evidence import Evidence
-    from chirpcore.searching.false_alarm import null_scores, search_result
+    from chirpcore.searching.false_alarm import null_scores
+    from chirpcore.searching.full_result import search_result
 
     row = failure_row(source, object_id(source, raw), OK, settings)
     try:
         lightcurve = assemble([("", raw.table)], settings.options, row["id"])
         row |= {"n_observations": len(lightcurve), "n_dropped": sum(lightcurve.dropped.values())}
         row["warnings"] = " ".join(lightcurve.warnings)
-        evidence = Evidence(build_model(lightcurve, settings.prior, settings.errors), settings.seed)
-        result = search_result(evidence, None if settings.null_replicates else settings.false_alarm)
+        evidence = Evidence(build_model(lightcurve, settings.prior, settings.model), settings.seed)
+        result = search_result(
+            evidence, None if settings.null_replicates else settings.false_alarm, settings.test_chirp
+        )
         if settings.null_replicates:
             scores = islice(null_scores(evidence), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)

@@ -4,8 +4,14 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from chirpcore.cli.console import print_json, print_table, say, warn
-from chirpcore.cli.shared_options import add_model_options, add_reading_options, prior_of, reading_options_of
-from chirpcore.io.wording import parameter_rows
+from chirpcore.cli.shared_options import (
+    add_model_options,
+    add_reading_options,
+    model_options_of,
+    prior_of,
+    reading_options_of,
+)
+from chirpcore.io.wording import QUESTIONS, parameter_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,6 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument(
         "--redshift", type=float, metavar="Z", help="adds the source-frame mass, wave frequency and strain"
+    )
+    parser.add_argument(
+        "--mass", type=float, metavar="MSUN", help="a total mass known otherwise, to test the chirp; needs --redshift"
     )
     parser.add_argument("--no-report", action="store_true", help="skip the plots and the HTML page")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
@@ -45,22 +54,10 @@ def run(arguments: Namespace) -> None:
 
     from chirpcore.api.fit import fit
 
-    passed_on = (
-        "errors",
-        "sampler",
-        "seed",
-        "redshift",
-        "false_alarm",
-        "trials",
-        "chains",
-        "warmup",
-        "draws",
-        "max_draws",
-    )
+    passed_on = ("sampler", "redshift", "mass", "chains", "warmup", "draws", "max_draws")
+    options = model_options_of(arguments) | {key: getattr(arguments, key) for key in passed_on}
     with blaming(sources):
-        result = fit(
-            lightcurve, prior, progress=not arguments.quiet, **{key: getattr(arguments, key) for key in passed_on}
-        )
+        result = fit(lightcurve, prior, progress=not arguments.quiet, **options)
     result.save(arguments.out)
     if not arguments.no_report:
         from chirpcore.plots.report import write_report
@@ -81,8 +78,8 @@ def _print(summary: dict[str, Any]) -> None:
     for note in summary["notes"]:
         say(f"  {note}", hanging=4)
     say()
-    say(f"Signal?    {summary['verdict']['signal']}", hanging=11)
-    say(f"Chirping?  {summary['verdict']['chirp']}", hanging=11)
+    for key, answer in summary["verdict"].items():
+        say(f"{QUESTIONS[key][0]:11}{answer}", hanging=11)
     say(f"Sampler    {'Converged.' if summary['converged'] else 'NOT CONVERGED. Do not quote these parameters.'}")
     say()
     header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]

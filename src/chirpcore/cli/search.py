@@ -5,7 +5,13 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from chirpcore.cli.console import print_table, say, warn
-from chirpcore.cli.shared_options import add_model_options, add_reading_options, prior_of, reading_options_of
+from chirpcore.cli.shared_options import (
+    add_model_options,
+    add_reading_options,
+    model_options_of,
+    prior_of,
+    reading_options_of,
+)
 from chirpcore.errors import InputError
 
 _BEST_SHOWN = 5
@@ -30,12 +36,9 @@ def run(arguments: Namespace) -> None:
         arguments.inputs,
         arguments.out,
         prior_of(arguments),
-        errors=arguments.errors,
-        seed=arguments.seed,
-        false_alarm=arguments.false_alarm,
-        trials=arguments.trials,
         workers=arguments.workers,
         progress=not arguments.quiet,
+        **model_options_of(arguments),
         **asdict(reading_options_of(arguments)),
     )
     searched = (row for row in search_rows(arguments.out) if row["ln_bayes_factor"] is not None)
@@ -56,6 +59,8 @@ def run(arguments: Namespace) -> None:
         "n_cycles": ".1f",
         "amplitude": ".3f",
     }
+    if arguments.test_chirp:
+        formats["ln_bayes_factor_vs_drift"] = ".1f"
     if arguments.false_alarm:
         formats |= {"false_alarm_probability": ".2g", "false_discovery_rate": ".2g"}
     print_table([list(formats), *([format(row[key], spec) for key, spec in formats.items()] for row in best)])

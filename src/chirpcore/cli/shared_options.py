@@ -6,6 +6,7 @@ from typing import Any
 
 from chirpcore.io.reading.options import ReadOptions
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS
+from chirpcore.model.options import MAX_HARMONICS, NOISE_NAMES, ModelOptions
 from chirpcore.model.prior import Prior
 
 
@@ -27,6 +28,28 @@ def add_model_options(parser: ArgumentParser) -> None:
         choices=("fit", "given"),
         default="fit",
         help="fit a scale for the error bars (default), or trust them",
+    )
+    group.add_argument(
+        "--noise", choices=NOISE_NAMES, default="drw", help="a damped random walk (default), or harmonic oscillator"
+    )
+    group.add_argument(
+        "--harmonics",
+        type=int,
+        default=1,
+        metavar="N",
+        help=f"for sawtooths and flares; 1 (default) to {MAX_HARMONICS}",
+    )
+    group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
+    group.add_argument(
+        "--amplitudes",
+        choices=("auto", "per-band", "shared"),
+        default="auto",
+        help="of signal and noise in each survey and band (default: per-band if their names have different filters)",
+    )
+    group.add_argument(
+        "--test-chirp",
+        action="store_true",
+        help="compare with a linear drift of either sign, and fit the braking index",
     )
     group.add_argument(
         "--false-alarm",
@@ -66,6 +89,12 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool) -> None:
 
 def prior_of(arguments: Namespace) -> Prior:
     return Prior(period=arguments.period, time_left=arguments.time_left, tau=arguments.tau)
+
+
+def model_options_of(arguments: Namespace) -> dict[str, Any]:
+    """The keywords that `fit` and `search_catalogue` share."""
+    names = (*(field.name for field in fields(ModelOptions)), "test_chirp", "false_alarm", "trials", "seed")
+    return {name: getattr(arguments, name) for name in names}
 
 
 def reading_options_of(arguments: Namespace) -> ReadOptions:

@@ -1,8 +1,21 @@
-"""Write a mock lightcurve with the paper's ten-year LSST cadence."""
+"""Write a mock lightcurve with the paper's ten-year LSST cadence, or in Rubin's bands."""
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
 
 from chirpcore.cli.console import say
+from chirpcore.model.options import NOISE_NAMES
+from chirpcore.simulation.options import PLAIN, SHAPES
+
+_NUMBERS = {
+    "rise_fraction": "sawtooth: of a cycle",
+    "einstein_radius": "lensing: of the separation",
+    "impact": "lensing: the closest approach, in Einstein radii",
+    "eccentricity": "eccentric: from 0 to 0.95",
+    "periapse": "eccentric: its argument, in radians",
+    "braking_index": "n in fdot ~ f^n; 0 is a linear drift",
+    "damping_ratio": "dho: it rings below 1",
+    "tau_perturb": "dho: days",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,6 +43,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--out", required=True, metavar="FILE", help="a CSV file of mjd, mag and magerr")
+    group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
+    group.add_argument(
+        "--band", nargs="+", metavar="NAME", help="two or more of u g r i z y, at Rubin's rates and depths"
+    )
+    group.add_argument("--shape", choices=SHAPES, help="of the pulse; the amplitude is half its range")
+    group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
+    group.add_argument("--slowing", action="store_true", help="the period lengthens")
+    group.add_argument("--noise", choices=NOISE_NAMES, help="a damped random walk (default), or harmonic oscillator")
+    for name, meaning in _NUMBERS.items():
+        default = f"{getattr(PLAIN, name):.3g}"
+        group.add_argument(
+            f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"{meaning} (default: {default})"
+        )
 
 
 def run(arguments: Namespace) -> None:

@@ -13,10 +13,10 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import Model, build_model
-from chirpcore.searching.evidence import Evidence, SearchResult
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
 
 FEWEST_CYCLES = 3.0
-NOTABLE_LN_BAYES_FACTOR = 3.0
 _MOST_DIVERGED = 0.01
 _EDGE_SHARE = 0.13  # within a tenth of the 90% width of an edge; a flat posterior has 0.09 there, a half-normal 0.15
 _FEW_NIGHTS = 3
@@ -50,8 +50,7 @@ def _sampling(posterior: Posterior, evidence: SearchResult | None) -> Iterator[s
     if (share := posterior.diverged.mean()) >= _MOST_DIVERGED:
         yield f"{share:.1%} of the draws diverged, so part of the posterior may be poorly explored."
     if evidence is not None and not evidence.is_precise:
-        error = max(evidence.ln_bayes_factor_error, evidence.ln_bayes_factor_chirp_error)
-        yield f"The Bayes factors are imprecise: their numerical error is at least {error:.2f}."
+        yield f"The Bayes factors are imprecise: their numerical error is at least {evidence.worst_error:.2f}."
 
 
 def _few_cycles(predictive: Predictive) -> Iterator[str]:
@@ -104,7 +103,7 @@ def _residuals(predictive: Predictive) -> Iterator[str]:
     if n_outliers := int(np.count_nonzero(np.abs(innovations) > _OUTLIER_SIGMAS)):
         yield f"{prefix} {n_outliers} of {count} points are outliers past {_OUTLIER_SIGMAS:g} sigma. Try --clip 5."
     if abs(math.log(scatter)) > max(0.1, 4.0 / math.sqrt(2.0 * count)):
-        remedy = " Try --errors fit." if predictive.model.errors == "given" else ""
+        remedy = " Try --errors fit." if predictive.model.options.errors == "given" else ""
         yield f"{prefix} they scatter {scatter:.2f} times as much as expected.{remedy}"
     if count > 3 * _LAGS and _ljung_box(innovations.clip(-3.0 * scatter, 3.0 * scatter)) > _CORRELATION_LIMIT:
         yield f"{prefix} they are correlated in time, so the Bayes factor may be overstated. Try --bin-nightly."
@@ -122,7 +121,7 @@ def _narrow_support(predictive: Predictive, ln_bayes_factor: float, seed: int) -
     """Search again without the nights, and without the group, that give the signal most of its weight."""
     model, best = predictive.model, predictive.best
     lightcurve = model.lightcurve
-    support = predictive.signal(lightcurve.time, best) * predictive.process(best).weighted_residual()
+    support = predictive.observed_signal(best) * predictive.process(best).weighted_residual()
     night = night_index(lightcurve.time)
     removals = {}
     if night[-1] >= 3 * _FEW_NIGHTS:
@@ -134,7 +133,7 @@ def _narrow_support(predictive: Predictive, ln_bayes_factor: float, seed: int) -
     for description, is_removed in removals.items():
         try:
             rest = without_rows(lightcurve, is_removed, "left out")
-            remaining = Evidence(build_model(rest, model.prior, model.errors), seed).ln_bayes_factor
+            remaining = Evidence(build_model(rest, model.prior, model.options), seed).ln_bayes_factor
         except InputError:
             yield f"The signal rests on {description}, too little is left to search."
             continue

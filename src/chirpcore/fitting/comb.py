@@ -21,7 +21,7 @@ class CombSampler:
         assert isinstance(prior, CombPrior | BlindPrior)
         self._prior, self._rng, self._n_chains = prior, rng, n_chains
         self._combs = _combs(prior, model.lightcurve.span)
-        self._n_noise = len(model.noise_prior)
+        self._n_noise = len(model.nuisance_prior)
         arguments = (*prepare(model), prior, self._combs)
         self._kernel = DiscreteHMCGibbs(NUTS(lambda: comb_model(*arguments)))
         self._step = jax.jit(self._advance)

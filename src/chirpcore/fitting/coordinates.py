@@ -19,7 +19,7 @@ class Coordinates:
 
     def __init__(self, model: Model, likelihood: Likelihood, sample: Sample) -> None:
         self._prior = chirp = model.chirp_prior
-        noise = model.noise_prior
+        noise = model.nuisance_prior
         ln_range = chirp.ln_frequency_high - chirp.ln_frequency_low
         self._centre = np.array([chirp.ln_frequency_low + 0.5 * ln_range, 0.5, *noise.centre])
         self._width = np.array([ln_range, 1.0, *noise.width])
@@ -36,7 +36,7 @@ class Coordinates:
         # The loudest plausible template sets the chirp's widths, by the Fisher matrix of its phase.
         plausible = sample.points[:, np.argsort(-weights)[: max(1, min(256, int(np.count_nonzero(weights > 1e-6))))]]
         factors = likelihood.factors(np.exp(plausible[0]), chirp.rate(plausible[1]), plausible[2:], model.shape.count)
-        radians_per_cycle = 2.0 * math.pi * math.sqrt(2.0 * factors.power.max() + 4.0)
+        radians_per_cycle = 2.0 * math.pi * model.shape.count * math.sqrt(2.0 * factors.power.max() + 4.0)
         self._rates = chirp.rate(0.0) + (chirp.rate(1.0) - chirp.rate(0.0)) * np.linspace(0.0, 1.0, 17)
         warped = warped_time(model.offset_days, self._rates[:, None])
         self._frequency_width = 1.0 / (radians_per_cycle * warped.std(axis=1).max())

@@ -7,10 +7,9 @@ import jax
 import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.model.chirp import chirp_phase
+from chirpcore.model.chirp import chirp_phase, frequency_growth
+from chirpcore.model.layout import Layout
 from chirpcore.model.model import Model
-from chirpcore.model.noise import NoiseModel
-from chirpcore.model.shapes import Harmonics
 
 jax.config.update("jax_enable_x64", True)  # before celerite2, which otherwise warns
 
@@ -21,9 +20,7 @@ from celerite2.jax import ops  # noqa: E402
 class Structure(NamedTuple):
     """What a compiled sampler is specific to, besides the shapes of its `Data`."""
 
-    noise: NoiseModel
-    shape: Harmonics
-    fits_errors: bool
+    layout: Layout
     is_uniform: tuple[bool, ...]
 
 
@@ -34,6 +31,7 @@ class Data(NamedTuple):
     residual: Array
     error_variance: Array
     membership: Array  # (observation, group)
+    gain_index: Array
     is_real: Array
     scale: float
     noise_centre: Array
@@ -47,33 +45,39 @@ def padded_length(length: int) -> int:
 
 
 def prepare(model: Model) -> tuple[Structure, Data]:
-    length, prior = len(model.offset_days), model.noise_prior
+    length, prior = len(model.offset_days), model.nuisance_prior
     padding = (0, padded_length(length) - length)
     data = Data(
         np.pad(model.offset_days, padding, mode="edge"),
         np.pad(model.residual, padding),
         np.pad(model.error_variance, padding),
         np.pad(np.eye(model.n_groups)[model.lightcurve.group_index], (padding, (0, 0))),
+        model.gain_index,
         np.pad(np.ones(length), padding),
         model.scale,
         prior.centre,
         prior.width,
     )
-    return Structure(model.noise, model.shape, model.errors == "fit", tuple(prior.is_uniform.tolist())), data
+    return Structure(model.layout, tuple(prior.is_uniform.tolist())), data
 
 
 def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Numeric, noise: Numeric) -> Numeric:
-    n_groups = data.membership.shape[1]
-    error_variance = data.error_variance
-    if structure.fits_errors:
-        error_variance = error_variance * (data.membership * jnp.exp(2.0 * noise[-n_groups:])).sum(axis=1)
-    kernel = structure.noise.kernel(noise, jnp)
-    is_real = data.is_real[:, None]
-    decay_rates, left = jnp.reshape(kernel.decay_rate, 1), is_real * kernel.variance / data.scale**2
-    diagonal = left[:, 0] + error_variance + (1.0 - data.is_real)
-    variances, right = ops.factor(data.offset_days, decay_rates, diagonal, left, is_real)
+    layout = structure.layout
 
-    signal = structure.shape.columns(chirp_phase(data.offset_days, frequency, rate, jnp), jnp) * is_real
+    def of_each_row(group_values: Numeric) -> Numeric:
+        return (data.membership * group_values).sum(axis=1, keepdims=True)
+
+    error_variance = data.error_variance * of_each_row(layout.error_scales(noise, jnp) ** 2)[:, 0]
+    gain = of_each_row(layout.noise_gains(noise, data.gain_index, jnp))
+    kernel = layout.noise.kernel(noise, jnp)
+    decay_rates, left, right = kernel.celerite(data.offset_days, jnp)
+    left, right = gain * left * kernel.variance / data.scale**2, gain * right
+    diagonal = (left * right).sum(axis=1) + error_variance + (1.0 - data.is_real)
+    variances, right = ops.factor(data.offset_days, decay_rates, diagonal, left, right)
+
+    phase, growth = chirp_phase(data.offset_days, frequency, rate, jnp), frequency_growth(data.offset_days, rate)
+    signal = layout.shape.columns(phase, growth, jnp) * jnp.repeat(layout.shape.widths(noise, jnp), 2)
+    signal *= gain * of_each_row(layout.signal_gains(noise, data.gain_index, jnp))
     columns = jnp.concatenate([data.membership, signal, data.residual[:, None]], axis=1)
     innovations = ops.solve_lower(data.offset_days, decay_rates, left, right, columns)
     gram = innovations.T @ (innovations / variances[:, None])

@@ -40,7 +40,7 @@ class Nuts:
         structure, data = prepare(model)
         self._cpu = jax.devices("cpu")[0]  # celerite2 has no other backend
         self._constants = jax.device_put(jax.tree.map(np.asarray, (data, model.chirp_prior)), self._cpu)
-        shape = (n_chains, 2 + len(model.noise_prior))
+        shape = (n_chains, 2 + len(model.nuisance_prior))
         example = (np.zeros((3, *shape)), np.zeros((n_chains, 2), np.uint32), *self._constants)
         with jax.default_device(self._cpu):
             self._step = _executable(structure, example)

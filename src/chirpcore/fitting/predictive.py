@@ -4,24 +4,35 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.fitting.naming import harmonic_suffixes, nuisance_points
 from chirpcore.fitting.posterior import Posterior, spread
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import chirp_phase, chirp_rate, unwarped_time, warped_time
+from chirpcore.model.chirp import chirp_phase, chirp_rate, frequency_growth, unwarped_time, warped_time
 from chirpcore.model.gaussian_process import NoiseProcess
-from chirpcore.model.model import Model, group_parameter_names
+from chirpcore.model.layout import group_parameter_names
+from chirpcore.model.model import Model
 from chirpcore.searching.likelihood import Likelihood
 from chirpcore.searching.weights import densest_window
 
+_PEAK_SEARCH = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
+
 
 class Predictive:
-    """Times are the lightcurve's own, and values are magnitudes. `draw` indexes the pooled chains."""
+    """Times are the lightcurve's own, and values are the main group's magnitudes. `draw` indexes the pooled chains."""
 
     def __init__(self, model: Model, posterior: Posterior) -> None:
         self.model = model
         self.samples = {name: draws.ravel() for name, draws in posterior.samples.items()}
         self.rate = chirp_rate(self.samples["frequency"], self.samples["frequency_derivative"])
-        self.noise_points = np.log([self.samples[name] for name in model.noise_prior.names])
-        self._offsets = np.array([self.samples[name] for name in group_parameter_names("mean", model.lightcurve)])
+        self.noise_points = nuisance_points(model, self.samples)
+        self._offsets = np.array([self.samples[name] for name in group_parameter_names("mean", model.n_groups)])
+        amplitudes, phases = (
+            np.array([self.samples[stem + suffix] for suffix in harmonic_suffixes(model)])
+            for stem in ("amplitude", "phase")
+        )
+        self._coefficients = np.stack([amplitudes * np.cos(phases), amplitudes * np.sin(phases)], axis=1).reshape(
+            -1, len(self.rate)
+        )
 
     @cached_property
     def main_mode(self) -> Array:
@@ -43,25 +54,45 @@ class Predictive:
         distance = (linear - np.median(linear, axis=1, keepdims=True)) / (linear.std(axis=1, keepdims=True) + 1e-30)
         return int(likely[np.argmin((distance**2).sum(axis=0))])
 
-    def phase(self, time: Array, draw: int) -> Array:
-        """Zero where the magnitude is largest, so where the quasar is faintest."""
-        offset_days = time - self.model.lightcurve.reference_time
-        return chirp_phase(offset_days, self.samples["frequency"][draw], self.rate[draw]) - self.samples["phase"][draw]
+    @cached_property
+    def peak_phase(self) -> Array:
+        """The chirp's phase at which each draw is brightest."""
+        if self.model.shape.count == 1:
+            return self.samples["phase"] + np.pi
+        columns = self.model.shape.columns(_PEAK_SEARCH, np.ones(1))
+        parts = np.array_split(self._coefficients, len(self.rate) // 4096 + 1, axis=1)
+        return _PEAK_SEARCH[np.concatenate([np.argmin(columns @ part, axis=0) for part in parts])]
+
+    def cycle(self, time: Array, draw: int) -> Array:
+        """From 0 to 1, counted from the brightest point."""
+        return (self._phase(time, draw) - self.peak_phase[draw]) / (2.0 * np.pi) % 1.0
+
+    def pulse(self, cycle: Array, draw: int) -> Array:
+        """The signal over a cycle at the reference time."""
+        phase = self.peak_phase[draw] + 2.0 * np.pi * cycle
+        return self.model.shape.columns(phase, np.ones(1)) @ self._coefficients[:, draw]
 
     def signal(self, time: Array, draw: int) -> Array:
-        return self.samples["amplitude"][draw] * np.cos(self.phase(time, draw))
+        growth = frequency_growth(time - self.model.lightcurve.reference_time, self.rate[draw])
+        return self.model.shape.columns(self._phase(time, draw), growth) @ self._coefficients[:, draw]
+
+    def observed_signal(self, draw: int) -> Array:
+        """In each row's own group."""
+        lightcurve = self.model.lightcurve
+        gains = self.model.signal_gains(self.noise_points[:, draw])
+        return self.signal(lightcurve.time, draw) * gains[lightcurve.group_index]
 
     def centred(self, draw: int) -> Array:
-        """The data, less each group's offset."""
-        lightcurve = self.model.lightcurve
-        return lightcurve.magnitude - self._offsets[lightcurve.group_index, draw]
+        """The data less each group's offset, as the main group would have seen them."""
+        return self._unexplained(draw) * self.model.scale / self._gains(draw) + self.signal(
+            self.model.lightcurve.time, draw
+        )
 
     def errors(self, draw: int) -> Array:
-        """The error bars, times their fitted scales."""
-        return (
-            self.model.lightcurve.error
-            * self.model.error_scales(self.noise_points[:, draw])[self.model.lightcurve.group_index]
-        )
+        """The error bars of `centred`, times their fitted scales."""
+        lightcurve = self.model.lightcurve
+        scales = self.model.error_scales(self.noise_points[:, draw])
+        return lightcurve.error * scales[lightcurve.group_index] / self._gains(draw)
 
     def noise(self, time: Array, draw: int) -> Array:
         """The correlated noise's conditional mean, at sorted times."""
@@ -80,7 +111,7 @@ class Predictive:
         Draws are matched to the best draw's first peak, so that a peak near `after` is not split between cycles.
         """
         reference_time, frequency = self.model.lightcurve.reference_time, self.samples["frequency"]
-        first_peak = self.samples["phase"] / (2.0 * np.pi) + 0.5
+        first_peak = self.peak_phase / (2.0 * np.pi)
 
         def cycles_at(time: float) -> Array:
             with np.errstate(invalid="ignore"):
@@ -100,5 +131,14 @@ class Predictive:
             maxima.append({**spread(times[np.isfinite(times)]), "probability": float(np.isfinite(times).mean())})
         return maxima
 
+    def _phase(self, time: Array, draw: int) -> Array:
+        offset_days = time - self.model.lightcurve.reference_time
+        return chirp_phase(offset_days, self.samples["frequency"][draw], self.rate[draw])
+
+    def _gains(self, draw: int) -> Array:
+        return self.model.noise_gains(self.noise_points[:, draw])[self.model.lightcurve.group_index]
+
     def _unexplained(self, draw: int) -> Array:
-        return (self.centred(draw) - self.signal(self.model.lightcurve.time, draw)) / self.model.scale
+        lightcurve = self.model.lightcurve
+        offsets = self._offsets[lightcurve.group_index, draw]
+        return (lightcurve.magnitude - offsets - self.observed_signal(draw)) / self.model.scale

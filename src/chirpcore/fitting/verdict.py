@@ -1,7 +1,10 @@
 """The evidence in plain words."""
 
-from chirpcore.fitting.checks import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR
-from chirpcore.searching.evidence import SearchResult
+from chirpcore.fitting.checks import FEWEST_CYCLES
+from chirpcore.fitting.predictive import Predictive
+from chirpcore.fitting.rivals import law_answer, lengthening, mass_answer, noise_answer
+from chirpcore.model.model import Model
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
 from chirpcore.searching.significance import FalseAlarm
 
 # The steps of Kass & Raftery (1995), in ln B.
@@ -9,8 +12,10 @@ _WEAK, _STRONG = 1.0, 5.0
 _CAPS = ((0.2, 0.0), (0.02, _WEAK), (0.002, NOTABLE_LN_BAYES_FACTOR))  # above this probability, as that ln B at most
 
 
-def verdict(evidence: SearchResult, period_days: float, span_days: float, warnings: tuple[str, ...]) -> dict[str, str]:
-    """Answers to "is there a signal?" and "is it chirping?"."""
+def verdict(
+    evidence: SearchResult, fit: Predictive, warnings: tuple[str, ...], mass: float | None, redshift: float | None
+) -> dict[str, str]:
+    """Answers to "is there a signal?" and "is it chirping?", and to what else the options ask."""
     ln_bayes, probability = evidence.ln_bayes_factor, evidence.false_alarm_probability
     value, strength = f"ln B = {ln_bayes:.1f}", ln_bayes
     if probability is not None:
@@ -19,14 +24,25 @@ def verdict(evidence: SearchResult, period_days: float, span_days: float, warnin
         value += f"; false-alarm probability {limit if alarm.is_at_floor else f'{probability:.2g} ± {alarm.error:.1g}'}"
         # A signal is called no stronger than both measures allow.
         strength = min(ln_bayes, next((cap for level, cap in _CAPS if probability > level), ln_bayes))
-    return {
-        "signal": _signal(strength, f"({value})", period_days, span_days / period_days, warnings),
-        "chirp": _chirp(strength, evidence.ln_bayes_factor_chirp),
+    has_signal, contradiction = strength >= NOTABLE_LN_BAYES_FACTOR, lengthening(evidence)
+    period_days = (contradiction and evidence.drift_period) or fit.main_period
+    answers = {
+        "signal": _signal(strength, f"({value})", period_days, fit.model, warnings),
+        "chirp": contradiction or _chirp(strength, evidence.ln_bayes_factor_chirp),
     }
+    if evidence.ln_evidence_noise_drw is not None:
+        answers["noise"] = noise_answer(evidence)
+    if evidence.ln_bayes_factor_vs_drift is not None:
+        answers["law"] = law_answer(evidence, has_signal)
+    if mass and redshift:
+        chirp_masses = fit.samples["chirp_mass"] / (1.0 + redshift)
+        answers["mass"] = mass_answer(evidence, has_signal, chirp_masses, mass)
+    return answers
 
 
-def _signal(ln_bayes: float, value: str, period_days: float, cycles: float, warnings: tuple[str, ...]) -> str:
-    period = f"a period near {period_days:.4g} d"
+def _signal(ln_bayes: float, value: str, period_days: float, model: Model, warnings: tuple[str, ...]) -> str:
+    period, cycles = f"a period near {period_days:.4g} d", model.lightcurve.span / period_days
+    noise = model.noise.title
     if ln_bayes < -_WEAK:
         return f"No. Quasar noise alone explains the data better {value}."
     if ln_bayes < _WEAK:
@@ -35,13 +51,13 @@ def _signal(ln_bayes: float, value: str, period_days: float, cycles: float, warn
         return f"Not established. There is a hint of {period}, of a size that noise can give {value}."
     if cycles < FEWEST_CYCLES:
         return (
-            f"Not established. The data favour {period} over a damped random walk {value}, "
+            f"Not established. The data favour {period} over a {noise} {value}, "
             f"but they cover only {cycles:.1f} cycles, which is weak evidence."
         )
     if ln_bayes < _STRONG:
-        return f"Possibly. The data moderately favour {period} over a damped random walk {value}."
+        return f"Possibly. The data moderately favour {period} over a {noise} {value}."
     caveat = " Read the warnings before believing it." if warnings else ""
-    return f"Yes, if the noise is a damped random walk: the data strongly favour {period} {value}.{caveat}"
+    return f"Yes, if the noise is a {noise}: the data strongly favour {period} {value}.{caveat}"
 
 
 def _chirp(signal: float, chirp: float) -> str:

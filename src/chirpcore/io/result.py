@@ -17,9 +17,10 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.binary import strain_amplitude, wave_frequency_hz
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.files import PathLike, write_atomically
-from chirpcore.searching.evidence import SearchResult
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.version import __version__
 
 EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
@@ -59,6 +60,11 @@ class FitResult:
         evidence_keys = (*EVIDENCE_KEYS, *(f"{key}_error" for key in EVIDENCE_KEYS))
         if evidence and evidence.false_alarm_probability is not None:
             evidence_keys += FALSE_ALARM_KEYS
+        if evidence and evidence.ln_evidence_noise_drw is not None:
+            evidence_keys += tuple(key for key in DHO_FIELDS if key not in self.samples)
+        if evidence and evidence.ln_bayes_factor_vs_drift is not None:
+            evidence_keys += CHIRP_TEST_FIELDS
+        source = self.settings.get("mass"), self.settings["redshift"]
         return {
             "format": FORMAT,
             "version": self.version,
@@ -70,9 +76,7 @@ class FitResult:
             "notes": list(lightcurve.notes),
             "reference_time": lightcurve.reference_time,
             **{key: getattr(evidence, key, None) for key in evidence_keys},
-            "verdict": verdict(evidence, self._predictive.main_period, lightcurve.span, self.warnings)
-            if evidence
-            else None,
+            "verdict": verdict(evidence, self._predictive, self.warnings, *source) if evidence else None,
             "converged": self.converged,
             "n_draws": self._posterior.diverged.shape[1],
             "diverged_fraction": float(self._posterior.diverged.mean()),
@@ -132,7 +136,8 @@ class FitResult:
 
     @cached_property
     def _predictive(self) -> Predictive:
-        return Predictive(build_model(self.lightcurve, self.prior, self.settings["errors"]), self._posterior)
+        options = ModelOptions.among({"amplitudes": "shared"} | self.settings)  # as a file that does not say was fitted
+        return Predictive(build_model(self.lightcurve, self.prior, options), self._posterior)
 
     def _source(self) -> dict[str, Any] | None:
         redshift = self.settings["redshift"]

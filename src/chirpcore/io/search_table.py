@@ -13,6 +13,7 @@ from chirpcore.errors import InputError
 from chirpcore.io.formats import require_known_format
 from chirpcore.io.plain_tables import Table, csv_text, from_cell
 from chirpcore.runtime.files import PathLike, atomic_path
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS
 
 Row = dict[str, Any]
 OK = "ok"
@@ -33,12 +34,16 @@ COLUMNS: dict[str, type] = {
     "version": str,
     "format": int,
 }
-FALSE_ALARM_COLUMNS: dict[str, type] = {
-    "false_alarm_probability": float,
-    "false_alarm_probability_error": float,
-    "false_alarm_trials": int,
-    "false_discovery_rate": float,
-    "null_ln_bayes_factors": str,
+OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
+    "false_alarm": {
+        "false_alarm_probability": float,
+        "false_alarm_probability_error": float,
+        "false_alarm_trials": int,
+        "false_discovery_rate": float,
+        "null_ln_bayes_factors": str,
+    },
+    "dho": dict.fromkeys(DHO_FIELDS, float),
+    "test_chirp": dict.fromkeys(CHIRP_TEST_FIELDS, float),
 }
 _ROWS_A_BATCH = 5000
 _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
@@ -56,8 +61,9 @@ def is_parquet(path: PathLike) -> bool:
     return suffix != ".csv"
 
 
-def write_search_table(path: PathLike, rows: Iterable[Row], has_false_alarms: bool = False) -> None:
-    columns = _columns(has_false_alarms)
+def write_search_table(path: PathLike, rows: Iterable[Row], extras: Iterable[str] = ()) -> None:
+    """`extras` are keys of `OPTIONAL_COLUMNS`."""
+    columns = _columns(extras)
     remaining = iter(rows)
     batches = iter(lambda: list(islice(remaining, _ROWS_A_BATCH)), [])
     with atomic_path(path) as partial, partial.open("wb") as stream:
@@ -94,14 +100,18 @@ def load_search_table(path: PathLike) -> Table:
     blanks: dict[type, Any] = {str: "", int: 0, float: np.nan}
     return {
         name: np.array([blanks[kind] if row[name] is None else row[name] for row in rows], dtype=kind)
-        for name, kind in _columns(bool(rows) and "false_alarm_probability" in rows[0]).items()
+        for name, kind in _columns_among(rows[0] if rows else ()).items()
     }
 
 
-def _columns(has_false_alarms: bool) -> dict[str, type]:
+def _columns(extras: Iterable[str]) -> dict[str, type]:
     """The format comes last, so that a row cut short cannot be read."""
     *leading, last = COLUMNS.items()
-    return dict([*leading, *(FALSE_ALARM_COLUMNS.items() if has_false_alarms else ()), last])
+    return dict([*leading, *(column for key in extras for column in OPTIONAL_COLUMNS[key].items()), last])
+
+
+def _columns_among(names: Iterable[str]) -> dict[str, type]:
+    return _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
 
 
 def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:
@@ -115,9 +125,11 @@ def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:
 
 def _csv_rows(path: PathLike) -> Iterator[Row]:
     with open(path, newline="", encoding="utf-8") as stream:
-        for row in csv.DictReader(stream):
+        reader = csv.DictReader(stream)
+        columns = _columns_among(reader.fieldnames or ())
+        for row in reader:
             require_known_format(int(row["format"]), path)
             yield {
                 name: from_cell(row[name]) if kind is str else kind(row[name]) if row[name] else None
-                for name, kind in _columns("false_alarm_probability" in row).items()
+                for name, kind in columns.items()
             }

@@ -14,9 +14,17 @@ UNITS = {
     "phase": "rad",
     "sigma": "mag",
     "tau": "d",
+    "tau_perturb": "d",
     "mean": "mag",
     "chirp_mass": "M☉, redshifted",
     "time_to_merger": "yr",
+}
+QUESTIONS = {  # for the terminal, and for the report
+    "signal": ("Signal?", "Is there a signal?"),
+    "chirp": ("Chirping?", "Is it chirping?"),
+    "noise": ("Noise?", "Which noise model?"),
+    "law": ("GW law?", "Is it gravitational waves?"),
+    "mass": ("Mass?", "Does the mass agree?"),
 }
 SOURCE_LABELS = {
     "chirp_mass": "source-frame chirp mass (M☉)",
@@ -28,6 +36,8 @@ SOURCE_LABELS = {
 def parameter_label(name: str, groups: Sequence[str]) -> str:
     if numbered := re.fullmatch(r"(.+)_(\d+)", name):
         return f"{parameter_label(numbered[1], groups)}, {groups[int(numbered[2])]}"
+    if overtone := re.fullmatch(r"(.+)_h(\d+)", name):
+        return f"{parameter_label(overtone[1], groups)}, harmonic {overtone[2]}"
     return name + (f" ({UNITS[name]})" if name in UNITS else "")
 
 
@@ -59,3 +69,25 @@ def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     ]
     source = summary["source"]
     return rows + [[label, *interval(source[name]), "", ""] for name, label in SOURCE_LABELS.items() if source]
+
+
+def evidence_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    """Each hypothesis that was weighed, its ln evidence, and how far that is below the best."""
+    if summary["ln_evidence_noise"] is None:
+        return []
+    noise, chirp = (
+        summary["settings"].get("noise", "drw").upper(),
+        summary["ln_evidence_noise"] + summary["ln_bayes_factor"],
+    )
+    found = {f"{noise} alone": summary["ln_evidence_noise"], f"{noise} + gravitational-wave chirp": chirp}
+    for key, rival in {
+        "chirp": "steady period",
+        "vs_drift": "linear drift, of either sign",
+        "vs_braking": "chirp of any braking index",
+    }.items():
+        if summary.get(f"ln_bayes_factor_{key}") is not None:
+            found[f"{noise} + {rival}"] = chirp - summary[f"ln_bayes_factor_{key}"]
+    if "ln_evidence_noise_drw" in summary:
+        found["DRW alone"] = summary["ln_evidence_noise_drw"]
+        found["DRW + gravitational-wave chirp"] = found["DRW alone"] + summary["ln_bayes_factor_drw"]
+    return [[name, f"{value:.1f}", f"{value - max(found.values()):.1f}"] for name, value in found.items()]

@@ -1,13 +1,16 @@
-"""The leading-order gravitational-wave chirp.
+"""The leading-order gravitational-wave chirp, and its rivals.
 
 The chirp `rate` is 1 / (time to merger from the reference time), in 1/d. A steady period has rate 0.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.model.arrays import Numeric
 
 DAYS_PER_YEAR = 365.25
+LEAST_BASE = 1e-12  # keeps a power law defined where its frequency would have passed through zero
 
 
 def warped_time(offset_days: Numeric, rate: Numeric, xp: Numeric = np) -> Numeric:
@@ -44,3 +47,40 @@ def frequency_derivative(frequency: Numeric, rate: Numeric) -> Numeric:
 
 def chirp_rate(frequency: Numeric, derivative: Numeric) -> Numeric:
     return derivative / (0.375 * frequency)
+
+
+class ChirpLaw(NamedTuple):
+    """ḟ ∝ sign × fⁿ for the braking index n, so that f(t) = f [1 − (n − 1) Δt ḟ / f]^(−1 / (n − 1)).
+
+    At a given `rate`, every law up to n = 11/3 has the |ḟ| of gravitational waves, so that they differ only in how ḟ
+    changes. A steeper law keeps the time to merger instead, so that it cannot merge inside the data.
+    """
+
+    braking_index: float
+    sign: float = 1.0
+
+    @property
+    def safe_index(self) -> float:
+        """Stepped off 1 and 2, where the formulas divide zero by zero."""
+        return self.braking_index + 1e-9 * (self.braking_index in (1.0, 2.0))
+
+    @property
+    def growth_per_rate(self) -> float:
+        """(ḟ / f) / rate."""
+        return self.sign / max(self.safe_index - 1.0, 8.0 / 3.0)
+
+    def warped_time(self, offset_days: Numeric, rate: Numeric) -> Numeric:
+        if self == GRAVITATIONAL_WAVES:
+            return warped_time(offset_days, rate)
+        growth, n = self.growth_per_rate * np.maximum(rate, 1e-30), self.safe_index
+        return -np.expm1((n - 2.0) / (n - 1.0) * self._ln_base(offset_days, growth)) / ((n - 2.0) * growth)
+
+    def frequency_growth(self, offset_days: Numeric, rate: Numeric) -> Numeric:
+        return np.exp(-self._ln_base(offset_days, self.growth_per_rate * rate) / (self.safe_index - 1.0))
+
+    def _ln_base(self, offset_days: Numeric, growth: Numeric) -> Numeric:
+        return np.log1p(np.maximum((1.0 - self.safe_index) * growth * offset_days, LEAST_BASE - 1.0))
+
+
+GRAVITATIONAL_WAVES = ChirpLaw(11.0 / 3.0)
+RISING_DRIFT, FALLING_DRIFT = ChirpLaw(0.0), ChirpLaw(0.0, -1.0)

@@ -2,45 +2,53 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import DAYS_PER_YEAR
+from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
+from chirpcore.model.layout import Layout, names_several_filters
 from chirpcore.model.lightcurve import Lightcurve, night_index
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
-from chirpcore.model.noise_prior import NoisePrior, Parameter
+from chirpcore.model.noise_prior import NoisePrior
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
-
-ErrorMode = Literal["fit", "given"]
 
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
 MAX_GROUPS = 32
 DEFAULT_SHORTEST_PERIOD_DAYS = 5.0
 DEFAULT_FEWEST_CYCLES = 1.5
-ERROR_SCALE_LN_WIDTH = 1.0  # 90% of the prior lies between factors of 0.2 and 5
 
 
 @dataclass(frozen=True)
 class Model:
-    """A point is a column (ln f, rate unit, *noise); its noise part is the kernel's, then the error scales."""
+    """A point is a column (ln f, rate unit, *nuisance), whose last part `layout` describes."""
 
     lightcurve: Lightcurve
     prior: Prior  # with every default filled in, except the groups' means
-    errors: ErrorMode
+    options: ModelOptions  # with "auto" decided
     offset_days: Array  # from the reference time
     clock_days: Array  # the same, as the template tells it; only a null template differs
     group_means: Array
     scale: float  # σ_y
     chirp_prior: ChirpPrior
-    noise: NoiseModel
-    noise_prior: NoisePrior
-    shape: Harmonics
+    layout: Layout
+    gain_index: Array
+    noise_prior: NoisePrior  # of the parameters that noise alone has
+    nuisance_prior: NoisePrior  # of those, then the signal's
+    law: ChirpLaw = GRAVITATIONAL_WAVES
+
+    @property
+    def noise(self) -> NoiseModel:
+        return self.layout.noise
+
+    @property
+    def shape(self) -> Harmonics:
+        return self.layout.shape
 
     @property
     def n_groups(self) -> int:
@@ -56,11 +64,17 @@ class Model:
         """In units of `scale`, squared."""
         return (self.lightcurve.error / self.scale) ** 2
 
-    def error_scales(self, noise_points: Array) -> Array:
-        """Shape (group, ...)."""
-        if self.errors == "fit":
-            return np.exp(noise_points[-self.n_groups :])
-        return np.ones((self.n_groups, *noise_points.shape[1:]))
+    def error_scales(self, nuisance: Array) -> Array:
+        """Shape (group, ...), as for the gains."""
+        return self.layout.error_scales(nuisance)
+
+    def noise_gains(self, nuisance: Array) -> Array:
+        """Each group's noise, relative to the main group's."""
+        return self.layout.noise_gains(nuisance, self.gain_index)
+
+    def signal_gains(self, nuisance: Array) -> Array:
+        """Each group's signal, relative to the main group's."""
+        return self.noise_gains(nuisance) * self.layout.signal_gains(nuisance, self.gain_index)
 
     def steady(self) -> "Model":
         """The same model with ḟ = 0."""
@@ -70,13 +84,12 @@ class Model:
     def ln_prior(self, points: Array) -> Array:
         prior = self.chirp_prior
         inside = (points[0] >= prior.ln_frequency_low) & (points[0] <= prior.ln_frequency_high)
-        return np.where(inside, prior.ln_density(points[0], points[1]), -np.inf) + self.noise_prior.ln_density(
+        return np.where(inside, prior.ln_density(points[0], points[1]), -np.inf) + self.nuisance_prior.ln_density(
             points[2:]
         )
 
 
-def build_model(lightcurve: Lightcurve, prior: Prior, errors: ErrorMode) -> Model:
-    check_error_mode(errors)
+def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> Model:
     require_fittable(lightcurve)
     group_means = _group_means(lightcurve.group_index, lightcurve.magnitude)
     scale = prior.scale or scatter_about_means(lightcurve)
@@ -86,38 +99,34 @@ def build_model(lightcurve: Lightcurve, prior: Prior, errors: ErrorMode) -> Mode
     period = None if prior.comb_frequency else prior.period or _default_periods(lightcurve)
     prior = replace(prior, period=period, tau=tau, scale=scale)
 
-    noise = NOISE_MODELS["drw"]
-    parameters = noise.parameters(scale, tau)
-    if errors == "fit":
-        names = group_parameter_names("error_scale", lightcurve)
-        parameters += [Parameter.log_normal(name, 1.0, ERROR_SCALE_LN_WIDTH) for name in names]
+    if options.amplitudes == "auto":
+        options = replace(options, amplitudes="per-band" if names_several_filters(lightcurve.groups) else "shared")
+    has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes == "per-band")
+    gain_index = np.cumsum(has_gain) * has_gain
+    shape = Harmonics(options.harmonics, options.doppler)
+    layout = Layout(NOISE_MODELS[options.noise], shape, len(group_means), options.errors == "fit", int(has_gain.sum()))
+    parameters = layout.noise_parameters(scale, tau, gain_index)
     offset_days = lightcurve.time - lightcurve.reference_time
     chirp_prior = _chirp_prior(prior, lightcurve.span, float(offset_days[-1]))
     return Model(
         lightcurve=lightcurve,
         prior=prior,
-        errors=errors,
+        options=options,
         offset_days=offset_days,
         clock_days=offset_days,
         group_means=group_means,
         scale=scale,
         chirp_prior=chirp_prior,
-        noise=noise,
+        layout=layout,
+        gain_index=gain_index,
         noise_prior=NoisePrior(parameters),
-        shape=Harmonics(),
+        nuisance_prior=NoisePrior(parameters + layout.signal_parameters(gain_index)),
     )
 
 
-def check_error_mode(errors: ErrorMode) -> ErrorMode:
-    if errors not in ("fit", "given"):
-        raise InputError(f"errors must be 'fit' or 'given', not {errors!r}.")
-    return errors
-
-
-def group_parameter_names(stem: str, lightcurve: Lightcurve) -> list[str]:
-    """`stem` for a single group, or `stem_0`, `stem_1`, … in the order of `lightcurve.groups`."""
-    count = len(lightcurve.groups)
-    return [stem] if count == 1 else [f"{stem}_{index}" for index in range(count)]
+def main_group(lightcurve: Lightcurve) -> int:
+    """The one with most points, whose mean, amplitude and sigma are quoted."""
+    return int(np.argmax(np.bincount(lightcurve.group_index)))
 
 
 def require_fittable(lightcurve: Lightcurve) -> None:

@@ -1,4 +1,4 @@
-"""Independent priors on the noise parameters, each uniform or normal."""
+"""Independent priors on the nuisance parameters, each uniform or normal."""
 
 import math
 from collections.abc import Sequence
@@ -31,6 +31,7 @@ class NoisePrior:
     """Points are columns of the parameters' logarithms: shape (parameter, sample)."""
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self.parameters = tuple(parameters)
         self.names = tuple(parameter.name for parameter in parameters)
         self.centre = np.array([parameter.centre for parameter in parameters])
         self.width = np.array([parameter.width for parameter in parameters])

@@ -61,6 +61,12 @@ class Prior:
         )
 
 
+def require_blind(prior: Prior | None, purpose: str) -> Prior:
+    if prior and prior.comb_frequency:
+        raise InputError(f"{purpose} needs the blind prior; the paper's is centred on the answer.")
+    return prior or Prior()
+
+
 def _checked_range(name: str, bounds: Any) -> Range:
     label = name.replace("_", "-")
     try:

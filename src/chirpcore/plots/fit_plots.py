@@ -57,14 +57,14 @@ def data_and_fit(fit: Predictive) -> Figure:
 def folded(fit: Predictive) -> Figure:
     """The noise is left in: taking out a fitted noise curve would make any period look convincing."""
     lightcurve, draw = fit.model.lightcurve, fit.best
-    cycle, values = (fit.phase(lightcurve.time, draw) / (2.0 * np.pi) + 0.5) % 1.0, fit.centred(draw)
+    cycle, values = fit.cycle(lightcurve.time, draw), fit.centred(draw)
     figure = new_figure(PAGE_INCHES, 2.9)
     panel = figure.add_subplot()
     _draw_groups(panel, fit, cycle, values, fit.errors(draw))
     grid = np.linspace(0.0, 1.0, 200)
     panel.plot(
         grid,
-        -fit.samples["amplitude"][draw] * np.cos(2.0 * np.pi * grid),
+        fit.pulse(grid, draw),
         color=RED,
         linewidth=1.5,
         zorder=4,
@@ -150,9 +150,10 @@ def forecast(fit: Predictive, maxima: list[dict[str, float]]) -> Figure:
     grid = np.linspace(last, stop, 500)
     figure = new_figure(PAGE_INCHES, 2.3)
     panel = figure.add_subplot()
-    panel.fill_between(grid, *_band(fit, grid), color=RED, alpha=0.25, linewidth=0, label="periodic part, 90%")
+    band = _band(fit, grid)
+    panel.fill_between(grid, *band, color=RED, alpha=0.25, linewidth=0, label="periodic part, 90%")
     for number, peak in enumerate(maxima[:3]):
-        height = -np.quantile(fit.samples["amplitude"], 0.95) * (1.1 + 0.1 * number)
+        height = min(band.min(), -np.quantile(fit.samples["amplitude"], 0.95)) * (1.1 + 0.1 * number)
         panel.plot([peak["q05"], peak["q95"]], [height, height], color="black", label=None if number else "maxima, 90%")
         panel.plot(peak["median"], height, "o", color="black", markersize=3)
     panel.set(xlabel="MJD", ylabel=_OFFSET_LABEL, xlim=(last, stop))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.io.result import FitResult
-from chirpcore.io.wording import calendar_date, parameter_rows
+from chirpcore.io.wording import QUESTIONS, calendar_date, evidence_rows, parameter_rows
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.plots import fit_plots
 from chirpcore.plots.corner_plot import corner_plot
@@ -16,7 +16,7 @@ from chirpcore.runtime.files import PathLike, write_atomically
 
 _MJD_OF_UNIX_ZERO = 40587.0
 _FALSE_ALARMS = {
-    "simulate": "The false-alarm probability is from damped random walks like this object's, at its own times.",
+    "simulate": "The false-alarm probability is from simulated noise like this object's, at its own times.",
     "null": "The false-alarm probability is from searching real data with null templates, whose cycles are unequal.",
 }
 
@@ -46,6 +46,8 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         first_time=times[0],
         last_time=times[-1],
         images={name: embedded(image) for name, image in images.items()},
+        questions=QUESTIONS,
+        evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
         maxima=_maxima_rows(fit, summary["next_maxima"]),
         assumptions=_assumptions(result),
@@ -70,7 +72,9 @@ def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[li
 
 
 def _assumptions(result: FitResult) -> list[str]:
-    prior = result.prior
+    prior, model = result.prior, result._predictive.model
+    shape = "a sinusoid" if model.shape.count == 1 else f"{model.shape.count} harmonics of one phase"
+    amplitudes = "has its own amplitudes of" if model.layout.n_gains else "shares the amplitudes of"
     ranges = {
         "Period": (prior.period, "d"),
         "Time left": (prior.period and prior.time_left, "yr"),
@@ -84,5 +88,7 @@ def _assumptions(result: FitResult) -> list[str]:
             if bounds
         ),
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
-        f"The noise is a damped random walk, the same in every group. Error bars {errors}.",
+        f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
+        f"The noise is a {model.noise.title}. Error bars {errors}.",
+        *([f"Each group {amplitudes} one signal and one noise process."] if model.n_groups > 1 else []),
     ]

@@ -15,7 +15,7 @@ from numba.core.runtime import rtsys
 
 from chirpcore.runtime import cache
 
-_SOURCES = ("searching/lanes.py", "searching/*_kernel.py", "searching/compiled.py")
+_SOURCES = ("searching/lanes.py", "searching/*_kernel.py", "searching/compiled.py", "model/chirp.py")
 _njit: Any = numba.njit  # its stubs omit the options that spare compile time
 
 

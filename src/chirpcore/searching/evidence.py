@@ -1,59 +1,28 @@
 """The three evidences of one lightcurve. `search` and `fit` both get them here."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import DAYS_PER_YEAR, frequency_derivative
+from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import check_seed
 from chirpcore.searching import noise_posterior, signal_posterior
 from chirpcore.searching.grid import TemplateGrid
 from chirpcore.searching.likelihood import Likelihood
 from chirpcore.searching.linear import linear_posterior
+from chirpcore.searching.result import SearchResult
 from chirpcore.searching.scan import Scanner
 from chirpcore.searching.signal_posterior import Proposal
 from chirpcore.searching.weights import Sample, densest_window, ln_sum, normalised
 
-NOISE_ERROR = 0.012  # target standard errors of the log evidences
-SIGNAL_ERROR = 0.05
+# Target standard errors of the log evidences. With many modes or parameters each draw is worth less.
+_NOISE_ERROR, _HARD_NOISE_ERROR = 0.012, 0.025
+_SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
 _COARSE_DRAWS = 384
-TOLERABLE_ERROR = 0.2  # past this a result is flagged
-
-
-@dataclass(frozen=True, kw_only=True)
-class SearchResult:
-    """Log evidences with their numerical standard errors, and the best parameters.
-
-    The best template is the highest point of the most probable mode. Units are days, years for
-    `time_to_merger`, and magnitudes; the chirp is quoted at `reference_time`. The false-alarm fields are None
-    unless asked for; the probability is never below 1 / (trials + 1).
-    """
-
-    n_observations: int
-    ln_evidence_noise: float
-    ln_bayes_factor: float
-    ln_bayes_factor_chirp: float
-    period: float
-    frequency_derivative: float
-    amplitude: float
-    sigma: float
-    tau: float
-    time_to_merger: float
-    reference_time: float
-    ln_evidence_noise_error: float
-    ln_bayes_factor_error: float
-    ln_bayes_factor_chirp_error: float
-    false_alarm_probability: float | None = None
-    false_alarm_probability_error: float | None = None
-    false_alarm_trials: int | None = None
-
-    @property
-    def is_precise(self) -> bool:
-        return max(self.ln_bayes_factor_error, self.ln_bayes_factor_chirp_error) <= TOLERABLE_ERROR
 
 
 class Evidence:
@@ -64,13 +33,18 @@ class Evidence:
         self.model, self.seed, self._coarseness = model, check_seed(seed), coarseness
         self._grid = TemplateGrid(model)  # first, because it refuses a range that is too wide
         self._likelihood = Likelihood(model)
-        self._noise_posterior, self.noise_sample = noise_posterior.integrate(
+        has_many = len(model.noise_prior) >= noise_posterior.MANY_PARAMETERS
+        noise_error = _HARD_NOISE_ERROR if has_many or model.noise.regions(model.noise_prior) else _NOISE_ERROR
+        self._signal_error = _HARD_SIGNAL_ERROR if has_many else _SIGNAL_ERROR
+        noise, self.noise_sample = noise_posterior.integrate(
             self._likelihood.ln_noise_only,
+            model,
             model.noise_prior,
             self._rng(0),
-            NOISE_ERROR * coarseness,
+            noise_error * coarseness,
             0 if coarseness == 1 else _COARSE_DRAWS,
         )
+        self._noise_posterior = noise.extended(model.nuisance_prior)
         self._scanner = Scanner(self._likelihood, self._noise_posterior.typical)
 
     @cached_property
@@ -86,13 +60,18 @@ class Evidence:
     def ln_bayes_factor(self) -> float:
         return self.chirp[1].ln_evidence - self.noise_sample.ln_evidence
 
+    @property
+    def best_period(self) -> float:
+        return math.exp(-best_point(self.chirp[1], self.model.lightcurve.span)[0])
+
+    def under_law(self, law: ChirpLaw, coarseness: float = 1.0) -> Sample:
+        """The posterior if the frequency followed another law."""
+        rng = np.random.default_rng([self.seed, 6, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index))])
+        return self._integrate_rival(replace(self.model, law=law), rng, coarseness)[0]
+
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
         """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
-        likelihood, noise = Likelihood(rival), self._noise_posterior
-        scanner = Scanner(likelihood, noise.typical)
-        _, sample = signal_posterior.integrate(
-            rival, TemplateGrid(rival), likelihood, noise, scanner, rng, SIGNAL_ERROR, coarseness
-        )
+        sample, scanner = self._integrate_rival(rival, rng, coarseness)
         return sample.ln_evidence - self.noise_sample.ln_evidence + self._handicap(rival, scanner)
 
     def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
@@ -101,10 +80,10 @@ class Evidence:
 
     def result(self) -> SearchResult:
         model, noise, chirp, steady = self.model, self.noise_sample, self.chirp[1], self.steady[1]
-        best = _best_point(chirp, model.lightcurve.span)
+        best = best_point(chirp, model.lightcurve.span)
         frequency, rate = math.exp(best[0]), float(model.chirp_prior.rate(best[1]))
         linear = linear_posterior(self._likelihood, best[:, None])[:, 0]
-        noise_values = dict(zip(model.noise_prior.names, np.exp(best[2:]).tolist(), strict=True))
+        noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[2:]).tolist(), strict=True))
         return SearchResult(
             n_observations=len(model.lightcurve),
             ln_evidence_noise=noise.ln_evidence,
@@ -113,14 +92,21 @@ class Evidence:
             period=1.0 / frequency,
             frequency_derivative=frequency_derivative(frequency, rate),
             amplitude=math.hypot(*linear[model.n_groups : model.n_groups + 2]),
-            sigma=noise_values["sigma"],
-            tau=noise_values["tau"],
+            **{name: noise_values[name] for name in model.noise.names},
             time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
             reference_time=model.lightcurve.reference_time,
             ln_evidence_noise_error=noise.error,
             ln_bayes_factor_error=math.hypot(chirp.error, noise.error),
             ln_bayes_factor_chirp_error=math.hypot(chirp.error, steady.error),
         )
+
+    def _integrate_rival(self, rival: Model, rng: np.random.Generator, coarseness: float) -> tuple[Sample, Scanner]:
+        likelihood, noise = Likelihood(rival), self._noise_posterior
+        scanner = Scanner(likelihood, noise.typical)
+        _, sample = signal_posterior.integrate(
+            rival, TemplateGrid(rival), likelihood, noise, scanner, rng, self._signal_error, coarseness
+        )
+        return sample, scanner
 
     def _handicap(self, other: Model, scanner: Scanner) -> float:
         """ln of our mean Occam factor over the other's, across the other's frequencies."""
@@ -133,11 +119,18 @@ class Evidence:
 
     def _integrate(self, model: Model, grid: TemplateGrid, rng: np.random.Generator) -> tuple[Proposal, Sample]:
         return signal_posterior.integrate(
-            model, grid, self._likelihood, self._noise_posterior, self._scanner, rng, SIGNAL_ERROR, self._coarseness
+            model,
+            grid,
+            self._likelihood,
+            self._noise_posterior,
+            self._scanner,
+            rng,
+            self._signal_error,
+            self._coarseness,
         )
 
 
-def _best_point(sample: Sample, span_days: float) -> Array:
+def best_point(sample: Sample, span_days: float) -> Array:
     """The best draw within the window of frequency, one resolution element wide, that holds the most posterior."""
     window = densest_window(np.exp(sample.points[0]), normalised(sample.ln_weights), 1.0 / span_days)
     return sample.points[:, window[np.argmax(sample.ln_target[window])]]

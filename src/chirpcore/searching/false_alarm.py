@@ -3,7 +3,6 @@
 import hashlib
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from tqdm import tqdm
@@ -12,7 +11,7 @@ from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model, scatter_about_means
 from chirpcore.model.null_templates import null_models
-from chirpcore.searching.evidence import Evidence, SearchResult
+from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.significance import FalseAlarm, sequential_estimate
 from chirpcore.searching.weights import ln_sum, normalised
 from chirpcore.simulation.mock import noise_like
@@ -35,7 +34,7 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
         points = sample.points[:, rng.choice(len(weights), _DRAWS_TO_MATCH, p=weights)]
         draws = (noise_like(model, point, rng) for point in points.T)
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
-        trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.errors)
+        trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
         yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), TRIAL_COARSENESS))
 
 
@@ -53,11 +52,6 @@ def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool =
     scores = simulated_scores(evidence) if options.method == "simulate" else null_scores(evidence)
     with tqdm(scores, "false-alarm trials (at most)", options.trials, disable=not progress, mininterval=0.5) as shown:
         return sequential_estimate(evidence.ln_bayes_factor, shown, options.trials)
-
-
-def search_result(evidence: Evidence, options: FalseAlarmOptions | None, progress: bool = False) -> SearchResult:
-    result = evidence.result()
-    return replace(result, **false_alarm(evidence, options, progress).as_fields()) if options else result
 
 
 def _own_stream(evidence: Evidence, stream: int) -> np.random.Generator:

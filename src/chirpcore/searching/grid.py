@@ -12,13 +12,14 @@ import numpy as np
 
 from chirpcore.errors import RangeTooWideError
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import frequency_growth, warped_time
 from chirpcore.model.chirp_priors import SteadyPrior
 from chirpcore.model.model import Model
 
 # rms phase between neighbours, in radians. At worst a signal loses a quarter of their summed squares: 22% of its power.
 _BIN_RADIANS = 0.6
 _ROW_RADIANS = 0.72
+_MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
+_COARSEST = 1.3  # harmonics of equal power may see the spacings above stretched this much
 _FEWEST_ROWS = 4
 _NODES = 1.0 - np.linspace(1.0, 0.0, 25) ** 1.5  # denser towards the merger, where the warp bends fastest
 
@@ -50,15 +51,19 @@ class TemplateGrid:
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
-        self.step = min(_BIN_RADIANS / (2.0 * math.pi * centred.std()), 1.0 / (3.0 * model.lightcurve.span))
+        self._fineness = max(1.0, model.shape.rms_order / _COARSEST)
+        self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
+        step = min(_BIN_RADIANS / (2.0 * math.pi * centred.std()), 1.0 / (3.0 * model.lightcurve.span))
+        self.step = step / self._fineness
 
         lowest, highest = prior.rate(0.0), prior.rate(1.0)
         self._rates = lowest + (highest - lowest) * (_NODES[:1] if self.is_steady else _NODES)
-        warped = warped_time(times, self._rates[:, None])
+        warped = model.law.warped_time(times, self._rates[:, None])
         self._stretches = warped @ centred / (centred @ centred)
         self._distances = np.zeros(len(self._rates))
         self._distances[1:] = np.cumsum(np.diff(warped / self._stretches[:, None], axis=0).std(axis=1) + 1e-12)
-        self._sweeps = math.sqrt(3.0) * frequency_growth(times, self._rates[:, None]).std(axis=1) / self._stretches
+        growth = model.law.frequency_growth(times, self._rates[:, None])
+        self._sweeps = math.sqrt(3.0) * growth.std(axis=1) / self._stretches
 
         self.frequency_range = math.exp(prior.ln_frequency_low), math.exp(prior.ln_frequency_high)
         self.low = self.frequency_range[0] * float(self._stretches.min())
@@ -70,7 +75,7 @@ class TemplateGrid:
         self._row_steps = np.array([self._row_step(band.n_rows) for band in self.bands])
 
         # If the slowest chirp is as good as steady, the steady model's scan can serve as its row.
-        drift_days = (warped[0] - times).std()
+        drift_days = (warped[0] - times).std() * self._fineness
         self.first_row_rate = 0.0 if 2.0 * math.pi * self.high * drift_days < 0.1 else float(lowest)
 
     def stretch(self, rate: Array) -> Array:
@@ -114,7 +119,7 @@ class TemplateGrid:
         return 1.0 if self.is_steady else float(self._distances[-1]) / (n_rows - 1)
 
     def _rows_needed(self, frequency: float) -> float:
-        return 2.0 * math.pi * frequency * float(self._distances[-1]) / _ROW_RADIANS + 1.0
+        return 2.0 * math.pi * frequency * self._fineness * float(self._distances[-1]) / _ROW_RADIANS + 1.0
 
     def _bands(self, n_observations: int) -> list[Band]:
         """Half of each FFT's output is used. Long FFTs pay only once spreading the data is the larger cost."""
@@ -131,10 +136,11 @@ class TemplateGrid:
         return bands
 
     def _require_affordable(self, model: Model) -> None:
-        n_bins, n_observations = self.high / self.step, len(model.offset_days)
+        n_bins, n_observations = model.shape.count * self.high / self.step, len(model.offset_days)
         n_templates = (self.high - self.low) / self.step * self._rows_needed(0.5 * (self.high + self.low))
         seconds = n_templates * _SECONDS_PER_TEMPLATE * (1.0 + n_observations / 4000.0)
         seconds += (self.high - self.low) / self.step * n_observations * _SECONDS_PER_EXACT_OBSERVATION
+        seconds *= model.shape.count
         if seconds > MAX_SECONDS_PER_SCAN or n_bins > _MAX_BINS:
             shortest = 1.0 / self.frequency_range[1]
             affordable = 1.2 * shortest * max(math.sqrt(seconds / MAX_SECONDS_PER_SCAN), n_bins / _MAX_BINS)

@@ -187,7 +187,7 @@ def any_positive(builder: Any, x: Any) -> Any:
 
 @_to_vector
 def exp2_minus_one(builder: Any, x: Any) -> Any:
-    """2^x − 1 for −120 ≤ x ≤ 0, accurate near zero."""
+    """2^x − 1 for |x| ≤ 120, accurate near zero."""
     whole = _call(builder, "rint", x)
     part = builder.fsub(x, whole)
     series = [math.log(2.0) ** n / math.factorial(n) for n in range(1, 7 if _is_single(x) else 14)]
@@ -196,6 +196,20 @@ def exp2_minus_one(builder: Any, x: Any) -> Any:
     exponent = builder.fptosi(builder.fadd(whole, _constant(x, bias)), integers)
     power = builder.bitcast(builder.shl(exponent, _constant(exponent, mantissa_bits)), x.type)
     return builder.fadd(builder.fmul(power, small, flags=_FUSED), builder.fsub(power, _constant(x, 1.0)), flags=_FUSED)
+
+
+@_to_vector
+def log2(builder: Any, x: Any) -> Any:
+    """For a positive x; accurate near one, because the mantissa is taken from √½ to √2."""
+    integers, mantissa_bits, _ = _bit_layout(x)
+    bits, one = builder.bitcast(x, integers), _constant(x, 1.0)
+    shift, root_half = _constant(bits, mantissa_bits), builder.bitcast(_constant(x, math.sqrt(0.5)), integers)
+    exponent = builder.ashr(builder.sub(bits, root_half), shift)
+    mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), x.type)
+    ratio = builder.fdiv(builder.fsub(mantissa, one), builder.fadd(mantissa, one))
+    series = [2.0 / (math.log(2.0) * n) for n in range(1, 11 if _is_single(x) else 23, 2)]
+    fraction = builder.fmul(ratio, _polynomial(builder, builder.fmul(ratio, ratio), series))
+    return builder.fadd(builder.sitofp(exponent, x.type), fraction)
 
 
 @_to_pair

@@ -7,8 +7,10 @@ import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
+from chirpcore.model.noise.kernels import Oscillator
 from chirpcore.searching import likelihood_kernel as rows
 from chirpcore.searching.lanes import LANES, aligned_zeros
+from chirpcore.searching.template_kernel import law_constants
 
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 _ROUNDING_ALLOWED = 0.03  # in ln L; past this estimate the work is done again in float64
@@ -65,7 +67,7 @@ class Likelihood:
         """`noise` may have a single column, shared by all the templates."""
         if not self._double:
             factors = self._factorise(frequency, rate, noise, n_harmonics, np.float32)
-            self._double = not self._rounding_error(factors, frequency) < _ROUNDING_ALLOWED
+            self._double = not self._rounding_error(factors, frequency, noise) < _ROUNDING_ALLOWED
             if not self._double:
                 return factors
         return self._factorise(frequency, rate, noise, n_harmonics, np.float64)
@@ -79,31 +81,47 @@ class Likelihood:
         for start in range(0, len(frequency), self.batch_size):
             part = slice(start, start + self.batch_size)
             result[part] = self.factors(frequency[part], rate[part], noise[:, part], n_harmonics).ln_likelihood
-        return result
+        return np.where(np.isnan(result), -np.inf, result)
 
     def _factorise(self, frequency: Array, rate: Numeric, noise: Array, n_harmonics: int, dtype: Any) -> Factors:
         model, size = self.model, len(frequency)
         n_blocks = -(-size // LANES)
         n_columns = model.n_groups + 2 * n_harmonics + 1
-        kernel = model.noise.kernel(noise)
-        parameters = np.empty((rows.ERROR_FACTORS + model.n_groups, n_blocks * LANES), dtype)
-        parameters[rows.FREQUENCY, :size] = frequency
-        parameters[rows.RATE, :size] = rate
-        parameters[rows.VARIANCE, :size] = kernel.variance / model.scale**2
-        parameters[rows.DECAY_RATE, :size] = kernel.decay_rate
-        parameters[rows.ERROR_FACTORS :, :size] = model.error_scales(noise) ** 2
-        parameters[:, size:] = parameters[:, :1]
+
+        def in_lanes(*values: Numeric) -> Array:
+            table = np.empty((len(values), n_blocks * LANES), dtype)
+            for row, each in zip(table, values, strict=True):
+                row[:size] = each
+            table[:, size:] = table[:, :1]
+            return table
+
+        kernel, error_scales, ln_gains = model.noise.kernel(noise), model.error_scales(noise), 0.0
+        group_rows = [*error_scales**2]
+        if model.layout.n_gains:
+            gains = model.noise_gains(noise)
+            signal_gains = model.layout.signal_gains(noise, model.gain_index) if n_harmonics else gains
+            group_rows = [*(error_scales / gains) ** 2, *(1.0 / gains), *signal_gains]
+            ln_gains = np.dot(np.bincount(model.lightcurve.group_index), np.log(gains))
+        tables = (
+            in_lanes(frequency, rate, *model.shape.widths(noise)[:n_harmonics]),
+            in_lanes(kernel.variance / model.scale**2, *kernel.filter_rows()),
+            in_lanes(*group_rows).reshape(-1, model.n_groups, n_blocks * LANES),
+        )
         cholesky = np.empty((n_columns, n_columns, n_blocks * LANES), dtype)
         determinant = np.empty((2, n_blocks * LANES), dtype)
         data = self._single_data if dtype is np.float32 else self._data
         work = aligned_zeros(rows.work_vectors(n_columns), dtype)
-        rows.factorise(data, model.lightcurve.group_index, n_harmonics, parameters, work, cholesky, determinant)
+        form = law_constants(model.law), model.shape.doppler
+        rows.factorise(data, model.lightcurve.group_index, *form, *tables, work, cholesky, determinant)
         mantissa, exponent = determinant[:, :size].astype(float)
-        ln_normalisation = self._ln_constant - 0.5 * (np.log(mantissa) + math.log(2.0) * exponent)
+        ln_normalisation = self._ln_constant - ln_gains - 0.5 * (np.log(mantissa) + math.log(2.0) * exponent)
         return Factors(cholesky[:, :, :size], ln_normalisation, model.n_groups)
 
-    def _rounding_error(self, factors: Factors, frequency: Array) -> float:
-        """A rough bound at the best point: from the sums of squares, and from the phase times the signal's strength."""
+    def _rounding_error(self, factors: Factors, frequency: Array, noise: Array) -> float:
+        """A rough bound at the best point: from the sums of squares, and from the phase times the signal's strength.
+
+        A filter of two states also finds its small variances as differences of large ones.
+        """
         ln_likelihood = factors.ln_likelihood
         best = int(np.argmax(ln_likelihood))
         if not np.isfinite(ln_likelihood[best]):
@@ -111,4 +129,9 @@ class Likelihood:
         squares = factors.cholesky[:, :, best].astype(float) ** 2
         radians = 2.0 * math.pi * frequency[best] * self._longest_offset_days * self.model.shape.count
         signal_to_noise = math.sqrt(squares[-1, factors.n_groups : -1].sum())
-        return _SINGLE_EPSILON * (4.0 * squares.sum(axis=1).max() + radians * signal_to_noise)
+        error = 4.0 * squares.sum(axis=1).max() + radians * signal_to_noise
+        model, point = self.model, noise[:, best % noise.shape[1]]
+        if isinstance(kernel := model.noise.kernel(point), Oscillator):
+            error_scales = (model.error_scales(point) / model.noise_gains(point))[model.lightcurve.group_index]
+            error += kernel.variance * np.sum((model.lightcurve.error * error_scales) ** -2.0)
+        return _SINGLE_EPSILON * error

@@ -1,98 +1,91 @@
-"""The exact likelihood's inner loops: a Kalman filter with one (template, noise) point in each lane."""
+"""The exact likelihood's inner loop, with one (template, noise) point in each lane.
 
-import math
+A group's rows are divided by its noise gain, which leaves one noise process of one amplitude to filter.
+"""
+
 from typing import Any
 
 from chirpcore.model.arrays import Array
+from chirpcore.searching import filter_kernel as filters
 from chirpcore.searching.compiled import helper, kernel
-from chirpcore.searching.lanes import (
-    LANES,
-    any_positive,
-    cos_sin_of_cycles,
-    exp2_minus_one,
-    filled,
-    load,
-    mantissa_and_exponent,
-    maximum,
-    sqrt,
-    store,
-)
+from chirpcore.searching.filter_kernel import CHUNK, COLUMNS, ENVELOPE, WEIGHT
+from chirpcore.searching.lanes import LANES, filled, load, maximum, sqrt, store
+from chirpcore.searching.template_kernel import Law, boost_envelope, fill_harmonics, scale_harmonic
 
-CHUNK = 32  # observations at a time, so that the work space stays in the first-level cache
-FREQUENCY, RATE, VARIANCE, DECAY_RATE, ERROR_FACTORS = range(5)  # rows of the parameters
 OFFSET, STEP, RESIDUAL, ERROR_VARIANCE = range(4)  # rows of the data
-_CARRY, _GAIN, _WEIGHT, _COLUMNS = (row * CHUNK for row in range(4))  # places in the work space
+FREQUENCY, RATE, WIDTHS = range(3)  # rows of the templates; each harmonic has a width
+ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if the groups have gains
 _OFF = 1e-12  # an offset column outside its group; zero would decay into slow subnormal numbers
-_LOG2_E = math.log2(math.e)
 
 
 def work_vectors(n_columns: int) -> int:
-    return _COLUMNS + n_columns * (CHUNK + 1 + n_columns)
+    return COLUMNS + n_columns * (CHUNK + 2 + n_columns)
 
 
 @helper
-def warped_lanes(offset_days: float, rate: Any) -> Any:
-    """`chirp.warped_time`, in lanes."""
-    w4 = sqrt(maximum(1.0 - offset_days * rate, 0.0))
-    w2 = sqrt(w4)
-    first_four = (1.0 + sqrt(w2)) * (1.0 + w2)
-    return offset_days * (1.6 * (first_four + w4) / (first_four * (1.0 + w4)))
+def _row(table: Array, row: int, block: int) -> Any:
+    return load(table, row * (table.shape[-1] // LANES) + block)
 
 
 @helper
-def _fill_harmonics(data: Array, start: int, count: int, n_harmonics: int, chirp: Any, work: Array, at: int) -> None:
-    frequency, rate = chirp
-    if any_positive(rate):
-        for i in range(count):
-            store(work, at + i, warped_lanes(data[OFFSET, start + i], rate))
+def _fill_observations(data: Array, group: Array, start: int, groups: Array, block: int, work: Array, at: int) -> None:
+    """The error variances, the envelope, the offsets' columns, and the data's column at `at`."""
+    n_kinds, n_groups, _ = groups.shape
+    for i in range(min(CHUNK, len(group) - start)):
+        own = group[start + i]
+        per_gain = envelope = filled(work, 1.0)
+        if n_kinds > 1:
+            per_gain = _row(groups, PER_GAIN * n_groups + own, block)
+            envelope = _row(groups, SIGNAL_GAIN * n_groups + own, block)
+        store(work, WEIGHT + i, _row(groups, ERROR_FACTOR * n_groups + own, block) * data[ERROR_VARIANCE, start + i])
+        store(work, ENVELOPE + i, envelope)
+        for column in range(n_groups):
+            store(work, COLUMNS + column * CHUNK + i, _OFF)
+        store(work, COLUMNS + own * CHUNK + i, per_gain)
+        store(work, at + i, per_gain * data[RESIDUAL, start + i])
+
+
+@helper
+def _whiten(step_days: Array, noise: Array, block: int, carried: Any, n_columns: int, work: Array) -> Any:
+    """`noise` holds the variance, then the kernel's `filter_rows`."""
+    count, variance, predictions = len(step_days), _row(noise, 0, block), COLUMNS + n_columns * CHUNK
+    if len(noise) == 2:
+        carried = filters.filter_decay(step_days, variance, _row(noise, 1, block), carried, work)
+        for column in range(0, n_columns, 2):
+            filters.whiten_decay(work, column, min(column + 1, n_columns - 1), count, predictions)
     else:
-        for i in range(count):
-            store(work, at + i, data[OFFSET, start + i])
-    for i in range(count):
-        cos, sin = cos_sin_of_cycles(frequency * load(work, at + i))
-        store(work, at + i, cos)
-        store(work, at + CHUNK + i, sin)
-    for harmonic in range(1, n_harmonics):
-        last = at + 2 * (harmonic - 1) * CHUNK
-        for i in range(count):
-            cos, sin = load(work, at + i), load(work, at + CHUNK + i)
-            last_cos, last_sin = load(work, last + i), load(work, last + CHUNK + i)
-            store(work, last + 2 * CHUNK + i, last_cos * cos - last_sin * sin)
-            store(work, last + 3 * CHUNK + i, last_sin * cos + last_cos * sin)
-
-
-@helper
-def _whiten_pair(work: Array, first: int, second: int, count: int, predictions: int) -> None:
-    """Replace two columns, or one named twice, by their standardised innovations. Two hide the latency."""
-    at_first, at_second = _COLUMNS + first * CHUNK, _COLUMNS + second * CHUNK
-    expected_first, expected_second = load(work, predictions + first), load(work, predictions + second)
-    for i in range(count):
-        carry, gain, weight = load(work, _CARRY + i), load(work, _GAIN + i), load(work, _WEIGHT + i)
-        value_first, value_second = load(work, at_first + i), load(work, at_second + i)
-        store(work, at_first + i, (value_first - expected_first) * weight)
-        store(work, at_second + i, (value_second - expected_second) * weight)
-        expected_first = carry * expected_first + gain * value_first
-        expected_second = carry * expected_second + gain * value_second
-    store(work, predictions + first, expected_first)
-    store(work, predictions + second, expected_second)
-    for i in range(count, CHUNK):
-        store(work, at_first + i, 0.0)
-        store(work, at_second + i, 0.0)
+        rates = _row(noise, 1, block), _row(noise, 2, block), _row(noise, 3, block)
+        matrix = _row(noise, 4, block), _row(noise, 5, block), _row(noise, 6, block)
+        filters.fill_transitions(step_days, rates + matrix, work)
+        carried = filters.filter_oscillator(count, variance, carried, work)
+        for column in range(n_columns):
+            filters.whiten_oscillator(work, column, count, predictions)
+    for column in range(n_columns):
+        for i in range(count, CHUNK):
+            store(work, COLUMNS + column * CHUNK + i, 0.0)
+    return carried
 
 
 @helper
 def _add_products(work: Array, n_columns: int, gram: int) -> None:
-    for row in range(n_columns):
-        for column in range(row + 1):
-            left, right = _COLUMNS + row * CHUNK, _COLUMNS + column * CHUNK
+    """To the lower triangle, two rows by two columns at a time, which halves the loads."""
+    for row in range(0, n_columns, 2):
+        has_second = row + 1 < n_columns
+        for column in range(0, row + 1, 2):
+            top, left = COLUMNS + row * CHUNK, COLUMNS + column * CHUNK
+            bottom, right = top + has_second * CHUNK, left + (column + 1 < n_columns) * CHUNK
             a = b = c = d = filled(work, 0.0)
-            for i in range(0, CHUNK, 4):
-                a += load(work, left + i) * load(work, right + i)
-                b += load(work, left + i + 1) * load(work, right + i + 1)
-                c += load(work, left + i + 2) * load(work, right + i + 2)
-                d += load(work, left + i + 3) * load(work, right + i + 3)
+            for i in range(CHUNK):
+                upper, lower = load(work, top + i), load(work, bottom + i)
+                first, second = load(work, left + i), load(work, right + i)
+                a, b, c, d = a + upper * first, b + upper * second, c + lower * first, d + lower * second
             at = gram + row * n_columns + column
-            store(work, at, load(work, at) + ((a + b) + (c + d)))
+            store(work, at, load(work, at) + a)
+            if column < row:
+                store(work, at + 1, load(work, at + 1) + b)
+            if has_second:
+                store(work, at + n_columns, load(work, at + n_columns) + c)
+                store(work, at + n_columns + 1, load(work, at + n_columns + 1) + d)
 
 
 @helper
@@ -112,52 +105,45 @@ def _cholesky(work: Array, n_columns: int, gram: int) -> None:
 
 @kernel
 def factorise(
-    data: Array, group: Array, n_harmonics: int, parameters: Array, work: Array, factor: Array, determinant: Array
+    data: Array,
+    group: Array,
+    law: Law,
+    doppler: bool,
+    templates: Array,
+    noise: Array,
+    groups: Array,
+    work: Array,
+    factor: Array,
+    determinant: Array,
 ) -> None:
     """For columns Z = (offsets, harmonics, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
 
-    `parameters`, `factor` and `determinant` (mantissa, exponent) have the samples along their last axis.
+    `templates`, `noise`, `groups`, `factor` and `determinant` (mantissa, exponent) have the samples last.
     """
-    n_observations, n_blocks = data.shape[1], parameters.shape[1] // LANES
-    n_groups = parameters.shape[0] - ERROR_FACTORS
+    n_harmonics, n_groups, n_blocks = len(templates) - WIDTHS, groups.shape[1], noise.shape[1] // LANES
     n_columns = n_groups + 2 * n_harmonics + 1
-    predictions = _COLUMNS + n_columns * CHUNK
-    gram = predictions + n_columns
+    signal, predictions = COLUMNS + n_groups * CHUNK, COLUMNS + n_columns * CHUNK
+    gram = predictions + 2 * n_columns
     for block in range(n_blocks):
-        chirp = load(parameters, FREQUENCY * n_blocks + block), load(parameters, RATE * n_blocks + block)
-        variance = load(parameters, VARIANCE * n_blocks + block)
-        log2_decay_per_day = load(parameters, DECAY_RATE * n_blocks + block) * -_LOG2_E
+        chirp = _row(templates, FREQUENCY, block), _row(templates, RATE, block)
         for at in range(predictions, gram + n_columns * n_columns):
             store(work, at, 0.0)
-        state_variance, mantissa, exponent = variance, filled(work, 1.0), filled(work, 0.0)
-        for start in range(0, n_observations, CHUNK):
-            count = min(CHUNK, n_observations - start)
-            for i in range(count):
-                store(work, _CARRY + i, exp2_minus_one(maximum(log2_decay_per_day * data[STEP, start + i], -100.0)))
-            for i in range(count):
-                change = load(work, _CARRY + i)
-                decay = 1.0 + change
-                error_factor = load(parameters, (ERROR_FACTORS + group[start + i]) * n_blocks + block)
-                error_variance = error_factor * data[ERROR_VARIANCE, start + i]
-                total = state_variance + error_variance
-                precision = 1.0 / total
-                store(work, _CARRY + i, decay * error_variance * precision)
-                store(work, _GAIN + i, decay * state_variance * precision)
-                store(work, _WEIGHT + i, sqrt(precision))
-                kept = state_variance * (error_variance * (decay * decay))
-                state_variance = kept * precision - variance * change * (2.0 + change)
-                mantissa, carried = mantissa_and_exponent(mantissa * total)
-                exponent += carried
-                for column in range(n_groups):
-                    store(work, _COLUMNS + column * CHUNK + i, 1.0 if group[start + i] == column else _OFF)
-                store(work, predictions - CHUNK + i, data[RESIDUAL, start + i])
+        variance, zero = _row(noise, 0, block), filled(work, 0.0)
+        carried = variance, zero, variance, filled(work, 1.0), zero
+        for start in range(0, len(group), CHUNK):
+            _fill_observations(data, group, start, groups, block, work, predictions - CHUNK)
+            offset_days = data[OFFSET, start : start + CHUNK]
             if n_harmonics:
-                _fill_harmonics(data, start, count, n_harmonics, chirp, work, _COLUMNS + n_groups * CHUNK)
-            for column in range(0, n_columns, 2):
-                _whiten_pair(work, column, min(column + 1, n_columns - 1), count, predictions)
+                fill_harmonics(offset_days, n_harmonics, chirp, law, work, signal)
+                if doppler:
+                    boost_envelope(offset_days, chirp[1], law, work)
+                for harmonic in range(0 if doppler or len(groups) > 1 else 1, n_harmonics):
+                    width = _row(templates, WIDTHS + harmonic, block)
+                    scale_harmonic(len(offset_days), width, work, signal + 2 * harmonic * CHUNK)
+            carried = _whiten(data[STEP, start : start + CHUNK], noise, block, carried, n_columns, work)
             _add_products(work, n_columns, gram)
         _cholesky(work, n_columns, gram)
         for entry in range(n_columns * n_columns):
             store(factor, entry * n_blocks + block, load(work, gram + entry))
-        store(determinant, block, mantissa)
-        store(determinant, n_blocks + block, exponent)
+        store(determinant, block, carried[3])
+        store(determinant, n_blocks + block, carried[4])

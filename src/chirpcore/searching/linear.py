@@ -7,7 +7,7 @@ from chirpcore.searching.likelihood import Likelihood
 
 
 def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Generator | None = None) -> Array:
-    """One draw for each point, or without `rng` the mean: rows of offsets, then amplitudes, in magnitudes."""
+    """One draw for each point, or without `rng` the mean: rows of offsets, then the main group's amplitudes, in mag."""
     model = likelihood.model
     rate = model.chirp_prior.rate(points[1])
     cholesky = likelihood.factors(np.exp(points[0]), rate, points[2:], model.shape.count).cholesky.astype(float)
@@ -16,4 +16,5 @@ def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Gener
         whitened = whitened + rng.standard_normal(whitened.shape)
     values = np.linalg.solve(cholesky[:-1, :-1].T, whitened.T[:, :, None])[:, :, 0].T * model.scale
     values[: model.n_groups] += model.group_means[:, None]
+    values[model.n_groups :] *= model.shape.widths(points[2:]).repeat(2, axis=0)
     return values

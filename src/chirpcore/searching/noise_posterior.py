@@ -1,65 +1,83 @@
 """The posterior of the noise parameters alone, with no signal or with a fixed template."""
 
-from collections.abc import Callable
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.student import Student, StudentMixture
-from chirpcore.searching.weights import Sample, effective_size, normalised, topped_up
-
-LnLikelihood = Callable[[Array], Array]
+from chirpcore.searching import laplace, many_modes
+from chirpcore.searching.student import LnLikelihood, Student, StudentMixture, weighted_draws
+from chirpcore.searching.weights import Sample, effective_size, normalised, tempered, topped_up
 
 _MOST_STEPS = 80
 _KEPT_SHARE = 0.1  # each tempered step keeps this effective share of its draws
-_TEMPERATURES = np.geomspace(1.0, 1e-7, 48)
 _FIRST_DRAWS = 1024
-_WORTH_A_REFIT = 8  # times the draws made
+_WORTH_A_REFIT, _WORTH_A_QUICK_REFIT = 8, 3  # times the draws made
+_MOST_TRIAL_DRAWS = 8192
+MANY_PARAMETERS = 6
 
 
 class NoisePosterior(NamedTuple):
     proposal: StudentMixture
     summary: Student  # one distribution with the posterior's moments
     typical: Array  # a point of high posterior density
+    smooth: Array | None  # if that point is of a resonance, which could be a signal in disguise: a point without it
 
-
-def locate(ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> NoisePosterior:
-    """Shrink a proposal from the prior onto the posterior, in steps small enough that the weights never collapse."""
-    student = Student(prior.centre, np.diag(prior.deviation**2))
-    size = 64 * max(len(prior) + 1, len(prior) ** 2 // 4)
-    was_close = False
-    for _ in range(_MOST_STEPS):
-        sample = _draw(student, ln_likelihood, prior, rng, size)
-        ln_weights, is_close = _tempered(sample.ln_weights, _KEPT_SHARE * size)
-        student = Student.fitted(sample.points, normalised(ln_weights), student.scatter)
-        if is_close and (was_close or effective_size(ln_weights) > 0.3 * size):
-            break
-        was_close = is_close
-    return NoisePosterior(StudentMixture([student], np.ones(1)), student, _typical(sample))
+    def extended(self, prior: NoisePrior) -> "NoisePosterior":
+        """With the last parameters of `prior`, of which noise alone says nothing."""
+        centre, scatter = prior.centre[len(self.typical) :], np.diag(prior.deviation[len(self.typical) :] ** 2)
+        if not len(centre):
+            return self
+        return NoisePosterior(
+            StudentMixture([part.extended(centre, scatter) for part in self.proposal.parts], self.proposal.shares),
+            self.summary.extended(centre, scatter),
+            np.append(self.typical, centre),
+            None if self.smooth is None else np.append(self.smooth, centre),
+        )
 
 
 def integrate(
-    ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator, target_error: float, size: int = 0
+    ln_likelihood: LnLikelihood,
+    model: Model,
+    prior: NoisePrior,
+    rng: np.random.Generator,
+    target_error: float,
+    size: int = 0,
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
-    proposal, summary, _ = locate(ln_likelihood, prior, rng)
-    size = size or _FIRST_DRAWS * max(1, len(prior) // 3)
-    for n_parts in (3, 5, 8, 0):
-        draw = partial(_draw, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
-        if n_parts:
-            sample = topped_up(draw(size), draw, target_error, give_up_at=_WORTH_A_REFIT * size)
-        else:
-            sample = topped_up(draw(size), draw, target_error)
-        summary = Student.fitted(sample.points, normalised(sample.ln_weights), summary.scatter)
-        if not n_parts or sample.error <= target_error:
+    regions, has_many, smooth = model.noise.regions(prior), len(prior) >= MANY_PARAMETERS, None
+    if has_many or (regions and len(prior) > len(model.noise.names)):
+        proposal = laplace.approximate(ln_likelihood, prior, rng)
+    else:
+        everywhere = Student(prior.centre, np.diag(prior.deviation**2))
+        proposal = StudentMixture(
+            [everywhere if regions else _shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)
+        )
+    if regions:
+        proposal, smooth = many_modes.locate(ln_likelihood, model, prior, proposal.parts[0], rng)
+    summary, size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
+    patience = _WORTH_A_QUICK_REFIT if has_many or regions else _WORTH_A_REFIT
+    for n_parts in (1, 2, 3, 5, 5, 5, 5, 0) if has_many or regions else (3, 5, 8, 0):
+        draw = partial(weighted_draws, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
+        sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
+        ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
+        summary = Student.fitted(sample.points, normalised(ln_weights), summary.scatter)
+        is_done = not n_parts or sample.error <= target_error
+        if regions:
+            proposal = proposal if is_done else many_modes.improved(proposal, sample)
+        elif has_many:  # refitted even when done, for the sake of the signal's integral
+            n_parts = max(len(proposal.parts), 0 if is_done else n_parts)
+            proposal = StudentMixture.bent(sample.points, ln_weights, n_parts, summary)
+        elif not is_done:
+            proposal = StudentMixture.fitted(sample.points, ln_weights, n_parts, summary)
+        if is_done:
             break
-        ln_weights, _ = _tempered(sample.ln_weights, 10.0 * len(prior))
-        proposal = StudentMixture.fitted(sample.points, ln_weights, n_parts, summary)
-        size *= 2
-    return NoisePosterior(proposal, summary, _typical(sample)), sample
+        size = min(2 * size, _MOST_TRIAL_DRAWS)
+    return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth), sample
 
 
 def widened(student: Student) -> Student:
@@ -67,33 +85,14 @@ def widened(student: Student) -> Student:
     return Student(student.mean, student.scatter * max(2.0, 6.0 ** (2.0 / len(student.mean))))
 
 
-def _draw(
-    proposal: Student | StudentMixture,
-    ln_likelihood: LnLikelihood,
-    prior: NoisePrior,
-    rng: np.random.Generator,
-    size: int,
-) -> Sample:
-    points = proposal.draw(rng, size)
-    ln_target = prior.ln_density(points)
-    inside = np.isfinite(ln_target)
-    ln_target[inside] += ln_likelihood(points[:, inside])
-    return Sample(points, ln_target, ln_target - np.log(proposal.density(points)))
-
-
-def _tempered(ln_weights: Array, least_size: float) -> tuple[Array, bool]:
-    """Flatten the weights until `least_size` of them count; say whether they already did."""
-    if effective_size(ln_weights) >= least_size:
-        return ln_weights, True
-    too_sharp, flat_enough = 0, len(_TEMPERATURES) - 1
-    while flat_enough - too_sharp > 1:
-        middle = (too_sharp + flat_enough) // 2
-        if effective_size(_TEMPERATURES[middle] * ln_weights) >= least_size:
-            flat_enough = middle
-        else:
-            too_sharp = middle
-    return _TEMPERATURES[flat_enough] * ln_weights, False
-
-
-def _typical(sample: Sample) -> Array:
-    return sample.points[:, np.argmax(sample.ln_target)]
+def _shrunk(student: Student, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> Student:
+    """Onto the posterior, in steps small enough that the weights never collapse."""
+    size, was_close = 64 * (len(prior) + 1), False
+    for _ in range(_MOST_STEPS):
+        sample = weighted_draws(student, ln_likelihood, prior, rng, size)
+        ln_weights, is_close = tempered(sample.ln_weights, _KEPT_SHARE * size)
+        student = Student.fitted(sample.points, normalised(ln_weights), student.scatter)
+        if is_close and (was_close or effective_size(ln_weights) > 0.3 * size):
+            break
+        was_close = is_close
+    return student

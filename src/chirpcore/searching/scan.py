@@ -16,10 +16,11 @@ from chirpcore.searching import scan_kernel as table
 from chirpcore.searching.grid import Band, TemplateGrid
 from chirpcore.searching.lanes import LANES, aligned_zeros
 from chirpcore.searching.likelihood import Likelihood
+from chirpcore.searching.template_kernel import law_constants
 
 _NOTABLE_CELLS = 1500  # pure noise leaves about this many by each of the two tests
 _SURVIVOR_CAPACITY = 16384
-_SHARE_OF_KNOWN_POWER, _RANK_MARGIN = 0.25, 35.0
+_SHARE_OF_KNOWN_POWER, _RANK_MARGIN, _MARGIN_AN_OVERTONE = 0.25, 35.0, 10.0
 _FEW_CYCLES_BINS = 32  # about ten cycles
 _LOPSIDED = 0.5  # (largest − smallest) / sum of the two quadratures' norms
 _LOPSIDED_BINS, _LOPSIDED_ROWS = 96, 6
@@ -30,7 +31,7 @@ class Scores(NamedTuple):
 
     power: Array
     ln_occam: Array
-    norm: Array  # the sum of the two quadratures' norms
+    norms: Array  # (template, harmonic): the sum of the two quadratures' norms
     lopsidedness: Array
 
 
@@ -47,7 +48,8 @@ class Scanner:
 
     def __init__(self, likelihood: Likelihood, noise_point: Array, known_power: float = 0.0) -> None:
         """`known_power` is that of some template inside the prior. Cells far below it are of no interest."""
-        self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - _RANK_MARGIN
+        margin = _RANK_MARGIN + _MARGIN_AN_OVERTONE * (likelihood.model.shape.count - 1)
+        self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - margin
         self._likelihood = likelihood
         self._noise_point = noise_point
         self._first_rows: dict[float, tuple[int, Scores]] = {}
@@ -62,9 +64,11 @@ class Scanner:
             )
             cos, sin = factors.n_groups, factors.n_groups + 1
             first, cross, second = factors.cholesky[[cos, sin, sin], [cos, cos, sin]].astype(float) ** 2
-            norm = first + cross + second
-            lopsidedness = np.sqrt(np.maximum(1.0 - 4.0 * first * second / norm**2, 0.0))
-            parts.append((factors.power, factors.ln_occam_factor, norm, lopsidedness))
+            norms = [first + cross + second]
+            for row in range(cos + 2, len(factors.cholesky) - 1, 2):
+                norms.append(sum((factors.cholesky[at, cos : at + 1] ** 2).sum(axis=0) for at in (row, row + 1)))
+            lopsidedness = np.sqrt(np.maximum(1.0 - 4.0 * first * second / norms[0] ** 2, 0.0))
+            parts.append((factors.power, factors.ln_occam_factor, np.column_stack(norms), lopsidedness))
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
     def scan(self, grid: TemplateGrid) -> Survivors:
@@ -106,29 +110,32 @@ class Scanner:
     def _transformed_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
         model = self._likelihood.model
         weights = NoiseProcess(model, self._noise_point).weighted_residual()
+        weights *= model.signal_gains(self._noise_point)[model.lightcurve.group_index]
         data = np.stack([model.clock_days, weights]).astype(np.float32)
         ln_bin_mass = -np.log((bins + 0.5) * math.log(grid.high / grid.low))
-        steady = grid.first_bin, np.concatenate([[0.0], np.cumsum(first_row.norm)]), ln_bin_mass
-        notable_power = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
+        cumulative_norms = np.zeros((model.shape.count, len(bins) + 1))
+        cumulative_norms[:, 1:] = np.cumsum(first_row.norms, axis=0).T
+        steady = grid.first_bin, cumulative_norms, ln_bin_mass, model.shape.widths(self._noise_point)
+        notable_height = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
         survivors, count, least_rank = np.empty((_SURVIVOR_CAPACITY, 5)), 0, self._least_rank
-        scratch = aligned_zeros(3, np.float32)
-        work = aligned_zeros(2 * max(band.fft_size for band in grid.bands), np.float32)
+        largest_size = max(band.fft_size for band in grid.bands)
+        work, overtones, scratch = (aligned_zeros(size, np.float32) for size in (2 * largest_size, largest_size, 4))
         for band in grid.bands:
             count, least_rank = table.scan_band(
                 data,
+                law_constants(model.law),
                 _row_table(grid, band),
                 (band.start_bin, band.stop_bin, band.n_rows, grid.step),
                 _plan(band.fft_size),
                 steady,
-                (notable_power, -math.log(_NOTABLE_CELLS / 8), least_rank),
-                work[: 2 * band.fft_size * LANES],
-                scratch,
+                (notable_height, -math.log(_NOTABLE_CELLS / 8), least_rank),
+                (work[: 2 * band.fft_size * LANES], overtones, scratch),
                 survivors,
                 count,
             )
         found = survivors[:count].T
         found_bins, found_rows = found[[table.BIN, table.ROW]].astype(np.int64)
-        return Survivors(found_bins, found_rows, found[table.POWER], -np.log(0.5 * found[table.NORM]), found[0] < 0)
+        return Survivors(found_bins, found_rows, found[table.POWER], found[table.LN_OCCAM], found[0] < 0)
 
 
 def _row_table(grid: TemplateGrid, band: Band) -> Array:

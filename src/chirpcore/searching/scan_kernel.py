@@ -13,26 +13,25 @@ from chirpcore.searching.lanes import (
     filled,
     largest,
     load,
+    log2,
     maximum,
     store,
 )
-from chirpcore.searching.likelihood_kernel import warped_lanes
+from chirpcore.searching.template_kernel import Law, warped_lanes
 
 RATE, STRETCH, SWEEP, LN_ROW_MASS, FIRST_BIN, LAST_BIN = range(6)  # the table of rows
-BIN, ROW, POWER, NORM, RANK = range(5)  # the table of survivors
+BIN, ROW, POWER, LN_OCCAM, RANK = range(5)  # the table of survivors
 _NORM_STRIDE = 4  # the norm is smooth, so bins share it
 
 
 @helper
-def _spread(
-    offset_days: Array, weights: Array, rate: Any, stretch: Any, centre: float, step: float, grid: Array
-) -> None:
+def _spread(data: Array, law: Law, rate: Any, stretch: Any, centre: float, step: float, grid: Array) -> None:
     """Shift the band's centre to zero frequency, and lay the data on an even grid of warped time by cubic B-splines."""
-    size = len(grid) // (2 * LANES)
+    offset_days, weights, size = data[0], data[1], len(grid) // (2 * LANES)
     for at in range(2 * size):
         store(grid, at, 0.0)
     for i in range(len(offset_days)):
-        time = warped_lanes(offset_days[i], rate) / stretch
+        time = warped_lanes(offset_days[i], rate, law) / stretch
         cos, sin = cos_sin_of_cycles(time * centre)
         real, imaginary = cos * weights[i], sin * weights[i]
         position = time * (step * size)
@@ -84,6 +83,20 @@ def _root_swept_norm(cumulative: Array, first_bin: int, at_bin: int, sweep: floa
 
 
 @helper
+def _norm(cumulative: Array, first_bin: int, at_bin: int, rows: Array, first_row: int, ramp: Any) -> Any:
+    first = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row])
+    last = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row + LANES - 1])
+    root = first + ramp * (last - first)
+    return root * root
+
+
+@helper
+def _square(grid: Array, place: int) -> Any:
+    real, imaginary = load(grid, 2 * place), load(grid, 2 * place + 1)
+    return real * real + imaginary * imaginary
+
+
+@helper
 def _drop_weaker_half(survivors: Array, count: int) -> tuple[int, float]:
     total = 0.0
     for i in range(count):
@@ -100,62 +113,72 @@ def _drop_weaker_half(survivors: Array, count: int) -> tuple[int, float]:
 @kernel
 def scan_band(
     data: Array,
+    law: Law,
     rows: Array,
     band: tuple[int, int, int, float],
     plan: tuple[Array, Array, Array],
-    steady: tuple[int, Array, Array],
+    steady: tuple[int, Array, Array, Array],
     limits: tuple[float, float, float],
-    grid: Array,
-    scratch: Array,
+    work: tuple[Array, Array, Array],
     survivors: Array,
     count: int,
 ) -> tuple[int, float]:
     """Append the band's notable cells to `survivors`; return their number, and the least rank now kept.
 
-    A cell's rank is its power plus ln of its prior mass. It is notable if its power or its rank passes `limits`.
+    A cell's height is its fundamental's power plus its overtones' ln Bayes factors, so that noise gives heights
+    alike for any number of harmonics. Its rank adds ln of its prior mass. It is notable if either passes `limits`.
     """
     start_bin, stop_bin, n_rows, step = band
     twiddles, places, corrections = plan
-    first_bin, cumulative_norm, ln_bin_mass = steady
-    notable_power, notable_rank, least_rank = limits
-    n_blocks = rows.shape[1] // LANES
+    first_bin, cumulative_norms, ln_bin_mass, widths = steady
+    notable_height, notable_rank, least_rank = limits
+    grid, overtones, scratch = work  # the second holds each bin's ln Bayes factor and ln Occam factor
+    n_blocks, n_harmonics = rows.shape[1] // LANES, len(widths)
     centre = (start_bin + len(places) // 2 + 0.5) * step
     for lane in range(LANES):
         scratch[lane] = lane / (LANES - 1)
     ramp = load(scratch, 0)
     for block in range(n_blocks):
         rate, stretch = load(rows, RATE * n_blocks + block), load(rows, STRETCH * n_blocks + block)
-        ln_row_mass = load(rows, LN_ROW_MASS * n_blocks + block)
-        _spread(data[0], data[1], rate, stretch, centre, step, grid)
-        _transform(grid, twiddles)
-        first_row = block * LANES
-        norm = threshold = filled(grid, 1.0)
+        ln_row_mass, first_row = load(rows, LN_ROW_MASS * n_blocks + block), block * LANES
+        norm = threshold = weight = ln_occam = extra = filled(grid, 0.0)
+        for order in range(n_harmonics, 0, -1):
+            _spread(data, law, rate, stretch / order, centre, step, grid)
+            _transform(grid, twiddles)
+            for k in range(stop_bin - start_bin if order > 1 else 0):
+                if k % _NORM_STRIDE == 0:
+                    middle = min(start_bin + k + _NORM_STRIDE // 2, stop_bin - 1)
+                    norm = _norm(cumulative_norms[order - 1], first_bin, middle, rows, first_row, ramp)
+                    weight, ln_occam = widths[order - 1] ** 2 / norm, log2(0.5 * norm) * -math.log(2.0)
+                ln_bayes, kept = _square(grid, places[k]) * corrections[k] * weight + ln_occam, order < n_harmonics
+                store(overtones, 2 * k, ln_bayes + load(overtones, 2 * k) if kept else ln_bayes)
+                store(overtones, 2 * k + 1, ln_occam + load(overtones, 2 * k + 1) if kept else ln_occam)
         for at_bin in range(start_bin, stop_bin):
             k = at_bin - start_bin
             if k % _NORM_STRIDE == 0:
                 middle = min(at_bin + _NORM_STRIDE // 2, stop_bin - 1)
-                first = _root_swept_norm(cumulative_norm, first_bin, middle, rows[SWEEP, first_row])
-                last = _root_swept_norm(cumulative_norm, first_bin, middle, rows[SWEEP, first_row + LANES - 1])
-                root = first + ramp * (last - first)
-                norm = root * root
+                norm = _norm(cumulative_norms[0], first_bin, middle, rows, first_row, ramp)
                 ln_mass = ln_row_mass + ln_bin_mass[middle - first_bin]
-                least_power = 0.0 - maximum(ln_mass - notable_rank, -notable_power)
-                threshold = norm * maximum(least_power, least_rank - ln_mass)
-            real, imaginary = load(grid, 2 * places[k]), load(grid, 2 * places[k] + 1)
-            square = (real * real + imaginary * imaginary) * corrections[k]
+                least_height = 0.0 - maximum(ln_mass - notable_rank, -notable_height)
+                threshold = norm * maximum(least_height, least_rank - ln_mass)
+            square = _square(grid, places[k]) * corrections[k]
+            if n_harmonics > 1:
+                square, extra = square + norm * load(overtones, 2 * k), load(overtones, 2 * k + 1)
             if not any_positive(square - threshold):
                 continue
             store(scratch, 0, square - threshold)
             store(scratch, 1, square / norm)
             store(scratch, 2, norm)
+            store(scratch, 3, extra)
             for lane in range(LANES):
                 row = first_row + lane
                 if scratch[lane] > 0 and 0 < row < n_rows and rows[FIRST_BIN, row] <= at_bin <= rows[LAST_BIN, row]:
                     if count == len(survivors):
                         count, least_rank = _drop_weaker_half(survivors, count)
+                    height, overtones_occam = scratch[LANES + lane], scratch[3 * LANES + lane]
                     survivors[count, BIN], survivors[count, ROW] = at_bin, row
-                    survivors[count, POWER], survivors[count, NORM] = scratch[LANES + lane], scratch[2 * LANES + lane]
-                    ln_cell_mass = rows[LN_ROW_MASS, row] + ln_bin_mass[at_bin - first_bin]
-                    survivors[count, RANK] = scratch[LANES + lane] + ln_cell_mass
+                    survivors[count, POWER] = height - overtones_occam
+                    survivors[count, LN_OCCAM] = overtones_occam - math.log(0.5 * scratch[2 * LANES + lane])
+                    survivors[count, RANK] = height + (rows[LN_ROW_MASS, row] + ln_bin_mass[at_bin - first_bin])
                     count += 1
     return count, least_rank

@@ -24,7 +24,7 @@ from chirpcore.searching.weights import Sample, normalised, topped_up
 _EVERYWHERE_SHARE = 0.15  # of templates drawn evenly over the prior's range, so that nothing is out of reach
 _WIDE_NOISE_SHARE = 0.2
 _FIRST_DRAWS = 768
-_REFIT_ERROR = 0.06
+_REFIT_ERROR = 1.2  # times the target
 _LOUD_SHARE = 0.15  # a power of this much for each observation has distorted the noise-only fit
 _LEAST_EFFICIENCY = 0.07  # effective draws per draw; below it a new pair is cheaper than more draws
 _MOST_PAIRS = 6
@@ -93,35 +93,40 @@ def integrate(
     coarseness: float = 1.0,
 ) -> tuple[Proposal, Sample]:
     """`scanner` is the one at `noise_only.typical`."""
-    size, target_error = (
-        round(_FIRST_DRAWS / coarseness) * max(1, len(model.noise_prior) // 3),
-        target_error * coarseness,
-    )
+    refit_error = _REFIT_ERROR * target_error
+    size, target_error = round(_FIRST_DRAWS * (1 + model.layout.n_gains / 3) / coarseness), target_error * coarseness
+    refit_cost = max(1.0, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
 
     def refitted_pair(frequency: float, rate: float) -> _Pair:
         at_template = partial(likelihood.ln_with_signal, frequency, rate)
-        noise, _ = noise_posterior.integrate(at_template, model.noise_prior, rng, _REFIT_ERROR, size // 2)
+        noise, _ = noise_posterior.integrate(at_template, model, model.nuisance_prior, rng, refit_error, size // 2)
         power = likelihood.factors(np.array([frequency]), rate, noise.typical[:, None], model.shape.count).power[0]
         return _pair(grid, Scanner(likelihood, noise.typical, power), noise)
 
+    def with_pair_at(proposal: Proposal, frequency: float, rate: float) -> Proposal:
+        pairs = [*proposal.pairs, refitted_pair(frequency, rate)]
+        trial = Proposal(model, pairs, np.append(proposal.shares, 1.0))
+        return Proposal(
+            model, pairs, trial.posterior_shares(trial.sample(likelihood, rng, size // 2)) + 0.15 / len(pairs)
+        )
+
     first = _pair(grid, scanner, noise_only)
     proposal = Proposal(model, [first], np.ones(1))
-    if first.templates.peak_power > _LOUD_SHARE * len(model.offset_days):  # a trial would only say so
+    if noise_only.smooth is not None:
+        proposal = with_pair_at(proposal, *TemplateMap(grid, Scanner(likelihood, noise_only.smooth)).peak())
+    elif first.templates.peak_power > _LOUD_SHARE * len(model.offset_days):  # a trial would only say so
         proposal = Proposal(model, [first, refitted_pair(*first.templates.peak())], np.array([0.1, 0.9]))
     while True:
         draw = partial(proposal.sample, likelihood, rng)
         if len(proposal.pairs) == _MOST_PAIRS:
             return proposal, topped_up(draw(size), draw, target_error)
-        patience = len(proposal.pairs) / (_LEAST_EFFICIENCY * target_error**2)
+        patience = refit_cost * len(proposal.pairs) / (_LEAST_EFFICIENCY * target_error**2)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience)
         if sample.size_for(target_error) <= patience:
             return proposal, sample
 
         ln_frequency, rate_unit = sample.points[:2, np.argmax(sample.ln_weights)]
-        pairs = [*proposal.pairs, refitted_pair(np.exp(ln_frequency), model.chirp_prior.rate(rate_unit))]
-        trial = Proposal(model, pairs, np.append(proposal.shares, 1.0))
-        shares = trial.posterior_shares(trial.sample(likelihood, rng, size // 2))
-        proposal = Proposal(model, pairs, shares + 0.15 / len(pairs))
+        proposal = with_pair_at(proposal, np.exp(ln_frequency), model.chirp_prior.rate(rate_unit))
 
 
 def _pair(grid: TemplateGrid, scanner: Scanner, noise: NoisePosterior) -> _Pair:

@@ -13,8 +13,7 @@ from chirpcore.searching.grid import Cells, TemplateGrid
 from chirpcore.searching.scan import Scanner
 from chirpcore.searching.weights import ln_sum, normalised
 
-_MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
-_NORM_DOUBT = 0.5  # the same for an approximate score
+_NORM_DOUBT = 0.5  # how much more power a cell may hold than its approximate score shows
 _SMOOTH_ENOUGH = 3.0  # variation of ln L across a cell
 _LN_NEGLIGIBLE = -6.0  # share of the evidence
 _LN_FORGOTTEN = -16.0
@@ -33,7 +32,7 @@ class TemplateMap:
         self._ln_mass = ln_prior_mass + power + ln_occam
 
         for _ in range(_MOST_PASSES):
-            doubtful = self._promising(~is_exact, (_MISMATCH + _NORM_DOUBT) * np.maximum(power - 5.0, 0.0))
+            doubtful = self._promising(~is_exact, (grid.mismatch + _NORM_DOUBT) * np.maximum(power - 5.0, 0.0))
             if not len(doubtful):
                 break
             scores = scanner.score_cells(grid, bins[doubtful], rows[doubtful])
@@ -42,10 +41,10 @@ class TemplateMap:
             if len(doubtful) < _MOST_CELLS_A_PASS // 4 or power.max() < 20.0:
                 break
 
-        kept = self._ln_mass + (_MISMATCH + _NORM_DOUBT) * power > ln_sum(self._ln_mass) + _LN_FORGOTTEN
+        kept = self._ln_mass + (grid.mismatch + _NORM_DOUBT) * power > ln_sum(self._ln_mass) + _LN_FORGOTTEN
         self._root_keys, self._ln_mass = self._root_keys[kept], self._ln_mass[kept]
         self._cells = Cells(*(edge[kept] for edge in self._cells))
-        self._variation = _MISMATCH * power[kept]
+        self._variation = grid.mismatch * power[kept]
         self._first_child = np.full(len(self._ln_mass), -1)
         self.peak_power = float(power[kept][np.argmax(self._ln_mass)])
         for _ in range(_MOST_PASSES):

@@ -9,6 +9,7 @@ import numpy as np
 from chirpcore.model.arrays import Array
 
 MOST_DRAWS = 200_000
+_TEMPERATURES = np.geomspace(1.0, 1e-7, 48)
 
 
 def ln_sum(ln_values: Array) -> float:
@@ -64,3 +65,17 @@ def densest_window(values: Array, weights: Array, width: float) -> Array:
     stops = np.searchsorted(values[order], values[order] + width, side="right")
     start = int(np.argmax(cumulative[stops] - cumulative[:-1]))
     return np.sort(order[start : stops[start]])
+
+
+def tempered(ln_weights: Array, least_size: float) -> tuple[Array, bool]:
+    """Flatten the weights until `least_size` of them count; say whether they already did."""
+    if effective_size(ln_weights) >= least_size:
+        return ln_weights, True
+    too_sharp, flat_enough = 0, len(_TEMPERATURES) - 1
+    while flat_enough - too_sharp > 1:
+        middle = (too_sharp + flat_enough) // 2
+        if effective_size(_TEMPERATURES[middle] * ln_weights) >= least_size:
+            flat_enough = middle
+        else:
+            too_sharp = middle
+    return _TEMPERATURES[flat_enough] * ln_weights, False

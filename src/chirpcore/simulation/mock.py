@@ -8,11 +8,13 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase, frequency_derivative
+from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model
 from chirpcore.model.noise import NOISE_MODELS
-from chirpcore.model.noise.base import Kernel
+from chirpcore.simulation.options import PLAIN, MockOptions
+from chirpcore.simulation.pulses import pulse
+from chirpcore.simulation.rubin import colour_mag, variability_gain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,38 +57,41 @@ class Mock(NamedTuple):
     error: Array
     chirp: Array
     noise: Array
+    band: Array | None
 
     def lightcurve(self, name: str = "") -> Lightcurve:
-        return Lightcurve(self.time, self.magnitude, self.error, name=name)
+        return Lightcurve(self.time, self.magnitude, self.error, self.band, name=name)
 
 
-def make_mock(truth: Injection, time: Array, error: Array, rng: np.random.Generator) -> Mock:
-    """`time` is sorted."""
+def make_mock(
+    truth: Injection,
+    time: Array,
+    error: Array,
+    rng: np.random.Generator,
+    options: MockOptions = PLAIN,
+    band: Array | None = None,
+) -> Mock:
+    """`time` is sorted. With one of Rubin's bands for each time, the truth is that of the i band."""
     offset_days = time - np.median(time)
     if offset_days[-1] * truth.rate >= 1.0:
         raise InputError(
             f"The binary would merge inside the data. The time to merger counts from the median time, "
             f"so it must exceed {offset_days[-1] / DAYS_PER_YEAR:.3g} yr."
         )
-    chirp = truth.amplitude * np.cos(chirp_phase(offset_days, truth.frequency, truth.rate) - truth.phase)
-    noise = draw_noise(NOISE_MODELS["drw"].kernel(np.log([max(truth.sigma, 1e-100), truth.tau])), time, rng)
-    return Mock(time, truth.mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise)
+    law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
+    phase = 2.0 * np.pi * truth.frequency * law.warped_time(offset_days, truth.rate)
+    boost = law.frequency_growth(offset_days, truth.rate) ** (1.0 / 3.0) if options.doppler else 1.0
+    mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
+    chirp = gain * boost * truth.amplitude * pulse(phase - truth.phase, options)
+
+    model, values = NOISE_MODELS[options.noise], vars(options) | vars(truth)
+    noise = gain * model.kernel(np.log([max(values[name], 1e-100) for name in model.names])).draw(time, rng)
+    return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
 
 
 def noise_like(model: Model, noise_point: Array, rng: np.random.Generator) -> Array:
     """Magnitudes for the model's lightcurve that are only noise of these parameters."""
     lightcurve, kernel = model.lightcurve, model.noise.kernel(noise_point)
-    group, noise = lightcurve.group_index, draw_noise(kernel, lightcurve.time, rng)
+    group, noise = lightcurve.group_index, kernel.draw(lightcurve.time, rng)
     scatter = lightcurve.error * model.error_scales(noise_point)[group] * rng.standard_normal(len(group))
-    return model.group_means[group] + noise - noise.mean() + scatter
-
-
-def draw_noise(kernel: Kernel, time: Array, rng: np.random.Generator) -> Array:
-    """An exact draw, stationary from the first time on."""
-    decays = np.exp(-kernel.decay_rate * np.diff(time, prepend=-np.inf))
-    kicks = np.sqrt(kernel.variance * (1.0 - decays**2)) * rng.standard_normal(len(time))
-    value, values = 0.0, []
-    for decay, kick in zip(decays.tolist(), kicks.tolist(), strict=True):
-        value = decay * value + kick
-        values.append(value)
-    return np.array(values)
+    return model.group_means[group] + model.noise_gains(noise_point)[group] * (noise - noise.mean()) + scatter

@@ -1,4 +1,4 @@
-"""Rubin's simulated visits and its photometric errors."""
+"""Rubin's bands, its simulated visits and its photometric errors."""
 
 import csv
 import math
@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +19,45 @@ _TIME_NAMES = ("observationstartmjd", "expmjd", "mjd", "time")
 _DEPTH_NAMES = ("fivesigmadepth", "m5", "depth")
 _BAND_NAMES = ("band", "filter")
 _FEWEST_VISITS = 10
+_VARIABILITY_SLOPE = -0.479  # in log wavelength (MacLeod et al. 2010)
+_SPECTRAL_INDEX = -0.5  # F_ν ∝ ν to this power
 
 
-def photometric_error(magnitude: Numeric, depth: Numeric, band: str) -> Numeric:
+class Band(NamedTuple):
+    """The depth at the zenith and the visits in ten years are those of Ivezić et al. (2019)."""
+
+    wavelength_angstrom: float
+    depth_mag: float
+    visits: int
+
+
+BANDS = {
+    "u": Band(3671.0, 23.78, 56),
+    "g": Band(4827.0, 24.81, 80),
+    "r": Band(6223.0, 24.35, 184),
+    "i": Band(7546.0, 23.92, 184),
+    "z": Band(8691.0, 23.34, 160),
+    "y": Band(9710.0, 22.45, 160),
+}
+
+
+def variability_gain(band: Array) -> Array:
+    """How much a quasar varies in each band named, relative to i."""
+    return _relative_wavelength(band) ** _VARIABILITY_SLOPE
+
+
+def colour_mag(band: Array) -> Array:
+    """A quasar's magnitude in each band named, less that in i."""
+    return 2.5 * _SPECTRAL_INDEX * np.log10(_relative_wavelength(band))
+
+
+def _relative_wavelength(band: Array) -> Array:
+    return np.array([BANDS[name].wavelength_angstrom for name in band.tolist()]) / BANDS["i"].wavelength_angstrom
+
+
+def photometric_error(magnitude: Numeric, depth: Numeric, band: Numeric) -> Numeric:
     """Ivezić et al. (2019, ApJ 873, 111, section 3.2.1), for a visit of that 5σ depth."""
-    gamma, flux_ratio = 0.038 if band == "u" else 0.039, 10.0 ** (0.4 * (magnitude - depth))
+    gamma, flux_ratio = np.where(band == "u", 0.038, 0.039), 10.0 ** (0.4 * (magnitude - depth))
     return np.sqrt(_SYSTEMATIC_MAG**2 + (0.04 - gamma) * flux_ratio + gamma * flux_ratio**2)
 
 

@@ -1,12 +1,13 @@
 """The catalogue workflow's settings, and the full fit of a candidate."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from chirpcore.catalogue.work import Settings
 from chirpcore.io.reading.options import ReadOptions
 from chirpcore.model.false_alarm_options import false_alarm_options
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
@@ -18,10 +19,11 @@ def search_settings(config: Config) -> Settings:
     method = {"simulate": "simulate", "null-templates": "null"}.get(section["false_alarm"])
     return Settings(
         prior,
-        section["errors"],
+        ModelOptions.among(section),
         derive_seed(config["seed"], "search"),
         ReadOptions(**section["read"]),
         false_alarm_options(method, section["trials"]),  # type: ignore[arg-type]
+        section["test_chirp"],
         section["null_replicates"] if method == "null" else None,
     )
 
@@ -35,7 +37,9 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
 
     settings = search_settings(config)
     lightcurve = read_object([row["source"]], settings.options, row["id"])
-    result = fit(lightcurve, settings.prior, errors=settings.errors, seed=settings.seed)
+    result = fit(
+        lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
+    )
     if settings.false_alarm and result.evidence:  # the catalogue's own, which for null templates is pooled
         evidence = replace(result.evidence, **{key: row[key] for key in FALSE_ALARM_KEYS})
         result = replace(

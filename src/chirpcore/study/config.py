@@ -32,15 +32,20 @@ def with_types(value: Any, schema: dict[str, Any]) -> Any:
 
 def check_consistency(config: Config) -> None:
     """Fail before any job runs."""
-    for name, section in config.items():
-        for key, value in section.items() if isinstance(section, dict) else ():
-            is_range = key.endswith(("_range", "_factors", "period_days", "left_years")) or key == "tau_days"
-            if is_range and isinstance(value, list) and value[0] >= value[1]:
+    sections = {name: each for name, each in config.items() if isinstance(each, dict)}
+    sections |= {f"validation.{name}": each for name, each in config["validation"].items()}
+    for name, section in sections.items():
+        for key, value in section.items():
+            is_range = key.endswith(("_range", "_factors", "period_days", "edges_days", "left_years", "tau_days"))
+            if is_range and isinstance(value, list) and sorted(set(value)) != value:
                 raise InputError(f"{name}.{key} is {value}; give the lower end first.")
             if (
                 key == "merger_years"
                 and min(value if isinstance(value, list) else [value]) <= config["survey"]["years"]
             ):
                 raise InputError(f"{name}.{key} counts from the survey's first day, so it must exceed survey.years.")
-    if config["power"]["noise_trials"] * config["power"]["false_alarm_rate"] < 1.0 - 1e-9:
-        raise InputError("power.noise_trials must be at least 1 / power.false_alarm_rate.")
+    for name, key in (("power", "noise_trials"), ("validation.extensions", "n_null_mocks")):
+        if sections[name][key] * sections[name]["false_alarm_rate"] < 1.0 - 1e-9:
+            raise InputError(f"{name}.{key} must be at least 1 / {name}.false_alarm_rate.")
+    if config["inference"]["test_chirp"] and config["inference"]["prior"] != "blind":
+        raise InputError("inference.test_chirp needs inference.prior: blind.")

@@ -4,11 +4,13 @@ import json
 import resource
 import sys
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 from chirpcore.api.fit import fit
 from chirpcore.io.plain_tables import read_table
 from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import derive_seed
@@ -31,10 +33,11 @@ def fit_mock(name: str, config: Config, lightcurve_path: PathLike, truth_path: P
     inference, table = config["inference"], read_table(lightcurve_path)
     truth = json.loads(Path(truth_path).read_text())
     result = fit(
-        Lightcurve(table["mjd"], table["mag"], table["magerr"], name=name),
+        Lightcurve(table["mjd"], table["mag"], table["magerr"], table.get("band"), name=name),
         study_prior(inference, truth["frequency"], truth["frequency_derivative"]),
         seed=derive_seed(config["seed"], "fit", name),
-        **{key: inference[key] for key in ("errors", "sampler", "chains", "warmup", "draws", "max_draws")},
+        **asdict(ModelOptions.among(inference)),
+        **{key: inference[key] for key in ("test_chirp", "sampler", "chains", "warmup", "draws", "max_draws")},
     )
     result.save(folder)
     print(*result.warnings, sep="\n", file=sys.stderr)

@@ -7,6 +7,7 @@ import numpy as np
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.simulation.mock import Injection, make_mock
+from chirpcore.simulation.options import MockOptions
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
 
@@ -14,7 +15,7 @@ _MEAN_MAGNITUDE = 24.0  # it matters only to Rubin's error model
 
 
 def random_mock(
-    config: Config, amplitude: float, merger_years: float, rng: np.random.Generator
+    config: Config, amplitude: float, merger_years: float, rng: np.random.Generator, magnitude: float = _MEAN_MAGNITUDE
 ) -> tuple[Lightcurve, Injection]:
     survey, settings = Survey(**config["survey"]), config["power"]
     visits = survey.draw_visits(rng)
@@ -25,6 +26,7 @@ def random_mock(
         phase=rng.uniform(-np.pi, np.pi),
         sigma=settings["sigma"],
         tau=settings["tau_days"],
-        mean=_MEAN_MAGNITUDE,
+        mean=magnitude,
     )
-    return make_mock(truth, visits.time, survey.draw_errors(rng, visits, truth.mean), rng).lightcurve(), truth
+    errors, options = survey.draw_errors(rng, visits, truth.mean), MockOptions(**config["injection"])
+    return make_mock(truth, visits.time, errors, rng, options, visits.band).lightcurve(), truth

@@ -15,6 +15,7 @@ from chirpcore.population.variability import drw_parameters
 from chirpcore.runtime.files import PathLike, atomic_path, write_atomically
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.simulation.mock import Injection, Mock, make_mock
+from chirpcore.simulation.options import MockOptions
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import EXAMPLE, Config, parse_name
 
@@ -73,7 +74,8 @@ def study_mock(name: str, config: Config, census: Census) -> tuple[Mock, dict[st
         "frequency_derivative": injection.frequency_derivative,
         "chirp_mass": family.redshifted_chirp_mass(log_mass, redshift),
     }
-    return make_mock(injection, visits.time, survey.draw_errors(rng, visits, apparent), rng), truth
+    errors = survey.draw_errors(rng, visits, apparent)
+    return make_mock(injection, visits.time, errors, rng, MockOptions(**config["injection"]), visits.band), truth
 
 
 def write_mock(

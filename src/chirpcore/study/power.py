@@ -6,13 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 from astropy.timeseries import LombScargle
 
-from chirpcore.io.plain_tables import Table, table_of
+from chirpcore.io.plain_tables import Table, rows_where, table_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
+from chirpcore.model.options import ERRORS_GIVEN
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.significance import wilson_interval
+from chirpcore.study.detection import shares_found
 from chirpcore.study.injections import random_mock
 from chirpcore.study.plan import Config
 
@@ -25,41 +26,20 @@ def run_trials(config: Config, merger_years: float, amplitudes: Iterable[float],
         for trial in trials:
             seed = derive_seed(config["seed"], "power", float(merger_years) if amplitude else "noise", amplitude, trial)
             lightcurve, truth = random_mock(config, amplitude, merger_years, np.random.default_rng(seed))
-            scores = _scores(lightcurve, config, seed)
+            scores = method_scores(lightcurve, config, seed)
             rows.append({"merger_years": merger_years, "amplitude": amplitude, "period": truth.period, **scores})
     return table_of(rows)
 
 
 def power_table(trials: Table, false_alarm_rate: float) -> Table:
-    """`low` and `high` are Wilson's 68% interval; the threshold's own scatter comes on top."""
-    is_noise = trials["amplitude"] == 0
-    n_allowed = int(false_alarm_rate * is_noise.sum() + 1e-9)
-    rows = []
-    for method in METHODS:
-        threshold = np.sort(trials[method][is_noise])[-n_allowed]
-        for years, amplitude in np.unique(
-            [trials["merger_years"][~is_noise], trials["amplitude"][~is_noise]], axis=1
-        ).T:
-            found = trials[method][(trials["merger_years"] == years) & (trials["amplitude"] == amplitude)] > threshold
-            count, share = len(found), found.mean()
-            low, high = wilson_interval(int(found.sum()), count)
-            cell = {"method": method, "merger_years": years, "amplitude": amplitude, "found": share, "trials": count}
-            rows.append(
-                cell
-                | {
-                    "low": low,
-                    "high": high,
-                    "threshold": threshold,
-                    "false_alarm_rate": false_alarm_rate,
-                }
-            )
-    return table_of(rows)
+    null, signals = (rows_where(trials, (trials["amplitude"] > 0) == has_signal) for has_signal in (False, True))
+    return table_of(list(shares_found(null, signals, METHODS, ("merger_years", "amplitude"), false_alarm_rate)))
 
 
-def _scores(lightcurve: Lightcurve, config: Config, seed: int) -> dict[str, float]:
+def method_scores(lightcurve: Lightcurve, config: Config, seed: int) -> dict[str, float]:
     settings, survey = config["power"], config["survey"]
     shortest, longest = settings["period_days"]
-    result = Evidence(build_model(lightcurve, Prior(period=(shortest, longest)), "given"), seed).result()
+    result = Evidence(build_model(lightcurve, Prior(period=(shortest, longest)), ERRORS_GIVEN), seed).result()
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     frequency, power = periodogram.autopower(minimum_frequency=1 / longest, maximum_frequency=1 / shortest)
     # Red noise swamps a raw periodogram, so it also gets the best help possible: the true spectrum at this cadence.

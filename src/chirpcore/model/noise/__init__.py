@@ -1,6 +1,7 @@
 """Noise models. A new one is a file with a `NoiseModel`, and an entry in `NOISE_MODELS`."""
 
 from chirpcore.model.noise.base import NoiseModel
+from chirpcore.model.noise.dho import DampedHarmonicOscillator
 from chirpcore.model.noise.drw import DampedRandomWalk
 
-NOISE_MODELS: dict[str, NoiseModel] = {"drw": DampedRandomWalk()}
+NOISE_MODELS: dict[str, NoiseModel] = {"drw": DampedRandomWalk(), "dho": DampedHarmonicOscillator()}

@@ -1,23 +1,30 @@
 """What the search, the samplers and the simulator need from a noise model."""
 
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from chirpcore.model.arrays import Numeric
-from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.noise.kernels import Kernel
+from chirpcore.model.noise_prior import NoisePrior, Parameter
 
 
-class Kernel(NamedTuple):
-    """k(Δ) = variance × exp(−decay_rate × |Δ|), in mag² and 1/d: one real celerite term."""
+class Region(NamedTuple):
+    """A path through the kernel's parameters, at any σ. Each peak along it may be a mode of about this scatter."""
 
-    variance: Numeric
-    decay_rate: Numeric
+    points: Array  # (parameter, place)
+    scatter: Array
 
 
 class NoiseModel(Protocol):
+    title: ClassVar[str]
+    names: ClassVar[tuple[str, ...]]  # of the parameters, starting with sigma and tau
+
     def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
-        """Names and priors, given the data's scale in magnitudes and the timescales that it probes."""
+        """Priors, given the data's scale in magnitudes and the timescales that it probes."""
 
     def kernel(self, ln_parameters: Numeric, xp: Numeric = np) -> Kernel:
         """The covariance, from the logarithms of `parameters` along the first axis."""
+
+    def regions(self, prior: NoisePrior) -> list[Region]:
+        """Where to look for the modes, the smoothest noise first. None are needed if there is only one."""

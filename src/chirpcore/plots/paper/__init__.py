@@ -5,7 +5,7 @@ from collections.abc import Callable
 from matplotlib.figure import Figure
 
 from chirpcore.io.plain_tables import Table
-from chirpcore.plots.paper import amplitude_grid, example, method, performance, population, validation
+from chirpcore.plots.paper import amplitude_grid, example, extensions, method, performance, population, validation
 
 # Each takes the table and the z-score that counts as a detection.
 DRAWINGS: dict[str, Callable[[Table, float], Figure]] = {
@@ -26,4 +26,10 @@ DRAWINGS: dict[str, Callable[[Table, float], Figure]] = {
     "false_alarms": validation.false_alarms,
     "real_false_alarms": validation.real_false_alarms,
     "forecast": validation.forecast,
+    "option_ranks": extensions.option_ranks,
+    "option_bayes": extensions.option_bayes,
+    "pulses": extensions.pulses,
+    "ringing": extensions.ringing,
+    "bands": extensions.bands,
+    "laws": extensions.laws,
 }

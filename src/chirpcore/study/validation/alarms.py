@@ -14,11 +14,11 @@ from chirpcore.io.reading.sources import objects_in, stem
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
-from chirpcore.model.noise.base import Kernel
+from chirpcore.model.noise.kernels import Decay
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.false_alarm import false_alarm, null_scores, simulated_scores
-from chirpcore.simulation.mock import draw_noise
 from chirpcore.simulation.odd_noise import outliers, steep_noise
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
@@ -31,14 +31,12 @@ def alarm_trial(config: Config, variant: str, rng: np.random.Generator) -> list[
     visits = survey.draw_visits(rng)
     time, error = visits.time, survey.draw_errors(rng, visits, _MEAN_MAGNITUDE)
     sigma, tau = np.exp(rng.uniform(*np.log([settings["sigma_range"], settings["tau_days"]]).T))
-    noise = (
-        steep_noise(sigma, tau, time, rng) if variant == "steep" else draw_noise(Kernel(sigma**2, 1 / tau), time, rng)
-    )
+    noise = steep_noise(sigma, tau, time, rng) if variant == "steep" else Decay(sigma**2, 1 / tau).draw(time, rng)
     if variant == "outliers":
         noise += outliers(error, settings["outlier_share"], settings["outlier_factor"], rng)
     lightcurve = Lightcurve(time, _MEAN_MAGNITUDE + noise + error * rng.standard_normal(len(time)), error)
     prior = Prior(period=settings["period_days"])
-    evidence = Evidence(build_model(lightcurve, prior, settings["errors"]), int(rng.integers(2**62)))
+    evidence = Evidence(build_model(lightcurve, prior, ModelOptions.among(settings)), int(rng.integers(2**62)))
     simulated = false_alarm(evidence, FalseAlarmOptions("simulate", settings["trials"]))
     row = {"ln_bayes_factor": evidence.ln_bayes_factor, "simulate": simulated.probability, "trials": simulated.trials}
     return [row | _numbered("null", null_scores(evidence), settings["null_replicates"])]
@@ -53,7 +51,9 @@ def real_quasars(config: Config, job: int) -> list[dict[str, Any]]:
             objects = list(objects_in(source, options))
         for name, table in objects:
             try:
-                evidence = Evidence(build_model(assemble([("", table)], options, ""), prior, "fit"), config["seed"])
+                evidence = Evidence(
+                    build_model(assemble([("", table)], options, ""), prior, ModelOptions()), config["seed"]
+                )
                 score, nulls, simulations = (
                     evidence.ln_bayes_factor,
                     null_scores(evidence),

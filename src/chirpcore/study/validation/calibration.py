@@ -4,73 +4,97 @@ The variant "wrong" takes the noise to be white, as a periodogram does, to show 
 """
 
 import math
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from chirpcore.api.fit import fit
-from chirpcore.api.search import search
-from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.model.model import ERROR_SCALE_LN_WIDTH
+from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
+from chirpcore.model.model import build_model
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.simulation.mock import Injection, make_mock
-from chirpcore.simulation.survey import Survey
+from chirpcore.searching.chirp_laws import BRAKING_INDICES, ChirpTest
+from chirpcore.searching.evidence import Evidence
 from chirpcore.study.plan import Config
+from chirpcore.study.validation.prior_mocks import prior_mock
 
 RANKED = ("frequency", "frequency_derivative", "amplitude", "phase", "sigma", "tau", "mean", "error_scale")
+_OPTIONS = {
+    "harmonics": ModelOptions(harmonics=3),
+    "doppler": ModelOptions(doppler=True),
+    "dho": ModelOptions(noise="dho"),
+    "bands": ModelOptions(amplitudes="per-band"),
+    "combined": ModelOptions(harmonics=2, doppler=True, noise="dho", amplitudes="per-band"),
+}
 _DRAWS, _THINNING = 250, 4
 _MEAN_MAGNITUDE = 20.0
 _WHITE_TAU_DAYS = (1e-6, 2e-6)
+_FAST_YEARS_LEFT = (1.0, 100.0)  # over the whole prior nearly every chirp is too slow to tell one law from another
 
 
 def rank_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
-    """Each rank is the truth's place among the thinned draws, spread evenly over its slot of (0, 1)."""
-    lightcurve, prior, truth = _from_the_prior(config, variant, True, rng)
-    result = fit(lightcurve, prior, draws=_DRAWS, seed=int(rng.integers(2**62)))
-    samples = result.samples | {"phase": (result.samples["phase"] + np.pi) % (2.0 * np.pi) - np.pi}
-    ranks = dict.fromkeys(RANKED, math.nan)
-    for name in (name for name in RANKED if variant == "right" or name != "tau"):  # white noise has no τ to rank
-        draws = samples[name][:, ::_THINNING]
-        ranks[name] = (np.sum(draws < truth[name]) + rng.random()) / (draws.size + 1)
-    assert result.evidence is not None
-    return [{"converged": result.converged, "ln_bayes_factor": result.evidence.ln_bayes_factor, **ranks}]
+    outcome, ranks = _fit_and_rank(config, variant, rng)
+    if variant == "wrong":
+        ranks["tau"] = math.nan  # white noise has none
+    return [outcome | {name: ranks[name] for name in RANKED}]
+
+
+def option_rank_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
+    """A row for each parameter."""
+    outcome, ranks = _rank_braking(config, rng) if variant == "laws" else _fit_and_rank(config, variant, rng)
+    return [outcome | {"parameter": name, "rank": rank} for name, rank in ranks.items()]
 
 
 def bayes_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
+    """For the variant "laws", the signal is gravitational waves and the rival a linear drift."""
     has_signal = bool(rng.random() < 0.5)
-    lightcurve, prior, _ = _from_the_prior(config, variant, has_signal, rng)
-    result = search(lightcurve, prior, seed=int(rng.integers(2**62)))
-    return [{"has_signal": has_signal, "ln_bayes_factor": result.ln_bayes_factor}]
+    if variant == "laws":
+        law = GRAVITATIONAL_WAVES if has_signal else (RISING_DRIFT, FALLING_DRIFT)[rng.integers(2)]
+        score = ChirpTest(_search(config, variant, True, rng, law)).drift_fields()["ln_bayes_factor_vs_drift"]
+    else:
+        score = _search(config, variant, has_signal, rng).ln_bayes_factor
+    return [{"has_signal": has_signal, "ln_bayes_factor": score}]
 
 
-def _from_the_prior(
-    config: Config, variant: str, has_signal: bool, rng: np.random.Generator
-) -> tuple[Lightcurve, Prior, dict[str, float]]:
-    """Written from the prior's definition, and not with the fit's own code, which is what is being tested."""
-    settings, survey = config["validation"]["calibration"], Survey(**config["survey"])
-    scale = settings["scale_mag"]
-    tau_range = settings["tau_days"] if variant == "right" else _WHITE_TAU_DAYS
-    prior = Prior(period=settings["period_days"], tau=tau_range, mean=_MEAN_MAGNITUDE, scale=scale)
-    while True:  # A rare huge σ gives impossible magnitudes. Choosing by the data leaves the calibration intact.
-        visits = survey.draw_visits(rng)
-        period, tau, years_left = np.exp(
-            rng.uniform(*np.log([settings["period_days"], settings["tau_days"], prior.time_left]).T)
-        )
-        cosine, sine, offset = rng.normal(0.0, scale, 3)
-        truth = Injection(
-            period=period,
-            time_to_merger=years_left + (visits.time[-1] - np.median(visits.time)) / DAYS_PER_YEAR,
-            amplitude=math.hypot(cosine, sine) * has_signal,
-            phase=math.atan2(sine, cosine),
-            sigma=scale * math.exp(rng.normal(0.0, 2.0)),
-            tau=tau,
-            mean=_MEAN_MAGNITUDE + offset,
-        )
-        error_scale = math.exp(rng.normal(0.0, ERROR_SCALE_LN_WIDTH))
-        errors = survey.draw_errors(rng, visits, truth.mean)
-        mock = make_mock(truth, visits.time, error_scale * errors, rng)
-        lightcurve = Lightcurve(mock.time, mock.magnitude, errors)
-        if not lightcurve.dropped:
-            derived = {"frequency": truth.frequency, "frequency_derivative": truth.frequency_derivative}
-            return lightcurve, prior, vars(truth) | derived | {"error_scale": error_scale}
+def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
+    """Each rank is the truth's place among the thinned draws, spread evenly over its slot of (0, 1)."""
+    options = _OPTIONS.get(variant, ModelOptions())
+    lightcurve, truth = prior_mock(config["survey"], _true_prior(config, variant), options, True, rng)
+    result = fit(lightcurve, _prior(config, variant), draws=_DRAWS, seed=int(rng.integers(2**62)), **asdict(options))
+    ranks: dict[str, float] = {}
+    for name in dict.fromkeys(name for name in (*RANKED, *truth) if name in truth):
+        draws = result.samples[name][:, ::_THINNING]
+        draws = (draws + np.pi) % (2.0 * np.pi) - np.pi if name.startswith("phase") else draws
+        ranks[name] = (np.sum(draws < truth[name]) + rng.random()) / (draws.size + 1)
+    assert result.evidence is not None
+    return {"converged": result.converged, "ln_bayes_factor": result.evidence.ln_bayes_factor}, ranks
+
+
+def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
+    index = rng.uniform(*BRAKING_INDICES)
+    evidence = _search(config, "laws", True, rng, ChirpLaw(index))
+    braking = ChirpTest(evidence).braking()
+    rank = float(np.interp(index, braking.indices, braking.cumulative))
+    return {"converged": True, "ln_bayes_factor": evidence.ln_bayes_factor}, {"braking_index": rank}
+
+
+def _search(
+    config: Config, variant: str, has_signal: bool, rng: np.random.Generator, law: ChirpLaw = GRAVITATIONAL_WAVES
+) -> Evidence:
+    options = _OPTIONS.get(variant, ModelOptions())
+    lightcurve, _ = prior_mock(config["survey"], _true_prior(config, variant), options, has_signal, rng, law)
+    return Evidence(build_model(lightcurve, _prior(config, variant), options), int(rng.integers(2**62)))
+
+
+def _true_prior(config: Config, variant: str) -> Prior:
+    settings = config["validation"]["calibration"]
+    prior = Prior(
+        period=settings["period_days"], tau=settings["tau_days"], mean=_MEAN_MAGNITUDE, scale=settings["scale_mag"]
+    )
+    return replace(prior, time_left=_FAST_YEARS_LEFT) if variant == "laws" else prior
+
+
+def _prior(config: Config, variant: str) -> Prior:
+    prior = _true_prior(config, variant)
+    return replace(prior, tau=_WHITE_TAU_DAYS) if variant == "wrong" else prior

@@ -8,6 +8,7 @@ from scipy import stats
 from chirpcore.io.plain_tables import Table, markdown_table, rows_where
 from chirpcore.model.arrays import Array
 from chirpcore.study.validation.calibration import RANKED
+from chirpcore.study.validation.plan import OPTIONS
 
 SIGNIFICANCE = 0.005  # of each check, shared among its tests
 
@@ -24,6 +25,15 @@ def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
     for method in ("simulate", "null"):
         p_values = alarms["p_value"][(alarms["noise"] == "drw") & (alarms["method"] == method)].tolist()
         found.append((f"`--false-alarm {method}` is uniform on DRW noise", p_values, True))
+    for option in OPTIONS:
+        rows = rows_where(tables["option_ranks"], tables["option_ranks"]["variant"] == option)
+        p_values = [_uniformity(rows["rank"][rows["parameter"] == name]) for name in set(rows["parameter"])]
+        converged = rows["converged"][rows["parameter"] == rows["parameter"][0]]
+        found.append(
+            (f"`{option}`: ranks are uniform ({converged.sum()} of {len(converged)} converged)", p_values, True)
+        )
+        p_values = tables["option_bayes"]["p_value"][tables["option_bayes"]["variant"] == option].tolist()
+        found.append((f"`{option}`: ln B is calibrated", p_values, True))
     corrected = [(name, min(1.0, min(p_values) * len(p_values)), should_hold) for name, p_values, should_hold in found]
     return [(name, p_value, (p_value > SIGNIFICANCE) == should_hold) for name, p_value, should_hold in corrected]
 

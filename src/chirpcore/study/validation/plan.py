@@ -5,12 +5,27 @@ import math
 from chirpcore.study.plan import Config, config_subset
 
 NOISE_KINDS = ("drw", "steep", "outliers")
-_TRIALS_A_JOB = {"ranks": 80, "bayes": 1500, "alarms": 500, "real": 500, "threshold": 1000, "forecast": 20}
+OPTIONS = ("harmonics", "doppler", "dho", "bands", "combined", "laws")
+_SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
+_TRIALS_A_JOB = {
+    **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 500, "threshold": 1000, "forecast": 20},
+    **{"option_ranks": 25, "option_bayes": 100, "laws": 10},
+    **{"pulses": 100, "ringing": 100, "bands": 20},
+    **{f"{kind}-null": 500 for kind in _SIGNALS},
+}
 _MOCK_KEYS = ["seed", "survey"]
-_FORECAST_KEYS = [*_MOCK_KEYS, "population", "binaries", "merger_time_sets.merger_years", "validation.forecast"]
+_POWER_KEYS = [f"power.{key}" for key in ("period_days", "injected_period_days", "sigma", "tau_days")]
+_FORECAST_KEYS = [
+    *_MOCK_KEYS,
+    "injection",
+    "population",
+    "binaries",
+    "merger_time_sets.merger_years",
+    "validation.forecast",
+]
 _KEYS = {
-    "ranks": [*_MOCK_KEYS, "validation.calibration"],
-    "bayes": [*_MOCK_KEYS, "validation.calibration"],
+    **{kind: [*_MOCK_KEYS, "validation.calibration"] for kind in ("ranks", "bayes", "option_ranks", "option_bayes")},
+    **{kind: [*_MOCK_KEYS, *_POWER_KEYS, f"validation.{kind}"] for kind in (*_SIGNALS, "laws")},
     "alarms": [*_MOCK_KEYS, "validation.false_alarms"],
     "real": ["seed", "validation.real_quasars"],
     "threshold": _FORECAST_KEYS,
@@ -20,8 +35,8 @@ _KEYS = {
 
 def trial_counts(config: Config) -> dict[str, int]:
     """Keyed by 'kind-variant'."""
-    calibration, alarms, real, forecast = (
-        config["validation"][key] for key in ("calibration", "false_alarms", "real_quasars", "forecast")
+    calibration, alarms, real, forecast, extensions = (
+        config["validation"][key] for key in ("calibration", "false_alarms", "real_quasars", "forecast", "extensions")
     )
     cadences = ["paper", *(["rubin"] if forecast["visit_lists"] else [])]
     return {
@@ -33,6 +48,11 @@ def trial_counts(config: Config) -> dict[str, int]:
         **({"real-all": _TRIALS_A_JOB["real"] * real["jobs"]} if real["inputs"] else {}),
         **{f"threshold-{cadence}": forecast["n_noise_mocks"] for cadence in cadences},
         **{f"forecast-{cadence}": forecast["n_binaries"] for cadence in cadences},
+        **{f"option_ranks-{option}": extensions["n_fits"] for option in OPTIONS},
+        **{f"option_bayes-{option}": extensions["n_searches"] for option in OPTIONS},
+        **{f"{kind}-null": extensions["n_null_mocks"] for kind in _SIGNALS},
+        **{f"{kind}-{each}": config["validation"][kind]["n_mocks"] for kind in _SIGNALS for each in _SIGNALS[kind]},
+        **{f"laws-{variant}": config["validation"]["laws"]["n_mocks"] for variant in ("null", "chirp")},
     }
 
 
@@ -41,14 +61,19 @@ def job_names(config: Config, kind: str) -> list[str]:
         f"{name}-{index}"
         for name, count in trial_counts(config).items()
         if name.startswith(f"{kind}-")
-        for index in range(math.ceil(count / _TRIALS_A_JOB[kind]))
+        for index in range(math.ceil(count / _job_size(kind, name)))
     ]
 
 
 def job_of(config: Config, name: str) -> Config:
     """All that the job's result depends on."""
     kind, variant, index = name.split("-")
-    start = int(index) * _TRIALS_A_JOB[kind]
-    stop = min(start + _TRIALS_A_JOB[kind], trial_counts(config)[f"{kind}-{variant}"])
+    size = _job_size(kind, f"{kind}-{variant}")
+    start = int(index) * size
+    stop = min(start + size, trial_counts(config)[f"{kind}-{variant}"])
     trials = [int(index), int(index) + 1] if kind == "real" else [start, stop]
     return {"kind": kind, "variant": variant, "trials": trials, "config": config_subset(config, _KEYS[kind])}
+
+
+def _job_size(kind: str, name: str) -> int:
+    return _TRIALS_A_JOB.get(name, _TRIALS_A_JOB[kind])

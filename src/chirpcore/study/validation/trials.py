@@ -6,7 +6,19 @@ from chirpcore.io.plain_tables import Table, table_of
 from chirpcore.population.census import Census
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
-from chirpcore.study.validation import alarms, calibration, forecast
+from chirpcore.study.validation import alarms, calibration, extensions, forecast
+
+_TRIALS = {
+    "ranks": calibration.rank_trial,
+    "bayes": calibration.bayes_trial,
+    "option_ranks": calibration.option_rank_trial,
+    "option_bayes": calibration.bayes_trial,
+    "alarms": alarms.alarm_trial,
+    "pulses": extensions.pulse_trial,
+    "ringing": extensions.ringing_trial,
+    "bands": extensions.band_trial,
+    "laws": extensions.law_trial,
+}
 
 
 def run_job(job: Config, census: Census) -> Table:
@@ -15,16 +27,12 @@ def run_job(job: Config, census: Census) -> Table:
     for trial in range(*job["trials"]):
         rng = np.random.default_rng(derive_seed(config["seed"], "validate", kind, variant, trial))
         match kind:
-            case "ranks":
-                rows += calibration.rank_trial(config, variant, rng)
-            case "bayes":
-                rows += calibration.bayes_trial(config, variant, rng)
-            case "alarms":
-                rows += alarms.alarm_trial(config, variant, rng)
             case "real":
                 rows += alarms.real_quasars(config, trial)
             case "threshold":
                 rows += forecast.threshold_trial(config, variant, census, rng)
             case "forecast":
                 rows += forecast.forecast_trial(config, variant, census, rng)
+            case _:
+                rows += _TRIALS[kind](config, variant, rng)
     return table_of([{"variant": variant, **row} for row in rows])

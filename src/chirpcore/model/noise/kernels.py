@@ -1,0 +1,89 @@
+"""Stationary kernels with one state or two, as celerite matrices, as a Kalman filter's coefficients, and as draws."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.model.arrays import Array, Numeric
+
+_LEAST_OVERDAMPING = 1e-7  # of ξ² − 1; nearer to critical damping two real terms would cancel
+
+
+class Decay(NamedTuple):
+    """k(Δ) = variance × exp(−decay_rate × |Δ|), in mag² and 1/d."""
+
+    variance: Numeric
+    decay_rate: Numeric
+
+    def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
+        """The rates c, and U and V for unit variance."""
+        ones = xp.ones((len(time), 1))
+        return xp.reshape(self.decay_rate, 1), ones, ones
+
+    def filter_rows(self) -> list[Array]:
+        return [self.decay_rate]
+
+    def draw(self, time: Array, rng: np.random.Generator) -> Array:
+        """Exact at sorted times, and stationary from the first on."""
+        decays = np.exp(-self.decay_rate * np.diff(time, prepend=-np.inf))
+        kicks = np.sqrt(self.variance * (1.0 - decays**2)) * rng.standard_normal(len(time))
+        value, values = 0.0, []
+        for decay, kick in zip(decays.tolist(), kicks.tolist(), strict=True):
+            value = decay * value + kick
+            values.append(value)
+        return np.array(values)
+
+
+class Oscillator(NamedTuple):
+    """The kernel of x″ + 2ξω x′ + ω² x ∝ ε + t_p ε′, for white noise ε. `lead` is ω t_p, and ω is in rad/d."""
+
+    variance: Numeric
+    natural_frequency: Numeric
+    damping_ratio: Numeric
+    lead: Numeric
+
+    def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
+        """Two real terms if overdamped, or one complex term."""
+        omega, xi = self.natural_frequency, self.damping_ratio
+        is_over = xi**2 - 1.0 > _LEAST_OVERDAMPING
+        split = xp.sqrt(xp.where(is_over, xi**2 - 1.0, xp.maximum(1.0 - xi**2, 1e-12)))
+        skew = xi * (1.0 - self.lead**2) / (1.0 + self.lead**2) / split
+        cos, sin, ones = xp.cos(omega * split * time), xp.sin(omega * split * time), xp.ones(len(time))
+        real = [1.0 / (xi + split), xi + split], [0.5 * (1.0 + skew) * ones, 0.5 * (1.0 - skew) * ones], [ones, ones]
+        ringing = [xi, xi], [cos + skew * sin, sin - skew * cos], [cos, sin]
+        rates, left, right = (
+            xp.where(is_over, xp.stack(over, axis=-1), xp.stack(under, axis=-1))
+            for over, under in zip(real, ringing, strict=True)
+        )
+        return omega * rates, left, right
+
+    def filter_rows(self) -> list[Array]:
+        """In a basis whose first state is the one observed, a step of Δ multiplies the state by
+
+            exp(−ξωΔ) [cosh(κΔ) cos(dΔ) + M sinh(κΔ) sin(dΔ) / (κ d Δ)],
+
+        where κ is zero unless overdamped, and d unless underdamped. The rows are ξω − κ, κ, d, M₁₁, M₁₂ and M₂₁.
+        """
+        omega, xi = self.natural_frequency, self.damping_ratio
+        split, ringing = (np.sqrt(np.maximum(side * (xi**2 - 1.0), 1e-20)) for side in (1.0, -1.0))
+        cos, sin = (1.0 - self.lead**2) / (1.0 + self.lead**2), 2.0 * self.lead / (1.0 + self.lead**2)
+        return [omega * row for row in (xi - split, split, ringing, xi * cos, 1.0 - xi * sin, -1.0 - xi * sin)]
+
+    def draw(self, time: Array, rng: np.random.Generator) -> Array:
+        """Step by step, since at equal or close times the covariance of so smooth a process is singular."""
+        slow_rate, split, ringing, m11, m12, m21 = self.filter_rows()
+        days = np.diff(time, prepend=time[0])
+        decay, fast = np.exp(-slow_rate * days) * (np.arange(len(time)) > 0), np.expm1(-2.0 * split * days)
+        even = decay * (1.0 + 0.5 * fast) * np.cos(ringing * days)
+        odd = decay * fast / (-2.0 * split) * np.sinc(ringing * days / np.pi)
+        steps = np.moveaxis(np.array([[even + odd * m11, odd * m12], [odd * m21, even - odd * m11]]), 2, 0)
+        variances, axes = np.linalg.eigh(np.eye(2) - steps @ steps.swapaxes(1, 2))
+        kicks = axes @ (np.sqrt(variances.clip(0.0)) * rng.standard_normal((len(time), 2)))[:, :, None]
+        value, hidden, values = 0.0, 0.0, []
+        for a, b, kick, c, d, hidden_kick in np.concatenate([steps, kicks], axis=2).reshape(-1, 6).tolist():
+            value, hidden = a * value + b * hidden + kick, c * value + d * hidden + hidden_kick
+            values.append(value)
+        return np.sqrt(self.variance) * np.array(values)
+
+
+Kernel = Decay | Oscillator

@@ -1,0 +1,30 @@
+"""A search's result, with whatever the options add to it."""
+
+from dataclasses import replace
+from typing import Any
+
+from chirpcore.model.false_alarm_options import FalseAlarmOptions
+from chirpcore.model.model import build_model
+from chirpcore.searching.chirp_laws import ChirpTest
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.false_alarm import false_alarm
+from chirpcore.searching.result import SearchResult
+
+
+def search_result(
+    evidence: Evidence, alarm_options: FalseAlarmOptions | None, test_chirp: bool, progress: bool = False
+) -> SearchResult:
+    model = evidence.model
+    extras: dict[str, Any] = {}
+    if model.options.noise != "drw":
+        plain = Evidence(build_model(model.lightcurve, model.prior, replace(model.options, noise="drw")), evidence.seed)
+        extras |= {
+            "ln_evidence_noise_drw": plain.noise_sample.ln_evidence,
+            "ln_bayes_factor_drw": plain.ln_bayes_factor,
+        }
+    if test_chirp:
+        test = ChirpTest(evidence)
+        extras |= test.drift_fields() | test.braking_fields()
+    if alarm_options:
+        extras |= false_alarm(evidence, alarm_options, progress).as_fields()
+    return replace(evidence.result(), **extras)

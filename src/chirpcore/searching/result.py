@@ -1,0 +1,66 @@
+"""What a search returns."""
+
+from dataclasses import dataclass
+
+TOLERABLE_ERROR = 0.2  # past this a result is flagged
+NOTABLE_LN_BAYES_FACTOR = 3.0
+DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
+CHIRP_TEST_FIELDS = (
+    "ln_bayes_factor_vs_drift",
+    "ln_bayes_factor_vs_drift_error",
+    "drift_period",
+    "drift_frequency_derivative",
+    "ln_bayes_factor_vs_braking",
+    "braking_index",
+    "braking_index_q05",
+    "braking_index_q95",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchResult:
+    """Log evidences with their numerical standard errors, and the best parameters.
+
+    The best template is the highest point of the most probable mode. Units are days, years for
+    `time_to_merger`, and magnitudes; the chirp is quoted at `reference_time`. The fields that default to None
+    belong to options, and docs/command.md describes them.
+    """
+
+    n_observations: int
+    ln_evidence_noise: float
+    ln_bayes_factor: float
+    ln_bayes_factor_chirp: float
+    period: float
+    frequency_derivative: float
+    amplitude: float
+    sigma: float
+    tau: float
+    time_to_merger: float
+    reference_time: float
+    ln_evidence_noise_error: float
+    ln_bayes_factor_error: float
+    ln_bayes_factor_chirp_error: float
+    false_alarm_probability: float | None = None
+    false_alarm_probability_error: float | None = None
+    false_alarm_trials: int | None = None
+    damping_ratio: float | None = None
+    tau_perturb: float | None = None
+    ln_evidence_noise_drw: float | None = None
+    ln_bayes_factor_drw: float | None = None
+    ln_bayes_factor_vs_drift: float | None = None
+    ln_bayes_factor_vs_drift_error: float | None = None
+    drift_period: float | None = None
+    drift_frequency_derivative: float | None = None
+    ln_bayes_factor_vs_braking: float | None = None
+    braking_index: float | None = None
+    braking_index_q05: float | None = None
+    braking_index_q95: float | None = None
+
+    @property
+    def is_precise(self) -> bool:
+        return self.worst_error <= TOLERABLE_ERROR
+
+    @property
+    def worst_error(self) -> float:
+        errors = self.ln_bayes_factor_error, self.ln_bayes_factor_chirp_error, self.ln_bayes_factor_vs_drift_error
+        return max(error or 0.0 for error in errors)

@@ -1,0 +1,53 @@
+"""Pulse shapes, in magnitudes over one cycle of the orbit's phase. Each is brightest near a phase of π."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+from chirpcore.simulation.options import MockOptions
+
+_CYCLE = np.linspace(0.0, 2.0 * np.pi, 8192, endpoint=False)
+
+
+def sawtooth(phase: Array, options: MockOptions) -> Array:
+    """Accretion in bursts: a fast linear rise, and a slow linear decay."""
+    since_peak, decay = (phase / (2.0 * np.pi) + 0.5) % 1.0, 1.0 - options.rise_fraction
+    return np.minimum(since_peak / decay, (1.0 - since_peak) / options.rise_fraction)
+
+
+def self_lensing(phase: Array, options: MockOptions) -> Array:
+    """A point source passing behind its companion on a circular orbit (D'Orazio & Di Stefano 2018).
+
+    The Einstein radius grows as the root of the distance behind. The source gives a small share of the light, so
+    the change in magnitude is in proportion to the magnification.
+    """
+    behind, radius = np.maximum(-np.cos(phase), 1e-12), options.einstein_radius
+    square = (np.sin(phase) ** 2 + (options.impact * radius * np.cos(phase)) ** 2) / (radius**2 * behind)
+    return -(square + 2.0) / np.sqrt(square * (square + 4.0))
+
+
+def eccentric_doppler(phase: Array, options: MockOptions) -> Array:
+    """The Doppler boost to first order, which follows the line-of-sight velocity of a Kepler orbit."""
+    eccentricity, mean_anomaly = options.eccentricity, (phase - options.periapse) % (2.0 * np.pi)
+    anomaly = np.full_like(mean_anomaly, np.pi)  # from here Newton's method converges at any eccentricity
+    for _ in range(30):
+        anomaly -= (anomaly - eccentricity * np.sin(anomaly) - mean_anomaly) / (1.0 - eccentricity * np.cos(anomaly))
+    true_anomaly = np.arctan2(np.sqrt(1.0 - eccentricity**2) * np.sin(anomaly), np.cos(anomaly) - eccentricity)
+    return np.cos(true_anomaly + options.periapse)
+
+
+_FORMS: dict[str, Callable[[Array, MockOptions], Array]] = {
+    "sawtooth": sawtooth,
+    "lensing": self_lensing,
+    "eccentric": eccentric_doppler,
+}
+
+
+def pulse(phase: Array, options: MockOptions) -> Array:
+    """With a mean of 0 and a range of 2, as a cosine has."""
+    if options.shape == "sinusoid":
+        return np.cos(phase)
+    form = _FORMS[options.shape]
+    cycle = form(_CYCLE, options)
+    return 2.0 * (form(phase, options) - cycle.mean()) / np.ptp(cycle)

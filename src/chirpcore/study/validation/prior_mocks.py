@@ -1,0 +1,85 @@
+"""Mocks drawn from a prior fixed in advance.
+
+They are written from the prior's definition, and not with the fit's own code, which is what is being tested.
+"""
+
+import math
+
+import numpy as np
+
+from chirpcore.model import layout, shapes
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw, frequency_derivative
+from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.noise import NOISE_MODELS, dho
+from chirpcore.model.options import ModelOptions
+from chirpcore.model.prior import Prior
+from chirpcore.simulation.survey import Survey
+from chirpcore.study.plan import Config
+
+
+def prior_mock(
+    survey: Config,
+    prior: Prior,
+    options: ModelOptions,
+    has_signal: bool,
+    rng: np.random.Generator,
+    law: ChirpLaw = GRAVITATIONAL_WAVES,
+) -> tuple[Lightcurve, dict[str, float]]:
+    """The truth is named as a fit's parameters are. With per-band amplitudes the survey has Rubin's six bands."""
+    six_bands: Config = {"band": "ugrizy", "visit_lists": []} if options.amplitudes == "per-band" else {}
+    while True:  # A rare huge σ gives impossible magnitudes. Choosing by the data leaves the calibration intact.
+        lightcurve, truth = _draw(Survey(**survey | six_bands), prior, options, has_signal, law, rng)
+        if not lightcurve.dropped:
+            return lightcurve, truth
+
+
+def _draw(
+    survey: Survey, prior: Prior, options: ModelOptions, has_signal: bool, law: ChirpLaw, rng: np.random.Generator
+) -> tuple[Lightcurve, dict[str, float]]:
+    assert prior.mean
+    assert prior.scale
+    assert prior.tau
+    visits = survey.draw_visits(rng)
+    offset_days = visits.time - np.median(visits.time)
+    _, group = np.unique(np.zeros(len(offset_days)) if visits.band is None else visits.band, return_inverse=True)
+    n_groups, main = group.max() + 1, int(np.argmax(np.bincount(group)))
+
+    period, tau, years_left = np.exp(rng.uniform(*np.log(np.array([prior.period, prior.tau, prior.time_left])).T))
+    rate = 1.0 / (years_left * DAYS_PER_YEAR + offset_days[-1])
+    amplitudes = [rng.normal(0.0, prior.scale, 2)]
+    means = prior.mean + rng.normal(0.0, prior.scale, n_groups)
+    truth = {"frequency": 1.0 / period, "frequency_derivative": frequency_derivative(1.0 / period, rate)}
+    truth |= {"sigma": prior.scale * math.exp(rng.normal(0.0, 2.0)), "tau": tau, "mean": means[main]}
+    error_scales = np.exp(rng.normal(0.0, layout.ERROR_SCALE_LN_WIDTH, n_groups))
+    errors = survey.draw_errors(rng, visits, truth["mean"])
+
+    if options.noise == "dho":
+        ranges = np.log([dho.DAMPING_RATIOS, dho.PERTURBATION_SHARE * np.array(prior.tau)])
+        truth["damping_ratio"], truth["tau_perturb"] = np.exp(rng.uniform(*ranges.T))
+    if options.harmonics > 1:
+        truth["overtone_scale"] = scale = rng.lognormal(math.log(shapes.OVERTONE_MEDIAN), shapes.OVERTONE_LN_WIDTH)
+        amplitudes += [rng.normal(0.0, prior.scale * scale / order, 2) for order in range(2, options.harmonics + 1)]
+    noise_gains = _gains(n_groups, main, layout.NOISE_GAIN_LN_WIDTH, rng)
+    signal_gains = noise_gains * _gains(n_groups, main, layout.SIGNAL_GAIN_LN_WIDTH, rng)
+
+    phase, signal = 2.0 * np.pi * law.warped_time(offset_days, rate) / period, np.zeros(len(group))
+    for order, (cosine, sine) in enumerate(amplitudes, 1):
+        signal += has_signal * (cosine * np.cos(order * phase) + sine * np.sin(order * phase))
+        suffix = f"_h{order}" if order > 1 else ""
+        truth |= {f"amplitude{suffix}": math.hypot(cosine, sine), f"phase{suffix}": math.atan2(sine, cosine)}
+    signal *= signal_gains[group] * law.frequency_growth(offset_days, rate) ** (options.doppler / 3.0)
+    noise_model = NOISE_MODELS[options.noise]
+    noise = noise_model.kernel(np.log([truth[name] for name in noise_model.names])).draw(visits.time, rng)
+    scatter = error_scales[group] * errors * rng.standard_normal(len(group))
+
+    by_group = {"mean": means, "error_scale": error_scales}
+    by_group |= {"sigma": truth["sigma"] * noise_gains, "amplitude": truth["amplitude"] * signal_gains}
+    for stem, values in by_group.items():
+        truth |= zip(layout.group_parameter_names(stem, n_groups), values, strict=True)
+    magnitude = means[group] + signal + noise_gains[group] * noise + scatter
+    return Lightcurve(visits.time, magnitude, errors, visits.band), truth
+
+
+def _gains(n_groups: int, main: int, ln_width: float, rng: np.random.Generator) -> Array:
+    return np.exp(np.insert(rng.normal(0.0, ln_width, n_groups - 1), main, 0.0))

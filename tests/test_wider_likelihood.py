@@ -1,0 +1,130 @@
+"""With every option, both fast likelihoods and the noise process equal dense linear algebra."""
+
+from dataclasses import replace
+
+import jax
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import random_lightcurve
+from wider_oracles import GW, dense, evolve, noise_covariance, oscillator_covariance
+
+import chirpcore
+from chirpcore.fitting import jax_likelihood
+from chirpcore.model.chirp import ChirpLaw
+from chirpcore.model.gaussian_process import Covariance
+from chirpcore.model.model import build_model
+from chirpcore.model.noise import NOISE_MODELS
+from chirpcore.model.options import NOISE_NAMES, ModelOptions
+from chirpcore.searching.likelihood import Likelihood
+
+EVERYTHING = ModelOptions(noise="dho", harmonics=3, doppler=True, amplitudes="per-band")
+OPTIONS = st.builds(
+    ModelOptions,
+    errors=st.sampled_from(["fit", "given"]),
+    noise=st.sampled_from(NOISE_NAMES),
+    harmonics=st.sampled_from([1, 2, 8]),
+    doppler=st.booleans(),
+    amplitudes=st.sampled_from(["per-band", "shared"]),
+)
+_jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
+
+
+def case(seed, options, n_groups=3):
+    """A model, a draw from its prior by name and as a point, and a frequency and rate."""
+    rng = np.random.default_rng(seed)
+    model = build_model(random_lightcurve(seed, 45, n_groups), chirpcore.Prior(), options)
+    point = model.nuisance_prior.draw(rng, 1)
+    values = dict(zip(model.nuisance_prior.names, np.exp(point[:, 0]), strict=True))
+    return model, values, point, np.exp(rng.uniform(-7, -1)), model.chirp_prior.rate(rng.random() ** 0.3)
+
+
+@given(seed=st.integers(0, 10**6), options=OPTIONS, n_groups=st.sampled_from([1, 2, 6]))
+def test_numba_likelihood(seed, options, n_groups):
+    model, values, point, frequency, rate = case(seed, options, n_groups)
+    expected = dense(model.lightcurve, values, frequency, 0.375 * rate, GW, options.harmonics, options.doppler)
+    assert Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=1e-5)
+    assert Likelihood(model).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=0.05)
+    quiet = Likelihood(model, double=True).ln_noise_only(point[: len(model.noise_prior)])[0]
+    assert quiet == pytest.approx(dense(model.lightcurve, values), abs=1e-5)
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    index=st.sampled_from([-0.5, 0.0, 1.0, 2.0, 2.01, 3.5, 8.0]),
+    sign=st.sampled_from([1, -1]),
+)
+def test_other_laws(seed, index, sign):
+    sign = sign if index == 0 else 1
+    model, values, point, frequency, rate = case(seed, ModelOptions(harmonics=2, doppler=True))
+    model, growth = replace(model, law=ChirpLaw(index, sign)), sign * rate / max(index - 1, 8 / 3)
+    expected = dense(model.lightcurve, values, frequency, growth, index, 2, True)
+    assert Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=1e-4)
+    assert Likelihood(model).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=0.05)
+    offsets = model.offset_days
+    found = model.law.frequency_growth(offsets, rate), model.law.warped_time(offsets, rate)
+    assert np.array(found) == pytest.approx(evolve(offsets, growth, index), abs=1e-5)
+
+
+@given(seed=st.integers(0, 10**6))
+def test_jax_likelihood(seed):
+    model, values, point, frequency, rate = case(seed, EVERYTHING)
+    expected = dense(model.lightcurve, values, frequency, 0.375 * rate, GW, 3, True)
+    assert _jax_value(*jax_likelihood.prepare(model), frequency, rate, point[:, 0]) == pytest.approx(expected, abs=1e-5)
+
+
+def test_value_and_gradient_on_both_sides_of_critical_damping():
+    model, values, point, frequency, rate = case(1, EVERYTHING)
+    arguments = *jax_likelihood.prepare(model), frequency, rate
+    with_gradient = jax.jit(jax.value_and_grad(jax_likelihood.ln_likelihood, 4), static_argnums=0)
+
+    def expected(ln_ratio):
+        return dense(
+            model.lightcurve, values | {"damping_ratio": np.exp(ln_ratio)}, frequency, 0.375 * rate, GW, 3, True
+        )
+
+    for ln_ratio in (-1.0, -1e-4, -1e-13, 0.0, 1e-13, 1e-4, 1.0):
+        point[2] = ln_ratio
+        value, gradient = with_gradient(*arguments, point[:, 0])
+        in_numba = Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0]
+        assert [value, in_numba] == pytest.approx([expected(ln_ratio)] * 2, abs=1e-5)
+        assert np.isfinite(gradient).all()
+        if abs(ln_ratio) > 1e-6:
+            assert gradient[2] == pytest.approx(
+                (expected(ln_ratio + 1e-5) - expected(ln_ratio - 1e-5)) / 2e-5, abs=1e-3
+            )
+
+
+@pytest.mark.parametrize(
+    ("coefficients", "rms", "published"),
+    [
+        ((0.04, 0.0027941, 0.004672, 0.0257), 0.325433, (0.02591833, -0.00229077)),
+        ((0.05, 0.0002, 0.0006, 0.03), 0.164317, (0.01866749, 0.01231202)),
+    ],
+)
+def test_oscillator_matches_the_examples_of_eztao(coefficients, rms, published):
+    a1, a2, b0, b1 = coefficients
+    xi, lags = a1 / (2 * np.sqrt(a2)), np.array([30.0, 100.0])
+    assert oscillator_covariance(lags, *coefficients) == pytest.approx(published, abs=1e-8)
+    kernel = NOISE_MODELS["dho"].kernel(np.log([rms, (2 * xi + 1 / xi) / np.sqrt(a2), xi, b1 / b0]))
+    process = Covariance(kernel, np.zeros(1), 0.0)
+    assert process.predict(np.array([rms**2]), lags) == pytest.approx(published, abs=1e-6)
+
+
+@given(seed=st.integers(0, 10**6), noise=st.sampled_from(NOISE_NAMES))
+def test_covariance(seed, noise):
+    model, values, point, *_ = case(seed, ModelOptions(noise=noise))
+    rng, time = np.random.default_rng(seed), model.offset_days
+    gain, data, later = rng.uniform(0.5, 2, len(time)), rng.normal(size=len(time)), np.linspace(-900, 900, 7)
+    process = Covariance(model.noise.kernel(point[:, 0]), time, 0.01, gain)
+    matrix = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values) + 0.01 * np.eye(len(time))
+    assert process.innovations(np.linalg.cholesky(matrix) @ data) == pytest.approx(data, abs=1e-6)
+    expected = gain * noise_covariance(later[:, None] - time, values) @ np.linalg.solve(matrix, data)
+    assert process.predict(data, later) == pytest.approx(expected, abs=1e-6)
+
+
+def test_every_noise_model_can_be_asked_for():
+    assert tuple(NOISE_MODELS) == NOISE_NAMES
+    for noise in NOISE_MODELS.values():
+        assert tuple(each.name for each in noise.parameters(1.0, (1.0, 10.0))) == noise.names
