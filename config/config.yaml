@@ -34,6 +34,20 @@ survey:
   band: i
   position_deg: null
 
+injection:
+  shape: sinusoid
+  rise_fraction: 0.1
+  einstein_radius: 0.2
+  impact: 0.5
+  eccentricity: 0.5
+  periapse: 1
+  doppler: false
+  braking_index: 3.6666666666666665
+  slowing: false
+  noise: drw
+  damping_ratio: 0.4
+  tau_perturb: 5
+
 example:
   log_mass: 7.8
   redshift: 2.9
@@ -60,6 +74,11 @@ inference:
   blind_period_days: [1, 2400]
   blind_time_left_years: [1, 100000]
   errors: given
+  noise: drw
+  harmonics: 1
+  doppler: false
+  amplitudes: auto
+  test_chirp: false
   chains: 4
   warmup: null
   draws: null
@@ -78,6 +97,11 @@ catalogue:
   time_left_years: [1, 100000]
   tau_days: null
   errors: fit
+  noise: drw
+  harmonics: 1
+  doppler: false
+  amplitudes: auto
+  test_chirp: false
   false_alarm: none
   trials: 999
   null_replicates: 1
@@ -106,7 +130,7 @@ validation:
     tau_days: [10, 2000]
     scale_mag: 0.1
   false_alarms:
-    n_mocks: 2000
+    n_mocks: 5000
     n_odd_mocks: 1000
     period_days: [20, 2400]
     sigma_range: [0.1, 0.5]
@@ -131,3 +155,31 @@ validation:
     chirp_ln_bayes_factor: 5
     quasar_lifetime_years: 10000000
     binary_fraction: 1
+  extensions:
+    n_fits: 50
+    n_searches: 300
+    false_alarm_rate: 0.01
+    n_null_mocks: 1000
+  pulses:
+    n_mocks: 60
+    harmonics: 6
+    amplitudes: [0.1, 0.14, 0.2, 0.28, 0.4, 0.56, 0.8]
+    merger_years: 1000
+  ringing:
+    n_mocks: 100
+    damping_ratios: [0.03, 0.06, 0.12, 0.25, 0.5, 1, 3]
+    amplitudes: [0.08, 0.11, 0.15, 0.2, 0.3]
+    merger_years: 50
+  bands:
+    n_mocks: 40
+    visit_lists: []
+    magnitude: 23
+    amplitudes: [0.05, 0.08, 0.13]
+    period_edges_days: [1.5, 2.5, 5, 10, 30, 100]
+    period_days: [1.4, 2400]
+    merger_years: 100
+  laws:
+    n_mocks: 20
+    amplitudes: [0.2, 0.5]
+    periods_days: [12, 25, 50, 100, 200]
+    merger_years: [12, 15, 20, 30, 50, 100]

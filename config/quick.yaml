@@ -16,3 +16,8 @@ validation:
   calibration: {n_fits: 12, n_wrong_fits: 16, n_searches: 200}
   false_alarms: {n_mocks: 20, n_odd_mocks: 5}
   forecast: {amplitudes: [0.1, 0.5], n_binaries: 2, n_noise_mocks: 20}
+  extensions: {n_fits: 2, n_searches: 8, false_alarm_rate: 0.1, n_null_mocks: 10}
+  pulses: {n_mocks: 3, amplitudes: [0.14, 0.56]}
+  ringing: {n_mocks: 3, damping_ratios: [0.06, 1], amplitudes: [0.08, 0.3]}
+  bands: {n_mocks: 2, amplitudes: [0.08], period_edges_days: [3, 10, 100], period_days: [2.5, 2400]}
+  laws: {n_mocks: 3, amplitudes: [0.5], periods_days: [12, 100], merger_years: [15, 100]}

@@ -8,6 +8,7 @@ from pathlib import Path
 import chirpcore
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.runtime.process import use_one_thread
+from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import config_subset, mock_names
 from chirpcore.study.provenance import set_aside_truncated
 from chirpcore.study.validation.plan import job_names, job_of
@@ -23,14 +24,14 @@ CATALOGUE = config["catalogue"]
 SHARDS = range(CATALOGUE["shards"])
 
 # A stage's jobs depend on a file of just these keys, so that other changes to the config leave them alone.
-NOISE_KEYS = ["seed", "survey", "power.injected_period_days", "power.sigma", "power.tau_days"]
+NOISE_KEYS = ["seed", "survey", "injection", "power.injected_period_days", "power.sigma", "power.tau_days"]
 STAGE_KEYS = {
     "census": ["population"],
-    "simulate": ["seed", "population", "binaries", "survey", "example"],
+    "simulate": ["seed", "population", "binaries", "survey", "injection", "example"],
     "infer": ["seed", "inference"],
     "power": [*NOISE_KEYS, "power.period_days"],
     "mock_catalogue": [*NOISE_KEYS, "power.amplitudes", "power.merger_years", "catalogue.simulated.signal_fraction"],
-    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", "errors", "false_alarm", "trials", "null_replicates"])],
+    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", "errors", "noise", "harmonics", "doppler", "amplitudes", "test_chirp", "false_alarm", "trials", "null_replicates"])],
 }
 FIGURE_NEEDS = {
     "population": ["census"],
@@ -53,6 +54,7 @@ VALIDATION_NEEDS = {
     "false_alarms": ["alarms"],
     **({"real_false_alarms": ["real"]} if VALIDATION["real_quasars"]["inputs"] else {}),
     "forecast": ["threshold", "forecast"],
+    **{figure: [figure] for figure in ["option_ranks", "option_bayes", "pulses", "ringing", "bands", "laws"]},
 }
 FIGURE_FILES, VALIDATION_FILES = (
     expand("results/figures/{figure}.{kind}", figure=figures, kind=["pdf", "png", "csv"])
@@ -135,12 +137,12 @@ def figure_inputs(wildcards):
 
 
 def figure_settings(wildcards):
-    return config_subset(config, ["figures.detection_zscore", "power.false_alarm_rate", "validation.forecast"])
+    return config_subset(config, ["figures.detection_zscore", "power.false_alarm_rate", "validation.forecast", "validation.extensions.false_alarm_rate"])
 
 
 def stage_files(wildcards):
     """A change to a visit list is a change to the settings."""
-    return config["survey"]["visit_lists"] if "survey" in STAGE_KEYS[wildcards.stage] else []
+    return Survey(**config["survey"]).visit_files() if "survey" in STAGE_KEYS[wildcards.stage] else []
 
 
 def validation_job(wildcards):
@@ -150,7 +152,10 @@ def validation_job(wildcards):
 def validation_files(wildcards):
     if wildcards.job.startswith("real"):
         return input_files(VALIDATION["real_quasars"]["inputs"])
-    return (VALIDATION["forecast"] if "rubin" in wildcards.job else config["survey"])["visit_lists"]
+    if wildcards.job.startswith("bands"):
+        return Survey(band="ugrizy", visit_lists=VALIDATION["bands"]["visit_lists"]).visit_files()
+    own_lists = {"visit_lists": VALIDATION["forecast"]["visit_lists"]} if "rubin" in wildcards.job else {}
+    return Survey(**config["survey"] | own_lists).visit_files()
 
 
 def catalogue_files(wildcards):
@@ -158,6 +163,11 @@ def catalogue_files(wildcards):
         return input_files(CATALOGUE["inputs"])
     n_files = math.ceil(CATALOGUE["simulated"]["n_objects"] / MOCKS_A_FILE)
     return expand("results/catalogue/mocks/{index}.parquet", index=range(n_files))
+
+
+def option_cost(section):
+    """Roughly, in units of the plain model's."""
+    return section["harmonics"] * (7 if section["noise"] == "dho" else 1) * (3 if section["test_chirp"] else 1)
 
 
 def search_minutes(n_objects, period_days):
@@ -177,7 +187,7 @@ def catalogue_size():
 def shard_minutes(wildcards, attempt):
     """A shard that runs out of time resumes where it stopped."""
     searches = {"none": 1, "simulate": 30, "null-templates": 1 + 2 * CATALOGUE["null_replicates"]}
-    n_searches = catalogue_size() / len(SHARDS) * searches[CATALOGUE["false_alarm"]]
+    n_searches = catalogue_size() / len(SHARDS) * searches[CATALOGUE["false_alarm"]] * option_cost(CATALOGUE)
     return search_minutes(n_searches, CATALOGUE["period_days"]) * 2 ** (attempt - 1)
 
 
@@ -208,7 +218,7 @@ def discard_damaged_results():
 
 
 # Several times the measured needs, which docs/performance.md lists.
-FIT_MINUTES = 1 if config["inference"]["sampler"] == "guided" else 120
+FIT_MINUTES = option_cost(config["inference"]) * (1 if config["inference"]["sampler"] == "guided" else 120)
 FIT_MEMORY_MB = 1500
 BYTES_AN_OBJECT = 4000
 

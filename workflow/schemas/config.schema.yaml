@@ -2,8 +2,8 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of the study and of the catalogue search.
 type: object
 additionalProperties: false
-required: [seed, batch_size, population, binaries, survey, example, merger_time_sets, amplitude_grid, inference, figures,
-  catalogue, power, validation]
+required: [seed, batch_size, population, binaries, survey, injection, example, merger_time_sets, amplitude_grid, inference,
+  figures, catalogue, power, validation]
 properties:
   seed: {description: Each job's seed is derived from this and from the job's name., type: integer, minimum: 0}
   batch_size: {description: Mocks simulated and fitted in one job. It changes no result. The SLURM profile raises
@@ -76,15 +76,40 @@ properties:
           errors at its own magnitude, in place of the cadence and errors above.
         type: array
         items: {type: string}
-      band:
-        description: Which of the listed visits to use.
-        enum: [u, g, r, i, z, y]
+      band: {description: 'One band, or several, as in ugrizy. Several without visit_lists are observed as often and
+          as deep as Rubin plans. In a list''s path, {band} stands for each.', type: string, pattern: '^[ugrizy]{1,6}$'}
       position_deg:
         description: RA and Dec of the source, for an OpSim database.
         type: [array, 'null']
         minItems: 2
         maxItems: 2
         items: {type: number}
+  injection:
+    description: What the mocks of the study, the power figure, the simulated catalogue and the forecast hold.
+    type: object
+    additionalProperties: false
+    required: [shape, rise_fraction, einstein_radius, impact, eccentricity, periapse, doppler, braking_index, slowing,
+      noise, damping_ratio, tau_perturb]
+    properties:
+      shape:
+        description: Of the pulse. An amplitude is half its range.
+        enum: [sinusoid, sawtooth, lensing, eccentric]
+      rise_fraction: {description: 'sawtooth: the share of a cycle spent brightening.', type: number, exclusiveMinimum: 0,
+        exclusiveMaximum: 1}
+      einstein_radius: {description: 'lensing: as a share of the separation.', type: number, exclusiveMinimum: 0.005,
+        exclusiveMaximum: 1}
+      impact: {description: 'lensing: the closest approach, in Einstein radii.', type: number, exclusiveMinimum: 0.05}
+      eccentricity: {description: eccentric., type: number, minimum: 0, maximum: 0.95}
+      periapse: {description: 'eccentric: its argument, in radians.', type: number}
+      doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
+      braking_index: {description: 'n in fdot ~ f^n. Gravitational waves have 11/3, and a linear drift 0.', type: number,
+        exclusiveMinimum: -20, exclusiveMaximum: 20}
+      slowing: {description: Whether the period lengthens., type: boolean}
+      noise:
+        description: A damped random walk, or a damped harmonic oscillator of the same sigma and tau.
+        enum: [drw, dho]
+      damping_ratio: {description: 'dho: it rings below 1.', type: number, exclusiveMinimum: 0}
+      tau_perturb: {description: 'dho: days.', type: number, exclusiveMinimum: 0}
   example:
     description: The binary of the lightcurve and corner figures.
     type: object
@@ -135,7 +160,7 @@ properties:
     type: object
     additionalProperties: false
     required: [sampler, prior, frequency_factors, derivative_factors, blind_period_days, blind_time_left_years, errors,
-      chains, warmup, draws, max_draws]
+      noise, harmonics, doppler, amplitudes, test_chirp, chains, warmup, draws, max_draws]
     properties:
       sampler:
         description: guided, or the paper's comb, which is far slower.
@@ -170,6 +195,16 @@ properties:
       errors:
         description: Whether error bars are trusted (given) or get a fitted scale (fit).
         enum: [given, fit]
+      noise:
+        description: 'The noise model: a damped random walk, or a damped harmonic oscillator.'
+        enum: [drw, dho]
+      harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
+      doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
+      amplitudes:
+        description: Of signal and noise in each band. auto is per-band if the labels name different filters.
+        enum: [auto, per-band, shared]
+      test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
+        type: boolean}
       chains: {description: 'Chains, run in turn on one core.', type: integer, minimum: 2}
       warmup:
         description: For each chain. null is 30 for guided and 1000 for comb.
@@ -197,8 +232,8 @@ properties:
     description: The catalogue target.
     type: object
     additionalProperties: false
-    required: [inputs, read, shards, period_days, time_left_years, tau_days, errors, false_alarm, trials, null_replicates,
-      top_candidates, simulated]
+    required: [inputs, read, shards, period_days, time_left_years, tau_days, errors, noise, harmonics, doppler, amplitudes,
+      test_chirp, false_alarm, trials, null_replicates, top_candidates, simulated]
     properties:
       inputs:
         description: Files, folders, or CSV or Parquet tables of many objects. Empty means a simulated catalogue.
@@ -246,6 +281,16 @@ properties:
       errors:
         description: Whether error bars are trusted (given) or get a fitted scale (fit).
         enum: [given, fit]
+      noise:
+        description: 'The noise model: a damped random walk, or a damped harmonic oscillator.'
+        enum: [drw, dho]
+      harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
+      doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
+      amplitudes:
+        description: Of signal and noise in each band. auto is per-band if the labels name different filters.
+        enum: [auto, per-band, shared]
+      test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
+        type: boolean}
       false_alarm:
         description: How to get false-alarm probabilities and false-discovery rates.
         enum: [none, simulate, null-templates]
@@ -301,7 +346,7 @@ properties:
     description: The validate target.
     type: object
     additionalProperties: false
-    required: [calibration, false_alarms, real_quasars, forecast]
+    required: [calibration, false_alarms, real_quasars, forecast, extensions, pulses, ringing, bands, laws]
     properties:
       calibration:
         description: Mocks drawn from a prior fixed in advance.
@@ -407,3 +452,105 @@ properties:
           quasar_lifetime_years: {description: t_Q., type: number, exclusiveMinimum: 0}
           binary_fraction: {description: Share of quasars that end in a merger., type: number, exclusiveMinimum: 0,
             maximum: 1}
+      extensions:
+        description: What the four sections below share, and the calibration of each option of the model.
+        type: object
+        additionalProperties: false
+        required: [n_fits, n_searches, false_alarm_rate, n_null_mocks]
+        properties:
+          n_fits: {description: 'Of each option, for the ranks.', type: integer, minimum: 1}
+          n_searches: {description: 'Of each option, for the Bayes factor.', type: integer, minimum: 1}
+          false_alarm_rate: {description: For each lightcurve., type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+          n_null_mocks: {description: Noise-only mocks that set the thresholds. At least 1 / false_alarm_rate., type: integer,
+            minimum: 1}
+      pulses:
+        description: Sawtooths, flares and eccentric orbits, in the noise and at the periods of power.
+        type: object
+        additionalProperties: false
+        required: [n_mocks, harmonics, amplitudes, merger_years]
+        properties:
+          n_mocks: {description: Of each shape at each amplitude., type: integer, minimum: 1}
+          harmonics: {description: Searched for., type: integer, minimum: 2, maximum: 8}
+          amplitudes:
+            description: Half the range, mag.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          merger_years: {description: 't_m, from the survey''s first day.', type: number, exclusiveMinimum: 0}
+      ringing:
+        description: Each noise model on DHO noise, and on chirps, with the sigma and tau of power.
+        type: object
+        additionalProperties: false
+        required: [n_mocks, damping_ratios, amplitudes, merger_years]
+        properties:
+          n_mocks: {description: At each damping ratio and amplitude., type: integer, minimum: 1}
+          damping_ratios:
+            description: Of the noise-only mocks.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          amplitudes:
+            description: Of the chirps, mag.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          merger_years: {description: 't_m, from the survey''s first day.', type: number, exclusiveMinimum: 0}
+      bands:
+        description: Six bands beside one.
+        type: object
+        additionalProperties: false
+        required: [n_mocks, visit_lists, magnitude, amplitudes, period_edges_days, period_days, merger_years]
+        properties:
+          n_mocks: {description: At each amplitude and range of periods., type: integer, minimum: 1}
+          visit_lists:
+            description: As in survey, with all six bands. Empty means random nights, as many as Rubin plans.
+            type: array
+            items: {type: string}
+          magnitude: {description: In i., type: number}
+          amplitudes:
+            description: In i, mag.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          period_edges_days:
+            description: Ascending; injected periods are log-uniform between neighbours.
+            type: array
+            minItems: 2
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          period_days:
+            description: Periods searched.
+            type: array
+            minItems: 2
+            maxItems: 2
+            items: {type: number, exclusiveMinimum: 0}
+          merger_years: {description: 't_m, from the survey''s first day.', type: number, exclusiveMinimum: 0}
+      laws:
+        description: Gravitational waves beside a linear drift, in the noise of power.
+        type: object
+        additionalProperties: false
+        required: [n_mocks, amplitudes, periods_days, merger_years]
+        properties:
+          n_mocks: {description: Of each law in each cell., type: integer, minimum: 1}
+          amplitudes:
+            description: mag.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          periods_days:
+            description: At the median time.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}
+          merger_years:
+            description: t_m, from the survey's first day.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0}

@@ -5,10 +5,11 @@ import json
 from chirpcore.catalogue.ranking import merge_and_rank
 from chirpcore.io.search_table import write_search_table
 from chirpcore.runtime.files import write_atomically
+from chirpcore.study.catalogue import search_settings
 from chirpcore.study.provenance import script_job
 
 with script_job(snakemake):
-    has_false_alarms = snakemake.config["catalogue"]["false_alarm"] != "none"
-    overview = merge_and_rank(snakemake.input, snakemake.output.ranked, snakemake.params.n_best, has_false_alarms)
-    write_search_table(snakemake.output.best, overview["best"], has_false_alarms)
+    extra_columns = search_settings(snakemake.config).extra_columns
+    overview = merge_and_rank(snakemake.input, snakemake.output.ranked, snakemake.params.n_best, extra_columns)
+    write_search_table(snakemake.output.best, overview["best"], extra_columns)
     write_atomically(snakemake.output.overview, json.dumps(overview))
