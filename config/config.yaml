@@ -157,7 +157,7 @@ validation:
     binary_fraction: 1
   extensions:
     n_fits: 50
-    n_searches: 300
+    n_searches: 200
     false_alarm_rate: 0.01
     n_null_mocks: 1000
   pulses:

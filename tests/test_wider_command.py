@@ -25,7 +25,7 @@ def test_every_option_at_once(command):
     summary = command("fit", "lc.csv", "--out", "fit", "--json", "--draws", 500, *options).json
     parameters = summary["parameters"]
     assert summary["converged"]
-    assert summary["settings"]["amplitudes"] == "per-band"
+    assert summary["settings"]["amplitudes"] == "scaled"
     assert parameters["period"]["median"] == pytest.approx(50, abs=0.1)
     assert parameters["amplitude_1"]["median"] / parameters["amplitude"]["median"] == pytest.approx(1.14, abs=0.12)
     assert parameters["amplitude_h2"]["median"] / parameters["amplitude"]["median"] == pytest.approx(0.48, abs=0.1)
@@ -98,16 +98,35 @@ def test_what_is_said_of_the_mass(years, mass, answer):
 @pytest.mark.parametrize(
     ("labels", "mode"),
     [
-        (["ZTF g", "ZTF r"], "per-band"),
-        (["lsst_u", "lsst_y"], "per-band"),
+        (["ZTF g", "ZTF r"], "scaled"),
+        (["lsst_u", "lsst_y"], "scaled"),
         (["ZTF g", "ASAS-SN g"], "shared"),
         (["CRTS", "LINEAR"], "shared"),
+        ([f"{survey} {band}" for survey in "ADE" for band in "ugriz"], "shared"),
     ],
 )
 def test_different_filters_get_their_own_amplitudes(labels, mode):
     mock = short_mock()
-    lightcurve = chirpcore.Lightcurve(mock.time, mock.magnitude, mock.error, labels * 60)
+    lightcurve = chirpcore.Lightcurve(mock.time, mock.magnitude, mock.error, np.resize(labels, 120))
     assert build_model(lightcurve, PRIOR, ModelOptions()).options.amplitudes == mode
+
+
+def test_a_change_of_colour_is_not_a_signal():
+    """The blue band wanders on its own. Only a signal that is free to have another colour can follow it."""
+    mock = short_mock(
+        time=np.repeat(59000 + np.linspace(0, 1100, 60), 2), band=["g", "r"] * 60, amplitude=0, error=0.01
+    )
+    drift = 0.03 * np.sin(mock.time / 90) * (mock.band == "g")
+    lightcurve = chirpcore.Lightcurve(mock.time, mock.magnitude + drift, mock.error, mock.band)
+    assert chirpcore.search(lightcurve, PRIOR).ln_bayes_factor < 3
+    assert "rests on changes of colour" in " ".join(
+        chirpcore.fit(lightcurve, PRIOR, amplitudes="free", draws=100).warnings
+    )
+
+
+def test_real_quasars_in_five_bands_are_not_taken_for_binaries(data):
+    paths = sorted((data / "stripe82/QSO_S82").iterdir())[:20]
+    assert np.quantile([chirpcore.search(path).ln_bayes_factor for path in paths], 0.9) < 3
 
 
 def test_refusals(command):
@@ -116,5 +135,8 @@ def test_refusals(command):
     command("fit", "lc.csv", "--out", "fit", "--mass", 8.5, "--redshift", 1).assert_refused("solar masses")
     command("search", "lc.csv", "--out", "x.csv", "--harmonics", 9).assert_refused("from 1 to 8")
     command("search", "lc.csv", "--out", "x.csv", "--noise", "pink").assert_refused("drw", "dho")
+    mock = short_mock()
+    with pytest.raises(chirpcore.InputError, match="limit is 12"):
+        chirpcore.search(chirpcore.Lightcurve(mock.time, mock.magnitude, 0.05, np.arange(120) % 13), amplitudes="free")
     with pytest.raises(chirpcore.InputError, match="test_chirp needs the blind prior"):
         chirpcore.fit(short_mock(), chirpcore.Prior.paper(0.027, 3e-6), test_chirp=True)

@@ -38,10 +38,11 @@ def assert_close(value, error, estimate):
         {"harmonics": 3},
         {"doppler": True},
         {"noise": "dho"},
-        {"amplitudes": "per-band"},
-        {"harmonics": 2, "doppler": True, "noise": "dho", "amplitudes": "per-band"},
+        {"amplitudes": "scaled"},
+        {"amplitudes": "free"},
+        {"harmonics": 2, "doppler": True, "noise": "dho", "amplitudes": "free"},
     ],
-    ids="+".join,
+    ids=str,
 )
 def test_against_plain_monte_carlo(options):
     band, error = (list("ugrizy" * 4)[:20], 0.2) if "amplitudes" in options else (None, 0.08)

@@ -19,14 +19,14 @@ from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import NOISE_NAMES, ModelOptions
 from chirpcore.searching.likelihood import Likelihood
 
-EVERYTHING = ModelOptions(noise="dho", harmonics=3, doppler=True, amplitudes="per-band")
+EVERYTHING = ModelOptions(noise="dho", harmonics=3, doppler=True, amplitudes="free")
 OPTIONS = st.builds(
     ModelOptions,
     errors=st.sampled_from(["fit", "given"]),
     noise=st.sampled_from(NOISE_NAMES),
     harmonics=st.sampled_from([1, 2, 8]),
     doppler=st.booleans(),
-    amplitudes=st.sampled_from(["per-band", "shared"]),
+    amplitudes=st.sampled_from(["free", "scaled", "shared"]),
 )
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 

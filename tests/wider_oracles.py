@@ -89,11 +89,15 @@ def _ln_likelihoods(lightcurve, prior, size, rng, law, noise, harmonics, doppler
     def log_uniform(low, high):
         return np.exp(rng.uniform(np.log(low), np.log(high), (size, 1)))
 
-    def gains(width):
-        is_free = (np.arange(group.max() + 1) != np.bincount(group).argmax()) & (amplitudes == "per-band")
+    def gains(width, modes):
+        is_free = (np.arange(group.max() + 1) != np.bincount(group).argmax()) & (amplitudes in modes)
         return rng.lognormal(0, width * is_free, (size, len(is_free)))[:, group]
 
-    sigma, tau, gain = rng.lognormal(np.log(scale), 2, (size, 1)), log_uniform(*prior.tau), gains(0.5)
+    sigma, tau, gain = (
+        rng.lognormal(np.log(scale), 2, (size, 1)),
+        log_uniform(*prior.tau),
+        gains(0.5, ("scaled", "free")),
+    )
     lag = offsets[rows] - offsets[columns]
     if noise == "dho":
         entries = closed_form_covariance(lag, sigma, tau, log_uniform(0.02, 50), 0.1 * log_uniform(*prior.tau))
@@ -110,7 +114,7 @@ def _ln_likelihoods(lightcurve, prior, size, rng, law, noise, harmonics, doppler
         phase = (
             2 * np.pi * (1 - base ** ((index - 2) / (index - 1))) / ((index - 2) * growth) / log_uniform(*prior.period)
         )
-        height = scale * gain * gains(0.2) * base ** (-doppler / (3 * (index - 1)))
+        height = scale * gain * gains(0.2, ("free",)) * base ** (-doppler / (3 * (index - 1)))
         overtones = rng.lognormal(np.log(0.2), 1.2, (size, 1))
         waves = [
             height * (1 if order == 1 else overtones / order) * wave(order * phase)

@@ -201,8 +201,9 @@ properties:
       harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
       doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
       amplitudes:
-        description: Of signal and noise in each band. auto is per-band if the labels name different filters.
-        enum: [auto, per-band, shared]
+        description: Of signal and noise in each band. auto is scaled if the labels name different filters, and otherwise
+          shared.
+        enum: [auto, shared, scaled, free]
       test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
         type: boolean}
       chains: {description: 'Chains, run in turn on one core.', type: integer, minimum: 2}
@@ -287,8 +288,9 @@ properties:
       harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
       doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
       amplitudes:
-        description: Of signal and noise in each band. auto is per-band if the labels name different filters.
-        enum: [auto, per-band, shared]
+        description: Of signal and noise in each band. auto is scaled if the labels name different filters, and otherwise
+          shared.
+        enum: [auto, shared, scaled, free]
       test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
         type: boolean}
       false_alarm:

@@ -46,8 +46,8 @@ def fit(
     noise: "drw", the damped random walk, or "dho", the damped harmonic oscillator.
     harmonics: how many harmonics of the chirp's phase make the pulse, up to 8.
     doppler: the amplitude grows as f^(1/3).
-    amplitudes: "per-band" gives each group its own amplitudes of signal and noise, and "shared" does not.
-        "auto" is "per-band" if the groups' labels name different filters.
+    amplitudes: "scaled" gives each group its own amplitudes of signal and noise, in one proportion; "free" fits the
+        two apart; "shared" gives all groups the same. "auto" is "scaled" if their labels name different filters.
     test_chirp: compares gravitational waves with a linear drift, and fits the braking index.
     redshift: adds the source-frame mass and the strain to the summary.
     mass: a total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.

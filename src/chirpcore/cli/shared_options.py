@@ -6,7 +6,7 @@ from typing import Any
 
 from chirpcore.io.reading.options import ReadOptions
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS
-from chirpcore.model.options import MAX_HARMONICS, NOISE_NAMES, ModelOptions
+from chirpcore.model.options import AMPLITUDE_MODES, MAX_HARMONICS, NOISE_NAMES, ModelOptions
 from chirpcore.model.prior import Prior
 
 
@@ -42,9 +42,10 @@ def add_model_options(parser: ArgumentParser) -> None:
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
     group.add_argument(
         "--amplitudes",
-        choices=("auto", "per-band", "shared"),
+        choices=AMPLITUDE_MODES,
         default="auto",
-        help="of signal and noise in each survey and band (default: per-band if their names have different filters)",
+        help="of signal and noise in each band: the same in all, scaled together, or each free "
+        "(default: scaled if the bands have names of different filters)",
     )
     group.add_argument(
         "--test-chirp",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
+from chirpcore.model.layout import names_several_filters
 from chirpcore.model.lightcurve import night_index, without_rows
-from chirpcore.model.model import Model, build_model
+from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model, build_model
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
 
@@ -34,9 +36,11 @@ def fit_warnings(model: Model, posterior: Posterior, evidence: SearchResult | No
         *_aliases(predictive),
         *_prior_edges(predictive),
         *_residuals(predictive),
+        *_unscaled_filters(model),
     ]
     if evidence is not None and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
         warnings += _narrow_support(predictive, evidence.ln_bayes_factor, seed)
+        warnings += _colour_alone(model, evidence.ln_bayes_factor, seed)
     return [*warnings, *model.lightcurve.warnings]
 
 
@@ -109,6 +113,14 @@ def _residuals(predictive: Predictive) -> Iterator[str]:
         yield f"{prefix} they are correlated in time, so the Bayes factor may be overstated. Try --bin-nightly."
 
 
+def _unscaled_filters(model: Model) -> Iterator[str]:
+    if model.options.amplitudes == "shared" and names_several_filters(model.lightcurve.groups):
+        yield (
+            "Different filters were fitted with the same amplitudes, but quasars vary more in the blue. "
+            f"Try --amplitudes scaled, with at most {MAX_GROUPS_WITH_GAINS} surveys and bands."
+        )
+
+
 def _ljung_box(values: Array) -> float:
     centred, count = values - values.mean(), len(values)
     squares = [
@@ -137,5 +149,20 @@ def _narrow_support(predictive: Predictive, ln_bayes_factor: float, seed: int) -
         except InputError:
             yield f"The signal rests on {description}, too little is left to search."
             continue
-        if remaining < min(ln_bayes_factor / 4.0, ln_bayes_factor - NOTABLE_LN_BAYES_FACTOR):
+        if _has_collapsed(ln_bayes_factor, remaining):
             yield f"The signal rests on {description}, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
+
+
+def _colour_alone(model: Model, ln_bayes_factor: float, seed: int) -> Iterator[str]:
+    """One noise process cannot change a quasar's colour freely, so a signal of another colour is left to do it."""
+    if model.layout.frees_signal and model.layout.n_gains:
+        scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
+        if _has_collapsed(ln_bayes_factor, remaining := Evidence(scaled, seed).ln_bayes_factor):
+            yield (
+                "The signal rests on changes of colour, which real quasars show without any binary: "
+                f"with --amplitudes scaled, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
+            )
+
+
+def _has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:
+    return remaining < min(ln_bayes_factor / 4.0, ln_bayes_factor - NOTABLE_LN_BAYES_FACTOR)

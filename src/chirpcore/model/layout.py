@@ -1,8 +1,8 @@
 """Where each nuisance parameter lies in a point, and its prior.
 
 The rows are logarithms of: the kernel's parameters; the noise of each group but the main one, relative to that one;
-the error scales; each such group's signal, relative to its noise; and the shape's parameters. Noise alone needs only
-the first three kinds.
+the error scales; each such group's signal relative to its noise, if that is free; and the shape's parameters. Noise
+alone needs only the first three kinds.
 """
 
 from collections.abc import Sequence
@@ -29,6 +29,7 @@ class Layout(NamedTuple):
     n_groups: int
     fits_errors: bool
     n_gains: int
+    frees_signal: bool  # whether it has gains of its own, besides those of the noise
 
     def noise_parameters(
         self, scale: float, timescales_days: tuple[float, float], gain_index: Array
@@ -41,7 +42,8 @@ class Layout(NamedTuple):
         ]
 
     def signal_parameters(self, gain_index: Array) -> list[Parameter]:
-        return [*_gain_parameters("signal_gain", gain_index, SIGNAL_GAIN_LN_WIDTH), *self.shape.parameters()]
+        gains = _gain_parameters("signal_gain", gain_index, SIGNAL_GAIN_LN_WIDTH) if self.frees_signal else []
+        return [*gains, *self.shape.parameters()]
 
     def error_scales(self, points: Numeric, xp: Numeric = np) -> Numeric:
         """Shape (group, ...), as for the gains."""
@@ -55,6 +57,8 @@ class Layout(NamedTuple):
 
     def signal_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
         """Relative to the noise's gains."""
+        if not self.frees_signal:
+            return xp.ones((self.n_groups, *points.shape[1:]))
         start = len(self.noise.names) + self.n_gains + self.fits_errors * self.n_groups
         return self._gains(points, start, gain_index, xp)
 

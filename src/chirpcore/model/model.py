@@ -13,13 +13,14 @@ from chirpcore.model.layout import Layout, names_several_filters
 from chirpcore.model.lightcurve import Lightcurve, night_index
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.options import AmplitudeMode, ModelOptions
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
 
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
 MAX_GROUPS = 32
+MAX_GROUPS_WITH_GAINS = 12
 DEFAULT_SHORTEST_PERIOD_DAYS = 5.0
 DEFAULT_FEWEST_CYCLES = 1.5
 
@@ -99,12 +100,17 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     period = None if prior.comb_frequency else prior.period or _default_periods(lightcurve)
     prior = replace(prior, period=period, tau=tau, scale=scale)
 
-    if options.amplitudes == "auto":
-        options = replace(options, amplitudes="per-band" if names_several_filters(lightcurve.groups) else "shared")
-    has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes == "per-band")
+    options = replace(options, amplitudes=_amplitude_mode(lightcurve, options.amplitudes))
+    has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes != "shared")
     gain_index = np.cumsum(has_gain) * has_gain
-    shape = Harmonics(options.harmonics, options.doppler)
-    layout = Layout(NOISE_MODELS[options.noise], shape, len(group_means), options.errors == "fit", int(has_gain.sum()))
+    layout = Layout(
+        noise=NOISE_MODELS[options.noise],
+        shape=Harmonics(options.harmonics, options.doppler),
+        n_groups=len(group_means),
+        fits_errors=options.errors == "fit",
+        n_gains=int(has_gain.sum()),
+        frees_signal=options.amplitudes == "free",
+    )
     parameters = layout.noise_parameters(scale, tau, gain_index)
     offset_days = lightcurve.time - lightcurve.reference_time
     chirp_prior = _chirp_prior(prior, lightcurve.span, float(offset_days[-1]))
@@ -153,6 +159,18 @@ def scatter_about_means(lightcurve: Lightcurve, magnitude: Array | None = None) 
     """Of the lightcurve's magnitudes, or of others at its rows."""
     group, values = lightcurve.group_index, lightcurve.magnitude if magnitude is None else magnitude
     return float(np.std(values - _group_means(group, values)[group]))
+
+
+def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMode:
+    count = len(lightcurve.groups)
+    if asked == "auto":
+        return "scaled" if names_several_filters(lightcurve.groups) and count <= MAX_GROUPS_WITH_GAINS else "shared"
+    if asked != "shared" and count > MAX_GROUPS_WITH_GAINS:
+        raise InputError(
+            f"too many bands for --amplitudes {asked}: {count}, and the limit is {MAX_GROUPS_WITH_GAINS}. "
+            "Choose some with --band."
+        )
+    return asked
 
 
 def _group_means(group: Array, values: Array) -> Array:

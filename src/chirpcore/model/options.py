@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from chirpcore.errors import InputError
 
 ErrorMode = Literal["fit", "given"]
-AmplitudeMode = Literal["auto", "per-band", "shared"]
+AmplitudeMode = Literal["auto", "shared", "scaled", "free"]
+AMPLITUDE_MODES = get_args(AmplitudeMode)
 MAX_HARMONICS = 8
 NOISE_NAMES = ("drw", "dho")  # the keys of NOISE_MODELS; importing those would start NumPy before threads are limited
 
@@ -24,7 +25,7 @@ class ModelOptions:
     amplitudes: AmplitudeMode = "auto"
 
     def __post_init__(self) -> None:
-        choices = {"errors": ("fit", "given"), "noise": NOISE_NAMES, "amplitudes": ("auto", "per-band", "shared")}
+        choices = {"errors": ("fit", "given"), "noise": NOISE_NAMES, "amplitudes": AMPLITUDE_MODES}
         for name, allowed in choices.items():
             if getattr(self, name) not in allowed:
                 raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, not {getattr(self, name)!r}.")

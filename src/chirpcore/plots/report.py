@@ -19,6 +19,11 @@ _FALSE_ALARMS = {
     "simulate": "The false-alarm probability is from simulated noise like this object's, at its own times.",
     "null": "The false-alarm probability is from searching real data with null templates, whose cycles are unequal.",
 }
+_AMPLITUDES = {
+    "shared": "All groups see one signal and one noise process, at the same amplitudes.",
+    "scaled": "All groups see one signal and one noise process, which each scales by a factor of its own.",
+    "free": "All groups see one signal and one noise process, and each has its own amplitude of each.",
+}
 
 
 def write_report(result: FitResult, folder: PathLike) -> None:
@@ -74,7 +79,6 @@ def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[li
 def _assumptions(result: FitResult) -> list[str]:
     prior, model = result.prior, result._predictive.model
     shape = "a sinusoid" if model.shape.count == 1 else f"{model.shape.count} harmonics of one phase"
-    amplitudes = "has its own amplitudes of" if model.layout.n_gains else "shares the amplitudes of"
     ranges = {
         "Period": (prior.period, "d"),
         "Time left": (prior.period and prior.time_left, "yr"),
@@ -90,5 +94,5 @@ def _assumptions(result: FitResult) -> list[str]:
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
         f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
         f"The noise is a {model.noise.title}. Error bars {errors}.",
-        *([f"Each group {amplitudes} one signal and one noise process."] if model.n_groups > 1 else []),
+        *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 else []),
     ]

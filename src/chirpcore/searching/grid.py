@@ -19,7 +19,7 @@ from chirpcore.model.model import Model
 _BIN_RADIANS = 0.6
 _ROW_RADIANS = 0.72
 _MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
-_COARSEST = 1.3  # harmonics of equal power may see the spacings above stretched this much
+_COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched this much
 _FEWEST_ROWS = 4
 _NODES = 1.0 - np.linspace(1.0, 0.0, 25) ** 1.5  # denser towards the merger, where the warp bends fastest
 

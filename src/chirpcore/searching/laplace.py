@@ -12,7 +12,7 @@ from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.searching.student import LnLikelihood, Student, StudentMixture
 from chirpcore.searching.weights import normalised
 
-_MOST_STEPS = 20
+_MOST_STEPS, _ROUGH_STEPS = 20, 3
 _STRIDES = np.append(0.0, np.geomspace(1 / 64, 4.0, 15))
 _REACH = 7.0
 _SCOUTS = 128
@@ -20,7 +20,9 @@ _SAME_MODE = 3.0  # standard deviations apart
 _LEAST_SHARE = 0.01
 
 
-def approximate(ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> StudentMixture:
+def approximate(
+    ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator, is_rough: bool = False
+) -> StudentMixture:
     """Climb from a short τ and from a long one: fast noise and large errors can explain the same scatter."""
 
     def points(standard: Array) -> Array:
@@ -35,7 +37,10 @@ def approximate(ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.G
     scouts[prior.names.index("tau")] = np.linspace(-2.0, 2.0, _SCOUTS)
     scouts[[name.startswith("error_scale") for name in prior.names]] = rng.standard_normal(_SCOUTS)
     heights, halves = ln_density(scouts), np.split(np.arange(_SCOUTS), [_SCOUTS // 3])
-    modes = [_climb(ln_density, scouts[:, [half[np.argmax(heights[half])]]]) for half in halves]
+    modes = [
+        _climb(ln_density, scouts[:, [half[np.argmax(heights[half])]]], _ROUGH_STEPS if is_rough else _MOST_STEPS)
+        for half in halves
+    ]
     modes.sort(key=lambda mode: -mode[0])
 
     shares = normalised(0.5 * np.array([ln_mass for ln_mass, _, _ in modes]))
@@ -46,12 +51,12 @@ def approximate(ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.G
     return StudentMixture([Student(cloud.mean(axis=1), np.cov(cloud) + floor) for cloud in clouds], shares[:count])
 
 
-def _climb(ln_density: LnLikelihood, centre: Array) -> tuple[float, Array, Array]:
+def _climb(ln_density: LnLikelihood, centre: Array, most_steps: int) -> tuple[float, Array, Array]:
     """Newton's method, by differences across the current widths. Gives ln mass, the peak and a covariance root."""
     size = len(centre)
     axes, (rows, columns) = np.eye(size), np.array(list(combinations(range(size), 2))).T
     stencil, root = np.hstack([axes, axes[:, rows] + axes[:, columns]]), 0.2 * axes
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         values = ln_density(centre + root @ np.hstack([np.zeros((size, 1)), stencil, -stencil]))
         ahead, behind = values[1:].reshape(2, -1) - values[0]
         bends = -(ahead + behind)

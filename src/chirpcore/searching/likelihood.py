@@ -53,6 +53,7 @@ class Likelihood:
         self._single_data = self._data.astype(np.float32)
         self._ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
         self._longest_offset_days = float(np.abs(model.offset_days).max())
+        self._group_weights = np.bincount(model.lightcurve.group_index, model.lightcurve.error**-2.0)
         self._double = double or not 1e-9 < model.error_variance.min() <= model.error_variance.max() < 1e9
 
     def ln_noise_only(self, noise: Array) -> Array:
@@ -132,6 +133,5 @@ class Likelihood:
         error = 4.0 * squares.sum(axis=1).max() + radians * signal_to_noise
         model, point = self.model, noise[:, best % noise.shape[1]]
         if isinstance(kernel := model.noise.kernel(point), Oscillator):
-            error_scales = (model.error_scales(point) / model.noise_gains(point))[model.lightcurve.group_index]
-            error += kernel.variance * np.sum((model.lightcurve.error * error_scales) ** -2.0)
+            error += kernel.variance * self._group_weights @ (model.noise_gains(point) / model.error_scales(point)) ** 2
         return _SINGLE_EPSILON * error

@@ -1,7 +1,7 @@
 """A proposal for noise whose posterior may have many modes, as a resonance and its aliases make.
 
 The noise model's regions are scanned for peaks. Each becomes a part of a mixture, which then settles by population
-Monte Carlo (Cappé et al. 2008).
+Monte Carlo.
 """
 
 import math
@@ -15,7 +15,7 @@ from chirpcore.model.noise_prior import NoisePrior, Parameter
 from chirpcore.searching.student import LnLikelihood, Student, StudentMixture, weighted_draws
 from chirpcore.searching.weights import Sample, effective_size, ln_sum, normalised, tempered
 
-_CORRELATED_SHARES = np.array([0.05, 0.3, 0.8])  # of the variance
+_CORRELATED_SHARES = np.array([0.05, 0.3, 0.6, 0.9])  # of the variance
 _PEAKS_A_REGION = 4
 _LN_UNPROMISING = -8.0  # a peak's height, less the best
 _LN_NEGLIGIBLE = -9.0  # a settled part's share
@@ -102,7 +102,7 @@ def _levels(model: Model, rest: Student) -> Array:
 
 
 def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) -> list[Student]:
-    """The first region's best point, whatever its height; every promising peak; and its best at each other level."""
+    """The first region's best point, whatever its height; then each promising peak, or broad region's level."""
     grids = []
     for region in regions:
         grid = np.repeat(
@@ -117,7 +117,7 @@ def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) ->
         places = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] >= heights[2:]))
         places = places[np.argsort(-heights[places + 1], kind="stable")][:_PEAKS_A_REGION]
         cells = [(place, int(np.argmax(scan[place]))) for place in places]
-        if not parts:
+        if region.is_broad:
             cells += [(place, level) for level, place in enumerate(scan.argmax(axis=0))]
         scatter = _SHIFT_WIDTH**2 * np.eye(len(grid))
         scatter[: len(region.points), : len(region.points)] = region.scatter

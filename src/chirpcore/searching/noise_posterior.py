@@ -51,7 +51,7 @@ def integrate(
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
     regions, has_many, smooth = model.noise.regions(prior), len(prior) >= MANY_PARAMETERS, None
     if has_many or (regions and len(prior) > len(model.noise.names)):
-        proposal = laplace.approximate(ln_likelihood, prior, rng)
+        proposal = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many)
     else:
         everywhere = Student(prior.centre, np.diag(prior.deviation**2))
         proposal = StudentMixture(

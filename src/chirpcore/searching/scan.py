@@ -119,7 +119,8 @@ class Scanner:
         notable_height = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
         survivors, count, least_rank = np.empty((_SURVIVOR_CAPACITY, 5)), 0, self._least_rank
         largest_size = max(band.fft_size for band in grid.bands)
-        work, overtones, scratch = (aligned_zeros(size, np.float32) for size in (2 * largest_size, largest_size, 4))
+        sizes = 2 * largest_size, len(weights), largest_size, 4
+        work, *spaces = (aligned_zeros(size, np.float32) for size in sizes)
         for band in grid.bands:
             count, least_rank = table.scan_band(
                 data,
@@ -129,7 +130,7 @@ class Scanner:
                 _plan(band.fft_size),
                 steady,
                 (notable_height, -math.log(_NOTABLE_CELLS / 8), least_rank),
-                (work[: 2 * band.fft_size * LANES], overtones, scratch),
+                (work[: 2 * band.fft_size * LANES], *spaces),
                 survivors,
                 count,
             )

@@ -21,17 +21,23 @@ from chirpcore.searching.template_kernel import Law, warped_lanes
 
 RATE, STRETCH, SWEEP, LN_ROW_MASS, FIRST_BIN, LAST_BIN = range(6)  # the table of rows
 BIN, ROW, POWER, LN_OCCAM, RANK = range(5)  # the table of survivors
-_NORM_STRIDE = 4  # the norm is smooth, so bins share it
+_NORM_STRIDE, _OVERTONE_STRIDE = 4, 8  # the norm is smooth, so bins share it
 
 
 @helper
-def _spread(data: Array, law: Law, rate: Any, stretch: Any, centre: float, step: float, grid: Array) -> None:
+def _warp(offset_days: Array, law: Law, rate: Any, stretch: Any, times: Array) -> None:
+    for i in range(len(offset_days)):
+        store(times, i, warped_lanes(offset_days[i], rate, law) / stretch)
+
+
+@helper
+def _spread(times: Array, weights: Array, centre: float, step: float, grid: Array) -> None:
     """Shift the band's centre to zero frequency, and lay the data on an even grid of warped time by cubic B-splines."""
-    offset_days, weights, size = data[0], data[1], len(grid) // (2 * LANES)
+    size = len(grid) // (2 * LANES)
     for at in range(2 * size):
         store(grid, at, 0.0)
-    for i in range(len(offset_days)):
-        time = warped_lanes(offset_days[i], rate, law) / stretch
+    for i in range(len(weights)):
+        time = load(times, i)
         cos, sin = cos_sin_of_cycles(time * centre)
         real, imaginary = cos * weights[i], sin * weights[i]
         position = time * (step * size)
@@ -119,7 +125,7 @@ def scan_band(
     plan: tuple[Array, Array, Array],
     steady: tuple[int, Array, Array, Array],
     limits: tuple[float, float, float],
-    work: tuple[Array, Array, Array],
+    work: tuple[Array, Array, Array, Array],
     survivors: Array,
     count: int,
 ) -> tuple[int, float]:
@@ -132,7 +138,7 @@ def scan_band(
     twiddles, places, corrections = plan
     first_bin, cumulative_norms, ln_bin_mass, widths = steady
     notable_height, notable_rank, least_rank = limits
-    grid, overtones, scratch = work  # the second holds each bin's ln Bayes factor and ln Occam factor
+    grid, times, overtones, scratch = work  # `overtones` has each bin's ln Bayes factor, then its ln Occam factor
     n_blocks, n_harmonics = rows.shape[1] // LANES, len(widths)
     centre = (start_bin + len(places) // 2 + 0.5) * step
     for lane in range(LANES):
@@ -141,18 +147,25 @@ def scan_band(
     for block in range(n_blocks):
         rate, stretch = load(rows, RATE * n_blocks + block), load(rows, STRETCH * n_blocks + block)
         ln_row_mass, first_row = load(rows, LN_ROW_MASS * n_blocks + block), block * LANES
-        norm = threshold = weight = ln_occam = extra = filled(grid, 0.0)
-        for order in range(n_harmonics, 0, -1):
-            _spread(data, law, rate, stretch / order, centre, step, grid)
+        norm = threshold = extra = filled(grid, 0.0)
+        _warp(data[0], law, rate, stretch, times)
+        for at in range(2 * (stop_bin - start_bin) if n_harmonics > 1 else 0):
+            store(overtones, at, 0.0)
+        for order in range(2, n_harmonics + 1):
+            _spread(times, data[1], order * centre, order * step, grid)
             _transform(grid, twiddles)
-            for k in range(stop_bin - start_bin if order > 1 else 0):
-                if k % _NORM_STRIDE == 0:
-                    middle = min(start_bin + k + _NORM_STRIDE // 2, stop_bin - 1)
-                    norm = _norm(cumulative_norms[order - 1], first_bin, middle, rows, first_row, ramp)
-                    weight, ln_occam = widths[order - 1] ** 2 / norm, log2(0.5 * norm) * -math.log(2.0)
-                ln_bayes, kept = _square(grid, places[k]) * corrections[k] * weight + ln_occam, order < n_harmonics
-                store(overtones, 2 * k, ln_bayes + load(overtones, 2 * k) if kept else ln_bayes)
-                store(overtones, 2 * k + 1, ln_occam + load(overtones, 2 * k + 1) if kept else ln_occam)
+            for first in range(0, stop_bin - start_bin, _OVERTONE_STRIDE):
+                last = min(first + _OVERTONE_STRIDE, stop_bin - start_bin)
+                norm = _norm(
+                    cumulative_norms[order - 1], first_bin, start_bin + (first + last) // 2, rows, first_row, ramp
+                )
+                weight, ln_occam = widths[order - 1] ** 2 / norm, log2(0.5 * norm) * -math.log(2.0)
+                store(overtones, 2 * first + 1, load(overtones, 2 * first + 1) + ln_occam)
+                for k in range(first, last):
+                    ln_bayes = _square(grid, places[k]) * (corrections[k] * weight) + ln_occam
+                    store(overtones, 2 * k, load(overtones, 2 * k) + ln_bayes)
+        _spread(times, data[1], centre, step, grid)
+        _transform(grid, twiddles)
         for at_bin in range(start_bin, stop_bin):
             k = at_bin - start_bin
             if k % _NORM_STRIDE == 0:
@@ -163,7 +176,8 @@ def scan_band(
                 threshold = norm * maximum(least_height, least_rank - ln_mass)
             square = _square(grid, places[k]) * corrections[k]
             if n_harmonics > 1:
-                square, extra = square + norm * load(overtones, 2 * k), load(overtones, 2 * k + 1)
+                square += norm * load(overtones, 2 * k)
+                extra = load(overtones, 2 * (k - k % _OVERTONE_STRIDE) + 1)
             if not any_positive(square - threshold):
                 continue
             store(scratch, 0, square - threshold)

@@ -94,8 +94,11 @@ def integrate(
 ) -> tuple[Proposal, Sample]:
     """`scanner` is the one at `noise_only.typical`."""
     refit_error = _REFIT_ERROR * target_error
-    size, target_error = round(_FIRST_DRAWS * (1 + model.layout.n_gains / 3) / coarseness), target_error * coarseness
-    refit_cost = max(1.0, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
+    size, target_error = (
+        round(_FIRST_DRAWS * (1 + model.layout.frees_signal * model.layout.n_gains / 3) / coarseness),
+        target_error * coarseness,
+    )
+    refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
 
     def refitted_pair(frequency: float, rate: float) -> _Pair:
         at_template = partial(likelihood.ln_with_signal, frequency, rate)

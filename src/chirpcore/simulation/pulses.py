@@ -17,7 +17,7 @@ def sawtooth(phase: Array, options: MockOptions) -> Array:
 
 
 def self_lensing(phase: Array, options: MockOptions) -> Array:
-    """A point source passing behind its companion on a circular orbit (D'Orazio & Di Stefano 2018).
+    """A point source passing behind its companion on a circular orbit.
 
     The Einstein radius grows as the root of the distance behind. The source gives a small share of the light, so
     the change in magnitude is in proportion to the magnification.

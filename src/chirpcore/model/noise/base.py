@@ -14,6 +14,7 @@ class Region(NamedTuple):
 
     points: Array  # (parameter, place)
     scatter: Array
+    is_broad: bool  # and so can trade against the errors, which gives it a mode at any σ
 
 
 class NoiseModel(Protocol):

@@ -17,8 +17,9 @@ from chirpcore.model.noise_prior import NoisePrior, Parameter
 
 DAMPING_RATIOS = (0.02, 50.0)  # half the prior rings, with quality factors up to 25
 PERTURBATION_SHARE = 0.1  # of each end of the range of τ
-# Where to look for modes: damping ratios, each with ω × tau_perturb. A small one gives a steep spectrum.
-_LEVELS = ((7.0, 0.07), (0.6, 0.01), (0.6, 1.0), (0.12, 0.01), (0.12, 1.0), (0.03, 0.1))
+# Where to look for modes: damping ratios, each with ω × tau_perturb. A small one gives a steep spectrum,
+# and a large one nearly white noise.
+_LEVELS = ((7.0, 0.07), (15.0, 5.0), (0.6, 0.01), (0.6, 1.0), (0.12, 0.01), (0.12, 1.0), (0.03, 0.1))
 
 
 @dataclass(frozen=True)
@@ -48,5 +49,5 @@ class DampedHarmonicOscillator:
             root[1, 2] = -root[2, 2] * (1.0 - 2.0 * xi**2) / (1.0 + 2.0 * xi**2) * is_ridge
             ln_perturbs = (ln_taus + np.log(lead / (2.0 * xi + 1.0 / xi))).clip(prior.low[3], prior.high[3])
             points = np.array(np.broadcast_arrays(0.0, ln_taus, np.log(xi), ln_perturbs))
-            regions.append(Region(points, root @ root.T))
+            regions.append(Region(points, root @ root.T, not is_ridge))
         return regions

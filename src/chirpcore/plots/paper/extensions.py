@@ -15,8 +15,9 @@ _OPTIONS = {
     "harmonics": "three harmonics",
     "doppler": "Doppler amplitude",
     "dho": "DHO noise",
-    "bands": "six bands",
-    "combined": "those four together",
+    "scaled": "six bands, scaled",
+    "free": "six bands, free",
+    "combined": "all together",
     "laws": "laws of the chirp",
 }
 _SHAPES = {"sawtooth": "sawtooth", "lensing": "self-lensing flare", "eccentric": "eccentric Doppler"}
@@ -28,8 +29,9 @@ _SEARCHES = {
 }
 _NOISES = {"drw": "searched with DRW noise", "dho": "searched with DHO noise"}
 _SURVEYS = {
-    "six": "six bands",
-    "six_shared": "six bands, offsets only",
+    "six": "six bands, scaled",
+    "six_free": "six, free",
+    "six_shared": "six, offsets only",
     "one": "$i$ alone",
     "one_regular": "$i$ at the paper's cadence",
 }
@@ -103,7 +105,7 @@ def bands(table: Table, _: float) -> Figure:
         panel.set(title=f"{amplitude:g} mag in $i$", xlim=edges[[0, -1]])
     figure.axes[0].set_ylabel(_found_label(table))
     figure.supxlabel("period (d); one found at an alias counts as missed", fontsize="medium")
-    shared_legend(figure, loc="outside upper center", ncols=4)
+    shared_legend(figure, loc="outside upper center", ncols=5)
     return figure
 
 
@@ -128,8 +130,10 @@ def laws(table: Table, _: float) -> Figure:
 
 
 def _option_panels(table: Table) -> tuple[Figure, list[tuple[Axes, str, Table]]]:
-    figure = new_figure(PAGE_INCHES, 4.4)
-    panels = zip(figure.subplots(2, 3, sharex=True, sharey=True).ravel(), _OPTIONS, strict=True)
+    figure = new_figure(PAGE_INCHES, 3.9)
+    *grid, spare = figure.subplots(2, 4, sharex=True, sharey=True).ravel()
+    spare.remove()
+    panels = zip(grid, _OPTIONS, strict=True)
     return figure, [(panel, option, rows_where(table, table["variant"] == option)) for panel, option in panels]
 
 

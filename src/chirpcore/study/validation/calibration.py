@@ -24,8 +24,9 @@ _OPTIONS = {
     "harmonics": ModelOptions(harmonics=3),
     "doppler": ModelOptions(doppler=True),
     "dho": ModelOptions(noise="dho"),
-    "bands": ModelOptions(amplitudes="per-band"),
-    "combined": ModelOptions(harmonics=2, doppler=True, noise="dho", amplitudes="per-band"),
+    "scaled": ModelOptions(amplitudes="scaled"),
+    "free": ModelOptions(amplitudes="free"),
+    "combined": ModelOptions(harmonics=2, doppler=True, noise="dho", amplitudes="free"),
 }
 _DRAWS, _THINNING = 250, 4
 _MEAN_MAGNITUDE = 20.0

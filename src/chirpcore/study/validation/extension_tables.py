@@ -26,7 +26,7 @@ def ringing(inputs: Inputs, config: Config) -> Table:
 
 
 def bands(inputs: Inputs, config: Config) -> Table:
-    methods = "six", "six_shared", "one", "one_regular"
+    methods = "six", "six_free", "six_shared", "one", "one_regular"
     return _shares(inputs["bands"], methods, ("amplitude", "shortest_period", "longest_period"), config)
 
 

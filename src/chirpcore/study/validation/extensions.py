@@ -71,7 +71,8 @@ def band_trial(config: Config, variant: str, rng: np.random.Generator) -> Rows:
         )
         row = {"amplitude": amplitude, "shortest_period": periods[0], "longest_period": periods[1]}
         for method, lightcurve, period, amplitudes in (
-            ("six", six, truth.period, "per-band"),
+            ("six", six, truth.period, "scaled"),
+            ("six_free", six, truth.period, "free"),
             ("six_shared", six, truth.period, "shared"),
             ("one", without_rows(six, six.band != "i", "other band"), truth.period, "shared"),
             ("one_regular", regular, regular_truth.period, "shared"),

@@ -5,7 +5,7 @@ import math
 from chirpcore.study.plan import Config, config_subset
 
 NOISE_KINDS = ("drw", "steep", "outliers")
-OPTIONS = ("harmonics", "doppler", "dho", "bands", "combined", "laws")
+OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
 _SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
 _TRIALS_A_JOB = {
     **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 500, "threshold": 1000, "forecast": 20},

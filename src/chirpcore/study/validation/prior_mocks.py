@@ -26,8 +26,8 @@ def prior_mock(
     rng: np.random.Generator,
     law: ChirpLaw = GRAVITATIONAL_WAVES,
 ) -> tuple[Lightcurve, dict[str, float]]:
-    """The truth is named as a fit's parameters are. With per-band amplitudes the survey has Rubin's six bands."""
-    six_bands: Config = {"band": "ugrizy", "visit_lists": []} if options.amplitudes == "per-band" else {}
+    """The truth is named as a fit's parameters are. For amplitudes by band, the survey has Rubin's six."""
+    six_bands: Config = {"band": "ugrizy", "visit_lists": []} if options.amplitudes in ("scaled", "free") else {}
     while True:  # A rare huge σ gives impossible magnitudes. Choosing by the data leaves the calibration intact.
         lightcurve, truth = _draw(Survey(**survey | six_bands), prior, options, has_signal, law, rng)
         if not lightcurve.dropped:
@@ -61,7 +61,9 @@ def _draw(
         truth["overtone_scale"] = scale = rng.lognormal(math.log(shapes.OVERTONE_MEDIAN), shapes.OVERTONE_LN_WIDTH)
         amplitudes += [rng.normal(0.0, prior.scale * scale / order, 2) for order in range(2, options.harmonics + 1)]
     noise_gains = _gains(n_groups, main, layout.NOISE_GAIN_LN_WIDTH, rng)
-    signal_gains = noise_gains * _gains(n_groups, main, layout.SIGNAL_GAIN_LN_WIDTH, rng)
+    signal_gains = noise_gains * _gains(
+        n_groups, main, layout.SIGNAL_GAIN_LN_WIDTH * (options.amplitudes == "free"), rng
+    )
 
     phase, signal = 2.0 * np.pi * law.warped_time(offset_days, rate) / period, np.zeros(len(group))
     for order, (cosine, sine) in enumerate(amplitudes, 1):
