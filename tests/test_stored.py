@@ -30,11 +30,14 @@ def test_a_fit_survives_saving(tmp_path):
         assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (1, 7, chirpcore.__version__)
 
 
-def test_format_1_posterior():
-    result, stored = chirpcore.FitResult.load(FORMAT_1), json.loads((FORMAT_1 / "summary.json").read_text())
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "options"], ids=["plain", "options"])
+def test_format_1_posterior(folder):
+    result, stored = chirpcore.FitResult.load(folder), json.loads((folder / "summary.json").read_text())
     summary = json.loads(json.dumps(result.summary()))
     for key in ("name", "n_observations", "groups", "dropped", "ln_bayes_factor", "converged", "warnings", "version"):
         assert summary[key] == stored[key]
+    assert summary.keys() >= stored.keys()
+    assert summary["next_maxima"][0] == pytest.approx(stored["next_maxima"][0])
     assert summary["prior"].items() >= stored["prior"].items()
     for name, values in stored["parameters"].items():
         assert summary["parameters"][name] == pytest.approx(values, rel=1e-6, abs=0)
@@ -56,6 +59,15 @@ def test_format_1_search_table(name):
     assert table["status"][1:].tolist() == ["ok", "ok"]
     assert np.isnan(table["period"][0])
     assert table["period"][1] == pytest.approx(37, abs=0.2)
+
+
+def test_format_1_search_table_with_options():
+    table, stored = (
+        chirpcore.load_search_table(FORMAT_1 / "options/search.csv"),
+        chirpcore.FitResult.load(FORMAT_1 / "options"),
+    )
+    for name in ("ln_bayes_factor", "damping_ratio", "ln_bayes_factor_drw", "braking_index"):
+        assert table[name][0] == getattr(stored.evidence, name)
 
 
 def test_a_newer_format_is_named(tmp_path):

@@ -47,6 +47,35 @@ def test_another_checkout_on_one_core_gives_identical_tables(clean, tmp_path):
     assert tables(checkout) == tables(clean)
 
 
+def test_the_config_reaches_every_option(tmp_path):
+    model = "harmonics: 2, doppler: true, test_chirp: true"
+    settings = [
+        "survey={band: gi, years: 5}",
+        "injection={shape: sawtooth, doppler: true, noise: dho, damping_ratio: 3}",
+        f"inference={{prior: blind, blind_period_days: [20, 200], {model}}}",
+        f"catalogue={{noise: dho, period_days: [30, 300], simulated: {{n_objects: 4}}, {model}}}",
+    ]
+    snakemake(
+        tmp_path,
+        "results/fits/example/summary.json",
+        "results/figures/priors.csv",
+        RANKED,
+        "--cores",
+        2,
+        "--config",
+        *settings,
+    )
+    summary = json.loads((tmp_path / "results/fits/example/summary.json").read_text())
+    assert (summary["groups"], summary["settings"]["doppler"]) == (["g", "i"], True)
+    assert summary["parameters"]["amplitude_h2"]["q05"] > 0.05
+    assert {"sigma_0", "overtone_scale"} <= summary["parameters"].keys()
+    assert "law" in summary["verdict"]
+    table = chirpcore.load_search_table(tmp_path / RANKED)
+    assert table["status"].tolist() == ["ok"] * 4
+    assert all(table["damping_ratio"] > 0)
+    assert all(table["drift_period"] > 0)
+
+
 def test_every_result_records_what_made_it(clean):
     results = [
         path

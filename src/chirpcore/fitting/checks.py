@@ -54,7 +54,7 @@ def _sampling(posterior: Posterior, evidence: SearchResult | None) -> Iterator[s
     if (share := posterior.diverged.mean()) >= _MOST_DIVERGED:
         yield f"{share:.1%} of the draws diverged, so part of the posterior may be poorly explored."
     if evidence is not None and not evidence.is_precise:
-        yield f"The Bayes factors are imprecise: their numerical error is at least {evidence.worst_error:.2f}."
+        yield f"The Bayes factors are imprecise: their numerical error is at least {evidence._worst_error:.2f}."
 
 
 def _few_cycles(predictive: Predictive) -> Iterator[str]:

@@ -10,7 +10,7 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp_priors import CombPrior, comb_spacings
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.searching.likelihood import Likelihood
 from chirpcore.searching.linear import linear_posterior
@@ -25,7 +25,9 @@ def draw_comb_prior(
     spacing, derivative_spacing = comb_spacings(lightcurve.span)
     bounds = lowest_frequency, lowest_frequency + (n_teeth - 0.5) * spacing
     model = build_model(
-        lightcurve, Prior(comb_frequency=bounds, comb_frequency_derivative=(0.0, derivative_spacing)), ERRORS_GIVEN
+        lightcurve,
+        Prior(comb_frequency=bounds, comb_frequency_derivative=(0.0, derivative_spacing)),
+        ModelOptions(errors="given", amplitudes="shared"),
     )
     prior = model.chirp_prior
     assert isinstance(prior, CombPrior)

@@ -26,6 +26,11 @@ QUESTIONS = {  # for the terminal, and for the report
     "law": ("GW law?", "Is it gravitational waves?"),
     "mass": ("Mass?", "Does the mass agree?"),
 }
+_RIVALS = {
+    "chirp": "steady period",
+    "vs_drift": "linear drift, of either sign",
+    "vs_braking": "chirp of any braking index",
+}
 SOURCE_LABELS = {
     "chirp_mass": "source-frame chirp mass (M☉)",
     "gravitational_wave_frequency": "observed wave frequency (Hz)",
@@ -75,16 +80,10 @@ def evidence_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """Each hypothesis that was weighed, its ln evidence, and how far that is below the best."""
     if summary["ln_evidence_noise"] is None:
         return []
-    noise, chirp = (
-        summary["settings"].get("noise", "drw").upper(),
-        summary["ln_evidence_noise"] + summary["ln_bayes_factor"],
-    )
+    noise = summary["settings"].get("noise", "drw").upper()
+    chirp = summary["ln_evidence_noise"] + summary["ln_bayes_factor"]
     found = {f"{noise} alone": summary["ln_evidence_noise"], f"{noise} + gravitational-wave chirp": chirp}
-    for key, rival in {
-        "chirp": "steady period",
-        "vs_drift": "linear drift, of either sign",
-        "vs_braking": "chirp of any braking index",
-    }.items():
+    for key, rival in _RIVALS.items():
         if summary.get(f"ln_bayes_factor_{key}") is not None:
             found[f"{noise} + {rival}"] = chirp - summary[f"ln_bayes_factor_{key}"]
     if "ln_evidence_noise_drw" in summary:

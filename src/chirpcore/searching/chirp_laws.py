@@ -9,7 +9,7 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
 from chirpcore.searching.evidence import Evidence, best_point
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
-from chirpcore.searching.weights import ln_sum
+from chirpcore.searching.weights import Sample, ln_sum, normalised
 
 BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior
 _FIRST_NODES = (BRAKING_INDICES[0], -1.0, 1.25, 2.5, 5.0, 6.5, BRAKING_INDICES[1])
@@ -25,6 +25,7 @@ class Braking(NamedTuple):
     indices: Array
     cumulative: Array
     ln_evidence: float
+    error: float
 
     def quantiles(self, shares: list[float]) -> list[float]:
         return np.interp(shares, self.cumulative, self.indices).tolist()
@@ -35,8 +36,8 @@ class ChirpTest:
         self._evidence = evidence
         self._drifts = {law: evidence.under_law(law) for law in (RISING_DRIFT, FALLING_DRIFT)}
         self._known = {
-            GRAVITATIONAL_WAVES.braking_index: evidence.chirp[1].ln_evidence,
-            RISING_DRIFT.braking_index: self._drifts[RISING_DRIFT].ln_evidence,
+            GRAVITATIONAL_WAVES.braking_index: _estimate(evidence.chirp[1]),
+            RISING_DRIFT.braking_index: _estimate(self._drifts[RISING_DRIFT]),
         }
 
     def drift_fields(self) -> dict[str, Any]:
@@ -57,12 +58,16 @@ class ChirpTest:
     def braking_fields(self) -> dict[str, Any]:
         """Empty unless there is a signal, and a shortening period fits it about as well as a lengthening one does."""
         rivals = self._evidence.noise_sample.ln_evidence, self._drifts[FALLING_DRIFT].ln_evidence
-        if max(self._known.values()) < max(rivals[0] + NOTABLE_LN_BAYES_FACTOR, rivals[1] - NOTABLE_LN_BAYES_FACTOR):
+        if max(self._known.values())[0] < max(rivals[0] + NOTABLE_LN_BAYES_FACTOR, rivals[1] - NOTABLE_LN_BAYES_FACTOR):
             return {}
         braking = self.braking()
         names = ("braking_index_q05", "braking_index", "braking_index_q95")
         fields = dict(zip(names, braking.quantiles([0.05, 0.5, 0.95]), strict=True))
-        return fields | {"ln_bayes_factor_vs_braking": self._evidence.chirp[1].ln_evidence - braking.ln_evidence}
+        chirp = self._evidence.chirp[1]
+        return fields | {
+            "ln_bayes_factor_vs_braking": chirp.ln_evidence - braking.ln_evidence,
+            "ln_bayes_factor_vs_braking_error": math.hypot(chirp.error, braking.error),
+        }
 
     def braking(self) -> Braking:
         """Quadrature over the index. Each node is a whole search, so no peak is followed from another law's."""
@@ -70,14 +75,23 @@ class ChirpTest:
 
         known, wanted = dict(self._known), list(_FIRST_NODES)
         while wanted and len(known) < _MOST_NODES:
-            known |= {index: self._evidence.under_law(ChirpLaw(index), _COARSENESS).ln_evidence for index in wanted}
-            nodes, heights = np.array(sorted(known.items())).T
+            known |= {index: _estimate(self._evidence.under_law(ChirpLaw(index), _COARSENESS)) for index in wanted}
+            nodes, heights, errors = np.array([(index, *known[index]) for index in sorted(known)]).T
             wanted = _unresolved_middles(nodes, heights)
         edges = np.interp(np.arange(16 * (len(nodes) - 1) + 1) / 16, np.arange(len(nodes)), nodes)
         ln_masses = PchipInterpolator(nodes, heights)(0.5 * (edges[1:] + edges[:-1])) + np.log(np.diff(edges))
         ln_total = ln_sum(ln_masses)
         cumulative = np.append(0.0, np.cumsum(np.exp(ln_masses - ln_total)))
-        return Braking(edges, cumulative, ln_total - math.log(BRAKING_INDICES[1] - BRAKING_INDICES[0]))
+        return Braking(
+            edges,
+            cumulative,
+            ln_total - math.log(BRAKING_INDICES[1] - BRAKING_INDICES[0]),
+            float(normalised(heights) @ errors),
+        )
+
+
+def _estimate(sample: Sample) -> tuple[float, float]:
+    return sample.ln_evidence, sample.error
 
 
 def _unresolved_middles(nodes: Array, heights: Array) -> list[float]:

@@ -8,6 +8,11 @@ from chirpcore.searching.likelihood import Likelihood
 
 def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Generator | None = None) -> Array:
     """One draw for each point, or without `rng` the mean: rows of offsets, then the main group's amplitudes, in mag."""
+    starts = range(0, points.shape[1], likelihood.batch_size)
+    return np.hstack([_of_batch(likelihood, points[:, at : at + likelihood.batch_size], rng) for at in starts])
+
+
+def _of_batch(likelihood: Likelihood, points: Array, rng: np.random.Generator | None) -> Array:
     model = likelihood.model
     rate = model.chirp_prior.rate(points[1])
     cholesky = likelihood.factors(np.exp(points[0]), rate, points[2:], model.shape.count).cholesky.astype(float)

@@ -16,7 +16,8 @@ from chirpcore.searching.weights import Sample, effective_size, normalised, temp
 _MOST_STEPS = 80
 _KEPT_SHARE = 0.1  # each tempered step keeps this effective share of its draws
 _FIRST_DRAWS = 1024
-_WORTH_A_REFIT, _WORTH_A_QUICK_REFIT = 8, 3  # times the draws made
+# The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
+_EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
 _MOST_TRIAL_DRAWS = 8192
 MANY_PARAMETERS = 6
 
@@ -49,25 +50,17 @@ def integrate(
     size: int = 0,
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
-    regions, has_many, smooth = model.noise.regions(prior), len(prior) >= MANY_PARAMETERS, None
-    if has_many or (regions and len(prior) > len(model.noise.names)):
-        proposal = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many)
-    else:
-        everywhere = Student(prior.centre, np.diag(prior.deviation**2))
-        proposal = StudentMixture(
-            [everywhere if regions else _shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)
-        )
-    if regions:
-        proposal, smooth = many_modes.locate(ln_likelihood, model, prior, proposal.parts[0], rng)
+    has_modes, has_many = bool(model.noise.regions(prior)), len(prior) >= MANY_PARAMETERS
+    proposal, smooth = _first_proposal(ln_likelihood, model, prior, rng)
     summary, size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
-    patience = _WORTH_A_QUICK_REFIT if has_many or regions else _WORTH_A_REFIT
-    for n_parts in (1, 2, 3, 5, 5, 5, 5, 0) if has_many or regions else (3, 5, 8, 0):
+    schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
+    for n_parts in (*schedule, 0):
         draw = partial(weighted_draws, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
         ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
         summary = Student.fitted(sample.points, normalised(ln_weights), summary.scatter)
         is_done = not n_parts or sample.error <= target_error
-        if regions:
+        if has_modes:
             proposal = proposal if is_done else many_modes.improved(proposal, sample)
         elif has_many:  # refitted even when done, for the sake of the signal's integral
             n_parts = max(len(proposal.parts), 0 if is_done else n_parts)
@@ -83,6 +76,21 @@ def integrate(
 def widened(student: Student) -> Student:
     """Six times the volume, or twice the variances if that is more."""
     return Student(student.mean, student.scatter * max(2.0, 6.0 ** (2.0 / len(student.mean))))
+
+
+def _first_proposal(
+    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rng: np.random.Generator
+) -> tuple[StudentMixture, Array | None]:
+    """With `NoisePosterior.smooth`."""
+    everywhere, has_many = Student(prior.centre, np.diag(prior.deviation**2)), len(prior) >= MANY_PARAMETERS
+    if model.noise.regions(prior):
+        rest = everywhere
+        if len(prior) > len(model.noise.names):
+            rest = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many).parts[0]
+        return many_modes.locate(ln_likelihood, model, prior, rest, rng)
+    if has_many:
+        return laplace.approximate(ln_likelihood, prior, rng), None
+    return StudentMixture([_shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)), None
 
 
 def _shrunk(student: Student, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> Student:

@@ -11,6 +11,7 @@ CHIRP_TEST_FIELDS = (
     "drift_period",
     "drift_frequency_derivative",
     "ln_bayes_factor_vs_braking",
+    "ln_bayes_factor_vs_braking_error",
     "braking_index",
     "braking_index_q05",
     "braking_index_q95",
@@ -52,15 +53,17 @@ class SearchResult:
     drift_period: float | None = None
     drift_frequency_derivative: float | None = None
     ln_bayes_factor_vs_braking: float | None = None
+    ln_bayes_factor_vs_braking_error: float | None = None
     braking_index: float | None = None
     braking_index_q05: float | None = None
     braking_index_q95: float | None = None
 
     @property
     def is_precise(self) -> bool:
-        return self.worst_error <= TOLERABLE_ERROR
+        return self._worst_error <= TOLERABLE_ERROR
 
     @property
-    def worst_error(self) -> float:
-        errors = self.ln_bayes_factor_error, self.ln_bayes_factor_chirp_error, self.ln_bayes_factor_vs_drift_error
-        return max(error or 0.0 for error in errors)
+    def _worst_error(self) -> float:
+        """Of the log Bayes factors."""
+        names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
+        return max(getattr(self, name) or 0.0 for name in names)

@@ -94,10 +94,8 @@ def integrate(
 ) -> tuple[Proposal, Sample]:
     """`scanner` is the one at `noise_only.typical`."""
     refit_error = _REFIT_ERROR * target_error
-    size, target_error = (
-        round(_FIRST_DRAWS * (1 + model.layout.frees_signal * model.layout.n_gains / 3) / coarseness),
-        target_error * coarseness,
-    )
+    free_gains = model.layout.n_gains if model.layout.frees_signal else 0  # each gives the weights a longer tail
+    size, target_error = round(_FIRST_DRAWS * (1 + free_gains / 3) / coarseness), target_error * coarseness
     refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
 
     def refitted_pair(frequency: float, rate: float) -> _Pair:

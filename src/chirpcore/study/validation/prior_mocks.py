@@ -27,9 +27,12 @@ def prior_mock(
     law: ChirpLaw = GRAVITATIONAL_WAVES,
 ) -> tuple[Lightcurve, dict[str, float]]:
     """The truth is named as a fit's parameters are. For amplitudes by band, the survey has Rubin's six."""
-    six_bands: Config = {"band": "ugrizy", "visit_lists": []} if options.amplitudes in ("scaled", "free") else {}
+    if options.amplitudes in ("scaled", "free"):
+        survey = survey | {"band": "ugrizy", "visit_lists": []}
+    elif len(survey["band"]) > 1:
+        survey = survey | {"band": "i"}
     while True:  # A rare huge σ gives impossible magnitudes. Choosing by the data leaves the calibration intact.
-        lightcurve, truth = _draw(Survey(**survey | six_bands), prior, options, has_signal, law, rng)
+        lightcurve, truth = _draw(Survey(**survey), prior, options, has_signal, law, rng)
         if not lightcurve.dropped:
             return lightcurve, truth
 
