@@ -36,7 +36,7 @@ PUBLISHED = {
 SHOWN = ["ln_bayes_factor", "ln_bayes_factor_chirp", "period", "n_cycles"]
 
 
-def searched(inputs: Path, **options: object) -> pd.DataFrame:
+def searched(inputs: Path | list[Path], **options: object) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         print(chirpcore.search_catalogue(inputs, Path(folder, "found.parquet"), **options))
         table = pd.DataFrame(chirpcore.load_search_table(Path(folder, "found.parquet")))
@@ -88,6 +88,14 @@ def stripe_82(folder: Path) -> pd.DataFrame:
     return both
 
 
+def five_bands(folder: Path) -> None:
+    """Every third of the quasars."""
+    paths = sorted((folder / "QSO_S82").iterdir())[::3]
+    for amplitudes in ("shared", "scaled", "free"):
+        scores = searched(paths, amplitudes=amplitudes).ln_bayes_factor
+        print(f"| `{amplitudes}` | {len(scores)} | {(scores > 3).sum()} | {(scores > 5).sum()} | {scores.max():.0f} |")
+
+
 def gaia(folder: Path) -> pd.DataFrame:
     path = folder / "gaia_smbhb_candidates_lc_compressed.parquet"
     theirs = pd.read_csv(folder / "gasp_only_candidates.csv", index_col="gaia_dr3_id")
@@ -107,6 +115,7 @@ def gaia(folder: Path) -> pd.DataFrame:
 
 
 def main(data: Path, figure_path: str) -> None:
+    five_bands(data / "stripe82")
     quasars, candidates = stripe_82(data / "stripe82"), gaia(data / "gaia")
     pairs = {
         r"Stripe 82: $\log_{10}$ SF$_\infty$ (mag)": (quasars.their_amplitude, quasars.our_amplitude, "MacLeod et al."),

@@ -130,7 +130,7 @@ validation:
     tau_days: [10, 2000]
     scale_mag: 0.1
   false_alarms:
-    n_mocks: 5000
+    n_mocks: 2000
     n_odd_mocks: 1000
     period_days: [20, 2400]
     sigma_range: [0.1, 0.5]

@@ -49,12 +49,16 @@ def assert_agree(first, second, names=PARAMETERS):
 
 
 @pytest.mark.parametrize(
-    "prior",
-    [chirpcore.Prior.paper(1 / 37, 0.375 / 37 / (8 * 365.25)), chirpcore.Prior(period=(36, 38), time_left=(5, 9))],
+    ("prior", "years"),
+    [
+        # At 11 yr ḟ lies nearer to the start of its own tooth than of the next, which would otherwise trap chains.
+        (chirpcore.Prior.paper(1 / 37, 0.375 / 37 / (11 * 365.25)), 11.0),
+        (chirpcore.Prior(period=(36, 38), time_left=(5, 9)), 8.0),
+    ],
     ids=["paper", "blind"],
 )
-def test_comb_and_guided_agree(prior):
-    mock = short_mock()
+def test_comb_and_guided_agree(prior, years):
+    mock = short_mock(time_to_merger=years)
     # From random starts a chain of the comb sometimes sticks. It says so, and only a converged run can be compared.
     for seed in range(4):
         options = {"sampler": "comb", "warmup": 300, "draws": 400, "max_draws": 1600, "seed": seed}

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+import chirpcore
+
 
 def run_page(command, page):
     lines = re.findall(
@@ -34,6 +36,11 @@ def test_readme(command):
     assert summary["converged"]
     assert [period["q05"], period["median"], period["q95"]] == pytest.approx([1570, 1690, 1830], abs=30)
     assert "few cycles are weak evidence" in " ".join(summary["warnings"])
+
+
+def test_extensions(command):
+    run_page(command, "docs/extensions.md")
+    assert chirpcore.load_search_table("saw-found.csv")["period"] == pytest.approx([30], abs=0.1)
 
 
 @pytest.mark.usefixtures("downloads")

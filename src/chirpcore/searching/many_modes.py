@@ -4,8 +4,6 @@ The noise model's regions are scanned for peaks. Each becomes a part of a mixtur
 Monte Carlo.
 """
 
-import math
-
 import numpy as np
 
 from chirpcore.model.arrays import Array
@@ -37,7 +35,7 @@ class _Reduction:
         parameters, self._matrix = list(prior.parameters[:size]), np.eye(len(prior))[:, :size]
         others = np.diag(np.arange(len(prior)) >= size).astype(float)
         if count := is_error.sum():
-            width = prior.width[is_error][0] / math.sqrt(count)
+            width = prior.width[is_error][0]  # one group's, so that it allows every shift that the prior does
             parameters.append(Parameter("shift", -rest.mean[is_error].mean(), width, False))
             self._matrix = np.column_stack([self._matrix, is_error])
         self.prior, self._origin = NoisePrior(parameters), others @ rest.mean
@@ -131,6 +129,8 @@ def _updated(mixture: StudentMixture, sample: Sample) -> tuple[list[Student], Ar
     """Each part refitted to its own weights, flattened if they are too few; its ln share; and whether they were not."""
     inside = np.isfinite(sample.ln_weights)
     points, size = sample.points[:, inside], len(sample.points)
+    if inside.sum() < 2 * size:  # nothing to learn from
+        return mixture.parts, np.log(mixture.shares), np.zeros(len(mixture.parts), bool)
     densities = mixture.shared_densities(points) + 1e-300
     ln_membership = np.log(densities / densities.sum(axis=0))
     parts, ln_masses, is_settled = [], [], []

@@ -33,7 +33,7 @@ _SURVEYS = {
     "six_free": "six, free",
     "six_shared": "six, offsets only",
     "one": "$i$ alone",
-    "one_regular": "$i$ at the paper's cadence",
+    "one_regular": "$i$ every 6 d, zenith depth",
 }
 
 
