@@ -9,7 +9,7 @@ OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
 _SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
 _TRIALS_A_JOB = {
     **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 500, "threshold": 1000, "forecast": 20},
-    **{"option_ranks": 25, "option_bayes": 100, "laws": 10},
+    **{"option_ranks": 25, "option_bayes": 100, "option_ranks-combined": 10, "laws": 10},
     **{"pulses": 100, "ringing": 100, "bands": 20},
     **{f"{kind}-null": 500 for kind in _SIGNALS},
 }
