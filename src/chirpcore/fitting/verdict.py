@@ -17,6 +17,10 @@ def verdict(
 ) -> dict[str, str]:
     """Answers to "is there a signal?" and "is it chirping?", and to what else the options ask."""
     ln_bayes, probability = evidence.ln_bayes_factor, evidence.false_alarm_probability
+    period_days, contradiction = fit.main_period, lengthening(evidence)
+    if contradiction:  # the signal to speak of is then the drift
+        period_days = evidence.drift_period or period_days
+        ln_bayes -= evidence.ln_bayes_factor_vs_drift or 0.0
     value, strength = f"ln B = {ln_bayes:.1f}", ln_bayes
     if probability is not None:
         alarm = FalseAlarm(probability, evidence.false_alarm_probability_error or 0.0, evidence.false_alarm_trials or 0)
@@ -24,8 +28,7 @@ def verdict(
         value += f"; false-alarm probability {limit if alarm.is_at_floor else f'{probability:.2g} ± {alarm.error:.1g}'}"
         # A signal is called no stronger than both measures allow.
         strength = min(ln_bayes, next((cap for level, cap in _CAPS if probability > level), ln_bayes))
-    has_signal, contradiction = strength >= NOTABLE_LN_BAYES_FACTOR, lengthening(evidence)
-    period_days = (contradiction and evidence.drift_period) or fit.main_period
+    has_signal = strength >= NOTABLE_LN_BAYES_FACTOR
     answers = {
         "signal": _signal(strength, f"({value})", period_days, fit.model, warnings),
         "chirp": contradiction or _chirp(strength, evidence.ln_bayes_factor_chirp),
