@@ -88,14 +88,6 @@ class Likelihood:
         model, size = self.model, len(frequency)
         n_blocks = -(-size // LANES)
         n_columns = model.n_groups + 2 * n_harmonics + 1
-
-        def in_lanes(*values: Numeric) -> Array:
-            table = np.empty((len(values), n_blocks * LANES), dtype)
-            for row, each in zip(table, values, strict=True):
-                row[:size] = each
-            table[:, size:] = table[:, :1]
-            return table
-
         kernel, error_scales, ln_gains = model.noise.kernel(noise), model.error_scales(noise), 0.0
         group_rows = [*error_scales**2]
         if model.layout.n_gains:
@@ -103,11 +95,11 @@ class Likelihood:
             signal_gains = model.layout.signal_gains(noise, model.gain_index) if n_harmonics else gains
             group_rows = [*(error_scales / gains) ** 2, *(1.0 / gains), *signal_gains]
             ln_gains = np.dot(np.bincount(model.lightcurve.group_index), np.log(gains))
-        tables = (
-            in_lanes(frequency, rate, *model.shape.widths(noise)[:n_harmonics]),
-            in_lanes(kernel.variance / model.scale**2, *kernel.filter_rows()),
-            in_lanes(*group_rows).reshape(-1, model.n_groups, n_blocks * LANES),
-        )
+        template_rows = [frequency, rate, *([1.0] * n_harmonics if n_harmonics < 2 else model.shape.widths(noise))]
+        noise_rows = [kernel.variance / model.scale**2, *kernel.filter_rows()]
+        table = _in_lanes([*template_rows, *noise_rows, *group_rows], size, dtype)
+        first, second = len(template_rows), len(template_rows) + len(noise_rows)
+        tables = table[:first], table[first:second], table[second:].reshape(-1, model.n_groups, table.shape[1])
         cholesky = np.empty((n_columns, n_columns, n_blocks * LANES), dtype)
         determinant = np.empty((2, n_blocks * LANES), dtype)
         data = self._single_data if dtype is np.float32 else self._data
@@ -135,3 +127,12 @@ class Likelihood:
         if isinstance(kernel := model.noise.kernel(point), Oscillator):
             error += kernel.variance * self._group_weights @ (model.noise_gains(point) / model.error_scales(point)) ** 2
         return _SINGLE_EPSILON * error
+
+
+def _in_lanes(values: list[Numeric], size: int, dtype: Any) -> Array:
+    """Rows of `size`, filled up to whole vectors with their first value."""
+    table = np.empty((len(values), -(-size // LANES) * LANES), dtype)
+    for index, each in enumerate(values):
+        table[index, :size] = each
+    table[:, size:] = table[:, :1]
+    return table

@@ -31,7 +31,16 @@ def _row(table: Array, row: int, block: int) -> Any:
 def _fill_observations(data: Array, group: Array, start: int, groups: Array, block: int, work: Array, at: int) -> None:
     """The error variances, the envelope, the offsets' columns, and the data's column at `at`."""
     n_kinds, n_groups, _ = groups.shape
-    for i in range(min(CHUNK, len(group) - start)):
+    count = min(CHUNK, len(group) - start)
+    if n_kinds == n_groups == 1:  # the plain case, with nothing to look up
+        error_factor = _row(groups, ERROR_FACTOR, block)
+        for i in range(count):
+            store(work, WEIGHT + i, error_factor * data[ERROR_VARIANCE, start + i])
+            store(work, ENVELOPE + i, 1.0)
+            store(work, COLUMNS + i, 1.0)
+            store(work, at + i, data[RESIDUAL, start + i])
+        return
+    for i in range(count):
         own = group[start + i]
         per_gain = envelope = filled(work, 1.0)
         if n_kinds > 1:
