@@ -7,6 +7,7 @@ import pytest
 from support import rows_of, short_mock, write_catalogue, write_csv
 
 import chirpcore
+from chirpcore.io.plain_tables import write_lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 
@@ -119,7 +120,7 @@ def test_different_filters_get_their_own_amplitudes(labels, mode):
     assert build_model(lightcurve, PRIOR, ModelOptions()).options.amplitudes == mode
 
 
-def test_a_change_of_colour_is_not_a_signal():
+def test_a_change_of_colour_is_not_a_signal(tmp_path):
     """The blue band wanders on its own. Only a signal that is free to have another colour can follow it."""
     mock = short_mock(
         time=np.repeat(59000 + np.linspace(0, 1100, 60), 2), band=["g", "r"] * 60, amplitude=0, error=0.01
@@ -130,6 +131,9 @@ def test_a_change_of_colour_is_not_a_signal():
     assert "rests on changes of colour" in " ".join(
         chirpcore.fit(lightcurve, PRIOR, amplitudes="free", draws=100).warnings
     )
+    write_lightcurve(tmp_path / "lc.csv", lightcurve)
+    chirpcore.search_catalogue(tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", workers=1)
+    assert "rests on changes of colour" in chirpcore.load_search_table(tmp_path / "found.csv")["warnings"][0]
 
 
 def test_real_quasars_in_five_bands_are_not_taken_for_binaries(data):

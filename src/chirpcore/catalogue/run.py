@@ -14,7 +14,7 @@ from tqdm import tqdm
 from chirpcore.catalogue.journal import Journal, open_journal
 from chirpcore.catalogue.pool import run_unordered
 from chirpcore.catalogue.pooling import with_catalogue_rates
-from chirpcore.catalogue.work import Settings, Task, failure_row, object_id, run_tasks
+from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row
 from chirpcore.errors import InputError
 from chirpcore.io.reading.objects import stored_items
 from chirpcore.io.reading.sources import objects_in, stem
@@ -84,7 +84,7 @@ class _Feeder:
             for raw in objects_in(source, self._settings.options, scratch=self._scratch):
                 yield Task(source, raw)
         except InputError as error:
-            self._journal.add([failure_row(source, stem(source), str(error), self._settings)])
+            self._journal.add([status_row(source, stem(source), str(error), self._settings)])
 
     def _unfinished(self, tasks: Iterable[Task]) -> Iterator[Task]:
         for task in tasks:

@@ -75,7 +75,7 @@ def object_id(source: str, raw: RawObject) -> str:
     return stem(source) if raw.id is None else raw.id
 
 
-def failure_row(source: str, name: str, status: str, settings: Settings) -> Row:
+def status_row(source: str, name: str, status: str, settings: Settings) -> Row:
     return {"id": name, "status": status, "source": source, **settings.provenance}
 
 
@@ -85,7 +85,7 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
         try:
             objects = [raw] if raw else list(objects_in(source, settings.options))
         except InputError as error:
-            rows.append(failure_row(source, stem(source), str(error), settings))
+            rows.append(status_row(source, stem(source), str(error), settings))
         else:
             rows += [_search_object(source, each, settings) for each in objects]
     return rows
@@ -93,11 +93,12 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
 
 def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
     # A parent that only hands out work never needs Numba.
+    from chirpcore.searching.colour import colour_warnings
     from chirpcore.searching.evidence import Evidence
     from chirpcore.searching.false_alarm import null_scores
     from chirpcore.searching.full_result import search_result
 
-    row = failure_row(source, object_id(source, raw), OK, settings)
+    row = status_row(source, object_id(source, raw), OK, settings)
     try:
         lightcurve = assemble([("", raw.table)], settings.options, row["id"])
         row |= {"n_observations": len(lightcurve), "n_dropped": sum(lightcurve.dropped.values())}
@@ -106,6 +107,8 @@ def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
         result = search_result(
             evidence, None if settings.null_replicates else settings.false_alarm, settings.test_chirp
         )
+        colour = colour_warnings(evidence.model, result.ln_bayes_factor, settings.seed)
+        row["warnings"] = " ".join([*colour, *lightcurve.warnings])
         if settings.null_replicates:
             scores = islice(null_scores(evidence), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)

@@ -50,8 +50,6 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{first['source']}: {first['status']}{others}")
     warn(f"{count} of {total} objects: {status}" for status, count in statuses.items() if status != OK)
     warn(f"{row['id']}: {row['warnings']}" for row in best if row["warnings"])
-    if arguments.amplitudes == "free":
-        warn(["With --amplitudes free, real quasars' changes of colour can pass for signals. Compare with scaled."])
     say(f"Wrote {total} rows, {statuses.get(OK, 0)} of them ok, to {arguments.out}. The highest:")
     formats = {
         "id": "s",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +14,9 @@ from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.layout import names_several_filters
 from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model, build_model
+from chirpcore.searching.colour import colour_warnings
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult, has_collapsed
 
 FEWEST_CYCLES = 3.0
 _MOST_DIVERGED = 0.01
@@ -40,7 +40,7 @@ def fit_warnings(model: Model, posterior: Posterior, evidence: SearchResult | No
     ]
     if evidence is not None and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
         warnings += _narrow_support(predictive, evidence.ln_bayes_factor, seed)
-        warnings += _colour_alone(model, evidence.ln_bayes_factor, seed)
+        warnings += colour_warnings(model, evidence.ln_bayes_factor, seed)
     return [*warnings, *model.lightcurve.warnings]
 
 
@@ -149,20 +149,5 @@ def _narrow_support(predictive: Predictive, ln_bayes_factor: float, seed: int) -
         except InputError:
             yield f"The signal rests on {description}, too little is left to search."
             continue
-        if _has_collapsed(ln_bayes_factor, remaining):
+        if has_collapsed(ln_bayes_factor, remaining):
             yield f"The signal rests on {description}, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
-
-
-def _colour_alone(model: Model, ln_bayes_factor: float, seed: int) -> Iterator[str]:
-    """One noise process cannot change a quasar's colour freely, so a signal of another colour is left to do it."""
-    if model.layout.frees_signal and model.layout.n_gains:
-        scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
-        if _has_collapsed(ln_bayes_factor, remaining := Evidence(scaled, seed).ln_bayes_factor):
-            yield (
-                "The signal rests on changes of colour, which real quasars show without any binary: "
-                f"with --amplitudes scaled, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
-            )
-
-
-def _has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:
-    return remaining < min(ln_bayes_factor / 4.0, ln_bayes_factor - NOTABLE_LN_BAYES_FACTOR)

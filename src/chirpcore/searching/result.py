@@ -67,3 +67,8 @@ class SearchResult:
         """Of the log Bayes factors."""
         names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
         return max(getattr(self, name) or 0.0 for name in names)
+
+
+def has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:
+    """Whether little is left of a Bayes factor, once the data or the model has been changed."""
+    return remaining < min(ln_bayes_factor / 4.0, ln_bayes_factor - NOTABLE_LN_BAYES_FACTOR)
