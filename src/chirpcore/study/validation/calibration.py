@@ -77,7 +77,8 @@ def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, A
     evidence = _search(config, "laws", True, rng, ChirpLaw(index))
     braking = ChirpTest(evidence).braking()
     rank = float(np.interp(index, braking.indices, braking.cumulative))
-    return {"converged": True, "ln_bayes_factor": evidence.ln_bayes_factor}, {"braking_index": rank}
+    outcome = {"converged": math.nan, "ln_bayes_factor": evidence.ln_bayes_factor}  # no sampler runs
+    return outcome, {"braking_index": rank}
 
 
 def _search(

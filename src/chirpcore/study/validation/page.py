@@ -29,9 +29,8 @@ def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
         rows = rows_where(tables["option_ranks"], tables["option_ranks"]["variant"] == option)
         p_values = [_uniformity(rows["rank"][rows["parameter"] == name]) for name in set(rows["parameter"])]
         converged = rows["converged"][rows["parameter"] == rows["parameter"][0]]
-        found.append(
-            (f"`{option}`: ranks are uniform ({converged.sum()} of {len(converged)} converged)", p_values, True)
-        )
+        count = f" ({converged.sum():.0f} of {len(converged)} converged)" if np.isfinite(converged).all() else ""
+        found.append((f"`{option}`: ranks are uniform{count}", p_values, True))
         p_values = tables["option_bayes"]["p_value"][tables["option_bayes"]["variant"] == option].tolist()
         found.append((f"`{option}`: ln B is calibrated", p_values, True))
     corrected = [(name, min(1.0, min(p_values) * len(p_values)), should_hold) for name, p_values, should_hold in found]
