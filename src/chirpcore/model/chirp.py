@@ -76,6 +76,8 @@ class ChirpLaw(NamedTuple):
         return -np.expm1((n - 2.0) / (n - 1.0) * self._ln_base(offset_days, growth)) / ((n - 2.0) * growth)
 
     def frequency_growth(self, offset_days: Numeric, rate: Numeric) -> Numeric:
+        if self == GRAVITATIONAL_WAVES:
+            return frequency_growth(offset_days, rate)
         return np.exp(-self._ln_base(offset_days, self.growth_per_rate * rate) / (self.safe_index - 1.0))
 
     def _ln_base(self, offset_days: Numeric, growth: Numeric) -> Numeric:

@@ -34,7 +34,7 @@ class Evidence:
         self._grid = TemplateGrid(model)  # first, because it refuses a range that is too wide
         self._likelihood = Likelihood(model)
         has_many = len(model.noise_prior) >= noise_posterior.MANY_PARAMETERS
-        noise_error = _HARD_NOISE_ERROR if has_many or model.noise.regions(model.noise_prior) else _NOISE_ERROR
+        noise_error = _HARD_NOISE_ERROR if has_many or model.noise.has_many_modes else _NOISE_ERROR
         self._signal_error = _HARD_SIGNAL_ERROR if has_many else _SIGNAL_ERROR
         noise, self.noise_sample = noise_posterior.integrate(
             self._likelihood.ln_noise_only,

@@ -50,7 +50,7 @@ def integrate(
     size: int = 0,
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
-    has_modes, has_many = bool(model.noise.regions(prior)), len(prior) >= MANY_PARAMETERS
+    has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
     proposal, smooth = _first_proposal(ln_likelihood, model, prior, rng)
     summary, size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
     schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
@@ -83,7 +83,7 @@ def _first_proposal(
 ) -> tuple[StudentMixture, Array | None]:
     """With `NoisePosterior.smooth`."""
     everywhere, has_many = Student(prior.centre, np.diag(prior.deviation**2)), len(prior) >= MANY_PARAMETERS
-    if model.noise.regions(prior):
+    if model.noise.has_many_modes:
         rest = everywhere
         if len(prior) > len(model.noise.names):
             rest = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many).parts[0]

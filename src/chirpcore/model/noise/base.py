@@ -20,6 +20,7 @@ class Region(NamedTuple):
 class NoiseModel(Protocol):
     title: ClassVar[str]
     names: ClassVar[tuple[str, ...]]  # of the parameters, starting with sigma and tau
+    has_many_modes: ClassVar[bool]
 
     def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
         """Priors, given the data's scale in magnitudes and the timescales that it probes."""
@@ -28,4 +29,4 @@ class NoiseModel(Protocol):
         """The covariance, from the logarithms of `parameters` along the first axis."""
 
     def regions(self, prior: NoisePrior) -> list[Region]:
-        """Where to look for the modes, the smoothest noise first. None are needed if there is only one."""
+        """If it has many modes, where to look for them, the smoothest noise first."""

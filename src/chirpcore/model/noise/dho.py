@@ -26,6 +26,7 @@ _LEVELS = ((7.0, 0.07), (15.0, 5.0), (0.6, 0.01), (0.6, 1.0), (0.12, 0.01), (0.1
 class DampedHarmonicOscillator:
     title: ClassVar[str] = "damped harmonic oscillator"
     names: ClassVar[tuple[str, ...]] = ("sigma", "tau", "damping_ratio", "tau_perturb")
+    has_many_modes: ClassVar[bool] = True
 
     def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
         return [

@@ -15,6 +15,7 @@ from chirpcore.model.noise_prior import NoisePrior, Parameter
 class DampedRandomWalk:
     title: ClassVar[str] = "damped random walk"
     names: ClassVar[tuple[str, ...]] = ("sigma", "tau")
+    has_many_modes: ClassVar[bool] = False
 
     def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
         return [Parameter.log_normal("sigma", scale, 2.0), Parameter.log_uniform("tau", *timescales_days)]
