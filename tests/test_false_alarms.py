@@ -6,15 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from astropy.timeseries import LombScargle
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import noise_model, phase
 from scipy import stats
-from support import rows_of, short_mock, write_catalogue, write_csv
+from support import random_lightcurve, rows_of, short_mock, write_catalogue, write_csv
 
 import chirpcore
 from chirpcore.model.model import build_model
-from chirpcore.model.null_templates import null_models, uneven_clock
+from chirpcore.model.null_templates import null_model
 from chirpcore.model.options import ERRORS_GIVEN
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.false_alarm import null_scores, simulated_scores
@@ -47,22 +48,43 @@ def test_discovery_rates_match_scipy(probabilities):
     assert list(map(rates, probabilities)) == pytest.approx(stats.false_discovery_control(probabilities))
 
 
-@given(seed=st.integers(0, 100), n_cycles=st.floats(0.5, 300))
-def test_null_clock_keeps_the_ends_and_has_unequal_cycles(seed, n_cycles):
-    offsets = np.linspace(-400.0, 700.0, 5000)
-    clock = uneven_clock(offsets, n_cycles, np.random.default_rng(seed))
-    assert clock[[0, -1]] == pytest.approx([-400, 700])
-    assert 1.5 < np.diff(clock).max() / np.diff(clock).min() <= 3.0001
+@given(seed=st.integers(0, 1000), size=st.integers(10, 400))
+def test_null_clock_keeps_the_ends_and_the_order_and_has_unequal_cycles(seed, size):
+    model = build_model(random_lightcurve(seed, size), PRIOR, ERRORS_GIVEN)
+    clock, steps = null_model(model, np.random.default_rng(seed)).clock_days, np.diff(model.offset_days)
+    assert clock[[0, -1]] == pytest.approx(model.offset_days[[0, -1]])
+    assert not np.diff(clock)[steps == 0].any()
+    speed = np.diff(clock)[steps > 0] / steps[steps > 0]
+    assert 1.5 < speed.max() / speed.min() <= 3.0001
+
+
+@pytest.mark.parametrize(
+    ("time", "period", "most"),
+    [
+        (np.linspace(0, 3000, 300), 500.0, 0.5),
+        (np.linspace(0, 3000, 300), 30.0, 0.15),
+        (np.append(np.linspace(0, 3000, 10), np.linspace(1001, 1100, 300)), 6.0, 0.5),
+    ],
+    ids=["six cycles", "a hundred cycles", "one campaign"],
+)
+def test_null_templates_recover_little_of_a_sinusoid(time, period, most):
+    """By least squares, at the best of all frequencies."""
+    model, rng = build_model(short_mock(time=59000 + time), PRIOR, ERRORS_GIVEN), np.random.default_rng(0)
+    signal, frequency = np.sin(2 * np.pi * model.offset_days / period), np.linspace(0.3, 3.0, 4000) / period
+    shares = [
+        LombScargle(null_model(model, rng).clock_days, signal).power(frequency, method="cython").max() for _ in range(9)
+    ]
+    assert np.median(shares) < most
 
 
 def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
     lightcurve = short_mock(time=59000 + np.random.default_rng(0).uniform(0, 1100, 61))
-    band = null_models(build_model(lightcurve, PRIOR, ERRORS_GIVEN), np.random.default_rng(0))[1]
+    null = null_model(build_model(lightcurve, PRIOR, ERRORS_GIVEN), np.random.default_rng(0))
     residual, covariance, scale = noise_model(lightcurve, 0.1, 80.0)
-    padded = np.concatenate([band.clock_days, -band.clock_days])  # so that the oracle's median time is zero
+    padded = np.concatenate([null.clock_days, -null.clock_days])  # so that the oracle's median time is zero
     angle = phase(padded, 0.01, 4000.0)[:61]
     expected = stats.multivariate_normal.logpdf(residual, cov=covariance + scale**2 * np.cos(angle - angle.T))
-    assert Likelihood(band, double=True).ln_with_signal(0.01, 1 / 4000, np.log([[0.1], [80.0]]))[0] == pytest.approx(
+    assert Likelihood(null, double=True).ln_with_signal(0.01, 1 / 4000, np.log([[0.1], [80.0]]))[0] == pytest.approx(
         expected, abs=1e-6
     )
 

@@ -23,6 +23,7 @@ from chirpcore.searching.weights import Sample, densest_window, ln_sum, normalis
 _NOISE_ERROR, _HARD_NOISE_ERROR = 0.012, 0.025
 _SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
 _COARSE_DRAWS = 384
+_HANDICAP_FREQUENCIES = 64
 
 
 class Evidence:
@@ -72,11 +73,11 @@ class Evidence:
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
         """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
         sample, scanner = self._integrate_rival(rival, rng, coarseness)
-        return sample.ln_evidence - self.noise_sample.ln_evidence + self._handicap(rival, scanner)
+        return sample.ln_evidence - self.noise_sample.ln_evidence + self._handicap(scanner)
 
     def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
         """For our templates on other data, with the penalty made equal in the same way."""
-        return trial.ln_bayes_factor + self._handicap(trial.model, trial._scanner)
+        return trial.ln_bayes_factor + self._handicap(trial._scanner)
 
     def result(self) -> SearchResult:
         model, noise, chirp, steady = self.model, self.noise_sample, self.chirp[1], self.steady[1]
@@ -108,10 +109,11 @@ class Evidence:
         )
         return sample, scanner
 
-    def _handicap(self, other: Model, scanner: Scanner) -> float:
-        """ln of our mean Occam factor over the other's, across the other's frequencies."""
-        band = np.exp(np.linspace(other.chirp_prior.ln_frequency_low, other.chirp_prior.ln_frequency_high, 33)[1::2])
-        ours, theirs = (ln_sum(each.score(band, 0.0).ln_occam) for each in (self._scanner, scanner))
+    def _handicap(self, other: Scanner) -> float:
+        """ln of our mean Occam factor over the other's."""
+        prior = self.model.chirp_prior
+        centres = np.linspace(prior.ln_frequency_low, prior.ln_frequency_high, 2 * _HANDICAP_FREQUENCIES + 1)[1::2]
+        ours, theirs = (ln_sum(each.score(np.exp(centres), 0.0).ln_occam) for each in (self._scanner, other))
         return ours - theirs
 
     def _rng(self, stream: int) -> np.random.Generator:

@@ -10,10 +10,10 @@ from tqdm import tqdm
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model, scatter_about_means
-from chirpcore.model.null_templates import null_models
+from chirpcore.model.null_templates import null_model
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.significance import FalseAlarm, sequential_estimate
-from chirpcore.searching.weights import ln_sum, normalised
+from chirpcore.searching.weights import normalised
 from chirpcore.simulation.mock import noise_like
 
 TRIAL_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
@@ -42,9 +42,7 @@ def null_scores(evidence: Evidence) -> Iterator[float]:
     """The real data, searched with random null templates."""
     rng = _own_stream(evidence, 5)
     while True:
-        bands = null_models(evidence.model, rng)
-        ln_factors = np.array([evidence.rival_ln_bayes_factor(band, rng, TRIAL_COARSENESS) for band in bands])
-        yield ln_sum(ln_factors) - math.log(len(bands))
+        yield evidence.rival_ln_bayes_factor(null_model(evidence.model, rng), rng, TRIAL_COARSENESS)
 
 
 def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool = False) -> FalseAlarm:
