@@ -130,7 +130,7 @@ validation:
     tau_days: [10, 2000]
     scale_mag: 0.1
   false_alarms:
-    n_mocks: 2000
+    n_mocks: 5000
     n_odd_mocks: 1000
     period_days: [20, 2400]
     sigma_range: [0.1, 0.5]
@@ -148,7 +148,7 @@ validation:
   forecast:
     visit_lists: []
     amplitudes: [0.1, 0.2, 0.3, 0.5]
-    n_binaries: 40
+    n_binaries: 100
     n_noise_mocks: 1000
     period_days: [1, 2400]
     survey_trials: 100000000

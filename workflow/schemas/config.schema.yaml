@@ -381,7 +381,7 @@ properties:
           trials, null_replicates]
         properties:
           n_mocks: {description: Of DRW noise., type: integer, minimum: 1}
-          n_odd_mocks: {description: Of each other kind of noise., type: integer, minimum: 1}
+          n_odd_mocks: {description: 'Of each other kind of noise, and of DRW noise searched with fitted errors.', type: integer, minimum: 1}
           period_days:
             description: Periods searched.
             type: array
@@ -405,7 +405,7 @@ properties:
           errors:
             description: Whether error bars are trusted (given) or get a fitted scale (fit).
             enum: [given, fit]
-          trials: {description: The most simulations for one mock. One less than a multiple of 100 makes 1% attainable.,
+          trials: {description: The most trials for one mock. One less than a multiple of 100 makes 1% attainable.,
             type: integer, minimum: 99}
           null_replicates: {description: For each mock., type: integer, minimum: 1}
       real_quasars:

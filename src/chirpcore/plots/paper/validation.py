@@ -23,7 +23,8 @@ from chirpcore.plots.style import (
 _RANK_BINS = 10
 _LABELS = {name: f"${symbol}$" for name, (symbol, _) in SYMBOLS.items()} | {"error_scale": "error scale"}
 _LIKELIHOODS = {"right": "right likelihood", "wrong": "wrong likelihood"}
-_NOISES = {"drw": "damped random walk", "steep": "steeper spectrum, $f^{-4}$", "outliers": "outliers"}
+_NOISES = {"drw": "DRW", "fitted": "DRW, errors fitted", "steep": "steeper spectrum, $f^{-4}$", "outliers": "outliers"}
+_METHODS = {"simulate": ("simulate", BLUE), "null": ("null, pooled", ORANGE), "alone": ("null, one object", GREEN)}
 _CADENCES = {"paper": "the paper's cadence and errors", "rubin": "a simulated Rubin cadence and errors"}
 
 
@@ -70,24 +71,24 @@ def bayes_calibration(table: Table, _: float) -> Figure:
 
 def false_alarms(table: Table, _: float) -> Figure:
     figure = new_figure(PAGE_INCHES, 2.7)
-    for panel, (noise, title) in zip(figure.subplots(1, 3, sharey=True), _NOISES.items(), strict=True):
+    for panel, (noise, title) in zip(figure.subplots(1, len(_NOISES), sharey=True), _NOISES.items(), strict=True):
         panel.axhspan(0.5, 2.0, color="0.92", label="within a factor of 2")
         panel.axhline(1.0, color="black", linewidth=0.6)
-        for method, colour, marker, shift in (("simulate", BLUE, "o", 0.96), ("null", ORANGE, "s", 1.04)):
+        for (method, (label, colour)), marker, shift in zip(_METHODS.items(), "os^", (0.93, 1.0, 1.07), strict=True):
             rows = rows_where(table, (table["noise"] == noise) & (table["method"] == method))
             panel.vlines(rows["level"] * shift, rows["low"], rows["high"], colour)
-            panel.plot(rows["level"] * shift, rows["ratio"], marker=marker, color=colour, markersize=3, label=method)
+            panel.plot(rows["level"] * shift, rows["ratio"], marker=marker, color=colour, markersize=3, label=label)
         panel.set(
             xscale="log",
             yscale="log",
-            title=f"{title}, {rows['mocks'][0]:.0f} mocks",
-            ylim=(0.2, max(10.0, 1.5 * table["high"].max())),
+            title=f"{title}\n{rows['mocks'][0]:.0f} mocks",
+            ylim=(0.1, max(10.0, 1.5 * table["high"].max())),
         )
         panel.xaxis.set_major_formatter("{x:g}")
         panel.yaxis.set_major_formatter("{x:g}")
     figure.axes[0].set_ylabel("actual rate / stated rate")
     figure.supxlabel("stated false-alarm probability", fontsize="medium")
-    shared_legend(figure, loc="outside upper center", ncols=3)
+    shared_legend(figure, loc="outside upper center", ncols=4)
     return figure
 
 

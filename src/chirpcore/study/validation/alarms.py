@@ -27,6 +27,7 @@ _MEAN_MAGNITUDE = 22.0
 
 
 def alarm_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
+    """The variant "fitted" is the same noise as "drw", searched with the scale of the errors free."""
     settings, survey = config["validation"]["false_alarms"], Survey(**config["survey"])
     visits = survey.draw_visits(rng)
     time, error = visits.time, survey.draw_errors(rng, visits, _MEAN_MAGNITUDE)
@@ -35,11 +36,15 @@ def alarm_trial(config: Config, variant: str, rng: np.random.Generator) -> list[
     if variant == "outliers":
         noise += outliers(error, settings["outlier_share"], settings["outlier_factor"], rng)
     lightcurve = Lightcurve(time, _MEAN_MAGNITUDE + noise + error * rng.standard_normal(len(time)), error)
-    prior = Prior(period=settings["period_days"])
-    evidence = Evidence(build_model(lightcurve, prior, ModelOptions.among(settings)), int(rng.integers(2**62)))
-    simulated = false_alarm(evidence, FalseAlarmOptions("simulate", settings["trials"]))
+    options = ModelOptions.among(settings | ({"errors": "fit"} if variant == "fitted" else {}))
+    evidence = Evidence(
+        build_model(lightcurve, Prior(period=settings["period_days"]), options), int(rng.integers(2**62))
+    )
+    simulated, alone = (
+        false_alarm(evidence, FalseAlarmOptions(each, settings["trials"])) for each in ("simulate", "null")
+    )
     row = {"ln_bayes_factor": evidence.ln_bayes_factor, "simulate": simulated.probability, "trials": simulated.trials}
-    return [row | _numbered("null", null_scores(evidence), settings["null_replicates"])]
+    return [row | {"alone": alone.probability} | _numbered("null", null_scores(evidence), settings["null_replicates"])]
 
 
 def real_quasars(config: Config, job: int) -> list[dict[str, Any]]:

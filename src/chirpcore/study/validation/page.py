@@ -1,16 +1,20 @@
 """The validation's numbers as a Markdown page, and whether its checks pass."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 from scipy import stats
 
 from chirpcore.io.plain_tables import Table, markdown_table, rows_where
 from chirpcore.model.arrays import Array
+from chirpcore.searching.significance import wilson_interval
 from chirpcore.study.validation.calibration import RANKED
 from chirpcore.study.validation.plan import OPTIONS
 
 SIGNIFICANCE = 0.005  # of each check, shared among its tests
+_METHODS = {"simulate": "`simulate`", "null": "pooled `null`", "alone": "one object's `null`"}
+_NOISES = {"drw": "DRW", "fitted": "DRW, errors fitted", "steep": "Steep spectrum", "outliers": "Outliers"}
 
 
 def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
@@ -22,9 +26,10 @@ def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
         found.append(
             (f"ln B is calibrated{label}", bayes["p_value"][bayes["variant"] == variant].tolist(), variant == "right")
         )
-    for method in ("simulate", "null"):
-        p_values = alarms["p_value"][(alarms["noise"] == "drw") & (alarms["method"] == method)].tolist()
-        found.append((f"`--false-alarm {method}` is uniform on DRW noise", p_values, True))
+    for noise, (method, name) in product(("drw", "fitted"), _METHODS.items()):
+        p_values = alarms["p_value"][(alarms["noise"] == noise) & (alarms["method"] == method)].tolist()
+        claim = "is never too hopeful" if method == "alone" else "is uniform"
+        found.append((f"{_NOISES[noise]}: {name} {claim}", p_values, True))
     for option in OPTIONS:
         rows = rows_where(tables["option_ranks"], tables["option_ranks"]["variant"] == option)
         p_values = [_uniformity(rows["rank"][rows["parameter"] == name]) for name in set(rows["parameter"])]
@@ -56,7 +61,7 @@ def validation_page(tables: Mapping[str, Table], seed: int) -> str:
         *_ranks(tables["calibration"]),
         *_alarms(tables["false_alarms"]),
         *(_real(tables["real_false_alarms"]) if "real_false_alarms" in tables else []),
-        *_forecast(tables["forecast"]),
+        *forecast_section(tables["forecast"]),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -101,7 +106,7 @@ def _alarms(alarms: Table) -> list[str]:
             f"{ratio:.2f} ± {error:.2f}"
             for ratio, error in zip(each["ratio"], (each["high"] - each["low"]) / 2, strict=True)
         )
-        rows.append((noise, f"`{method}`", f"{each['mocks'][0]:.0f}", *ratios))
+        rows.append((_NOISES[noise], _METHODS[method], f"{each['mocks'][0]:.0f}", *ratios))
     return [
         "## False alarms on mock noise",
         "The share of noise-only mocks at or below each false-alarm probability, over that probability; 1 is right. "
@@ -126,14 +131,19 @@ def _real(real: Table) -> list[str]:
     ]
 
 
-def _forecast(forecast: Table) -> list[str]:
-    sections = ["## Forecast", "Each cell is the number found, and in brackets how many of those show their chirp."]
+def forecast_section(forecast: Table) -> list[str]:
+    sections = [
+        "## Forecast",
+        "Each cell is the number found, and in brackets how many of those show their chirp. Errors, and the limits "
+        "where no mock counted, are those of the sample of mocks, at 68%.",
+    ]
     for cadence in dict.fromkeys(forecast["cadence"]):
         each, rows = rows_where(forecast, forecast["cadence"] == cadence), []
         for years in np.unique(each["merger_years"]):
             row = rows_where(each, each["merger_years"] == years)
             cells = (
-                f"{_rough(found)} ({_rough(chirping)})"
+                _share_of(row["expected"][0], found, row["mocks"][0])
+                + (f" ({_share_of(row['expected'][0], chirping, row['mocks'][0])})" if found else "")
                 for found, chirping in zip(row["found"], row["chirping"], strict=True)
             )
             rows.append((f"{years:g}", _rough(row["expected"][0]), *cells))
@@ -149,5 +159,11 @@ def _forecast(forecast: Table) -> list[str]:
     return sections
 
 
-def _rough(count: float) -> str:
-    return f"{float(f'{count:.2g}'):,.0f}"
+def _share_of(expected: float, count: float, mocks: float) -> str:
+    low, high = (expected * end for end in wilson_interval(round(mocks * count / expected), int(mocks)))
+    return f"{_rough(count)} ± {_rough((high - low) / 2, 1)}" if count else f"< {_rough(high)}"
+
+
+def _rough(count: float, digits: int = 2) -> str:
+    rounded = float(f"{count:.{digits}g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"

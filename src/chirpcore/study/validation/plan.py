@@ -4,7 +4,7 @@ import math
 
 from chirpcore.study.plan import Config, config_subset
 
-NOISE_KINDS = ("drw", "steep", "outliers")
+NOISE_KINDS = ("drw", "fitted", "steep", "outliers")
 OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
 _SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
 _TRIALS_A_JOB = {

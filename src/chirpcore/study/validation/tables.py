@@ -40,16 +40,19 @@ def bayes_calibration(inputs: Inputs, config: Config) -> Table:
 
 
 def false_alarms(inputs: Inputs, config: Config) -> Table:
+    """The method "null" pools the null templates of all the mocks, and "alone" has each use its own."""
     rows = []
     for noise, trials in _by_variant(read_joined(inputs["alarms"])):
         pool = np.sort(_stacked(trials, "null"), axis=None)
         pooled = np.array([pooled_estimate(score, pool).probability for score in trials["ln_bayes_factor"]])
-        for method, probabilities in (("simulate", trials["simulate"]), ("null", pooled)):
+        for method, probabilities in (("simulate", trials["simulate"]), ("null", pooled), ("alone", trials["alone"])):
             for level in _LEVELS:
                 found, count = int(np.sum(probabilities <= level + 1e-12)), len(probabilities)
-                # The pool is a sample too, so for it the test is between two samples.
-                table = [[found, count - found], [round(level * len(pool)), round((1 - level) * len(pool))]]
-                test = stats.fisher_exact(table) if method == "null" else stats.binomtest(found, count, level)
+                if method == "null":  # the pool is a sample too
+                    in_pool = round(level * len(pool))
+                    test = stats.fisher_exact([[found, count - found], [in_pool, len(pool) - in_pool]])
+                else:  # an object's own null templates partly fit what the true ones do, so they may err to caution
+                    test = stats.binomtest(found, count, level, "greater" if method == "alone" else "two-sided")
                 low, high = wilson_interval(found, count)
                 cell = {"noise": noise, "method": method, "level": level, "mocks": count, "alarms": found}
                 ratios = {"ratio": found / count / level, "low": low / level, "high": high / level}
