@@ -135,7 +135,7 @@ def forecast_section(forecast: Table) -> list[str]:
     sections = [
         "## Forecast",
         "Each cell is the number found, and in brackets how many of those show their chirp. Errors, and the limits "
-        "where no mock counted, are those of the sample of mocks, at 68%.",
+        "where no mock counted, are those of the sample of mocks, at 68%. “All” is every mock.",
     ]
     for cadence in dict.fromkeys(forecast["cadence"]):
         each, rows = rows_where(forecast, forecast["cadence"] == cadence), []
@@ -160,7 +160,10 @@ def forecast_section(forecast: Table) -> list[str]:
 
 
 def _share_of(expected: float, count: float, mocks: float) -> str:
-    low, high = (expected * end for end in wilson_interval(round(mocks * count / expected), int(mocks)))
+    counted = round(mocks * count / expected)
+    if counted == mocks:
+        return "all"
+    low, high = (expected * end for end in wilson_interval(counted, int(mocks)))
     return f"{_rough(count)} ± {_rough((high - low) / 2, 1)}" if count else f"< {_rough(high)}"
 
 

@@ -48,14 +48,16 @@ def false_alarms(inputs: Inputs, config: Config) -> Table:
         for method, probabilities in (("simulate", trials["simulate"]), ("null", pooled), ("alone", trials["alone"])):
             for level in _LEVELS:
                 found, count = int(np.sum(probabilities <= level + 1e-12)), len(probabilities)
+                share, widening = found / count, 1.0
                 if method == "null":  # the pool is a sample too
+                    widening = math.sqrt(1.0 + count / len(pool))
                     in_pool = round(level * len(pool))
                     test = stats.fisher_exact([[found, count - found], [in_pool, len(pool) - in_pool]])
                 else:  # an object's own null templates partly fit what the true ones do, so they may err to caution
                     test = stats.binomtest(found, count, level, "greater" if method == "alone" else "two-sided")
-                low, high = wilson_interval(found, count)
+                low, high = (max(0.0, share + widening * (end - share)) for end in wilson_interval(found, count))
                 cell = {"noise": noise, "method": method, "level": level, "mocks": count, "alarms": found}
-                ratios = {"ratio": found / count / level, "low": low / level, "high": high / level}
+                ratios = {"ratio": share / level, "low": low / level, "high": high / level}
                 rows.append(cell | ratios | {"p_value": test.pvalue, "mean_trials": trials["trials"].mean()})
     return table_of(rows)
 
