@@ -16,7 +16,7 @@ from support import random_lightcurve, rows_of, short_mock, write_catalogue, wri
 import chirpcore
 from chirpcore.model.model import build_model
 from chirpcore.model.null_templates import null_model
-from chirpcore.model.options import ERRORS_GIVEN
+from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.false_alarm import null_scores, simulated_scores
 from chirpcore.searching.likelihood import Likelihood
@@ -98,6 +98,16 @@ def test_trials_score_like_noise_and_below_a_signal(trial_scores):
     )
     loud = Evidence(build_model(short_mock(), PRIOR, ERRORS_GIVEN), 0)
     assert max(islice(trial_scores(loud), 10)) < loud.ln_bayes_factor / 2
+
+
+@pytest.mark.parametrize("harmonics", [1, 6])
+def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, harmonics):
+    """Trials are integrated more coarsely, and if that ran low the probabilities would be too hopeful."""
+    monkeypatch.setattr("chirpcore.searching.false_alarm.null_model", lambda model, rng: model)
+    options = ModelOptions(harmonics=harmonics)
+    quiet = (Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, options), seed) for seed in range(60))
+    shifts = [score - each.ln_bayes_factor for each in quiet for score in islice(null_scores(each), 3)]
+    assert np.mean(shifts) == pytest.approx(0.0, abs=0.03)
 
 
 @pytest.mark.parametrize("method", ["simulate", "null"])

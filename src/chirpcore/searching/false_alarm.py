@@ -9,14 +9,15 @@ from tqdm import tqdm
 
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.model.model import build_model, scatter_about_means
+from chirpcore.model.model import Model, build_model, scatter_about_means
 from chirpcore.model.null_templates import null_model
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.significance import FalseAlarm, sequential_estimate
 from chirpcore.searching.weights import normalised
 from chirpcore.simulation.mock import noise_like
 
-TRIAL_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
+_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
+_COARSENESS_WITH_OVERTONES = 1.5  # their weights have a long tail, so that a coarser ln B runs low, by up to 0.09
 _DRAWS_TO_MATCH = 8
 
 
@@ -35,14 +36,14 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
         draws = (noise_like(model, point, rng) for point in points.T)
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
         trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
-        yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), TRIAL_COARSENESS))
+        yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), _coarseness(model)))
 
 
 def null_scores(evidence: Evidence) -> Iterator[float]:
     """The real data, searched with random null templates."""
     rng = _own_stream(evidence, 5)
     while True:
-        yield evidence.rival_ln_bayes_factor(null_model(evidence.model, rng), rng, TRIAL_COARSENESS)
+        yield evidence.rival_ln_bayes_factor(null_model(evidence.model, rng), rng, _coarseness(evidence.model))
 
 
 def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool = False) -> FalseAlarm:
@@ -50,6 +51,10 @@ def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool =
     scores = simulated_scores(evidence) if options.method == "simulate" else null_scores(evidence)
     with tqdm(scores, "false-alarm trials (at most)", options.trials, disable=not progress, mininterval=0.5) as shown:
         return sequential_estimate(evidence.ln_bayes_factor, shown, options.trials)
+
+
+def _coarseness(model: Model) -> float:
+    return _COARSENESS_WITH_OVERTONES if model.shape.count > 1 else _COARSENESS
 
 
 def _own_stream(evidence: Evidence, stream: int) -> np.random.Generator:
