@@ -100,12 +100,13 @@ def test_trials_score_like_noise_and_below_a_signal(trial_scores):
     assert max(islice(trial_scores(loud), 10)) < loud.ln_bayes_factor / 2
 
 
-@pytest.mark.parametrize("harmonics", [1, 6])
-def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, harmonics):
-    """Trials are integrated more coarsely, and if that ran low the probabilities would be too hopeful."""
+@pytest.mark.parametrize(("harmonics", "band"), [(1, None), (6, None), (1, list("ugrizy") * 20)])
+def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, harmonics, band):
+    """If a trial's cheaper integral ran low, the probabilities would be too hopeful."""
     monkeypatch.setattr("chirpcore.searching.false_alarm.null_model", lambda model, rng: model)
     options = ModelOptions(harmonics=harmonics)
-    quiet = (Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, options), seed) for seed in range(60))
+    mocks = (short_mock(seed, amplitude=0.0, band=band) for seed in range(60))
+    quiet = (Evidence(build_model(mock, PRIOR, options), seed) for seed, mock in enumerate(mocks))
     shifts = [score - each.ln_bayes_factor for each in quiet for score in islice(null_scores(each), 3)]
     assert np.mean(shifts) == pytest.approx(0.0, abs=0.03)
 

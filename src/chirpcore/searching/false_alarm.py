@@ -16,8 +16,7 @@ from chirpcore.searching.significance import FalseAlarm, sequential_estimate
 from chirpcore.searching.weights import normalised
 from chirpcore.simulation.mock import noise_like
 
-_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
-_COARSENESS_WITH_OVERTONES = 1.5  # their weights have a long tail, so that a coarser ln B runs low, by up to 0.09
+_PLAIN_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
 _DRAWS_TO_MATCH = 8
 
 
@@ -54,7 +53,9 @@ def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool =
 
 
 def _coarseness(model: Model) -> float:
-    return _COARSENESS_WITH_OVERTONES if model.shape.count > 1 else _COARSENESS
+    """With more parameters the weights have a long tail, and a coarse ln B runs low: by 0.2 for six bands' best."""
+    is_plain = model.shape.count == 1 and model.n_groups == 1 and not model.noise.has_many_modes
+    return _PLAIN_COARSENESS if is_plain else 1.0
 
 
 def _own_stream(evidence: Evidence, stream: int) -> np.random.Generator:
