@@ -15,7 +15,7 @@ import chirpcore  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.searching.evidence import Evidence  # noqa: E402
-from chirpcore.searching.false_alarm import null_scores, simulated_scores  # noqa: E402
+from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores  # noqa: E402
 
 LEVELS = np.array([0.01, 0.1, 0.5])
 TRIALS = 2  # of each method, for each mock

@@ -19,7 +19,7 @@ from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ERRORS_GIVEN  # noqa: E402
 from chirpcore.plots.style import BLUE, PAGE_INCHES, new_figure, save_figure, styled  # noqa: E402
 from chirpcore.searching.evidence import Evidence  # noqa: E402
-from chirpcore.searching.weights import normalised  # noqa: E402
+from chirpcore.searching.integration.weights import normalised  # noqa: E402
 
 # dbID: period in days. The first two are from Graham et al. (2015), and the rest from Charisi et al. (2016).
 PUBLISHED = {

@@ -15,8 +15,9 @@ from support import CHIRPCORE, REFERENCE, rows_of, run, short_mock, wait_until, 
 
 import chirpcore
 from chirpcore.catalogue import work
-from chirpcore.io.plain_tables import read_table
-from chirpcore.io.reading import objects, text
+from chirpcore.reading import objects
+from chirpcore.reading.containers import text
+from chirpcore.storage.plain_tables import read_table
 
 NUMBERS = ("id", "status", "n_observations", "ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp", "period")
 
@@ -66,7 +67,7 @@ def test_an_id_repeated_in_a_nested_table_keeps_all_its_rows(tmp_path, monkeypat
         {"id": "q", "mjd": mock.time[k::2], "mag": mock.magnitude[k::2], "magerr": mock.error[k::2]} for k in (0, 1)
     ]
     pd.DataFrame(halves).to_parquet(tmp_path / "nested.parquet")
-    monkeypatch.setattr("chirpcore.io.reading.arrow._NESTED_ROWS_A_CHUNK", 1)
+    monkeypatch.setattr("chirpcore.reading.containers.arrow._NESTED_ROWS_A_CHUNK", 1)
     chirpcore.search_catalogue(tmp_path / "nested.parquet", tmp_path / "found.csv", workers=1)
     assert results(tmp_path / "found.csv")["n_observations"] == [120]
 

@@ -11,14 +11,16 @@ from scipy.special import logsumexp
 from support import EXPECTED, EXPECTED_REAL, REFERENCE, random_lightcurve, run, short_mock
 
 import chirpcore
-from chirpcore.model.gaussian_process import NoiseProcess
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.likelihood.kernels import factorisation as likelihood_kernel
+from chirpcore.likelihood.kernels import fft_scan as scan_kernel
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
-from chirpcore.searching import likelihood_kernel, scan_kernel, signal_posterior, weights
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.grid import TemplateGrid
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.scan import Scanner
+from chirpcore.searching.integration import signal_posterior, weights
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
 
 # With no signal in the model, these loud files have a posterior for τ that is too narrow for the reference's grid.
 # Their stated ln_evidence_noise is off by 0.23 and 0.57, so converged quadrature stands in for it.

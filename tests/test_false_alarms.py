@@ -14,13 +14,13 @@ from scipy import stats
 from support import random_lightcurve, rows_of, short_mock, write_catalogue, write_csv
 
 import chirpcore
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.null_templates import null_model
 from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.false_alarm import null_scores, simulated_scores
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.significance import DiscoveryRates, pooled_estimate, sequential_estimate
+from chirpcore.searching.significance.counting import DiscoveryRates, pooled_estimate, sequential_estimate
+from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores
 from chirpcore.simulation.rubin import photometric_error, read_visits
 from chirpcore.simulation.survey import Survey
 
@@ -103,7 +103,7 @@ def test_trials_score_like_noise_and_below_a_signal(trial_scores):
 @pytest.mark.parametrize(("harmonics", "band"), [(1, None), (6, None), (1, list("ugrizy") * 20)])
 def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, harmonics, band):
     """If a trial's cheaper integral ran low, the probabilities would be too hopeful."""
-    monkeypatch.setattr("chirpcore.searching.false_alarm.null_model", lambda model, rng: model)
+    monkeypatch.setattr("chirpcore.searching.significance.false_alarm.null_model", lambda model, rng: model)
     options = ModelOptions(harmonics=harmonics)
     mocks = (short_mock(seed, amplitude=0.0, band=band) for seed in range(60))
     quiet = (Evidence(build_model(mock, PRIOR, options), seed) for seed, mock in enumerate(mocks))

@@ -16,10 +16,10 @@ from chirpcore.fitting import comb, convergence, guided, jax_likelihood, nuts
 from chirpcore.fitting.coordinates import Coordinates
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.fitting.prior_draws import draw_comb_prior
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ERRORS_GIVEN
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.likelihood import Likelihood
 
 PARAMETERS = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", "mean")
 

@@ -11,11 +11,11 @@ from support import EXPECTED, REFERENCE, random_lightcurve
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.chirp import chirp_rate, frequency_growth, unwarped_time, warped_time
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.linear import linear_posterior
 
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support import write_csv
 
 import chirpcore
-from chirpcore.io.reading import objects, text
-from chirpcore.io.reading.cells import parse_number
+from chirpcore.reading import objects
+from chirpcore.reading.cells import parse_number
+from chirpcore.reading.containers import text
 
 ROWS = [
     (f"{59000.125 + 7.25 * i:.3f}", f"{19.1 + 0.013 * (i * 7 % 11):.3f}", f"{0.021 + 0.001 * (i % 5):.3f}")

@@ -111,3 +111,8 @@ def test_a_fallback_cache_that_others_can_write_is_not_used(tmp_path, monkeypatc
     monkeypatch.setenv("CHIRPCORE_CACHE", "/dev/null/cache")
     cache.store("key", b"code")
     assert (cache.load("key"), list(shared.iterdir())) == (None, [])
+
+
+def test_moved_sources_cannot_leave_the_cache_stale():
+    with pytest.raises(FileNotFoundError, match="moved"):
+        cache.source_digest("model/chirp.py", "moved/*.py")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from chirpcore.io.plain_tables import rows_where, write_table
+from chirpcore.storage.plain_tables import rows_where, write_table
 from chirpcore.study.validation import tables
 from chirpcore.study.validation.page import SIGNIFICANCE, forecast_section
 

@@ -7,9 +7,9 @@ import pytest
 from support import rows_of, short_mock, write_catalogue, write_csv
 
 import chirpcore
-from chirpcore.io.plain_tables import write_lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
+from chirpcore.storage.plain_tables import write_lightcurve
 
 PRIOR = chirpcore.Prior(period=(10, 700))
 

@@ -9,13 +9,13 @@ from support import short_mock
 from wider_oracles import monte_carlo
 
 import chirpcore
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.grid import TemplateGrid
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.scan import Scanner
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
 
 SMALL_PRIOR = chirpcore.Prior(period=(90, 160), time_left=(0.3, 3), tau=(20, 600))
 WIDE_PRIOR = chirpcore.Prior(period=(10, 700))

@@ -12,12 +12,12 @@ from wider_oracles import GW, dense, evolve, noise_covariance, oscillator_covari
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.gaussian_process import Covariance
 from chirpcore.model.chirp import ChirpLaw
-from chirpcore.model.gaussian_process import Covariance
 from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import NOISE_NAMES, ModelOptions
-from chirpcore.searching.likelihood import Likelihood
 
 EVERYTHING = ModelOptions(noise="dho", harmonics=3, doppler=True, amplitudes="free")
 OPTIONS = st.builds(

@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from chirpcore.api.read import read
     from chirpcore.api.search import search, search_catalogue
     from chirpcore.api.simulate import simulate
-    from chirpcore.io.result import FitResult
-    from chirpcore.io.search_table import load_search_table
     from chirpcore.model.lightcurve import Lightcurve
     from chirpcore.model.prior import Prior
     from chirpcore.plots.report import write_report
     from chirpcore.searching.result import SearchResult
+    from chirpcore.storage.fit_result import FitResult
+    from chirpcore.storage.search_table import load_search_table
 
 __all__ = [
     "FitResult",
@@ -39,12 +39,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "FitResult": "io.result",
+    "FitResult": "storage.fit_result",
     "Lightcurve": "model.lightcurve",
     "Prior": "model.prior",
     "SearchResult": "searching.result",
     "fit": "api.fit",
-    "load_search_table": "io.search_table",
+    "load_search_table": "storage.search_table",
     "read": "api.read",
     "search": "api.search",
     "search_catalogue": "api.search",

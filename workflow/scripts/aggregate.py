@@ -1,6 +1,6 @@
 """Make the table behind one figure."""
 
-from chirpcore.io.plain_tables import write_table
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.study import figure_tables
 from chirpcore.study.provenance import script_job
 from chirpcore.study.validation import extension_tables

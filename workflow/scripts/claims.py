@@ -1,7 +1,7 @@
 """Set the paper's claims beside our numbers."""
 
-from chirpcore.io.plain_tables import read_table
 from chirpcore.runtime.files import write_atomically
+from chirpcore.storage.plain_tables import read_table
 from chirpcore.study.claims import claims_page
 from chirpcore.study.mocks import load_census
 from chirpcore.study.provenance import script_job

@@ -1,6 +1,6 @@
 """Gather every fit beside its truth."""
 
-from chirpcore.io.plain_tables import write_table
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.study.collect import fits_table
 from chirpcore.study.provenance import script_job
 

@@ -1,6 +1,6 @@
 """Gather what each fit cost."""
 
-from chirpcore.io.plain_tables import write_table
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.study.collect import runtime_table
 from chirpcore.study.provenance import script_job
 

@@ -1,8 +1,8 @@
 """Draw one figure from its table."""
 
-from chirpcore.io.plain_tables import read_table
 from chirpcore.plots.paper import DRAWINGS
 from chirpcore.plots.style import save_figure, styled
+from chirpcore.storage.plain_tables import read_table
 from chirpcore.study.provenance import script_job
 
 with script_job(snakemake):

@@ -1,6 +1,6 @@
 """Score mocks by every method."""
 
-from chirpcore.io.plain_tables import write_table
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.study.power import run_trials
 from chirpcore.study.provenance import script_job
 

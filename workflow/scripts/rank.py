@@ -3,8 +3,8 @@
 import json
 
 from chirpcore.catalogue.ranking import merge_and_rank
-from chirpcore.io.search_table import write_search_table
 from chirpcore.runtime.files import write_atomically
+from chirpcore.storage.search_table import write_search_table
 from chirpcore.study.catalogue import search_settings
 from chirpcore.study.provenance import script_job
 

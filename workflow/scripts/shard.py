@@ -1,7 +1,7 @@
 """Split the catalogue."""
 
 from chirpcore.catalogue.shards import write_shards
-from chirpcore.io.reading.options import ReadOptions
+from chirpcore.reading.options import ReadOptions
 from chirpcore.study.provenance import script_job
 
 with script_job(snakemake):

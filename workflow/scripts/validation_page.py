@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from chirpcore.io.plain_tables import read_table
 from chirpcore.runtime.files import write_atomically
+from chirpcore.storage.plain_tables import read_table
 from chirpcore.study.provenance import script_job
 from chirpcore.study.validation.page import validation_page
 

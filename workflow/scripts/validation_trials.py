@@ -1,6 +1,6 @@
 """Run one job of the validation."""
 
-from chirpcore.io.plain_tables import write_table
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.study.mocks import load_census
 from chirpcore.study.provenance import script_job
 from chirpcore.study.validation.trials import run_job

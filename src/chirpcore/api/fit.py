@@ -8,13 +8,13 @@ from chirpcore.api.read import as_lightcurve
 from chirpcore.errors import InputError
 from chirpcore.fitting.checks import fit_warnings
 from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
-from chirpcore.io.result import FitResult
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
 from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.full_result import search_result
+from chirpcore.storage.fit_result import FitResult
 
 
 def fit(

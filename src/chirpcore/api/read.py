@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from chirpcore.errors import InputError
-from chirpcore.io.reading.assemble import assemble, blaming
-from chirpcore.io.reading.options import ReadOptions
-from chirpcore.io.reading.sources import is_path, objects_in, stem
 from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.reading.assemble import assemble, blaming
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import is_path, objects_in, stem
 
 
 def read(

@@ -9,12 +9,12 @@ from chirpcore.catalogue.inputs import input_files
 from chirpcore.catalogue.run import run_search
 from chirpcore.catalogue.work import Settings, with_pool_size
 from chirpcore.errors import InputError
-from chirpcore.io.reading.options import ReadOptions
-from chirpcore.io.reading.sources import is_path
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
 from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import is_path
 from chirpcore.runtime.files import PathLike
 from chirpcore.runtime.process import available_cores
 from chirpcore.runtime.seeds import check_seed

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from chirpcore.errors import InputError
-from chirpcore.io.search_table import Row
+from chirpcore.storage.search_table import Row
 
 _SCHEMA = """
     PRAGMA locking_mode = EXCLUSIVE;

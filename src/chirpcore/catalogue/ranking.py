@@ -9,8 +9,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from chirpcore.catalogue.pooling import with_catalogue_rates
-from chirpcore.io.search_table import Row, search_rows, status_kind, write_search_table
+from chirpcore.catalogue.shared_rates import with_catalogue_rates
+from chirpcore.storage.search_table import Row, search_rows, status_kind, write_search_table
 
 _CURVE_STEP = 1.05  # in rank
 

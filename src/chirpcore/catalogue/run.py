@@ -12,14 +12,14 @@ from pathlib import Path
 from tqdm import tqdm
 
 from chirpcore.catalogue.journal import Journal, open_journal
-from chirpcore.catalogue.pool import run_unordered
-from chirpcore.catalogue.pooling import with_catalogue_rates
+from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row
+from chirpcore.catalogue.workers import run_unordered
 from chirpcore.errors import InputError
-from chirpcore.io.reading.objects import stored_items
-from chirpcore.io.reading.sources import objects_in, stem
-from chirpcore.io.search_table import Row, is_parquet, status_kind, write_search_table
+from chirpcore.reading.objects import stored_items
+from chirpcore.reading.sources import objects_in, stem
 from chirpcore.runtime.files import require_writable_file
+from chirpcore.storage.search_table import Row, is_parquet, status_kind, write_search_table
 
 _SMALL_FILE_BYTES = 200_000  # of which a worker reads the whole itself, if there are many
 _MANY_FILES = 64

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from chirpcore.catalogue.run import run_search
 from chirpcore.catalogue.work import Settings, Task
-from chirpcore.io.reading.assemble import blaming
-from chirpcore.io.reading.options import ReadOptions
-from chirpcore.io.reading.sources import objects_in
+from chirpcore.reading.assemble import blaming
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import objects_in
 from chirpcore.runtime.files import atomic_path, write_atomically
 
 

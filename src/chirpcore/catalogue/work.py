@@ -10,16 +10,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from chirpcore.errors import InputError, RangeTooWideError
-from chirpcore.io.formats import FORMAT
-from chirpcore.io.reading.assemble import assemble
-from chirpcore.io.reading.objects import RawObject
-from chirpcore.io.reading.options import ReadOptions
-from chirpcore.io.reading.sources import objects_in, stem
-from chirpcore.io.search_table import OK, Row
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.reading.assemble import assemble
+from chirpcore.reading.objects import RawObject
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import objects_in, stem
+from chirpcore.storage.formats import FORMAT
+from chirpcore.storage.search_table import OK, Row
 from chirpcore.version import __version__
 
 
@@ -93,10 +93,10 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
 
 def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
     # A parent that only hands out work never needs Numba.
-    from chirpcore.searching.colour import colour_warnings
+    from chirpcore.judging.robustness import colour_warnings
     from chirpcore.searching.evidence import Evidence
-    from chirpcore.searching.false_alarm import null_scores
     from chirpcore.searching.full_result import search_result
+    from chirpcore.searching.significance.false_alarm import null_scores
 
     row = status_row(source, object_id(source, raw), OK, settings)
     try:

@@ -11,7 +11,7 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.io.wording import QUESTIONS, parameter_rows
+from chirpcore.storage.wording import QUESTIONS, parameter_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,8 +42,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.read import read_object
-    from chirpcore.io.reading.assemble import blaming
     from chirpcore.model.model import require_fittable
+    from chirpcore.reading.assemble import blaming
     from chirpcore.runtime.files import require_writable_folder
 
     prior, sources = prior_of(arguments), ", ".join(arguments.files)

@@ -15,9 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.read import read_object
-    from chirpcore.io.inspection import describe
-    from chirpcore.io.reading.assemble import assemble, blaming
-    from chirpcore.io.reading.sources import objects_in, stem
+    from chirpcore.reading.assemble import assemble, blaming
+    from chirpcore.reading.inspection import describe
+    from chirpcore.reading.sources import objects_in, stem
 
     options, files = reading_options_of(arguments), arguments.files
     lightcurves: Any

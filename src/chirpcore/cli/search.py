@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.search import search_catalogue
-    from chirpcore.io.search_table import OK, search_rows
+    from chirpcore.storage.search_table import OK, search_rows
 
     statuses = search_catalogue(
         arguments.inputs,

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from chirpcore.io.reading.options import ReadOptions
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS
 from chirpcore.model.options import AMPLITUDE_MODES, MAX_HARMONICS, NOISE_NAMES, ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.reading.options import ReadOptions
 
 
 def add_model_options(parser: ArgumentParser) -> None:

@@ -60,8 +60,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.simulate import simulate
-    from chirpcore.io.plain_tables import write_lightcurve
     from chirpcore.runtime.files import require_writable_file
+    from chirpcore.storage.plain_tables import write_lightcurve
 
     lightcurve = simulate(**{key: value for key, value in vars(arguments).items() if key not in ("command", "out")})
     require_writable_file(arguments.out)

@@ -9,16 +9,15 @@ from chirpcore.errors import InputError
 from chirpcore.fitting.convergence import MAX_R_HAT, MIN_ESS
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.predictive import Predictive
+from chirpcore.judging.robustness import colour_warnings
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.layout import names_several_filters
 from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model, build_model
-from chirpcore.searching.colour import colour_warnings
+from chirpcore.model.parameter_layout import names_several_filters
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult, has_collapsed
+from chirpcore.searching.result import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR, SearchResult, has_collapsed
 
-FEWEST_CYCLES = 3.0
 _MOST_DIVERGED = 0.01
 _EDGE_SHARE = 0.13  # within a tenth of the 90% width of an edge; a flat posterior has 0.09 there, a half-normal 0.15
 _FEW_NIGHTS = 3

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import warped_time
 from chirpcore.model.model import Model
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.weights import Sample, normalised
+from chirpcore.searching.integration.weights import Sample, normalised
 
 
 class Coordinates:

@@ -8,10 +8,10 @@ import numpy as np
 from chirpcore.fitting.chains import Draws, Tick
 from chirpcore.fitting.coordinates import Coordinates
 from chirpcore.fitting.nuts import Nuts
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.weights import effective_size
+from chirpcore.searching.integration.weights import effective_size
 
 _EFFECTIVE_TRIES = 8  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES = 128

@@ -8,8 +8,8 @@ import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp import chirp_phase, frequency_growth
-from chirpcore.model.layout import Layout
 from chirpcore.model.model import Model
+from chirpcore.model.parameter_layout import ParameterLayout
 
 jax.config.update("jax_enable_x64", True)  # before celerite2, which otherwise warns
 
@@ -20,7 +20,7 @@ from celerite2.jax import ops  # noqa: E402
 class Structure(NamedTuple):
     """What a compiled sampler is specific to, besides the shapes of its `Data`."""
 
-    layout: Layout
+    layout: ParameterLayout
     is_uniform: tuple[bool, ...]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from chirpcore.fitting.chains import Draws
 from chirpcore.fitting.convergence import MAX_R_HAT, MIN_ESS, effective_sample_size, r_hat
 from chirpcore.fitting.naming import named_draws
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.linear import linear_posterior
 
 
 @dataclass(frozen=True)

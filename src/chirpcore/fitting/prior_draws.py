@@ -6,14 +6,14 @@ from numpyro import handlers
 
 from chirpcore.fitting.jax_likelihood import prepare
 from chirpcore.fitting.numpyro_models import comb_model
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp_priors import CombPrior, comb_spacings
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.linear import linear_posterior
 
 _DEAFENING_LN_SIGMA = 14.0
 

@@ -9,11 +9,11 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
-from chirpcore.model.layout import Layout, names_several_filters
 from chirpcore.model.lightcurve import Lightcurve, night_index
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
+from chirpcore.model.parameter_layout import ParameterLayout, names_several_filters
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
 
@@ -37,7 +37,7 @@ class Model:
     group_means: Array
     scale: float  # σ_y
     chirp_prior: ChirpPrior
-    layout: Layout
+    layout: ParameterLayout
     gain_index: Array
     noise_prior: NoisePrior  # of the parameters that noise alone has
     nuisance_prior: NoisePrior  # of those, then the signal's
@@ -103,7 +103,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     options = replace(options, amplitudes=_amplitude_mode(lightcurve, options.amplitudes))
     has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes != "shared")
     gain_index = np.cumsum(has_gain) * has_gain
-    layout = Layout(
+    layout = ParameterLayout(
         noise=NOISE_MODELS[options.noise],
         shape=Harmonics(options.harmonics, options.doppler),
         n_groups=len(group_means),

@@ -9,7 +9,7 @@ from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.plots.style import MARKERS, PAGE_INCHES, PALETTE, RED, literal, new_figure, shared_legend
-from chirpcore.searching.evidence_map import evidence_map
+from chirpcore.searching.templates.evidence_map import evidence_map
 
 _CURVES = 200
 _CYCLES_LEGIBLE = 25

@@ -5,14 +5,14 @@ import warnings
 from pathlib import Path
 
 from chirpcore.fitting.predictive import Predictive
-from chirpcore.io.result import FitResult
-from chirpcore.io.wording import QUESTIONS, calendar_date, evidence_rows, parameter_rows
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.plots import fit_plots
 from chirpcore.plots.corner_plot import corner_plot
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.style import figure_bytes, styled
 from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.storage.fit_result import FitResult
+from chirpcore.storage.wording import QUESTIONS, calendar_date, evidence_rows, parameter_rows
 
 _MJD_OF_UNIX_ZERO = 40587.0
 _FALSE_ALARMS = {

@@ -38,7 +38,10 @@ def store(key: str, content: bytes) -> None:
 def source_digest(*patterns: str) -> str:
     """Fingerprint the package's files that match, so that an edit or an upgrade misses the cache."""
     package = Path(__file__).parents[1]
-    paths = sorted(path for pattern in patterns for path in package.glob(pattern))
+    matches = {pattern: list(package.glob(pattern)) for pattern in patterns}
+    if unmatched := [pattern for pattern, paths in matches.items() if not paths]:
+        raise FileNotFoundError(f"No source matches {', '.join(unmatched)}, so the cache could serve stale code.")
+    paths = sorted(path for paths in matches.values() for path in paths)
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import check_seed
-from chirpcore.searching import noise_posterior, signal_posterior
-from chirpcore.searching.grid import TemplateGrid
-from chirpcore.searching.likelihood import Likelihood
-from chirpcore.searching.linear import linear_posterior
+from chirpcore.searching.integration import noise_posterior, signal_posterior
+from chirpcore.searching.integration.signal_posterior import Proposal
+from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
 from chirpcore.searching.result import SearchResult
-from chirpcore.searching.scan import Scanner
-from chirpcore.searching.signal_posterior import Proposal
-from chirpcore.searching.weights import Sample, densest_window, ln_sum, normalised
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
 
 # Target standard errors of the log evidences. With many modes or parameters each draw is worth less.
 _NOISE_ERROR, _HARD_NOISE_ERROR = 0.012, 0.025

@@ -5,10 +5,10 @@ from typing import Any
 
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
-from chirpcore.searching.chirp_laws import ChirpTest
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.false_alarm import false_alarm
 from chirpcore.searching.result import SearchResult
+from chirpcore.searching.significance.chirp_laws import ChirpTest
+from chirpcore.searching.significance.false_alarm import false_alarm
 
 
 def search_result(

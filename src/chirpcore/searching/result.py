@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
 NOTABLE_LN_BAYES_FACTOR = 3.0
+FEWEST_CYCLES = 3.0
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
 CHIRP_TEST_FIELDS = (
     "ln_bayes_factor_vs_drift",

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from chirpcore.catalogue.work import Settings
-from chirpcore.io.reading.options import ReadOptions
 from chirpcore.model.false_alarm_options import false_alarm_options
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
 
@@ -32,8 +32,8 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
     """With the search's own seed, so that the evidence values agree. Returns the summary."""
     from chirpcore.api.fit import fit
     from chirpcore.api.read import read_object
-    from chirpcore.io.result import FALSE_ALARM_KEYS
     from chirpcore.plots.report import write_report
+    from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
 
     settings = search_settings(config)
     lightcurve = read_object([row["source"]], settings.options, row["id"])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chirpcore.io.plain_tables import Table, markdown_table, rows_where
 from chirpcore.model.arrays import Array
 from chirpcore.population.census import Census
+from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
 from chirpcore.study.figure_tables import population_fits
 from chirpcore.study.plan import EXAMPLE, Config
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from chirpcore.io.formats import require_known_format
-from chirpcore.io.plain_tables import Table, table_of
+from chirpcore.storage.formats import require_known_format
+from chirpcore.storage.plain_tables import Table, table_of
 
 _COMPARED = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", "chirp_mass", "time_to_merger")
 

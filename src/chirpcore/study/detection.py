@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from chirpcore.io.plain_tables import Table, rows_where
-from chirpcore.searching.significance import wilson_interval
+from chirpcore.searching.significance.counting import wilson_interval
+from chirpcore.storage.plain_tables import Table, rows_where
 
 
 def shares_found(

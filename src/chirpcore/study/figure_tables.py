@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from chirpcore.io.plain_tables import Table, read_joined, read_table, rows_where, table_of
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import Comb
 from chirpcore.runtime.seeds import derive_seed
+from chirpcore.storage.plain_tables import Table, read_joined, read_table, rows_where, table_of
 from chirpcore.study.mocks import load_census, study_mock
 from chirpcore.study.plan import EXAMPLE, Config
 
@@ -39,7 +39,7 @@ def lightcurve(inputs: Inputs, config: Config) -> Table:
 
 
 def corner(inputs: Inputs, config: Config) -> Table:
-    from chirpcore.io.result import FitResult
+    from chirpcore.storage.fit_result import FitResult
 
     result = FitResult.load(Path(inputs["example_folder"]))
     _, truth = study_mock(EXAMPLE, config, load_census(inputs["census"]))

@@ -8,12 +8,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from chirpcore.api.fit import fit
-from chirpcore.io.plain_tables import read_table
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import derive_seed
+from chirpcore.storage.plain_tables import read_table
 from chirpcore.study.plan import Config
 
 

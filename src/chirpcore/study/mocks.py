@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from chirpcore.io.plain_tables import write_lightcurve
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.population.binaries import BinaryFamily
 from chirpcore.population.census import Assumptions, Census
@@ -17,6 +16,7 @@ from chirpcore.runtime.seeds import derive_seed
 from chirpcore.simulation.mock import Injection, Mock, make_mock
 from chirpcore.simulation.options import MockOptions
 from chirpcore.simulation.survey import Survey
+from chirpcore.storage.plain_tables import write_lightcurve
 from chirpcore.study.plan import EXAMPLE, Config, parse_name
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 from astropy.timeseries import LombScargle
 
-from chirpcore.io.plain_tables import Table, rows_where, table_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ERRORS_GIVEN
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.searching.evidence import Evidence
+from chirpcore.storage.plain_tables import Table, rows_where, table_of
 from chirpcore.study.detection import shares_found
 from chirpcore.study.injections import random_mock
 from chirpcore.study.plan import Config

@@ -8,9 +8,9 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Any
 
-from chirpcore.io.formats import FORMAT
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.process import collect_garbage_rarely, keep_corner_from_importing_arviz
+from chirpcore.storage.formats import FORMAT
 from chirpcore.study.plan import Config
 from chirpcore.version import __version__
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from chirpcore.io.plain_tables import Table
 from chirpcore.plots.paper import amplitude_grid, example, extensions, method, performance, population, validation
+from chirpcore.storage.plain_tables import Table
 
 # Each takes the table and the z-score that counts as a detection.
 DRAWINGS: dict[str, Callable[[Table, float], Figure]] = {

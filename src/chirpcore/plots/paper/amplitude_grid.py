@@ -5,9 +5,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.plots.paper.marks import mark_unconverged
 from chirpcore.plots.style import BLUE, COLUMN_INCHES, MARKERS, PAGE_INCHES, new_figure, shared_legend
+from chirpcore.storage.plain_tables import Table, rows_where
 
 _AMPLITUDE_LABEL = "injected amplitude $A_t$ (mag)"
 

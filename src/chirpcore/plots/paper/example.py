@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.plots.corner_plot import SYMBOLS, corner_plot
 from chirpcore.plots.style import BLUE, ORANGE, PAGE_INCHES, new_figure
+from chirpcore.storage.plain_tables import Table, rows_where
 
 
 def lightcurve(table: Table, _: float) -> Figure:

@@ -7,9 +7,9 @@ from matplotlib.ticker import NullLocator
 from scipy import stats
 from scipy.special import expit
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.model.arrays import Array
 from chirpcore.plots.style import BLUE, MARKERS, PAGE_INCHES, PALETTE, new_figure, shared_legend
+from chirpcore.storage.plain_tables import Table, rows_where
 
 _OPTIONS = {
     "harmonics": "three harmonics",

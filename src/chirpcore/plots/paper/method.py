@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.plots.style import BLUE, COLUMN_INCHES, PAGE_INCHES, RED, new_figure
+from chirpcore.storage.plain_tables import Table, rows_where
 
 
 def comb(table: Table, _: float) -> Figure:

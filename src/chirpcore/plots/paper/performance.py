@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.plots.paper.marks import mark_unconverged
 from chirpcore.plots.style import BLUE, COLUMN_INCHES, MARKERS, PAGE_INCHES, PALETTE, new_figure, shared_legend
+from chirpcore.storage.plain_tables import Table, rows_where
 
 _METHODS = {
     "chirp": "chirpcore",

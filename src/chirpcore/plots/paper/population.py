@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.plots.paper.marks import MASS_LABEL, mark_unconverged
 from chirpcore.plots.style import COLUMN_INCHES, PAGE_INCHES, new_figure, shared_legend
+from chirpcore.storage.plain_tables import Table, rows_where
 
 _PERIOD_COLOURS = LinearSegmentedColormap.from_list("period", ["#ffffff", "#7f9fbd"])
 _PERIOD_LEVELS = [0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000]

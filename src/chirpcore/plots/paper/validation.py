@@ -5,7 +5,6 @@ from matplotlib.figure import Figure
 from scipy import stats
 from scipy.special import expit
 
-from chirpcore.io.plain_tables import Table, rows_where
 from chirpcore.plots.corner_plot import SYMBOLS
 from chirpcore.plots.style import (
     BLUE,
@@ -19,6 +18,7 @@ from chirpcore.plots.style import (
     new_figure,
     shared_legend,
 )
+from chirpcore.storage.plain_tables import Table, rows_where
 
 _RANK_BINS = 10
 _LABELS = {name: f"${symbol}$" for name, (symbol, _) in SYMBOLS.items()} | {"error_scale": "error scale"}

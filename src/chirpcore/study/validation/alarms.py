@@ -8,17 +8,17 @@ import numpy as np
 
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.errors import InputError
-from chirpcore.io.reading.assemble import assemble, blaming
-from chirpcore.io.reading.options import ReadOptions
-from chirpcore.io.reading.sources import objects_in, stem
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.noise.kernels import Decay
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.reading.assemble import assemble, blaming
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import objects_in, stem
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.false_alarm import false_alarm, null_scores, simulated_scores
+from chirpcore.searching.significance.false_alarm import false_alarm, null_scores, simulated_scores
 from chirpcore.simulation.odd_noise import outliers, steep_noise
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config

@@ -14,8 +14,8 @@ from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRI
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.searching.chirp_laws import BRAKING_INDICES, ChirpTest
 from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.significance.chirp_laws import BRAKING_INDICES, ChirpTest
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.prior_mocks import prior_mock
 

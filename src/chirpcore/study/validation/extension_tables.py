@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from chirpcore.io.plain_tables import Table, read_joined, rows_where, table_of
+from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.study.detection import shares_found
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.tables import Inputs, bayes_calibration

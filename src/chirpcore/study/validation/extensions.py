@@ -13,8 +13,8 @@ from chirpcore.model.lightcurve import Lightcurve, without_rows
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior, Range
-from chirpcore.searching.chirp_laws import ChirpTest
 from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.significance.chirp_laws import ChirpTest
 from chirpcore.simulation.rubin import BANDS, photometric_error
 from chirpcore.study.injections import random_mock
 from chirpcore.study.plan import Config

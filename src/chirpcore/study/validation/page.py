@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 from scipy import stats
 
-from chirpcore.io.plain_tables import Table, markdown_table, rows_where
 from chirpcore.model.arrays import Array
-from chirpcore.searching.significance import wilson_interval
+from chirpcore.searching.significance.counting import wilson_interval
+from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
 from chirpcore.study.validation.calibration import RANKED
 from chirpcore.study.validation.plan import OPTIONS
 

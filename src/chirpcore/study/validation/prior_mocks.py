@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from chirpcore.model import layout, shapes
+from chirpcore.model import parameter_layout as layout
+from chirpcore.model import shapes
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw, frequency_derivative
 from chirpcore.model.lightcurve import Lightcurve

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import stats
 from scipy.special import expit
 
-from chirpcore.io.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.model.arrays import Array
-from chirpcore.searching.significance import pooled_estimate, wilson_interval
+from chirpcore.searching.significance.counting import pooled_estimate, wilson_interval
+from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.study.plan import Config
 
 Inputs = Mapping[str, Any]

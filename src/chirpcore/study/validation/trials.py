@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chirpcore.io.plain_tables import Table, table_of
 from chirpcore.population.census import Census
 from chirpcore.runtime.seeds import derive_seed
+from chirpcore.storage.plain_tables import Table, table_of
 from chirpcore.study.plan import Config
 from chirpcore.study.validation import alarms, calibration, extensions, forecast
 

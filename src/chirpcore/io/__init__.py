@@ -1,1 +1,0 @@
-"""Reading lightcurves, and storing results."""

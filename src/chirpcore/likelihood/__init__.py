@@ -1,0 +1,1 @@
+"""The exact likelihood of a signal in correlated noise."""

@@ -1,0 +1,88 @@
+"""The signal's columns, with one template in each lane."""
+
+import math
+from typing import Any
+
+from chirpcore.likelihood.kernels.compilation import helper
+from chirpcore.likelihood.kernels.kalman_filter import CHUNK, ENVELOPE
+from chirpcore.likelihood.kernels.simd import (
+    any_positive,
+    cos_sin_of_cycles,
+    exp2_minus_one,
+    load,
+    log2,
+    maximum,
+    sqrt,
+    store,
+)
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp import GRAVITATIONAL_WAVES, LEAST_BASE, ChirpLaw
+
+Law = tuple[bool, float, float]
+_LOG2_E = math.log2(math.e)
+
+
+def law_constants(law: ChirpLaw) -> Law:
+    """Gravitational waves are singled out because square roots are cheaper than powers."""
+    return law == GRAVITATIONAL_WAVES, law.safe_index, law.growth_per_rate
+
+
+@helper
+def _log2_base(offset_days: float, growth: Any, index: float) -> Any:
+    change = maximum(growth * ((1.0 - index) * offset_days), LEAST_BASE - 1.0)
+    base = maximum(1.0 + change, LEAST_BASE)
+    return log2(base) + (change - (base - 1.0)) * _LOG2_E / maximum(base, 0.5)  # what rounding the sum lost
+
+
+@helper
+def warped_lanes(offset_days: float, rate: Any, law: Law) -> Any:
+    """`ChirpLaw.warped_time`."""
+    is_gravitational, index, growth_per_rate = law
+    if is_gravitational:
+        w4 = sqrt(maximum(1.0 - offset_days * rate, 0.0))
+        w2 = sqrt(w4)
+        first_four = (1.0 + sqrt(w2)) * (1.0 + w2)
+        return offset_days * (1.6 * (first_four + w4) / (first_four * (1.0 + w4)))
+    growth = maximum(rate, 1e-14) * growth_per_rate
+    exponent = _log2_base(offset_days, growth, index) * ((index - 2.0) / (index - 1.0))
+    return exp2_minus_one(maximum(exponent, -100.0)) / (growth * (2.0 - index))
+
+
+@helper
+def fill_harmonics(offset_days: Array, n_harmonics: int, chirp: Any, law: Law, work: Array, at: int) -> None:
+    frequency, rate = chirp
+    count = len(offset_days)
+    if any_positive(rate):
+        for i in range(count):
+            store(work, at + i, warped_lanes(offset_days[i], rate, law))
+    else:
+        for i in range(count):
+            store(work, at + i, offset_days[i])
+    for i in range(count):
+        cos, sin = cos_sin_of_cycles(frequency * load(work, at + i))
+        store(work, at + i, cos)
+        store(work, at + CHUNK + i, sin)
+    for harmonic in range(1, n_harmonics):
+        last = at + 2 * (harmonic - 1) * CHUNK
+        for i in range(count):
+            cos, sin = load(work, at + i), load(work, at + CHUNK + i)
+            last_cos, last_sin = load(work, last + i), load(work, last + CHUNK + i)
+            store(work, last + 2 * CHUNK + i, last_cos * cos - last_sin * sin)
+            store(work, last + 3 * CHUNK + i, last_sin * cos + last_cos * sin)
+
+
+@helper
+def boost_envelope(offset_days: Array, rate: Any, law: Law, work: Array) -> None:
+    """Multiply it by (f(t) / f)^(1/3)."""
+    _, index, growth_per_rate = law
+    for i in range(len(offset_days)):
+        exponent = _log2_base(offset_days[i], rate * growth_per_rate, index) * (1.0 / (3.0 * (1.0 - index)))
+        store(work, ENVELOPE + i, load(work, ENVELOPE + i) * (1.0 + exp2_minus_one(maximum(exponent, -20.0))))
+
+
+@helper
+def scale_harmonic(count: int, width: Any, work: Array, at: int) -> None:
+    for i in range(count):
+        factor = width * load(work, ENVELOPE + i)
+        store(work, at + i, factor * load(work, at + i))
+        store(work, at + CHUNK + i, factor * load(work, at + CHUNK + i))

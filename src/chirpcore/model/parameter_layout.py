@@ -1,0 +1,80 @@
+"""Where each nuisance parameter lies in a point, and its prior.
+
+The rows are logarithms of: the kernel's parameters; the noise of each group but the main one, relative to that one;
+the error scales; each such group's signal relative to its noise, if that is free; and the shape's parameters. Noise
+alone needs only the first three kinds.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.noise import NoiseModel
+from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.shapes import Harmonics
+
+ERROR_SCALE_LN_WIDTH = 1.0  # 90% of the prior lies between factors of 0.2 and 5
+NOISE_GAIN_LN_WIDTH = 0.5  # quasars vary about 1.6 times as much in u as in y
+SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in such noise is about one width off in u
+_FILTERS = frozenset("u g r i z y U B V R I Y J H K Ks G BP RP c o W1 W2 FUV NUV".split())  # noqa: SIM905
+
+
+class ParameterLayout(NamedTuple):
+    """`gain_index` gives each group's place among the gains, counting from 1; the main group has 0."""
+
+    noise: NoiseModel
+    shape: Harmonics
+    n_groups: int
+    fits_errors: bool
+    n_gains: int
+    frees_signal: bool  # whether it has gains of its own, besides those of the noise
+
+    def noise_parameters(
+        self, scale: float, timescales_days: tuple[float, float], gain_index: Array
+    ) -> list[Parameter]:
+        errors = group_parameter_names("error_scale", self.n_groups) if self.fits_errors else []
+        return [
+            *self.noise.parameters(scale, timescales_days),
+            *_gain_parameters("noise_gain", gain_index, NOISE_GAIN_LN_WIDTH),
+            *(Parameter.log_normal(name, 1.0, ERROR_SCALE_LN_WIDTH) for name in errors),
+        ]
+
+    def signal_parameters(self, gain_index: Array) -> list[Parameter]:
+        gains = _gain_parameters("signal_gain", gain_index, SIGNAL_GAIN_LN_WIDTH) if self.frees_signal else []
+        return [*gains, *self.shape.parameters()]
+
+    def error_scales(self, points: Numeric, xp: Numeric = np) -> Numeric:
+        """Shape (group, ...), as for the gains."""
+        start = len(self.noise.names) + self.n_gains
+        if self.fits_errors:
+            return xp.exp(points[start : start + self.n_groups])
+        return xp.ones((self.n_groups, *points.shape[1:]))
+
+    def noise_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
+        return self._gains(points, len(self.noise.names), gain_index, xp)
+
+    def signal_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
+        """Relative to the noise's gains."""
+        if not self.frees_signal:
+            return xp.ones((self.n_groups, *points.shape[1:]))
+        start = len(self.noise.names) + self.n_gains + self.fits_errors * self.n_groups
+        return self._gains(points, start, gain_index, xp)
+
+    def _gains(self, points: Numeric, start: int, gain_index: Numeric, xp: Numeric) -> Numeric:
+        return xp.concatenate([xp.ones_like(points[:1]), xp.exp(points[start : start + self.n_gains])])[gain_index]
+
+
+def group_parameter_names(stem: str, n_groups: int) -> list[str]:
+    """`stem` for a single group, or `stem_0`, `stem_1`, … in the order of the lightcurve's groups."""
+    return [stem] if n_groups == 1 else [f"{stem}_{index}" for index in range(n_groups)]
+
+
+def names_several_filters(groups: Sequence[str]) -> bool:
+    """As 'ZTF g' and 'ZTF r' do, and 'CRTS' and 'LINEAR' do not."""
+    return len({word for label in groups for word in label.replace("_", " ").split() if word in _FILTERS}) > 1
+
+
+def _gain_parameters(stem: str, gain_index: Array, ln_width: float) -> list[Parameter]:
+    return [Parameter.log_normal(f"{stem}_{group}", 1.0, ln_width) for group in np.flatnonzero(gain_index)]

@@ -1,0 +1,1 @@
+"""From bytes to a `RawTable`, whose columns are as stored."""

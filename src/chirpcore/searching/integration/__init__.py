@@ -1,0 +1,1 @@
+"""Integrals over the noise and over signals, by importance sampling."""

@@ -1,0 +1,106 @@
+"""The posterior of the noise parameters alone, with no signal or with a fixed template."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
+from chirpcore.model.noise_prior import NoisePrior
+from chirpcore.searching.integration import laplace, resonances
+from chirpcore.searching.integration.proposals import LnLikelihood, Student, StudentMixture, weighted_draws
+from chirpcore.searching.integration.weights import Sample, effective_size, normalised, tempered, topped_up
+
+_MOST_STEPS = 80
+_KEPT_SHARE = 0.1  # each tempered step keeps this effective share of its draws
+_FIRST_DRAWS = 1024
+# The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
+_EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
+_MOST_TRIAL_DRAWS = 8192
+MANY_PARAMETERS = 6
+
+
+class NoisePosterior(NamedTuple):
+    proposal: StudentMixture
+    summary: Student  # one distribution with the posterior's moments
+    typical: Array  # a point of high posterior density
+    smooth: Array | None  # if that point is of a resonance, which could be a signal in disguise: a point without it
+
+    def extended(self, prior: NoisePrior) -> "NoisePosterior":
+        """With the last parameters of `prior`, of which noise alone says nothing."""
+        centre, scatter = prior.centre[len(self.typical) :], np.diag(prior.deviation[len(self.typical) :] ** 2)
+        if not len(centre):
+            return self
+        return NoisePosterior(
+            StudentMixture([part.extended(centre, scatter) for part in self.proposal.parts], self.proposal.shares),
+            self.summary.extended(centre, scatter),
+            np.append(self.typical, centre),
+            None if self.smooth is None else np.append(self.smooth, centre),
+        )
+
+
+def integrate(
+    ln_likelihood: LnLikelihood,
+    model: Model,
+    prior: NoisePrior,
+    rng: np.random.Generator,
+    target_error: float,
+    size: int = 0,
+) -> tuple[NoisePosterior, Sample]:
+    """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
+    has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
+    proposal, smooth = _first_proposal(ln_likelihood, model, prior, rng)
+    summary, size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
+    schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
+    for n_parts in (*schedule, 0):
+        draw = partial(weighted_draws, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
+        sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
+        ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
+        summary = Student.fitted(sample.points, normalised(ln_weights), summary.scatter)
+        is_done = not n_parts or sample.error <= target_error
+        if has_modes:
+            proposal = proposal if is_done else resonances.improved(proposal, sample)
+        elif has_many:  # refitted even when done, for the sake of the signal's integral
+            n_parts = max(len(proposal.parts), 0 if is_done else n_parts)
+            proposal = StudentMixture.bent(sample.points, ln_weights, n_parts, summary)
+        elif not is_done:
+            proposal = StudentMixture.fitted(sample.points, ln_weights, n_parts, summary)
+        if is_done:
+            break
+        size = min(2 * size, _MOST_TRIAL_DRAWS)
+    return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth), sample
+
+
+def widened(student: Student) -> Student:
+    """Six times the volume, or twice the variances if that is more."""
+    return Student(student.mean, student.scatter * max(2.0, 6.0 ** (2.0 / len(student.mean))))
+
+
+def _first_proposal(
+    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rng: np.random.Generator
+) -> tuple[StudentMixture, Array | None]:
+    """With `NoisePosterior.smooth`."""
+    everywhere, has_many = Student(prior.centre, np.diag(prior.deviation**2)), len(prior) >= MANY_PARAMETERS
+    if model.noise.has_many_modes:
+        rest = everywhere
+        if len(prior) > len(model.noise.names):
+            rest = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many).parts[0]
+        return resonances.locate(ln_likelihood, model, prior, rest, rng)
+    if has_many:
+        return laplace.approximate(ln_likelihood, prior, rng), None
+    return StudentMixture([_shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)), None
+
+
+def _shrunk(student: Student, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> Student:
+    """Onto the posterior, in steps small enough that the weights never collapse."""
+    size, was_close = 64 * (len(prior) + 1), False
+    for _ in range(_MOST_STEPS):
+        sample = weighted_draws(student, ln_likelihood, prior, rng, size)
+        ln_weights, is_close = tempered(sample.ln_weights, _KEPT_SHARE * size)
+        student = Student.fitted(sample.points, normalised(ln_weights), student.scatter)
+        if is_close and (was_close or effective_size(ln_weights) > 0.3 * size):
+            break
+        was_close = is_close
+    return student

@@ -1,0 +1,121 @@
+"""Mixtures of Student's t distributions: heavy-tailed proposals for the noise parameters."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+from chirpcore.model.noise_prior import NoisePrior
+from chirpcore.searching.integration.skewed_margins import Bends
+from chirpcore.searching.integration.weights import Sample, normalised
+
+LnLikelihood = Callable[[Array], Array]
+
+_LEAST_DEGREES = 6.0
+_EM_STEPS = 5
+
+
+class Student:
+    """With `bends`, the mean and the scatter are those of the scores."""
+
+    def __init__(self, mean: Array, scatter: Array, bends: Bends | None = None) -> None:
+        self.mean, self.scatter, self.bends = mean, scatter, bends
+        self._root = np.linalg.cholesky(scatter)
+        self._inverse_root = np.linalg.inv(self._root)
+        self._degrees = max(_LEAST_DEGREES, 1.5 * len(mean))  # in many dimensions heavy tails waste most draws
+        self._exponent = 0.5 * (self._degrees + len(mean))
+        self._ln_peak = (
+            math.lgamma(self._exponent)
+            - math.lgamma(0.5 * self._degrees)
+            - 0.5 * len(mean) * math.log(self._degrees * math.pi)
+            - float(np.log(self._root.diagonal()).sum())
+        )
+
+    @classmethod
+    def fitted(cls, points: Array, weights: Array, fallback_scatter: Array) -> "Student":
+        """Match the moments, leaning on `fallback_scatter` as far as the weighted points are few."""
+        weights = weights / weights.sum()
+        mean = points @ weights
+        centred = points - mean[:, None]
+        doubt = min(1.0, 0.1 * len(mean) * float(weights @ weights))
+        return cls(mean, 0.9 * (1.0 - doubt) * (centred * weights) @ centred.T + doubt * fallback_scatter)
+
+    def extended(self, mean: Array, scatter: Array) -> "Student":
+        """With more dimensions, uncorrelated with these."""
+        corner = np.zeros((len(self.mean), len(mean)))
+        return Student(np.append(self.mean, mean), np.block([[self.scatter, corner], [corner.T, scatter]]), self.bends)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        standard = rng.standard_normal((len(self.mean), size)) * np.sqrt(
+            self._degrees / rng.chisquare(self._degrees, size)
+        )
+        points = self.mean[:, None] + self._root @ standard
+        return self.bends.points(points) if self.bends else points
+
+    def density(self, points: Array) -> Array:
+        points, jacobian = self.bends.scores(points) if self.bends else (points, 1.0)
+        standard = self._inverse_root @ (points - self.mean[:, None])
+        return jacobian * np.exp(
+            self._ln_peak - self._exponent * np.log1p((standard * standard).sum(axis=0) / self._degrees)
+        )
+
+
+class StudentMixture:
+    def __init__(self, parts: list[Student], shares: Array) -> None:
+        self.parts, self.shares = parts, shares / shares.sum()
+
+    @classmethod
+    def fitted(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
+        """Weighted expectation-maximisation, from slices across the longest axis."""
+        weights = normalised(ln_weights)
+        points, weights = points[:, weights > 1e-12], weights[weights > 1e-12]
+        whole = Student.fitted(points, weights, start.scatter)
+        if n_parts == 1:
+            return cls([whole], np.ones(1))
+        order = np.argsort(np.linalg.eigh(whole.scatter)[1][:, -1] @ points)
+        position = np.empty(len(weights))
+        position[order] = n_parts * np.cumsum(weights[order])
+        membership = np.exp(-2.0 * (position - np.arange(0.5, n_parts)[:, None]) ** 2) + 1e-9
+        for _ in range(_EM_STEPS):
+            shared = weights * membership / membership.sum(axis=0)
+            mixture = cls([Student.fitted(points, row, whole.scatter) for row in shared], shared.sum(axis=1) + 0.02)
+            membership = mixture.shared_densities(points) + 1e-300
+        return mixture
+
+    @classmethod
+    def bent(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
+        """The same, after straightening each margin."""
+        weights, deviations = normalised(ln_weights), np.sqrt(start.scatter.diagonal())
+        bends = Bends.fitted(points, weights, deviations)
+        start = Student(0.0 * deviations, start.scatter / np.outer(deviations, deviations))
+        mixture = cls.fitted(bends.scores(points)[0], ln_weights, n_parts, start)
+        return cls([Student(part.mean, part.scatter, bends) for part in mixture.parts], mixture.shares)
+
+    def with_part(self, part: Student, share: float) -> "StudentMixture":
+        return StudentMixture([*self.parts, part], np.append((1.0 - share) * self.shares, share))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        """The columns come grouped by part."""
+        counts = rng.multinomial(size, self.shares)
+        return np.concatenate([part.draw(rng, count) for part, count in zip(self.parts, counts, strict=True)], axis=1)
+
+    def density(self, points: Array) -> Array:
+        return self.shared_densities(points).sum(axis=0)
+
+    def shared_densities(self, points: Array) -> Array:
+        return np.array([share * part.density(points) for part, share in zip(self.parts, self.shares, strict=True)])
+
+
+def weighted_draws(
+    proposal: Student | StudentMixture,
+    ln_likelihood: LnLikelihood,
+    prior: NoisePrior,
+    rng: np.random.Generator,
+    size: int,
+) -> Sample:
+    points = proposal.draw(rng, size)
+    ln_target = prior.ln_density(points)
+    inside = np.isfinite(ln_target)
+    ln_target[inside] += ln_likelihood(points[:, inside])
+    return Sample(points, ln_target, ln_target - np.log(proposal.density(points)))

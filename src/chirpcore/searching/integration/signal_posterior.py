@@ -1,0 +1,135 @@
+"""The posterior over template and noise together, by adaptive importance sampling with the exact likelihood.
+
+The proposal is a mixture of (template map) × (noise proposal). The first pair comes from the noise-only fit. While
+the weights stay uneven, the noise is fitted again under the worst offender's template, the grid is scanned again
+at that noise, and the new pair joins the mixture.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
+from chirpcore.searching.integration import noise_posterior
+from chirpcore.searching.integration.noise_posterior import NoisePosterior
+from chirpcore.searching.integration.proposals import StudentMixture
+from chirpcore.searching.integration.weights import Sample, normalised, topped_up
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+from chirpcore.searching.templates.template_map import TemplateMap
+
+_EVERYWHERE_SHARE = 0.15  # of templates drawn evenly over the prior's range, so that nothing is out of reach
+_WIDE_NOISE_SHARE = 0.2
+_FIRST_DRAWS = 768
+_REFIT_ERROR = 1.2  # times the target
+_LOUD_SHARE = 0.15  # a power of this much for each observation has distorted the noise-only fit
+_LEAST_EFFICIENCY = 0.07  # effective draws per draw; below it a new pair is cheaper than more draws
+_MOST_PAIRS = 6
+
+
+class _Pair(NamedTuple):
+    templates: TemplateMap
+    noise: StudentMixture
+
+
+class Proposal:
+    def __init__(self, model: Model, pairs: list[_Pair], shares: Array) -> None:
+        self.model, self.pairs, self.shares = model, pairs, shares / shares.sum()
+        prior = model.chirp_prior
+        self._corner = np.array([[prior.ln_frequency_low], [0.0]])
+        self._sides = np.array([[prior.ln_frequency_high - prior.ln_frequency_low], [1.0]])
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        """The columns come grouped by pair."""
+        parts = []
+        for pair, count in zip(self.pairs, rng.multinomial(size, self.shares), strict=True):
+            templates = pair.templates.draw(rng, count)
+            anywhere = np.flatnonzero(rng.random(count) < _EVERYWHERE_SHARE)
+            templates[:, anywhere] = self._corner + self._sides * rng.random((2, len(anywhere)))
+            parts.append(np.concatenate([templates, pair.noise.draw(rng, count)]))
+        return np.concatenate(parts, axis=1)
+
+    def shared_densities(self, points: Array) -> Array:
+        """Shape (pair, sample), for points inside the prior."""
+        floor = _EVERYWHERE_SHARE / self._sides[0, 0]
+        return np.array(
+            [
+                share
+                * (floor + (1.0 - _EVERYWHERE_SHARE) * pair.templates.density(points[:2]))
+                * pair.noise.density(points[2:])
+                for pair, share in zip(self.pairs, self.shares, strict=True)
+            ]
+        )
+
+    def weigh(self, likelihood: Likelihood, points: Array) -> Sample:
+        ln_target = self.model.ln_prior(points)
+        ln_weights, inside = ln_target.copy(), np.isfinite(ln_target)
+        kept = points[:, inside]
+        ln_target[inside] += likelihood.ln_with_signal(np.exp(kept[0]), self.model.chirp_prior.rate(kept[1]), kept[2:])
+        ln_weights[inside] = ln_target[inside] - np.log(self.shared_densities(kept).sum(axis=0) + 1e-300)
+        return Sample(points, ln_target, ln_weights)
+
+    def sample(self, likelihood: Likelihood, rng: np.random.Generator, size: int) -> Sample:
+        return self.weigh(likelihood, self.draw(rng, size))
+
+    def posterior_shares(self, sample: Sample) -> Array:
+        """How much of the posterior each pair accounts for."""
+        inside = np.isfinite(sample.ln_weights)
+        densities = self.shared_densities(sample.points[:, inside]) + 1e-300
+        return densities / densities.sum(axis=0) @ normalised(sample.ln_weights[inside])
+
+
+def integrate(
+    model: Model,
+    grid: TemplateGrid,
+    likelihood: Likelihood,
+    noise_only: NoisePosterior,
+    scanner: Scanner,
+    rng: np.random.Generator,
+    target_error: float,
+    coarseness: float = 1.0,
+) -> tuple[Proposal, Sample]:
+    """`scanner` is the one at `noise_only.typical`."""
+    refit_error = _REFIT_ERROR * target_error
+    free_gains = model.layout.n_gains if model.layout.frees_signal else 0  # each gives the weights a longer tail
+    size, target_error = round(_FIRST_DRAWS * (1 + free_gains / 3) / coarseness), target_error * coarseness
+    refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
+
+    def refitted_pair(frequency: float, rate: float) -> _Pair:
+        at_template = partial(likelihood.ln_with_signal, frequency, rate)
+        noise, _ = noise_posterior.integrate(at_template, model, model.nuisance_prior, rng, refit_error, size // 2)
+        power = likelihood.factors(np.array([frequency]), rate, noise.typical[:, None], model.shape.count).power[0]
+        return _pair(grid, Scanner(likelihood, noise.typical, power), noise)
+
+    def with_pair_at(proposal: Proposal, frequency: float, rate: float) -> Proposal:
+        pairs = [*proposal.pairs, refitted_pair(frequency, rate)]
+        trial = Proposal(model, pairs, np.append(proposal.shares, 1.0))
+        return Proposal(
+            model, pairs, trial.posterior_shares(trial.sample(likelihood, rng, size // 2)) + 0.15 / len(pairs)
+        )
+
+    first = _pair(grid, scanner, noise_only)
+    proposal = Proposal(model, [first], np.ones(1))
+    if noise_only.smooth is not None:
+        proposal = with_pair_at(proposal, *TemplateMap(grid, Scanner(likelihood, noise_only.smooth)).peak())
+    elif first.templates.peak_power > _LOUD_SHARE * len(model.offset_days):  # a trial would only say so
+        proposal = Proposal(model, [first, refitted_pair(*first.templates.peak())], np.array([0.1, 0.9]))
+    while True:
+        draw = partial(proposal.sample, likelihood, rng)
+        if len(proposal.pairs) == _MOST_PAIRS:
+            return proposal, topped_up(draw(size), draw, target_error)
+        patience = refit_cost * len(proposal.pairs) / (_LEAST_EFFICIENCY * target_error**2)
+        sample = topped_up(draw(size), draw, target_error, give_up_at=patience)
+        if sample.size_for(target_error) <= patience:
+            return proposal, sample
+
+        ln_frequency, rate_unit = sample.points[:2, np.argmax(sample.ln_weights)]
+        proposal = with_pair_at(proposal, np.exp(ln_frequency), model.chirp_prior.rate(rate_unit))
+
+
+def _pair(grid: TemplateGrid, scanner: Scanner, noise: NoisePosterior) -> _Pair:
+    wide = noise_posterior.widened(noise.summary)
+    return _Pair(TemplateMap(grid, scanner), noise.proposal.with_part(wide, _WIDE_NOISE_SHARE))

@@ -1,0 +1,64 @@
+"""How often noise gives a Bayes factor as high as an object's."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from tqdm import tqdm
+
+from chirpcore.model.false_alarm_options import FalseAlarmOptions
+from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.model import Model, build_model, scatter_about_means
+from chirpcore.model.null_templates import null_model
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.integration.weights import normalised
+from chirpcore.searching.significance.counting import FalseAlarm, sequential_estimate
+from chirpcore.simulation.mock import noise_like
+
+_PLAIN_COARSENESS = 3.0  # a trial's ln B is good to 0.15, which raises a tail probability by only 1%
+_DRAWS_TO_MATCH = 8
+
+
+def simulated_scores(evidence: Evidence) -> Iterator[float]:
+    """Noise from the object's own noise-only posterior, at its own times, searched under the object's own prior.
+
+    That prior's scale is the object's scatter, so of a few draws the one nearest in scatter is used. A trial's fitted
+    noise still strays from the object's, and with it the penalty for the amplitude, so that is made equal too. Without
+    these steps trials score lower than real noise does, and the probabilities are too small.
+    """
+    model, sample, rng = evidence.model, evidence.noise_sample, _own_stream(evidence, 4)
+    data, weights = model.lightcurve, normalised(sample.ln_weights)
+    scatter = scatter_about_means(data)
+    while True:
+        points = sample.points[:, rng.choice(len(weights), _DRAWS_TO_MATCH, p=weights)]
+        draws = (noise_like(model, point, rng) for point in points.T)
+        nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
+        trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
+        yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), _coarseness(model)))
+
+
+def null_scores(evidence: Evidence) -> Iterator[float]:
+    """The real data, searched with random null templates."""
+    rng = _own_stream(evidence, 5)
+    while True:
+        yield evidence.rival_ln_bayes_factor(null_model(evidence.model, rng), rng, _coarseness(evidence.model))
+
+
+def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool = False) -> FalseAlarm:
+    """From the object's own trials."""
+    scores = simulated_scores(evidence) if options.method == "simulate" else null_scores(evidence)
+    with tqdm(scores, "false-alarm trials (at most)", options.trials, disable=not progress, mininterval=0.5) as shown:
+        return sequential_estimate(evidence.ln_bayes_factor, shown, options.trials)
+
+
+def _coarseness(model: Model) -> float:
+    """With more parameters the weights have a long tail, and a coarse ln B runs low: by 0.2 for six bands' best."""
+    is_plain = model.shape.count == 1 and model.n_groups == 1 and not model.noise.has_many_modes
+    return _PLAIN_COARSENESS if is_plain else 1.0
+
+
+def _own_stream(evidence: Evidence, stream: int) -> np.random.Generator:
+    """A catalogue shares one seed, but its objects must not share their trials."""
+    fingerprint = hashlib.sha256(evidence.model.lightcurve.magnitude.tobytes()).digest()
+    return np.random.default_rng([evidence.seed, stream, int.from_bytes(fingerprint[:8])])

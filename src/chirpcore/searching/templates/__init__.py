@@ -1,0 +1,1 @@
+"""The grid of templates, its scan, and the proposal that is made from them."""

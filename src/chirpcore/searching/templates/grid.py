@@ -1,0 +1,158 @@
+"""The grid of templates over frequency and chirp rate.
+
+Its frequency axis is the mean frequency over the data, ν = f × stretch(rate), which a change of rate leaves alone;
+so peaks lie square to the grid. Bins of ν are grouped in blocks. Each block has as many rows of rate as its highest
+frequency needs, evenly spaced in `distance`: the rms timing difference between templates, in days.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.errors import RangeTooWideError
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp_priors import SteadyPrior
+from chirpcore.model.model import Model
+
+# rms phase between neighbours, in radians. At worst a signal loses a quarter of their summed squares: 22% of its power.
+_BIN_RADIANS = 0.6
+_ROW_RADIANS = 0.72
+_MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
+_COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched this much
+_FEWEST_ROWS = 4
+_NODES = 1.0 - np.linspace(1.0, 0.0, 25) ** 1.5  # denser towards the merger, where the warp bends fastest
+
+_SECONDS_PER_TEMPLATE = 4e-9
+_SECONDS_PER_EXACT_OBSERVATION = 4e-9
+MAX_SECONDS_PER_SCAN = 120.0
+_MAX_BINS = 1_000_000  # keeps a worker under 1 GB, and float32 phases in the scan good to 0.2 rad
+
+
+class BinBlock(NamedTuple):
+    start_bin: int
+    stop_bin: int
+    n_rows: int
+    fft_size: int
+
+
+class Cells(NamedTuple):
+    """Rectangles in ν (1/d) and the prior's rate unit."""
+
+    frequency_low: Array
+    frequency_high: Array
+    unit_low: Array
+    unit_high: Array
+
+
+class TemplateGrid:
+    def __init__(self, model: Model) -> None:
+        self.prior = prior = model.chirp_prior
+        self.is_steady = isinstance(prior, SteadyPrior)
+        times = _representative_times(model.clock_days)
+        centred = times - times.mean()
+        self._fineness = max(1.0, model.shape.rms_order / _COARSEST)
+        self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
+        step = min(_BIN_RADIANS / (2.0 * math.pi * centred.std()), 1.0 / (3.0 * model.lightcurve.span))
+        self.step = step / self._fineness
+
+        lowest, highest = prior.rate(0.0), prior.rate(1.0)
+        self._rates = lowest + (highest - lowest) * (_NODES[:1] if self.is_steady else _NODES)
+        warped = model.law.warped_time(times, self._rates[:, None])
+        self._stretches = warped @ centred / (centred @ centred)
+        self._distances = np.zeros(len(self._rates))
+        self._distances[1:] = np.cumsum(np.diff(warped / self._stretches[:, None], axis=0).std(axis=1) + 1e-12)
+        growth = model.law.frequency_growth(times, self._rates[:, None])
+        self._sweeps = math.sqrt(3.0) * growth.std(axis=1) / self._stretches
+
+        self.frequency_range = math.exp(prior.ln_frequency_low), math.exp(prior.ln_frequency_high)
+        self.low = self.frequency_range[0] * float(self._stretches.min())
+        self.high = self.frequency_range[1] * float(self._stretches.max())
+        self._require_affordable(model)
+        self.first_bin, self.stop_bin = int(self.low / self.step), int(self.high / self.step) + 1
+        self.blocks = self._blocks(len(model.offset_days))
+        self._block_starts = np.array([block.start_bin for block in self.blocks])
+        self._row_steps = np.array([self._row_step(block.n_rows) for block in self.blocks])
+
+        # If the slowest chirp is as good as steady, the steady model's scan can serve as its row.
+        drift_days = (warped[0] - times).std() * self._fineness
+        self.first_row_rate = 0.0 if 2.0 * math.pi * self.high * drift_days < 0.1 else float(lowest)
+
+    def stretch(self, rate: Array) -> Array:
+        return np.interp(rate, self._rates, self._stretches)
+
+    def sweep(self, rate: Array) -> Array:
+        """Half the fractional range of frequency that a template covers."""
+        return np.interp(rate, self._rates, self._sweeps)
+
+    def row_rate(self, bins: Array | int, rows: Array) -> Array:
+        return np.interp(rows * self._row_steps[self._block_of(bins)], self._distances, self._rates)
+
+    def cells(self, bins: Array, rows: Array) -> Cells:
+        low, high = np.maximum(bins * self.step, self.low), np.minimum((bins + 1) * self.step, self.high)
+        if self.is_steady:
+            return Cells(low, high, np.zeros(len(bins)), np.ones(len(bins)))
+        units = (self.prior.rate_unit(self.row_rate(bins, rows + side)).clip(0.0, 1.0) for side in (-0.5, 0.5))
+        return Cells(low, high, *units)
+
+    def key(self, bins: Array, rows: Array) -> Array:
+        return rows * self.stop_bin + bins
+
+    def key_at(self, mean_frequency: Array, rate: Array) -> Array:
+        """The key of the cell that holds each point, or −1."""
+        bins = (mean_frequency / self.step).astype(np.int64)
+        rows = np.rint(np.interp(rate, self._rates, self._distances) / self._row_steps[self._block_of(bins)])
+        inside = (mean_frequency >= self.low) & (mean_frequency <= self.high)
+        return np.where(inside, self.key(bins, rows.astype(np.int64)), -1)
+
+    def n_rows_at(self, bins: Array) -> Array:
+        return np.array([block.n_rows for block in self.blocks])[self._block_of(bins)]
+
+    @property
+    def n_templates(self) -> int:
+        return sum((block.stop_bin - block.start_bin) * block.n_rows for block in self.blocks)
+
+    def _block_of(self, bins: Array | int) -> Array:
+        return np.searchsorted(self._block_starts[1:], np.asarray(bins), side="right")
+
+    def _row_step(self, n_rows: int) -> float:
+        return 1.0 if self.is_steady else float(self._distances[-1]) / (n_rows - 1)
+
+    def _rows_needed(self, frequency: float) -> float:
+        return 2.0 * math.pi * frequency * self._fineness * float(self._distances[-1]) / _ROW_RADIANS + 1.0
+
+    def _blocks(self, n_observations: int) -> list[BinBlock]:
+        """Half of each FFT's output is used. Long FFTs pay only once spreading the data is the larger cost."""
+        widest = 512 if n_observations < 800 else 2048
+        blocks, start = [], self.first_bin
+        while start < self.stop_bin:
+            width = 32
+            while width < min(widest, self.stop_bin - start) and width <= start:
+                width *= 4
+            stop = min(start + width, self.stop_bin)
+            n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(self._rows_needed(stop * self.step)))
+            blocks.append(BinBlock(start, stop, n_rows, 2 * width))
+            start = stop
+        return blocks
+
+    def _require_affordable(self, model: Model) -> None:
+        n_bins, n_observations = model.shape.count * self.high / self.step, len(model.offset_days)
+        n_templates = (self.high - self.low) / self.step * self._rows_needed(0.5 * (self.high + self.low))
+        seconds = n_templates * _SECONDS_PER_TEMPLATE * (1.0 + n_observations / 4000.0)
+        seconds += (self.high - self.low) / self.step * n_observations * _SECONDS_PER_EXACT_OBSERVATION
+        seconds *= model.shape.count
+        if seconds > MAX_SECONDS_PER_SCAN or n_bins > _MAX_BINS:
+            shortest = 1.0 / self.frequency_range[1]
+            affordable = 1.2 * shortest * max(math.sqrt(seconds / MAX_SECONDS_PER_SCAN), n_bins / _MAX_BINS)
+            duration = f"{seconds / 3600:.3g} hours" if seconds > 3600 else f"{seconds / 60:.2g} minutes"
+            raise RangeTooWideError(
+                f"the range is too wide: periods from {shortest:.3g} d over {model.lightcurve.span:.0f} d of data "
+                f"need {n_templates:.1e} templates, an estimated {duration} a scan. Narrow it with --period "
+                f"(from about {affordable:.2g} d) or --time-left."
+            )
+
+
+def _representative_times(offset_days: Array) -> Array:
+    """Quantiles of the times, and some even ones so that a lone distant point is still resolved."""
+    picks = np.linspace(0, len(offset_days) - 1, 96).round().astype(int)
+    return np.concatenate([offset_days[picks], np.linspace(offset_days[0], offset_days[-1], 24)])

@@ -1,0 +1,140 @@
+"""A piecewise-constant density over templates that follows the posterior at fixed noise parameters.
+
+It starts from the scan's cells. Those that could hold much of the evidence are scored exactly, and split until
+the likelihood varies little across each. Peaks of any sharpness, number or shape are handled alike.
+"""
+
+import math
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+from chirpcore.searching.integration.weights import ln_sum, normalised
+from chirpcore.searching.templates.grid import Cells, TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+
+_NORM_DOUBT = 0.5  # how much more power a cell may hold than its approximate score shows
+_SMOOTH_ENOUGH = 3.0  # variation of ln L across a cell
+_LN_NEGLIGIBLE = -6.0  # share of the evidence
+_LN_FORGOTTEN = -16.0
+_MOST_CELLS_A_PASS = 768
+_MOST_PASSES = 24
+_TEMPERED_SHARE = 0.25  # the rest of the noise posterior moves the peaks' heights, so flatten part of the map
+
+
+class TemplateMap:
+    def __init__(self, grid: TemplateGrid, scanner: Scanner) -> None:
+        self._grid, self._scanner = grid, scanner
+        bins, rows, power, ln_occam, is_exact = scanner.scan(grid)
+        self._root_keys = grid.key(bins, rows)
+        self._cells = grid.cells(bins, rows)
+        ln_prior_mass = self._ln_prior_mass(self._cells)
+        self._ln_mass = ln_prior_mass + power + ln_occam
+
+        for _ in range(_MOST_PASSES):
+            doubtful = self._promising(~is_exact, (grid.mismatch + _NORM_DOUBT) * np.maximum(power - 5.0, 0.0))
+            if not len(doubtful):
+                break
+            scores = scanner.score_cells(grid, bins[doubtful], rows[doubtful])
+            power[doubtful], is_exact[doubtful] = scores.power, True
+            self._ln_mass[doubtful] = ln_prior_mass[doubtful] + scores.power + scores.ln_occam
+            if len(doubtful) < _MOST_CELLS_A_PASS // 4 or power.max() < 20.0:
+                break
+
+        kept = self._ln_mass + (grid.mismatch + _NORM_DOUBT) * power > ln_sum(self._ln_mass) + _LN_FORGOTTEN
+        self._root_keys, self._ln_mass = self._root_keys[kept], self._ln_mass[kept]
+        self._cells = Cells(*(edge[kept] for edge in self._cells))
+        self._variation = grid.mismatch * power[kept]
+        self._first_child = np.full(len(self._ln_mass), -1)
+        self.peak_power = float(power[kept][np.argmax(self._ln_mass)])
+        for _ in range(_MOST_PASSES):
+            rough = self._promising(self._variation > _SMOOTH_ENOUGH, self._variation)
+            if not len(rough):
+                break
+            self._split(rough)
+        self._set_probabilities()
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        """Rows of ln f and rate unit."""
+        chosen = np.searchsorted(self._cumulative, rng.random(size) * self._cumulative[-1], side="right")
+        low, high, unit_low, unit_high = (edge[chosen] for edge in self._cells)
+        across, along = rng.random((2, size))
+        unit = unit_low + along * (unit_high - unit_low)
+        stretch = self._grid.stretch(self._grid.prior.rate(unit))
+        return np.stack([np.log(low / stretch) + across * np.log(high / low), unit])
+
+    def peak(self) -> tuple[float, float]:
+        """The frequency and rate at the centre of the heaviest cell."""
+        low, high, unit_low, unit_high = (edge[np.argmax(self._ln_mass)] for edge in self._cells)
+        rate = 0.5 * (self._grid.prior.rate(unit_low) + self._grid.prior.rate(unit_high))
+        return float(0.5 * (low + high) / self._grid.stretch(rate)), float(rate)
+
+    def density(self, templates: Array) -> Array:
+        ln_frequency, unit = templates
+        rate = self._grid.prior.rate(unit)
+        mean_frequency = np.exp(ln_frequency) * self._grid.stretch(rate)
+        keys = self._grid.key_at(mean_frequency, rate)
+        cell = np.minimum(np.searchsorted(self._root_keys, keys), len(self._root_keys) - 1)
+        is_mapped = self._root_keys[cell] == keys
+        descending = np.flatnonzero(is_mapped & (self._first_child[cell] >= 0))
+        while len(descending):
+            child = self._first_child[cell[descending]]
+            is_higher = mean_frequency[descending] >= self._cells.frequency_high[child]
+            is_faster = unit[descending] > self._cells.unit_high[child]
+            cell[descending] = child + is_higher + 2 * is_faster
+            descending = descending[self._first_child[cell[descending]] >= 0]
+        return np.where(is_mapped, self._density[cell], 0.0)
+
+    def _promising(self, eligible: Array, ln_gain: Array) -> Array:
+        """The eligible cells that would matter if their mass rose by `ln_gain`, best first when too many."""
+        hope = self._ln_mass + ln_gain
+        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + _LN_NEGLIGIBLE))
+        if len(chosen) > _MOST_CELLS_A_PASS:
+            chosen = chosen[np.argsort(-hope[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
+        return chosen
+
+    def _split(self, parents: Array) -> None:
+        grid, prior = self._grid, self._grid.prior
+        low, high, unit_low, unit_high = (edge[parents] for edge in self._cells)
+        middle = 0.5 * (low + high)
+        quarters = [(low, middle, unit_low, unit_high), (middle, high, unit_low, unit_high)]
+        if not grid.is_steady:
+            unit_middle = prior.rate_unit(0.5 * (prior.rate(unit_low) + prior.rate(unit_high)))
+            unit_middle = unit_middle.clip(unit_low, unit_high)
+            halves = (unit_low, unit_middle), (unit_middle, unit_high)
+            quarters = [(*quarter[:2], *half) for half in halves for quarter in quarters]
+        children = Cells(*np.array(quarters).transpose(1, 2, 0).reshape(4, -1))
+
+        rate = 0.5 * (prior.rate(children.unit_low) + prior.rate(children.unit_high))
+        scores = self._scanner.score(
+            0.5 * (children.frequency_low + children.frequency_high) / grid.stretch(rate), rate
+        )
+        ln_bayes = scores.power + scores.ln_occam
+        # Curvature falls fourfold with each split; a slope, seen between the siblings, only twofold.
+        variation = np.maximum(self._variation[parents] / 4.0, 0.7 * np.ptp(ln_bayes.reshape(len(parents), -1), axis=1))
+
+        self._first_child[parents] = len(self._ln_mass) + len(quarters) * np.arange(len(parents))
+        self._ln_mass[parents], self._variation[parents] = -np.inf, 0.0
+        self._cells = Cells(*map(np.concatenate, zip(self._cells, children, strict=True)))
+        self._ln_mass = np.concatenate([self._ln_mass, self._ln_prior_mass(children) + ln_bayes])
+        self._variation = np.concatenate([self._variation, np.repeat(variation, len(quarters))])
+        self._first_child = np.concatenate([self._first_child, np.full(len(ln_bayes), -1)])
+
+    def _ln_prior_mass(self, cells: Cells) -> Array:
+        """Approximate, and generous to a cell that the prior's edge crosses."""
+        grid, prior = self._grid, self._grid.prior
+        stretches = grid.stretch(prior.rate(cells.unit_low)), grid.stretch(prior.rate(cells.unit_high))
+        ln_low = np.maximum(np.log(cells.frequency_low / np.maximum(*stretches)), prior.ln_frequency_low)
+        ln_high = np.minimum(np.log(cells.frequency_high / np.minimum(*stretches)), prior.ln_frequency_high)
+        width = np.minimum(ln_high - ln_low, np.log(cells.frequency_high / cells.frequency_low))
+        ln_density = prior.ln_density(0.5 * (ln_low + ln_high), 0.5 * (cells.unit_low + cells.unit_high))
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(width, 0.0) * (cells.unit_high - cells.unit_low)) + np.maximum(ln_density, -200.0)
+
+    def _set_probabilities(self) -> None:
+        ln_mass = self._ln_mass + 0.3 * np.minimum(self._variation, 2.0 * _SMOOTH_ENOUGH)
+        probability = (1.0 - _TEMPERED_SHARE) * normalised(ln_mass) + _TEMPERED_SHARE * normalised(0.6 * ln_mass)
+        cells = self._cells
+        area = np.log(cells.frequency_high / cells.frequency_low) * (cells.unit_high - cells.unit_low)
+        self._cumulative = np.cumsum(probability)
+        self._density = probability / np.maximum(area, math.ulp(0.0))

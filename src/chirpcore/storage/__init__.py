@@ -1,0 +1,1 @@
+"""Fit results and search tables, and their formats."""

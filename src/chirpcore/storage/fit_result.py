@@ -1,0 +1,154 @@
+"""The result of a fit, and its files."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chirpcore.fitting.posterior import Posterior, spread
+from chirpcore.fitting.predictive import Predictive
+from chirpcore.judging.verdict import verdict
+from chirpcore.model.arrays import Array
+from chirpcore.model.binary import strain_amplitude, wave_frequency_hz
+from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.model import build_model
+from chirpcore.model.options import ModelOptions
+from chirpcore.model.prior import Prior
+from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
+from chirpcore.storage.formats import FORMAT
+from chirpcore.storage.netcdf import Group, read_groups, write_groups
+from chirpcore.version import __version__
+
+EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
+FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
+POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
+REPORT_FILES = ("report.html", "corner.png", "fit.png")
+_MAXIMA_FORECAST = 5
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FitResult:
+    """What `fit` returns. `evidence` is None under the paper's prior, whose bounds come from the truth."""
+
+    lightcurve: Lightcurve
+    prior: Prior
+    settings: dict[str, Any]
+    evidence: SearchResult | None
+    warnings: tuple[str, ...]
+    _posterior: Posterior
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        return f"FitResult(name={self.lightcurve.name!r}, converged={self.converged})"
+
+    @property
+    def samples(self) -> dict[str, Array]:
+        """Each parameter's draws, with shape (chain, draw)."""
+        return self._posterior.samples
+
+    @property
+    def converged(self) -> bool:
+        return self._posterior.converged
+
+    def summary(self) -> dict[str, Any]:
+        """What `chirpcore fit --json` prints."""
+        lightcurve, evidence = self.lightcurve, self.evidence
+        evidence_keys = (*EVIDENCE_KEYS, *(f"{key}_error" for key in EVIDENCE_KEYS))
+        if evidence and evidence.false_alarm_probability is not None:
+            evidence_keys += FALSE_ALARM_KEYS
+        if evidence and evidence.ln_evidence_noise_drw is not None:
+            evidence_keys += tuple(key for key in DHO_FIELDS if key not in self.samples)
+        if evidence and evidence.ln_bayes_factor_vs_drift is not None:
+            evidence_keys += CHIRP_TEST_FIELDS
+        source, fit = (self.settings.get("mass"), self.settings["redshift"]), self._predictive
+        return {
+            "format": FORMAT,
+            "version": self.version,
+            "name": lightcurve.name,
+            "n_observations": len(lightcurve),
+            "n_dropped": sum(lightcurve.dropped.values()),
+            "dropped": lightcurve.dropped,
+            "groups": list(lightcurve.groups),
+            "notes": list(lightcurve.notes),
+            "reference_time": lightcurve.reference_time,
+            **{key: getattr(evidence, key, None) for key in evidence_keys},
+            "verdict": verdict(evidence, fit.model, fit.main_period, fit.samples["chirp_mass"], self.warnings, *source)
+            if evidence
+            else None,
+            "converged": self.converged,
+            "n_draws": self._posterior.diverged.shape[1],
+            "diverged_fraction": float(self._posterior.diverged.mean()),
+            "warnings": list(self.warnings),
+            "parameters": self._posterior.parameters,
+            "source": self._source(),
+            "next_maxima": self._predictive.next_maxima(lightcurve.time[-1], _MAXIMA_FORECAST),
+            "prior": asdict(self.prior),
+            "settings": self.settings,
+        }
+
+    def save(self, folder: PathLike) -> None:
+        """Write `posterior.h5`, then `summary.json`. They replace any earlier fit there, and its report."""
+        lightcurve = self.lightcurve
+        data = {
+            "time": lightcurve.time,
+            "magnitude": lightcurve.magnitude,
+            "error": lightcurve.error,
+            "group_index": lightcurve.group_index,
+        }
+        attributes = {
+            "lightcurve": {key: getattr(lightcurve, key) for key in ("name", "groups", "dropped", "notes", "warnings")},
+            "prior": asdict(self.prior),
+            "settings": self.settings,
+            "evidence": asdict(self.evidence) if self.evidence else None,
+            "warnings": self.warnings,
+        }
+        groups = {
+            "posterior": Group(("chain", "draw"), self.samples),
+            "sample_stats": Group(("chain", "draw"), {"diverging": self._posterior.diverged.astype(np.int8)}),
+            "observed_data": Group(("observation",), data),
+        }
+        summary = json.dumps(self.summary(), indent=1, allow_nan=False)
+        if Path(folder, POSTERIOR_FILE).exists():  # what describes an earlier fit must not outlive it
+            for name in (SUMMARY_FILE, *REPORT_FILES):
+                Path(folder, name).unlink(missing_ok=True)
+        plain = {"version": self.version, "seed": self.settings["seed"]}
+        write_groups(Path(folder, POSTERIOR_FILE), groups, plain | {k: json.dumps(v) for k, v in attributes.items()})
+        write_atomically(Path(folder, SUMMARY_FILE), summary + "\n")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "FitResult":
+        """Open a `posterior.h5`, or the folder that holds one."""
+        groups, attributes = read_groups(Path(path, POSTERIOR_FILE) if Path(path).is_dir() else Path(path))
+        data, description = groups["observed_data"], json.loads(attributes["lightcurve"])
+        bands = np.array(description.pop("groups"))[data["group_index"]]
+        evidence = json.loads(attributes["evidence"])
+        return cls(
+            lightcurve=Lightcurve(data["time"], data["magnitude"], data["error"], bands, **description),
+            prior=Prior(**json.loads(attributes["prior"])),
+            settings=json.loads(attributes["settings"]),
+            evidence=SearchResult(**evidence) if evidence else None,
+            warnings=tuple(json.loads(attributes["warnings"])),
+            _posterior=Posterior(groups["posterior"], groups["sample_stats"]["diverging"].astype(bool)),
+            version=attributes["version"],
+        )
+
+    @cached_property
+    def _predictive(self) -> Predictive:
+        options = ModelOptions.among({"amplitudes": "shared"} | self.settings)  # as a file that does not say was fitted
+        return Predictive(build_model(self.lightcurve, self.prior, options), self._posterior)
+
+    def _source(self) -> dict[str, Any] | None:
+        redshift = self.settings["redshift"]
+        if redshift is None:
+            return None
+        frequency, mass = self.samples["frequency"], self.samples["chirp_mass"]
+        return {
+            "redshift": redshift,
+            "chirp_mass": spread(mass / (1.0 + redshift)),
+            "gravitational_wave_frequency": spread(wave_frequency_hz(frequency)),
+            "strain": spread(strain_amplitude(frequency, mass, redshift)),
+        }

@@ -1,0 +1,63 @@
+"""The CSV tables that chirpcore itself writes: UTF-8, one header line, and floats that read back exactly."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.runtime.spreadsheets import as_cell, from_cell
+
+Table = dict[str, Array]
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(as_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_table(path: PathLike, table: Mapping[str, Any]) -> None:
+    columns = [np.asarray(column).tolist() for column in table.values()]
+    write_atomically(path, csv_text([table.keys(), *zip(*columns, strict=True)]))
+
+
+def read_table(path: PathLike) -> Table:
+    with open(path, newline="", encoding="utf-8") as stream:
+        names, *rows = csv.reader(stream)
+    return {name: _typed([row[index] for row in rows]) for index, name in enumerate(names)}
+
+
+def read_joined(paths: Iterable[PathLike]) -> Table:
+    parts = [read_table(path) for path in paths]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def rows_where(table: Table, chosen: Array) -> Table:
+    return {name: column[chosen] for name, column in table.items()}
+
+
+def write_lightcurve(path: PathLike, lightcurve: Lightcurve) -> None:
+    table = {"mjd": lightcurve.time, "mag": lightcurve.magnitude, "magerr": lightcurve.error}
+    write_table(path, table | ({"band": lightcurve.band} if len(lightcurve.groups) > 1 else {}))
+
+
+def _typed(cells: list[str]) -> Array:
+    if cells and set(cells) <= {"True", "False"}:
+        return np.array(cells) == "True"
+    with suppress(ValueError):
+        return np.array([float(cell or "nan") for cell in cells])
+    return np.array([from_cell(cell) for cell in cells])

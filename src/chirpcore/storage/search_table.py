@@ -1,0 +1,136 @@
+"""The table that a search writes: one row for each object, as CSV or Parquet."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chirpcore.errors import InputError
+from chirpcore.runtime.files import PathLike, atomic_path
+from chirpcore.runtime.spreadsheets import from_cell
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS
+from chirpcore.storage.formats import require_known_format
+from chirpcore.storage.plain_tables import Table, csv_text
+
+Row = dict[str, Any]
+OK = "ok"
+COLUMNS: dict[str, type] = {
+    "id": str,
+    "status": str,
+    "n_observations": int,
+    **dict.fromkeys(("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp"), float),
+    **dict.fromkeys(("period", "frequency_derivative", "amplitude", "sigma", "tau", "time_to_merger"), float),
+    **dict.fromkeys(("ln_evidence_noise_error", "ln_bayes_factor_error", "ln_bayes_factor_chirp_error"), float),
+    "reference_time": float,
+    "n_cycles": float,
+    "n_dropped": int,
+    "warnings": str,
+    "source": str,
+    "settings": str,
+    "seed": int,
+    "version": str,
+    "format": int,
+}
+OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
+    "false_alarm": {
+        "false_alarm_probability": float,
+        "false_alarm_probability_error": float,
+        "false_alarm_trials": int,
+        "false_discovery_rate": float,
+        "null_ln_bayes_factors": str,
+    },
+    "dho": dict.fromkeys(DHO_FIELDS, float),
+    "test_chirp": dict.fromkeys(CHIRP_TEST_FIELDS, float),
+}
+_ROWS_A_BATCH = 5000
+_PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
+
+
+def status_kind(status: str) -> str:
+    """Messages differ in their details, so they are counted by how they begin."""
+    return re.split(r":|\. | \(", status, maxsplit=1)[0]
+
+
+def is_parquet(path: PathLike) -> bool:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".csv", *_PARQUET_SUFFIXES):
+        raise InputError(f"{path}: the name of a search table must end in .csv or .parquet.")
+    return suffix != ".csv"
+
+
+def write_search_table(path: PathLike, rows: Iterable[Row], extras: Iterable[str] = ()) -> None:
+    """`extras` are keys of `OPTIONAL_COLUMNS`."""
+    columns = _columns(extras)
+    remaining = iter(rows)
+    batches = iter(lambda: list(islice(remaining, _ROWS_A_BATCH)), [])
+    with atomic_path(path) as partial, partial.open("wb") as stream:
+        if is_parquet(path):
+            import pyarrow as pa
+            import pyarrow.parquet as pq
+
+            kinds = {str: pa.string(), int: pa.int64(), float: pa.float64()}
+            schema = pa.schema([(name, kinds[kind]) for name, kind in columns.items()])
+            with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
+                for batch in batches:
+                    writer.write_table(pa.Table.from_pylist(batch, schema))
+        else:
+            stream.write(csv_text([columns]).encode())
+            for batch in batches:
+                stream.write(csv_text(map(row.get, columns) for row in batch).encode())
+
+
+def search_rows(path: PathLike, rows_a_batch: int = 2000) -> Iterator[Row]:
+    """Stream a stored table. What is missing is None."""
+    try:
+        for row in _parquet_rows(path, rows_a_batch) if is_parquet(path) else _csv_rows(path):
+            require_known_format(int(row["format"]), path)
+            yield row
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: is missing, truncated or not a search table ({error}). Search again.") from error
+
+
+def load_search_table(path: PathLike) -> Table:
+    """Open what `search_catalogue` wrote, as a dict of columns that pandas and astropy accept. Gaps are NaN."""
+    rows = list(search_rows(path))
+    blanks: dict[type, Any] = {str: "", int: 0, float: np.nan}
+    return {
+        name: np.array([blanks[kind] if row[name] is None else row[name] for row in rows], dtype=kind)
+        for name, kind in _columns_among(rows[0] if rows else ()).items()
+    }
+
+
+def _columns(extras: Iterable[str]) -> dict[str, type]:
+    """The format comes last, so that a row cut short cannot be read."""
+    *leading, last = COLUMNS.items()
+    return dict([*leading, *(column for key in extras for column in OPTIONAL_COLUMNS[key].items()), last])
+
+
+def _columns_among(names: Iterable[str]) -> dict[str, type]:
+    return _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
+
+
+def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:
+    import pyarrow.parquet as pq
+
+    for batch in pq.ParquetFile(path, buffer_size=2**16, pre_buffer=False).iter_batches(
+        rows_a_batch, use_threads=False
+    ):
+        yield from batch.to_pylist()
+
+
+def _csv_rows(path: PathLike) -> Iterator[Row]:
+    with open(path, newline="", encoding="utf-8") as stream:
+        reader = csv.DictReader(stream)
+        columns = _columns_among(reader.fieldnames or ())
+        for row in reader:
+            require_known_format(int(row["format"]), path)
+            yield {
+                name: from_cell(row[name]) if kind is str else kind(row[name]) if row[name] else None
+                for name, kind in columns.items()
+            }
