@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import yaml
-from snakemake.utils import min_version, validate as check_schema
+from snakemake.utils import min_version
 
-from chirpcore.study.config import check_consistency, with_types
+from chirpcore.study.config import check_consistency, check_schema, with_model_options, with_types
 
 min_version("9.27")
 
@@ -16,8 +16,8 @@ configfile: workflow.source_path("config/config.yaml")
 report: "workflow/report/workflow.rst"
 
 
-SCHEMA = "workflow/schemas/config.schema.yaml"
-config.update(with_types(config, yaml.safe_load(Path(workflow.basedir, SCHEMA).read_text())))
+SCHEMA = with_model_options(yaml.safe_load(Path(workflow.basedir, "workflow/schemas/config.schema.yaml").read_text()))
+config.update(with_types(config, SCHEMA))
 check_schema(config, SCHEMA)
 check_consistency(config)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import chirpcore
 from chirpcore.catalogue.inputs import input_files
+from chirpcore.model.options import OPTION_NAMES
 from chirpcore.runtime.process import use_one_thread
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import config_subset, mock_names
@@ -31,7 +32,7 @@ STAGE_KEYS = {
     "infer": ["seed", "inference"],
     "power": [*NOISE_KEYS, "power.period_days"],
     "mock_catalogue": [*NOISE_KEYS, "power.amplitudes", "power.merger_years", "catalogue.simulated.signal_fraction"],
-    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", "errors", "noise", "harmonics", "doppler", "amplitudes", "test_chirp", "false_alarm", "trials", "null_replicates"])],
+    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", *OPTION_NAMES, "test_chirp", "false_alarm", "trials", "null_replicates"])],
 }
 FIGURE_NEEDS = {
     "population": ["census"],

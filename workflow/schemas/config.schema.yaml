@@ -1,3 +1,4 @@
+# The model's options, which `inference` and `catalogue` also take, are added from src/chirpcore/model/options.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of the study and of the catalogue search.
 type: object
@@ -159,8 +160,8 @@ properties:
     description: How each mock is fitted.
     type: object
     additionalProperties: false
-    required: [sampler, prior, frequency_factors, derivative_factors, blind_period_days, blind_time_left_years, errors,
-      noise, harmonics, doppler, amplitudes, test_chirp, chains, warmup, draws, max_draws]
+    required: [sampler, prior, frequency_factors, derivative_factors, blind_period_days, blind_time_left_years,
+      test_chirp, chains, warmup, draws, max_draws]
     properties:
       sampler:
         description: guided, or the paper's comb, which is far slower.
@@ -192,18 +193,6 @@ properties:
         minItems: 2
         maxItems: 2
         items: {type: number, exclusiveMinimum: 0}
-      errors:
-        description: Whether error bars are trusted (given) or get a fitted scale (fit).
-        enum: [given, fit]
-      noise:
-        description: 'The noise model: a damped random walk, or a damped harmonic oscillator.'
-        enum: [drw, dho]
-      harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
-      doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
-      amplitudes:
-        description: Of signal and noise in each band. auto is scaled if the labels name different filters, and otherwise
-          shared.
-        enum: [auto, shared, scaled, free]
       test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
         type: boolean}
       chains: {description: 'Chains, run in turn on one core.', type: integer, minimum: 2}
@@ -233,8 +222,8 @@ properties:
     description: The catalogue target.
     type: object
     additionalProperties: false
-    required: [inputs, read, shards, period_days, time_left_years, tau_days, errors, noise, harmonics, doppler, amplitudes,
-      test_chirp, false_alarm, trials, null_replicates, top_candidates, simulated]
+    required: [inputs, read, shards, period_days, time_left_years, tau_days, test_chirp, false_alarm,
+      trials, null_replicates, top_candidates, simulated]
     properties:
       inputs:
         description: Files, folders, or CSV or Parquet tables of many objects. Empty means a simulated catalogue.
@@ -279,18 +268,6 @@ properties:
         minItems: 2
         maxItems: 2
         items: {type: number, exclusiveMinimum: 0}
-      errors:
-        description: Whether error bars are trusted (given) or get a fitted scale (fit).
-        enum: [given, fit]
-      noise:
-        description: 'The noise model: a damped random walk, or a damped harmonic oscillator.'
-        enum: [drw, dho]
-      harmonics: {description: Of the chirp's phase., type: integer, minimum: 1, maximum: 8}
-      doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
-      amplitudes:
-        description: Of signal and noise in each band. auto is scaled if the labels name different filters, and otherwise
-          shared.
-        enum: [auto, shared, scaled, free]
       test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
         type: boolean}
       false_alarm:

@@ -5,27 +5,24 @@ from dataclasses import asdict
 from typing import Any
 
 from chirpcore.api.read import as_lightcurve
+from chirpcore.api.signatures import takes_model_options
 from chirpcore.errors import InputError
 from chirpcore.fitting.checks import fit_warnings
 from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
-from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
+from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.full_result import search_result
 from chirpcore.storage.fit_result import FitResult
 
 
+@takes_model_options
 def fit(
     lightcurve: Any,
     prior: Prior | None = None,
     *,
-    errors: ErrorMode = "fit",
-    noise: str = "drw",
-    harmonics: int = 1,
-    doppler: bool = False,
-    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     sampler: SamplerName = "guided",
     seed: int = 0,
@@ -38,16 +35,11 @@ def fit(
     draws: int | None = None,
     max_draws: int | None = None,
     progress: bool = False,
+    **model_options: Any,
 ) -> FitResult:
     """Sample the posterior of a chirp in quasar noise.
 
     lightcurve: a `Lightcurve`, or anything that `read` takes.
-    errors: "fit" gives each group's error bars an unknown scale; "given" trusts them.
-    noise: "drw", the damped random walk, or "dho", the damped harmonic oscillator.
-    harmonics: how many harmonics of the chirp's phase make the pulse, up to 8.
-    doppler: the amplitude grows as f^(1/3).
-    amplitudes: "scaled" gives each group its own amplitudes of signal and noise, in one proportion; "free" fits the
-        two apart; "shared" gives all groups the same. "auto" is "scaled" if their labels name different filters.
     test_chirp: compares gravitational waves with a linear drift, and fits the braking index.
     redshift: adds the source-frame mass and the strain to the summary.
     mass: a total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.
@@ -60,7 +52,7 @@ def fit(
         raise InputError(f"The mass is in solar masses, from 1e2 to 1e13, and not {mass}.")
     if mass is not None and redshift is None:
         raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
-    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
+    options = ModelOptions(**model_options)
     schedule = Schedule.of(sampler, chains, warmup, draws, max_draws)
     prior, alarm_options = prior or Prior(), false_alarm_options(false_alarm, trials)
     for name, is_asked in {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": mass}.items():

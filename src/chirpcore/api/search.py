@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chirpcore.api.read import as_lightcurve
+from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.catalogue.run import run_search
 from chirpcore.catalogue.work import Settings, with_pool_size
 from chirpcore.errors import InputError
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
-from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
+from chirpcore.model.options import OPTION_NAMES, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import is_path
@@ -23,19 +24,16 @@ if TYPE_CHECKING:
     from chirpcore.searching.result import SearchResult
 
 
+@takes_model_options
 def search(
     lightcurve: Any,
     prior: Prior | None = None,
     *,
-    errors: ErrorMode = "fit",
-    noise: str = "drw",
-    harmonics: int = 1,
-    doppler: bool = False,
-    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
+    **model_options: Any,
 ) -> "SearchResult":
     """The three evidence values and the best parameters of one object: a `Lightcurve`, or anything that `read` takes.
 
@@ -45,21 +43,17 @@ def search(
     from chirpcore.searching.full_result import search_result
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
-    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
+    options = ModelOptions(**model_options)
     evidence = Evidence(build_model(as_lightcurve(lightcurve), prior, options), seed)
     return search_result(evidence, alarm_options, test_chirp)
 
 
+@takes_model_options
 def search_catalogue(
     inputs: PathLike | Iterable[PathLike],
     out: PathLike,
     prior: Prior | None = None,
     *,
-    errors: ErrorMode = "fit",
-    noise: str = "drw",
-    harmonics: int = 1,
-    doppler: bool = False,
-    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
@@ -79,9 +73,9 @@ def search_catalogue(
         raise InputError(f"--workers must be at least 1, not {workers}.")
     settings = Settings(
         require_blind(prior, "A search"),
-        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
+        ModelOptions.among(read_options),
         check_seed(seed),
-        ReadOptions(**read_options),
+        ReadOptions(**{name: value for name, value in read_options.items() if name not in OPTION_NAMES}),
         false_alarm_options(false_alarm, trials),
         bool(test_chirp),
     )

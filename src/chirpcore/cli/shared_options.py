@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS
-from chirpcore.model.options import AMPLITUDE_MODES, MAX_HARMONICS, NOISE_NAMES, ModelOptions
+from chirpcore.model.options import OPTION_NAMES, ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.reading.options import ReadOptions
 
@@ -23,30 +23,13 @@ def add_model_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--tau", **span, help="the noise's damping time in days (default: the spacing of nights to the span)"
     )
-    group.add_argument(
-        "--errors",
-        choices=("fit", "given"),
-        default="fit",
-        help="fit a scale for the error bars (default), or trust them",
-    )
-    group.add_argument(
-        "--noise", choices=NOISE_NAMES, default="drw", help="a damped random walk (default), or harmonic oscillator"
-    )
-    group.add_argument(
-        "--harmonics",
-        type=int,
-        default=1,
-        metavar="N",
-        help=f"for sawtooths and flares; 1 (default) to {MAX_HARMONICS}",
-    )
-    group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
-    group.add_argument(
-        "--amplitudes",
-        choices=AMPLITUDE_MODES,
-        default="auto",
-        help="of signal and noise in each band: the same in all, scaled together, or each free "
-        "(default: scaled if the bands have names of different filters)",
-    )
+    for option in fields(ModelOptions):
+        flag, choices, meaning = f"--{option.name}", option.metadata["choices"], option.metadata["meaning"]
+        if option.type is bool:
+            group.add_argument(flag, action="store_true", help=meaning)
+        else:
+            kind: dict[str, Any] = {"type": int, "metavar": "N"} if option.type is int else {"choices": choices}
+            group.add_argument(flag, **kind, default=option.default, help=f"{meaning} (default: {option.default})")
     group.add_argument(
         "--test-chirp",
         action="store_true",
@@ -94,7 +77,7 @@ def prior_of(arguments: Namespace) -> Prior:
 
 def model_options_of(arguments: Namespace) -> dict[str, Any]:
     """The keywords that `fit` and `search_catalogue` share."""
-    names = (*(field.name for field in fields(ModelOptions)), "test_chirp", "false_alarm", "trials", "seed")
+    names = (*OPTION_NAMES, "test_chirp", "false_alarm", "trials", "seed")
     return {name: getattr(arguments, name) for name in names}
 
 

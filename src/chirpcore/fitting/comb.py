@@ -13,6 +13,7 @@ from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.model.chirp import chirp_rate
 from chirpcore.model.chirp_priors import BlindPrior, Comb, CombPrior, comb_spacings
 from chirpcore.model.model import Model
+from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT
 
 
 class CombSampler:
@@ -41,7 +42,7 @@ class CombSampler:
                 for i in range(count):
                     self._states[chain], points[:, chain, i], diverged[chain, i] = self._step(self._states[chain])
                     tick(1)
-        points[0], points[1] = np.log(points[0]), self._prior.rate_unit(points[1])
+        points[LN_FREQUENCY], points[RATE_UNIT] = np.log(points[LN_FREQUENCY]), self._prior.rate_unit(points[RATE_UNIT])
         return Draws(points, diverged)
 
     def _advance(self, state: Any) -> tuple[Any, Any, Any]:

@@ -8,6 +8,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import warped_time
 from chirpcore.model.model import Model
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.searching.integration.weights import Sample, normalised
 
 
@@ -29,13 +30,15 @@ class Coordinates:
         self._widest = np.array([0.5, 0.25, *np.ones(len(noise))])
 
         weights = normalised(sample.ln_weights)
-        centred = sample.points[2:] - (sample.points[2:] @ weights)[:, None]
+        centred = sample.points[NUISANCE] - (sample.points[NUISANCE] @ weights)[:, None]
         covariance = (centred * weights) @ centred.T + np.diag((1e-4 * noise.width) ** 2)
         self._noise_widths = np.linalg.inv(covariance).diagonal() ** -0.5
 
         # The loudest plausible template sets the chirp's widths, by the Fisher matrix of its phase.
         plausible = sample.points[:, np.argsort(-weights)[: max(1, min(256, int(np.count_nonzero(weights > 1e-6))))]]
-        factors = likelihood.factors(np.exp(plausible[0]), chirp.rate(plausible[1]), plausible[2:], model.shape.count)
+        factors = likelihood.factors(
+            np.exp(plausible[LN_FREQUENCY]), chirp.rate(plausible[RATE_UNIT]), plausible[NUISANCE], model.shape.count
+        )
         radians_per_cycle = 2.0 * math.pi * model.shape.count * math.sqrt(2.0 * factors.power.max() + 4.0)
         self._rates = chirp.rate(0.0) + (chirp.rate(1.0) - chirp.rate(0.0)) * np.linspace(0.0, 1.0, 17)
         warped = warped_time(model.offset_days, self._rates[:, None])
@@ -52,8 +55,8 @@ class Coordinates:
     def widths(self, positions: Array) -> Array:
         """Rounded to powers of two, so that they are constant over whole regions."""
         points = self.points(positions)
-        frequency, rate = np.exp(points[0]), self._prior.rate(points[1])
-        rate_per_unit = (self._prior.rate(points[1] + 1e-4) - rate) / 1e-4
+        frequency, rate = np.exp(points[LN_FREQUENCY]), self._prior.rate(points[RATE_UNIT])
+        rate_per_unit = (self._prior.rate(points[RATE_UNIT] + 1e-4) - rate) / 1e-4
         widths = np.empty_like(positions)
         widths[:, 0] = self._frequency_width / frequency
         widths[:, 1] = np.interp(rate, self._rates[1:], self._derivative_widths) / (frequency * rate_per_unit)

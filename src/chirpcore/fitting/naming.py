@@ -9,23 +9,24 @@ from chirpcore.model.binary import redshifted_chirp_mass
 from chirpcore.model.chirp import DAYS_PER_YEAR, frequency_derivative
 from chirpcore.model.model import Model, main_group
 from chirpcore.model.parameter_layout import group_parameter_names
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
 
 def named_draws(model: Model, points: Array, linear: Array) -> dict[str, Array]:
     """`linear` is from `linear_posterior`. The groups' gains become a sigma and an amplitude for each."""
-    frequency, rate = np.exp(points[0]), model.chirp_prior.rate(points[1])
+    frequency, rate = np.exp(points[LN_FREQUENCY]), model.chirp_prior.rate(points[RATE_UNIT])
     offsets, cosines, sines = linear[: model.n_groups], linear[model.n_groups :: 2], linear[model.n_groups + 1 :: 2]
     samples = {"period": 1.0 / frequency, "frequency": frequency}
     samples["frequency_derivative"] = frequency_derivative(frequency, rate)
     for suffix, cosine, sine in zip(harmonic_suffixes(model), cosines, sines, strict=True):
         samples[f"amplitude{suffix}"] = np.hypot(cosine, sine)
         samples[f"phase{suffix}"] = _about_circular_mean(np.arctan2(sine, cosine))
-    nuisance = zip(model.nuisance_prior.names, np.exp(points[2:]), strict=True)
+    nuisance = zip(model.nuisance_prior.names, np.exp(points[NUISANCE]), strict=True)
     samples |= {name: values for name, values in nuisance if "_gain_" not in name}
     by_group = {"mean": offsets}
     if model.layout.n_gains:
-        by_group["amplitude"] = samples["amplitude"] * model.signal_gains(points[2:])
-        by_group["sigma"] = samples["sigma"] * model.noise_gains(points[2:])
+        by_group["amplitude"] = samples["amplitude"] * model.signal_gains(points[NUISANCE])
+        by_group["sigma"] = samples["sigma"] * model.noise_gains(points[NUISANCE])
     samples["mean"] = offsets[main_group(model.lightcurve)]
     for stem, values in by_group.items():
         samples |= zip(group_parameter_names(stem, model.n_groups), values, strict=True)

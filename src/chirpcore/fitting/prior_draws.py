@@ -13,6 +13,7 @@ from chirpcore.model.chirp_priors import CombPrior, comb_spacings
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
+from chirpcore.model.points import LN_FREQUENCY
 from chirpcore.model.prior import Prior
 
 _DEAFENING_LN_SIGMA = 14.0
@@ -39,6 +40,6 @@ def draw_comb_prior(
     frequency = np.asarray(jax.lax.map(one_frequency, jax.random.split(jax.random.key(seed), size)))
     # Under deafening noise the data say nothing, so the step that restores the amplitudes returns their prior.
     points = np.tile([[0.0], [0.0], [_DEAFENING_LN_SIGMA], [0.0]], size)
-    points[0] = np.log(frequency)
+    points[LN_FREQUENCY] = np.log(frequency)
     linear = linear_posterior(Likelihood(model, double=True), points, np.random.default_rng(seed))
     return (frequency - lowest_frequency) / spacing, np.hypot(*linear[-2:]) / model.scale

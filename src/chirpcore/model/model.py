@@ -14,6 +14,7 @@ from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
 from chirpcore.model.parameter_layout import ParameterLayout, names_several_filters
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
 
@@ -84,10 +85,10 @@ class Model:
 
     def ln_prior(self, points: Array) -> Array:
         prior = self.chirp_prior
-        inside = (points[0] >= prior.ln_frequency_low) & (points[0] <= prior.ln_frequency_high)
-        return np.where(inside, prior.ln_density(points[0], points[1]), -np.inf) + self.nuisance_prior.ln_density(
-            points[2:]
-        )
+        inside = (points[LN_FREQUENCY] >= prior.ln_frequency_low) & (points[LN_FREQUENCY] <= prior.ln_frequency_high)
+        return np.where(
+            inside, prior.ln_density(points[LN_FREQUENCY], points[RATE_UNIT]), -np.inf
+        ) + self.nuisance_prior.ln_density(points[NUISANCE])
 
 
 def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> Model:

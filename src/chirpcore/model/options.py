@@ -1,7 +1,11 @@
-"""What a user can choose about the model, besides its prior."""
+"""What a user can choose about the model, besides its prior.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+Each option is declared here and nowhere else. The public functions, the command and the config's schema are made
+from these fields.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import Any, Literal, Self, get_args
 
@@ -9,37 +13,50 @@ from chirpcore.errors import InputError
 
 ErrorMode = Literal["fit", "given"]
 AmplitudeMode = Literal["auto", "shared", "scaled", "free"]
-AMPLITUDE_MODES = get_args(AmplitudeMode)
 MAX_HARMONICS = 8
 NOISE_NAMES = ("drw", "dho")  # the keys of NOISE_MODELS; importing those would start NumPy before threads are limited
 
 
+def _option(default: Any, choices: Sequence[Any], meaning: str) -> Any:
+    return field(default=default, metadata={"choices": choices, "meaning": meaning})
+
+
 @dataclass(frozen=True, kw_only=True)
 class ModelOptions:
-    """`chirpcore.fit` documents each."""
-
-    errors: ErrorMode = "fit"
-    noise: str = "drw"
-    harmonics: int = 1
-    doppler: bool = False
-    amplitudes: AmplitudeMode = "auto"
+    errors: ErrorMode = _option(
+        "fit", get_args(ErrorMode), "'fit' gives each group's error bars an unknown scale; 'given' trusts them"
+    )
+    noise: str = _option("drw", NOISE_NAMES, "'drw' is a damped random walk, and 'dho' a damped harmonic oscillator")
+    harmonics: int = _option(
+        1,
+        range(1, MAX_HARMONICS + 1),
+        "how many harmonics of the chirp's phase make the pulse, for sawtooths and flares",
+    )
+    doppler: bool = _option(False, (True, False), "the amplitude grows as f^(1/3)")
+    amplitudes: AmplitudeMode = _option(
+        "auto",
+        get_args(AmplitudeMode),
+        "'scaled' gives each group its own amplitudes of signal and noise, in one proportion; 'free' fits the two "
+        "apart; 'shared' gives all groups the same; 'auto' is 'scaled' if their labels name different filters",
+    )
 
     def __post_init__(self) -> None:
-        choices = {"errors": ("fit", "given"), "noise": NOISE_NAMES, "amplitudes": AMPLITUDE_MODES}
-        for name, allowed in choices.items():
-            if getattr(self, name) not in allowed:
-                raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, not {getattr(self, name)!r}.")
-        if not isinstance(self.harmonics, Integral) or not 1 <= self.harmonics <= MAX_HARMONICS:
-            raise InputError(f"harmonics must be a whole number from 1 to {MAX_HARMONICS}, not {self.harmonics!r}.")
-        if self.doppler not in (True, False):
-            raise InputError(f"doppler must be True or False, not {self.doppler!r}.")
-        object.__setattr__(self, "harmonics", int(self.harmonics))
-        object.__setattr__(self, "doppler", bool(self.doppler))
+        for option in fields(self):
+            value, choices = getattr(self, option.name), option.metadata["choices"]
+            if isinstance(choices, range):
+                is_allowed = isinstance(value, Integral) and value in choices
+                allowed = f"a whole number from {choices[0]} to {choices[-1]}"
+            else:
+                is_allowed, allowed = value in choices, " or ".join(map(repr, choices))
+            if not is_allowed:
+                raise InputError(f"{option.name} must be {allowed}, not {value!r}.")
+            object.__setattr__(self, option.name, choices[choices.index(value)])  # as a plain Python value
 
     @classmethod
     def among(cls, settings: Mapping[str, Any]) -> Self:
         """From those of the keys that name an option."""
-        return cls(**{field.name: settings[field.name] for field in fields(cls) if field.name in settings})
+        return cls(**{name: settings[name] for name in OPTION_NAMES if name in settings})
 
 
+OPTION_NAMES = tuple(option.name for option in fields(ModelOptions))
 ERRORS_GIVEN = ModelOptions(errors="given")

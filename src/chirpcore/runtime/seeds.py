@@ -1,9 +1,22 @@
 """Seeds that depend on what a job is, and never on when or where it runs."""
 
 import hashlib
+from enum import IntEnum
 from numbers import Integral
 
 from chirpcore.errors import InputError
+
+
+class Stream(IntEnum):
+    """Each use of one seed has random numbers of its own. Results depend on these values, so they never change."""
+
+    NOISE = 0
+    CHIRP = 1
+    STEADY = 2
+    SAMPLER = 3
+    SIMULATED_TRIALS = 4
+    NULL_TRIALS = 5
+    RIVAL_LAWS = 6
 
 
 def derive_seed(seed: int, *identity: object) -> int:

@@ -11,7 +11,8 @@ from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
-from chirpcore.runtime.seeds import check_seed
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.runtime.seeds import Stream, check_seed
 from chirpcore.searching.integration import noise_posterior, signal_posterior
 from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
@@ -41,7 +42,7 @@ class Evidence:
             self._likelihood.ln_noise_only,
             model,
             model.noise_prior,
-            self._rng(0),
+            self._rng(Stream.NOISE),
             noise_error * coarseness,
             0 if coarseness == 1 else _COARSE_DRAWS,
         )
@@ -50,12 +51,12 @@ class Evidence:
 
     @cached_property
     def chirp(self) -> tuple[Proposal, Sample]:
-        return self._integrate(self.model, self._grid, self._rng(1))
+        return self._integrate(self.model, self._grid, self._rng(Stream.CHIRP))
 
     @cached_property
     def steady(self) -> tuple[Proposal, Sample]:
         model = self.model.steady()
-        return self._integrate(model, TemplateGrid(model), self._rng(2))
+        return self._integrate(model, TemplateGrid(model), self._rng(Stream.STEADY))
 
     @property
     def ln_bayes_factor(self) -> float:
@@ -63,11 +64,11 @@ class Evidence:
 
     @property
     def best_period(self) -> float:
-        return math.exp(-best_point(self.chirp[1], self.model.lightcurve.span)[0])
+        return math.exp(-best_point(self.chirp[1], self.model.lightcurve.span)[LN_FREQUENCY])
 
     def under_law(self, law: ChirpLaw, coarseness: float = 1.0) -> Sample:
         """The posterior if the frequency followed another law."""
-        rng = np.random.default_rng([self.seed, 6, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index))])
+        rng = self._rng(Stream.RIVAL_LAWS, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index)))
         return self._integrate_rival(replace(self.model, law=law), rng, coarseness)[0]
 
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
@@ -82,9 +83,9 @@ class Evidence:
     def result(self) -> SearchResult:
         model, noise, chirp, steady = self.model, self.noise_sample, self.chirp[1], self.steady[1]
         best = best_point(chirp, model.lightcurve.span)
-        frequency, rate = math.exp(best[0]), float(model.chirp_prior.rate(best[1]))
+        frequency, rate = math.exp(best[LN_FREQUENCY]), float(model.chirp_prior.rate(best[RATE_UNIT]))
         linear = linear_posterior(self._likelihood, best[:, None])[:, 0]
-        noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[2:]).tolist(), strict=True))
+        noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[NUISANCE]).tolist(), strict=True))
         return SearchResult(
             n_observations=len(model.lightcurve),
             ln_evidence_noise=noise.ln_evidence,
@@ -116,8 +117,8 @@ class Evidence:
         ours, theirs = (ln_sum(each.score(np.exp(centres), 0.0).ln_occam) for each in (self._scanner, other))
         return ours - theirs
 
-    def _rng(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, stream])
+    def _rng(self, stream: Stream, *identity: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream, *identity])
 
     def _integrate(self, model: Model, grid: TemplateGrid, rng: np.random.Generator) -> tuple[Proposal, Sample]:
         return signal_posterior.integrate(
@@ -134,5 +135,5 @@ class Evidence:
 
 def best_point(sample: Sample, span_days: float) -> Array:
     """The best draw within the window of frequency, one resolution element wide, that holds the most posterior."""
-    window = densest_window(np.exp(sample.points[0]), normalised(sample.ln_weights), 1.0 / span_days)
+    window = densest_window(np.exp(sample.points[LN_FREQUENCY]), normalised(sample.ln_weights), 1.0 / span_days)
     return sample.points[:, window[np.argmax(sample.ln_target[window])]]

@@ -1,15 +1,31 @@
-"""What the config's schema cannot do."""
+"""Complete the config's schema, and check what it cannot."""
 
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any
 
 from chirpcore.errors import InputError
+from chirpcore.model.options import ModelOptions
 from chirpcore.study.plan import Config
 
 _WORDS: dict[str, dict[str, Any]] = {
     "null": {"null": None, "None": None},
     "boolean": {"true": True, "True": True, "false": False, "False": False},
 }
+
+
+def with_model_options(schema: dict[str, Any]) -> dict[str, Any]:
+    """The schema, with the model's options added to the sections that take them."""
+    for section in (schema["properties"][name] for name in ("inference", "catalogue")):
+        for option in fields(ModelOptions):
+            choices, entry = option.metadata["choices"], {"description": option.metadata["meaning"]}
+            if isinstance(choices, range):
+                entry |= {"type": "integer", "minimum": choices[0], "maximum": choices[-1]}
+            else:
+                entry |= {"type": "boolean"} if option.type is bool else {"enum": list(choices)}
+            section["properties"][option.name] = entry
+            section["required"].append(option.name)
+    return schema
 
 
 def with_types(value: Any, schema: dict[str, Any]) -> Any:
@@ -28,6 +44,17 @@ def with_types(value: Any, schema: dict[str, Any]) -> Any:
             if kind in ("number", "integer"):
                 return int(value) if value.lstrip("-").isdigit() else float(value)
     return next((choice for choice in schema.get("enum", []) if str(choice) == value), value)
+
+
+def check_schema(config: Config, schema: dict[str, Any]) -> None:
+    import jsonschema  # Snakemake brings it
+
+    try:
+        jsonschema.validate(config, schema)
+    except jsonschema.ValidationError as error:
+        raise InputError(
+            f"The config is wrong at {'.'.join(map(str, error.path)) or 'its top'}: {error.message}."
+        ) from None
 
 
 def check_consistency(config: Config) -> None:

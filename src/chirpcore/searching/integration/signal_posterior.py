@@ -13,6 +13,7 @@ import numpy as np
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT, TEMPLATE
 from chirpcore.searching.integration import noise_posterior
 from chirpcore.searching.integration.noise_posterior import NoisePosterior
 from chirpcore.searching.integration.proposals import StudentMixture
@@ -58,8 +59,8 @@ class Proposal:
         return np.array(
             [
                 share
-                * (floor + (1.0 - _EVERYWHERE_SHARE) * pair.templates.density(points[:2]))
-                * pair.noise.density(points[2:])
+                * (floor + (1.0 - _EVERYWHERE_SHARE) * pair.templates.density(points[TEMPLATE]))
+                * pair.noise.density(points[NUISANCE])
                 for pair, share in zip(self.pairs, self.shares, strict=True)
             ]
         )
@@ -68,7 +69,9 @@ class Proposal:
         ln_target = self.model.ln_prior(points)
         ln_weights, inside = ln_target.copy(), np.isfinite(ln_target)
         kept = points[:, inside]
-        ln_target[inside] += likelihood.ln_with_signal(np.exp(kept[0]), self.model.chirp_prior.rate(kept[1]), kept[2:])
+        ln_target[inside] += likelihood.ln_with_signal(
+            np.exp(kept[LN_FREQUENCY]), self.model.chirp_prior.rate(kept[RATE_UNIT]), kept[NUISANCE]
+        )
         ln_weights[inside] = ln_target[inside] - np.log(self.shared_densities(kept).sum(axis=0) + 1e-300)
         return Sample(points, ln_target, ln_weights)
 
@@ -126,7 +129,7 @@ def integrate(
         if sample.size_for(target_error) <= patience:
             return proposal, sample
 
-        ln_frequency, rate_unit = sample.points[:2, np.argmax(sample.ln_weights)]
+        ln_frequency, rate_unit = sample.points[TEMPLATE, np.argmax(sample.ln_weights)]
         proposal = with_pair_at(proposal, np.exp(ln_frequency), model.chirp_prior.rate(rate_unit))
 
 

@@ -11,6 +11,7 @@ from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model, build_model, scatter_about_means
 from chirpcore.model.null_templates import null_model
+from chirpcore.runtime.seeds import Stream
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.integration.weights import normalised
 from chirpcore.searching.significance.counting import FalseAlarm, sequential_estimate
@@ -27,7 +28,7 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
     noise still strays from the object's, and with it the penalty for the amplitude, so that is made equal too. Without
     these steps trials score lower than real noise does, and the probabilities are too small.
     """
-    model, sample, rng = evidence.model, evidence.noise_sample, _own_stream(evidence, 4)
+    model, sample, rng = evidence.model, evidence.noise_sample, _own_stream(evidence, Stream.SIMULATED_TRIALS)
     data, weights = model.lightcurve, normalised(sample.ln_weights)
     scatter = scatter_about_means(data)
     while True:
@@ -40,7 +41,7 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
 
 def null_scores(evidence: Evidence) -> Iterator[float]:
     """The real data, searched with random null templates."""
-    rng = _own_stream(evidence, 5)
+    rng = _own_stream(evidence, Stream.NULL_TRIALS)
     while True:
         yield evidence.rival_ln_bayes_factor(null_model(evidence.model, rng), rng, _coarseness(evidence.model))
 
@@ -58,7 +59,7 @@ def _coarseness(model: Model) -> float:
     return _PLAIN_COARSENESS if is_plain else 1.0
 
 
-def _own_stream(evidence: Evidence, stream: int) -> np.random.Generator:
+def _own_stream(evidence: Evidence, stream: Stream) -> np.random.Generator:
     """A catalogue shares one seed, but its objects must not share their trials."""
     fingerprint = hashlib.sha256(evidence.model.lightcurve.magnitude.tobytes()).digest()
     return np.random.default_rng([evidence.seed, stream, int.from_bytes(fingerprint[:8])])
