@@ -16,7 +16,7 @@ import pandas as pd  # noqa: E402
 
 import chirpcore  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
-from chirpcore.model.options import ERRORS_GIVEN  # noqa: E402
+from chirpcore.model.options import PAPER_OPTIONS  # noqa: E402
 from chirpcore.plots.style import BLUE, PAGE_INCHES, new_figure, save_figure, styled  # noqa: E402
 from chirpcore.searching.evidence import Evidence  # noqa: E402
 from chirpcore.searching.integration.weights import normalised  # noqa: E402
@@ -47,7 +47,7 @@ def searched(inputs: Path | list[Path], **options: object) -> pd.DataFrame:
 
 def noise_only_fit(lightcurve: chirpcore.Lightcurve) -> np.ndarray:
     """Posterior means of log SF∞ and log τ with the error bars trusted, which is the model of MacLeod et al."""
-    sample = Evidence(build_model(lightcurve, chirpcore.Prior(), ERRORS_GIVEN), 0).noise_sample
+    sample = Evidence(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), 0).noise_sample
     return (sample.points @ normalised(sample.ln_weights) + [0.5 * np.log(2), 0]) / np.log(10)
 
 

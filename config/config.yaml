@@ -97,11 +97,12 @@ catalogue:
   time_left_years: [1, 100000]
   tau_days: null
   errors: fit
-  noise: drw
+  noise: quasar
   harmonics: 1
   doppler: false
   amplitudes: auto
   test_chirp: false
+  precision: adaptive
   false_alarm: none
   trials: 999
   null_replicates: 1
@@ -143,8 +144,22 @@ validation:
   real_quasars:
     inputs: []
     band: [r]
+    sets: {}
+    models:
+      quasar: {noise: quasar}
+      drw: {noise: drw}
+      dho_clip4: {noise: dho, clip: 4}
     replicates: 3
+    simulate: true
+    injections: 1
+    amplitude_range: [0.02, 0.08]
+    injected_period_days: [15, 200]
+    time_left_years: [5, 500]
     jobs: 2
+  quasar_noise:
+    n_fits: 200
+    n_searches: 2000
+    n_mocks: 1000
   forecast:
     visit_lists: []
     amplitudes: [0.1, 0.2, 0.3, 0.5]

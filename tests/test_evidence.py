@@ -16,7 +16,7 @@ from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.kernels import factorisation as likelihood_kernel
 from chirpcore.likelihood.kernels import fft_scan as scan_kernel
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.integration import signal_posterior, weights
 from chirpcore.searching.templates.grid import TemplateGrid
@@ -118,7 +118,7 @@ CADENCES = {
 
 @pytest.mark.parametrize("cadence", CADENCES)
 def test_transform_matches_a_direct_sum(cadence):
-    model = build_model(short_mock(time=59000 + CADENCES[cadence]), chirpcore.Prior(period=(4, 500)), ERRORS_GIVEN)
+    model = build_model(short_mock(time=59000 + CADENCES[cadence]), chirpcore.Prior(period=(4, 500)), PAPER_OPTIONS)
     noise, grid = np.log([0.1, 100.0]), TemplateGrid(model)
     found = Scanner(Likelihood(model), noise).scan(grid)
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])
@@ -131,7 +131,7 @@ def test_transform_matches_a_direct_sum(cadence):
 
 def test_steady_white_noise_power_is_lomb_scargle():
     lightcurve, frequency = short_mock(), np.linspace(0.01, 0.2, 300)
-    model = build_model(lightcurve, chirpcore.Prior(scale=1e3), ERRORS_GIVEN)
+    model = build_model(lightcurve, chirpcore.Prior(scale=1e3), PAPER_OPTIONS)
     power = Likelihood(model, double=True).factors(frequency, 0.0, np.log([[1e-9], [10.0]]), 1).power
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     assert power == pytest.approx(periodogram.power(frequency, method="cython"), rel=1e-5, abs=1e-5)
@@ -150,10 +150,10 @@ def test_time_origin_and_row_order_do_not_matter():
 
 def test_differing_lengths_compile_nothing():
     chirpcore.search(short_mock())
-    before = len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_band.signatures)
+    before = len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_block.signatures)
     for size in (15, 31, 32, 33, 500):
         chirpcore.search(short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1000, size)))
-    assert (len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_band.signatures)) == before
+    assert (len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_block.signatures)) == before
 
 
 def test_twenty_thousand_points():

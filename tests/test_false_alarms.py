@@ -17,7 +17,7 @@ import chirpcore
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.null_templates import null_model
-from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.significance.counting import DiscoveryRates, pooled_estimate, sequential_estimate
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores
@@ -50,7 +50,7 @@ def test_discovery_rates_match_scipy(probabilities):
 
 @given(seed=st.integers(0, 1000), size=st.integers(10, 400))
 def test_null_clock_keeps_the_ends_and_the_order_and_has_unequal_cycles(seed, size):
-    model = build_model(random_lightcurve(seed, size), PRIOR, ERRORS_GIVEN)
+    model = build_model(random_lightcurve(seed, size), PRIOR, PAPER_OPTIONS)
     clock, steps = null_model(model, np.random.default_rng(seed)).clock_days, np.diff(model.offset_days)
     assert clock[[0, -1]] == pytest.approx(model.offset_days[[0, -1]])
     assert not np.diff(clock)[steps == 0].any()
@@ -69,7 +69,7 @@ def test_null_clock_keeps_the_ends_and_the_order_and_has_unequal_cycles(seed, si
 )
 def test_null_templates_recover_little_of_a_sinusoid(time, period, most):
     """By least squares, at the best of all frequencies."""
-    model, rng = build_model(short_mock(time=59000 + time), PRIOR, ERRORS_GIVEN), np.random.default_rng(0)
+    model, rng = build_model(short_mock(time=59000 + time), PRIOR, PAPER_OPTIONS), np.random.default_rng(0)
     signal, frequency = np.sin(2 * np.pi * model.offset_days / period), np.linspace(0.3, 3.0, 4000) / period
     shares = [
         LombScargle(null_model(model, rng).clock_days, signal).power(frequency, method="cython").max() for _ in range(9)
@@ -79,7 +79,7 @@ def test_null_templates_recover_little_of_a_sinusoid(time, period, most):
 
 def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
     lightcurve = short_mock(time=59000 + np.random.default_rng(0).uniform(0, 1100, 61))
-    null = null_model(build_model(lightcurve, PRIOR, ERRORS_GIVEN), np.random.default_rng(0))
+    null = null_model(build_model(lightcurve, PRIOR, PAPER_OPTIONS), np.random.default_rng(0))
     residual, covariance, scale = noise_model(lightcurve, 0.1, 80.0)
     padded = np.concatenate([null.clock_days, -null.clock_days])  # so that the oracle's median time is zero
     angle = phase(padded, 0.01, 4000.0)[:61]
@@ -91,12 +91,12 @@ def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
 
 @pytest.mark.parametrize("trial_scores", [simulated_scores, null_scores])
 def test_trials_score_like_noise_and_below_a_signal(trial_scores):
-    quiet = [Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, ERRORS_GIVEN), 0) for seed in range(150)]
+    quiet = [Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0) for seed in range(150)]
     assert (
         stats.ks_2samp([each.ln_bayes_factor for each in quiet], [next(trial_scores(each)) for each in quiet]).pvalue
         > 0.01
     )
-    loud = Evidence(build_model(short_mock(), PRIOR, ERRORS_GIVEN), 0)
+    loud = Evidence(build_model(short_mock(), PRIOR, PAPER_OPTIONS), 0)
     assert max(islice(trial_scores(loud), 10)) < loud.ln_bayes_factor / 2
 
 

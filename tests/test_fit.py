@@ -18,7 +18,7 @@ from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.fitting.prior_draws import draw_comb_prior
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN
+from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.searching.evidence import Evidence
 
 PARAMETERS = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", "mean")
@@ -69,7 +69,7 @@ def test_comb_and_guided_agree(prior, years):
 
 
 def test_comb_model_summed_over_its_teeth_is_the_blind_posterior():
-    model = build_model(short_mock(), chirpcore.Prior(period=(30, 45)), ERRORS_GIVEN)
+    model = build_model(short_mock(), chirpcore.Prior(period=(30, 45)), PAPER_OPTIONS)
     prior, combs = model.chirp_prior, comb._combs(model.chirp_prior, model.lightcurve.span)
     arguments = (*jax_likelihood.prepare(model), prior, combs)
     ln_joint = jax.jit(lambda sites: log_density(comb_model, arguments, {}, sites)[0])
@@ -118,8 +118,8 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
 
 @pytest.mark.parametrize("prior", [chirpcore.Prior(), chirpcore.Prior.paper(1 / 37, 3e-6)], ids=["blind", "paper"])
 def test_numpyro_model_is_the_posterior_that_the_search_weighs(prior):
-    model = build_model(short_mock(), prior, ERRORS_GIVEN)
-    sample, likelihood = Evidence(model, 0).chirp[1], Likelihood(model, double=True)
+    model = build_model(short_mock(), prior, PAPER_OPTIONS)
+    sample, likelihood = Evidence(model, 0).chirp, Likelihood(model, double=True)
     points = sample.points[:, np.flatnonzero(np.isfinite(sample.ln_weights))[::150][:4]]
     coordinates = Coordinates(model, likelihood, sample)
     positions = coordinates.positions(points)
@@ -172,7 +172,7 @@ def test_forecast_finds_the_next_maxima():
 def test_lengths_share_compiled_samplers():
     for size in range(121, 128):
         mock = short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1100, size))
-        nuts.Nuts(build_model(mock, chirpcore.Prior(), ERRORS_GIVEN), 4)
+        nuts.Nuts(build_model(mock, chirpcore.Prior(), PAPER_OPTIONS), 4)
         count = len(nuts._loaded) if size == 121 else count  # noqa: F821
     assert len(nuts._loaded) == count
 

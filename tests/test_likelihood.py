@@ -15,7 +15,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.chirp import chirp_rate, frequency_growth, unwarped_time, warped_time
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 
@@ -28,7 +28,7 @@ def both(model, frequency, rate, noise):
 @pytest.mark.parametrize("name", EXPECTED)
 def test_reference_likelihood(name):
     truth = EXPECTED[name]["injected"]
-    model = build_model(chirpcore.read(REFERENCE / name), chirpcore.Prior(), ERRORS_GIVEN)
+    model = build_model(chirpcore.read(REFERENCE / name), chirpcore.Prior(), PAPER_OPTIONS)
     rate = chirp_rate(truth["frequency"], truth["frequency_derivative"])
     values = both(model, truth["frequency"], rate, np.log([truth["sigma"], truth["tau"]]))
     assert values == pytest.approx([EXPECTED[name]["ln_likelihood_at_injected"]] * 2, abs=1e-6)
@@ -60,7 +60,7 @@ def test_dense_likelihood(seed, size, n_groups, ln_period, ln_left):
 def test_padding_changes_neither_value_nor_gradient(size):
     lightcurve = random_lightcurve(1, size, span=900.0)
     assert len(lightcurve) == size
-    arguments = jax_likelihood.prepare(build_model(lightcurve, chirpcore.Prior(), ERRORS_GIVEN))
+    arguments = jax_likelihood.prepare(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS))
     point = np.log([0.02, 1e-4, 0.2, 80.0])
 
     def dense(x):
@@ -84,7 +84,7 @@ def test_few_padded_lengths():
 
 def test_single_precision_gives_way_for_a_very_loud_signal():
     lightcurve = chirpcore.simulate(period=1.7, time_to_merger=20, amplitude=0.5, sigma=1e-3, error=1e-3)
-    model, point = build_model(lightcurve, chirpcore.Prior(), ERRORS_GIVEN), (1 / 1.7, 20 * YEAR, 1e-3, 100.0)
+    model, point = build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), (1 / 1.7, 20 * YEAR, 1e-3, 100.0)
     value = Likelihood(model).ln_with_signal(point[0], 1 / point[1], np.log(point[2:])[:, None])[0]
     assert value == pytest.approx(dense_ln_likelihood(lightcurve, *point), abs=1e-3)
 
@@ -92,7 +92,7 @@ def test_single_precision_gives_way_for_a_very_loud_signal():
 @pytest.mark.parametrize("error", [1e-7, 0.1])
 def test_corners_of_the_prior_are_never_nan(error):
     base = random_lightcurve(2)
-    model = build_model(chirpcore.Lightcurve(base.time, base.magnitude, error), chirpcore.Prior(), ERRORS_GIVEN)
+    model = build_model(chirpcore.Lightcurve(base.time, base.magnitude, error), chirpcore.Prior(), PAPER_OPTIONS)
     for ln_sigma in (model.noise_prior.low[0], model.noise_prior.high[0]):
         for ln_tau in (model.noise_prior.low[1], model.noise_prior.high[1]):
             assert all(value < np.inf for value in both(model, 0.01, 1e-4, np.array([ln_sigma, ln_tau])))
@@ -100,7 +100,7 @@ def test_corners_of_the_prior_are_never_nan(error):
 
 def test_linear_parameters_are_drawn_from_their_conditional():
     lightcurve = random_lightcurve(3, n_groups=2)
-    model = build_model(lightcurve, chirpcore.Prior(), ERRORS_GIVEN)
+    model = build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS)
     time, angle = lightcurve.time, phase(lightcurve.time, 0.01, 1 / model.chirp_prior.rate(0.7))
     design = np.hstack([np.eye(2)[lightcurve.group_index], np.cos(angle), np.sin(angle)])
     inverse = np.linalg.inv(0.04 * np.exp(-np.abs(time[:, None] - time) / 50) + np.diag(lightcurve.error**2))

@@ -12,7 +12,7 @@ import chirpcore
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN, ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
@@ -90,7 +90,7 @@ def test_a_narrow_resonance_among_its_aliases(errors):
 def test_the_scan_sums_the_harmonics(law):
     options = {"braking_index": law.braking_index, "slowing": law.sign < 0}
     lightcurve = short_mock(shape="lensing", einstein_radius=0.5, amplitude=0.25, time_to_merger=4.0, **options)
-    model = replace(build_model(lightcurve, WIDE_PRIOR, replace(ERRORS_GIVEN, harmonics=4)), law=law)
+    model = replace(build_model(lightcurve, WIDE_PRIOR, replace(PAPER_OPTIONS, harmonics=4)), law=law)
     grid, scanner = TemplateGrid(model), Scanner(Likelihood(model), np.log([0.15, 100.0, 1.0]))
     found = scanner.scan(grid)
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])

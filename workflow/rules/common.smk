@@ -12,7 +12,7 @@ from chirpcore.runtime.process import use_one_thread
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import config_subset, mock_names
 from chirpcore.study.provenance import set_aside_truncated
-from chirpcore.study.validation.plan import job_names, job_of
+from chirpcore.study.validation.plan import job_names, job_of, real_searches
 
 use_one_thread()
 
@@ -32,7 +32,7 @@ STAGE_KEYS = {
     "infer": ["seed", "inference"],
     "power": [*NOISE_KEYS, "power.period_days"],
     "mock_catalogue": [*NOISE_KEYS, "power.amplitudes", "power.merger_years", "catalogue.simulated.signal_fraction"],
-    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", *OPTION_NAMES, "test_chirp", "false_alarm", "trials", "null_replicates"])],
+    "search": ["seed", *(f"catalogue.{key}" for key in ["read", "period_days", "time_left_years", "tau_days", *OPTION_NAMES, "test_chirp", "precision", "false_alarm", "trials", "null_replicates"])],
 }
 FIGURE_NEEDS = {
     "population": ["census"],
@@ -49,14 +49,21 @@ FIGURE_NEEDS = {
     "power": ["trials"],
 }
 VALIDATION = config["validation"]
-VALIDATION_NEEDS = {
+NOISE_NEEDS = {
+    **({"real_false_alarms": ["real"]} if real_searches(config) else {}),
+    "quasar_ranks": ["quasar_ranks"],
+    "quasar_bayes": ["quasar_bayes"],
+    "quasar_false_alarms": ["quasar_alarms"],
+}
+WALK_NEEDS = {
     "calibration": ["ranks"],
     "bayes_calibration": ["bayes"],
     "false_alarms": ["alarms"],
-    **({"real_false_alarms": ["real"]} if VALIDATION["real_quasars"]["inputs"] else {}),
     "forecast": ["threshold", "forecast"],
     **{figure: [figure] for figure in ["option_ranks", "option_bayes", "pulses", "ringing", "bands", "laws"]},
 }
+VALIDATION_NEEDS = WALK_NEEDS | NOISE_NEEDS
+VALIDATION_PAGES = {"validation": WALK_NEEDS, "noise-validation": NOISE_NEEDS}
 FIGURE_FILES, VALIDATION_FILES = (
     expand("results/figures/{figure}.{kind}", figure=figures, kind=["pdf", "png", "csv"])
     for figures in (FIGURE_NEEDS, VALIDATION_NEEDS)
@@ -150,9 +157,13 @@ def validation_job(wildcards):
     return job_of(config, wildcards.job)
 
 
+def page_tables(wildcards):
+    return expand("results/figures/{figure}.csv", figure=VALIDATION_PAGES[wildcards.page])
+
+
 def validation_files(wildcards):
     if wildcards.job.startswith("real"):
-        return input_files(VALIDATION["real_quasars"]["inputs"])
+        return input_files(validation_job(wildcards)["config"]["real"]["inputs"])
     if wildcards.job.startswith("bands"):
         return Survey(band="ugrizy", visit_lists=VALIDATION["bands"]["visit_lists"]).visit_files()
     own_lists = {"visit_lists": VALIDATION["forecast"]["visit_lists"]} if "rubin" in wildcards.job else {}
@@ -168,7 +179,7 @@ def catalogue_files(wildcards):
 
 def option_cost(section):
     """Roughly, in units of the plain model's."""
-    return section["harmonics"] * (7 if section["noise"] == "dho" else 1) * (3 if section["test_chirp"] else 1)
+    return section["harmonics"] * {"drw": 1, "quasar": 5, "dho": 7}[section["noise"]] * (3 if section["test_chirp"] else 1)
 
 
 def search_minutes(n_objects, period_days):
@@ -231,4 +242,5 @@ wildcard_constraints:
     name="[^/]+",
     index=r"\d+",
     figure="|".join(FIGURE_NEEDS | VALIDATION_NEEDS),
+    page="|".join(VALIDATION_PAGES),
     stage="|".join(STAGE_KEYS),

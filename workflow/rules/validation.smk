@@ -14,7 +14,7 @@ rule validation_trials:
     threads: 1
     resources:
         mem_mb=growing(FIT_MEMORY_MB),
-        runtime=growing(15),
+        runtime=growing(30),
     conda:
         ENVIRONMENT
     script:
@@ -23,11 +23,11 @@ rule validation_trials:
 
 rule validation_page:
     input:
-        expand("results/figures/{figure}.csv", figure=VALIDATION_NEEDS),
+        page_tables,
     output:
-        report("results/tables/validation.md", caption="../report/validation.rst", category="Tables"),
+        report("results/tables/{page}.md", caption="../report/validation.rst", category="Tables"),
     log:
-        "results/logs/validation_page.log",
+        "results/logs/validation_page/{page}.log",
     localrule: True
     threads: 1
     resources:
@@ -42,8 +42,8 @@ rule validation_page:
 rule validation_verdict:
     """Fails if a check does, and leaves the page and the figures to show why."""
     input:
-        tables=rules.validation_page.input,
-        page=rules.validation_page.output[0],
+        tables=expand("results/figures/{figure}.csv", figure=VALIDATION_NEEDS),
+        pages=expand(rules.validation_page.output[0], page=VALIDATION_PAGES),
     output:
         "results/validation/passed.txt",
     log:
@@ -62,10 +62,10 @@ rule validation_verdict:
 rule publish_validation:
     input:
         figures=VALIDATION_FILES,
-        page=rules.validation_page.output[0],
+        pages=rules.validation_verdict.input.pages,
     output:
         figures=[str(Path("docs/figures", Path(path).name)) for path in VALIDATION_FILES],
-        page="docs/validation.md",
+        pages=expand("docs/{page}.md", page=VALIDATION_PAGES),
     log:
         "results/logs/publish_validation.log",
     localrule: True

@@ -107,8 +107,8 @@ properties:
         exclusiveMinimum: -20, exclusiveMaximum: 20}
       slowing: {description: Whether the period lengthens., type: boolean}
       noise:
-        description: A damped random walk, or a damped harmonic oscillator of the same sigma and tau.
-        enum: [drw, dho]
+        description: A damped random walk, or a damped harmonic oscillator or quasar noise of the same sigma and tau.
+        enum: [drw, dho, quasar]
       damping_ratio: {description: 'dho: it rings below 1.', type: number, exclusiveMinimum: 0}
       tau_perturb: {description: 'dho: days.', type: number, exclusiveMinimum: 0}
   example:
@@ -222,8 +222,8 @@ properties:
     description: The catalogue target.
     type: object
     additionalProperties: false
-    required: [inputs, read, shards, period_days, time_left_years, tau_days, test_chirp, false_alarm,
-      trials, null_replicates, top_candidates, simulated]
+    required: [inputs, read, shards, period_days, time_left_years, tau_days, test_chirp, precision,
+      false_alarm, trials, null_replicates, top_candidates, simulated]
     properties:
       inputs:
         description: Files, folders, or CSV or Parquet tables of many objects. Empty means a simulated catalogue.
@@ -270,6 +270,9 @@ properties:
         items: {type: number, exclusiveMinimum: 0}
       test_chirp: {description: 'Compare with a linear drift, and fit the braking index. It needs the blind prior.',
         type: boolean}
+      precision:
+        description: adaptive spends little on objects that are clearly dull, and full gives what a fit gives.
+        enum: [adaptive, full]
       false_alarm:
         description: How to get false-alarm probabilities and false-discovery rates.
         enum: [none, simulate, null-templates]
@@ -325,7 +328,7 @@ properties:
     description: The validate target.
     type: object
     additionalProperties: false
-    required: [calibration, false_alarms, real_quasars, forecast, extensions, pulses, ringing, bands, laws]
+    required: [calibration, false_alarms, real_quasars, quasar_noise, forecast, extensions, pulses, ringing, bands, laws]
     properties:
       calibration:
         description: Mocks drawn from a prior fixed in advance.
@@ -386,21 +389,62 @@ properties:
             type: integer, minimum: 99}
           null_replicates: {description: For each mock., type: integer, minimum: 1}
       real_quasars:
-        description: Candidates found in real data, beside those expected from noise.
+        description: Scores of real quasars beside those of null templates, and the share of added chirps found.
         type: object
         additionalProperties: false
-        required: [inputs, band, replicates, jobs]
+        required: [inputs, band, sets, models, replicates, simulate, injections, amplitude_range, injected_period_days,
+          time_left_years, jobs]
         properties:
-          inputs:
-            description: Files or folders, such as the Stripe 82 quasars. Empty leaves this figure out.
+          inputs: &real_inputs
+            description: Files or folders. Here, they make a set named quasars. With no set, this figure is left out.
             type: array
             items: {type: string}
-          band:
+          band: &real_band
             description: Bands to keep. Empty keeps all.
             type: array
             items: {type: string}
-          replicates: {description: Null and simulated searches of each object., type: integer, minimum: 1}
-          jobs: {description: At most the number of files., type: integer, minimum: 1}
+          replicates: &real_replicates {description: Null and simulated searches of each object., type: integer, minimum: 1}
+          injections: &real_injections {description: Chirps added to each object in turn., type: integer, minimum: 1}
+          jobs: &real_jobs {description: 'For each set and model; at most the number of objects.', type: integer, minimum: 1}
+          sets:
+            description: More sets, by name. Each may have its own replicates, injections and jobs.
+            type: object
+            propertyNames: {pattern: '^\w+$'}
+            additionalProperties:
+              type: object
+              additionalProperties: false
+              required: [inputs]
+              properties: {inputs: *real_inputs, band: *real_band, replicates: *real_replicates,
+                injections: *real_injections, jobs: *real_jobs}
+          models:
+            description: The searches to compare, by name. null leaves one out.
+            type: object
+            propertyNames: {pattern: '^\w+$'}
+            additionalProperties:
+              type: [object, 'null']
+              additionalProperties: false
+              required: [noise]
+              properties:
+                noise: {enum: [quasar, drw, dho]}
+                clip: {description: As --clip., type: [number, 'null'], minimum: 1}
+          simulate: {description: Whether to search simulated noise too., type: boolean}
+          amplitude_range: &real_range
+            description: Of the added chirps, which are log-uniform in amplitude (mag), period (d) and time left (yr).
+            type: array
+            minItems: 2
+            maxItems: 2
+            items: {type: number, exclusiveMinimum: 0}
+          injected_period_days: *real_range
+          time_left_years: *real_range
+      quasar_noise:
+        description: The default search, on the mocks of calibration and false_alarms.
+        type: object
+        additionalProperties: false
+        required: [n_fits, n_searches, n_mocks]
+        properties:
+          n_fits: {description: 'In one band. Six bands, and all options together, get a quarter.', type: integer, minimum: 4}
+          n_searches: {description: Likewise., type: integer, minimum: 4}
+          n_mocks: {description: Of each kind of noise., type: integer, minimum: 1}
       forecast:
         description: Blind searches of binaries drawn by number, at the t_m of merger_time_sets.
         type: object

@@ -7,14 +7,14 @@ from typing import Any
 from chirpcore.api.read import as_lightcurve
 from chirpcore.api.signatures import takes_model_options
 from chirpcore.errors import InputError
-from chirpcore.fitting.checks import fit_warnings
 from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
+from chirpcore.judging.checks import scientific_warnings
+from chirpcore.judging.full_result import search_result
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.full_result import search_result
 from chirpcore.storage.fit_result import FitResult
 
 
@@ -75,6 +75,7 @@ def fit(
             **asdict(schedule),
         },
         evidence=evidence,
-        warnings=tuple(fit_warnings(model, posterior, evidence, seed)),
+        warnings=(*posterior.warnings(), *(evidence.warnings if evidence else scientific_warnings(integrals))),
         _posterior=posterior,
+        _added_error=integrals.model.added_error,
     )

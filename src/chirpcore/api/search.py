@@ -12,7 +12,7 @@ from chirpcore.catalogue.work import Settings, with_pool_size
 from chirpcore.errors import InputError
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
-from chirpcore.model.options import OPTION_NAMES, ModelOptions
+from chirpcore.model.options import OPTION_NAMES, ModelOptions, Precision, precision_for
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import is_path
@@ -30,6 +30,7 @@ def search(
     prior: Prior | None = None,
     *,
     test_chirp: bool = False,
+    precision: Precision = "adaptive",
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
@@ -37,14 +38,19 @@ def search(
 ) -> "SearchResult":
     """The three evidence values and the best parameters of one object: a `Lightcurve`, or anything that `read` takes.
 
-    The options are those of `fit`, which reports the same values for the same seed.
+    The options are those of `fit`, and:
+
+    precision: "adaptive" gives a clearly dull object quick values, with larger errors; "full" gives every object
+        the values that `fit` reports for the same seed.
     """
+    from chirpcore.judging.full_result import search_result
     from chirpcore.searching.evidence import Evidence
-    from chirpcore.searching.full_result import search_result
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
     options = ModelOptions(**model_options)
-    evidence = Evidence(build_model(as_lightcurve(lightcurve), prior, options), seed)
+    evidence = Evidence(
+        build_model(as_lightcurve(lightcurve), prior, options), seed, precision=precision_for(precision, test_chirp)
+    )
     return search_result(evidence, alarm_options, test_chirp)
 
 
@@ -55,6 +61,7 @@ def search_catalogue(
     prior: Prior | None = None,
     *,
     test_chirp: bool = False,
+    precision: Precision = "adaptive",
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
@@ -78,6 +85,7 @@ def search_catalogue(
         ReadOptions(**{name: value for name, value in read_options.items() if name not in OPTION_NAMES}),
         false_alarm_options(false_alarm, trials),
         bool(test_chirp),
+        precision=precision_for(precision, test_chirp),
     )
     paths: Any = [inputs] if is_path(inputs) else inputs
     files = input_files(paths, Path(out))

@@ -44,7 +44,8 @@ def simulate(
     doppler: the amplitude grows as f^(1/3).
     braking_index: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
         ḟ = f / (max(n − 1, 8/3) × time_to_merger), and `slowing` reverses its sign.
-    noise: "drw", or "dho" with a `damping_ratio` (0.4) and `tau_perturb` (5 d).
+    noise: "drw"; "dho", with a `damping_ratio` (0.4) and `tau_perturb` (5 d); or "quasar", whose other terms are at
+        the medians of their priors.
     """
     mock_options = MockOptions(**options)
     require_every_option_used(mock_options)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from chirpcore.searching.significance.counting import DiscoveryRates, pooled_estimate
-from chirpcore.storage.search_table import Row
+from chirpcore.storage.search_table import Row, with_verdicts
 
 
 def with_catalogue_rates(rows: Callable[[], Iterable[Row]]) -> Iterator[Row]:
@@ -26,7 +26,7 @@ def with_catalogue_rates(rows: Callable[[], Iterable[Row]]) -> Iterator[Row]:
     discovery_rate = DiscoveryRates(np.asarray(probabilities))
     for row in rows():
         if row.get("null_ln_bayes_factors"):
-            row |= pooled_estimate(row["ln_bayes_factor"], pool).as_fields()
+            row = with_verdicts(row | pooled_estimate(row["ln_bayes_factor"], pool).as_fields())
         if row.get("false_alarm_probability") is not None:
             row["false_discovery_rate"] = discovery_rate(row["false_alarm_probability"])
         yield row

@@ -12,14 +12,14 @@ from typing import NamedTuple
 from chirpcore.errors import InputError, RangeTooWideError
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.options import ModelOptions, Precision
 from chirpcore.model.prior import Prior
 from chirpcore.reading.assemble import assemble
 from chirpcore.reading.objects import RawObject
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in, stem
 from chirpcore.storage.formats import FORMAT
-from chirpcore.storage.search_table import OK, Row
+from chirpcore.storage.search_table import OK, OPTIONAL_COLUMNS, Row, result_fields
 from chirpcore.version import __version__
 
 
@@ -32,13 +32,14 @@ class Settings:
     false_alarm: FalseAlarmOptions | None = None
     test_chirp: bool = False
     null_replicates: int | None = None  # for each object, if null scores are to be pooled
+    precision: Precision = "adaptive"
 
     @property
     def extra_columns(self) -> list[str]:
         """The keys of `OPTIONAL_COLUMNS` that these settings fill."""
         wanted = {
             "false_alarm": self.false_alarm,
-            self.model.noise: self.model.noise != "drw",
+            self.model.noise: self.model.noise in OPTIONAL_COLUMNS,
             "test_chirp": self.test_chirp,
         }
         return [name for name, is_wanted in wanted.items() if is_wanted]
@@ -46,7 +47,11 @@ class Settings:
     @cached_property
     def provenance(self) -> Row:
         stated = asdict(self.prior) | asdict(self.model) | {"test_chirp": self.test_chirp} | asdict(self.options)
-        stated |= {"false_alarm": self.false_alarm, "null_replicates": self.null_replicates}
+        stated |= {
+            "false_alarm": self.false_alarm,
+            "null_replicates": self.null_replicates,
+            "precision": self.precision,
+        }
         settings = {key: value for key, value in stated.items() if value is not None and value is not False}
         return {"settings": json.dumps(settings), "seed": self.seed, "version": __version__, "format": FORMAT}
 
@@ -93,9 +98,8 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
 
 def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
     # A parent that only hands out work never needs Numba.
-    from chirpcore.judging.robustness import colour_warnings
+    from chirpcore.judging.full_result import search_result
     from chirpcore.searching.evidence import Evidence
-    from chirpcore.searching.full_result import search_result
     from chirpcore.searching.significance.false_alarm import null_scores
 
     row = status_row(source, object_id(source, raw), OK, settings)
@@ -103,12 +107,12 @@ def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
         lightcurve = assemble([("", raw.table)], settings.options, row["id"])
         row |= {"n_observations": len(lightcurve), "n_dropped": sum(lightcurve.dropped.values())}
         row["warnings"] = " ".join(lightcurve.warnings)
-        evidence = Evidence(build_model(lightcurve, settings.prior, settings.model), settings.seed)
+        evidence = Evidence(
+            build_model(lightcurve, settings.prior, settings.model), settings.seed, precision=settings.precision
+        )
         result = search_result(
             evidence, None if settings.null_replicates else settings.false_alarm, settings.test_chirp
         )
-        colour = colour_warnings(evidence.model, result.ln_bayes_factor, settings.seed)
-        row["warnings"] = " ".join([*colour, *lightcurve.warnings])
         if settings.null_replicates:
             scores = islice(null_scores(evidence), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
@@ -116,5 +120,4 @@ def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
         return row | {"status": str(error), "is_too_wide": isinstance(error, RangeTooWideError)}
     except (ArithmeticError, ValueError, IndexError) as error:  # one object must not cost a survey its run
         return row | {"status": f"numerical failure ({type(error).__name__}: {error})"}
-    status = OK if result.is_precise else "imprecise: see the error columns"
-    return row | asdict(result) | {"status": status, "n_cycles": lightcurve.span / result.period}
+    return row | result_fields(result, lightcurve.span)

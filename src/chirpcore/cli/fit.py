@@ -11,7 +11,7 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.storage.wording import QUESTIONS, parameter_rows
+from chirpcore.storage.wording import QUESTIONS, down_weighted_note, parameter_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -77,6 +77,8 @@ def _print(summary: dict[str, Any]) -> None:
     say(f"{summary['name']}: {summary['n_observations']} observations" + (f" (dropped {dropped})" if dropped else ""))
     for note in summary["notes"]:
         say(f"  {note}", hanging=4)
+    if summary["down_weighted"]:
+        say(f"  {down_weighted_note(summary)}", hanging=4)
     say()
     for key, answer in summary["verdict"].items():
         say(f"{QUESTIONS[key][0]:11}{answer}", hanging=11)

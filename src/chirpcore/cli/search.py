@@ -3,6 +3,7 @@
 import heapq
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from typing import get_args
 
 from chirpcore.cli.console import print_table, say, warn
 from chirpcore.cli.shared_options import (
@@ -13,6 +14,7 @@ from chirpcore.cli.shared_options import (
     reading_options_of,
 )
 from chirpcore.errors import InputError
+from chirpcore.model.options import Precision
 
 _BEST_SHOWN = 5
 
@@ -24,6 +26,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help=".csv or .parquet; repeat the command to resume")
     parser.add_argument("--workers", type=int, metavar="N", help="default: every available core")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+    parser.add_argument(
+        "--precision",
+        choices=get_args(Precision),
+        default="adaptive",
+        help="adaptive (default) spends little on objects that are clearly dull; full gives what `fit` gives",
+    )
     add_model_options(parser)
     add_reading_options(parser, choose_object=False)
 
@@ -36,6 +44,7 @@ def run(arguments: Namespace) -> None:
         arguments.inputs,
         arguments.out,
         prior_of(arguments),
+        precision=arguments.precision,
         workers=arguments.workers,
         progress=not arguments.quiet,
         **model_options_of(arguments),
@@ -58,6 +67,8 @@ def run(arguments: Namespace) -> None:
         "period": ".6g",
         "n_cycles": ".1f",
         "amplitude": ".3f",
+        "verdict": "s",
+        "chirp_verdict": "s",
     }
     if arguments.test_chirp:
         formats["ln_bayes_factor_vs_drift"] = ".1f"

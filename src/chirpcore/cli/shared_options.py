@@ -21,7 +21,9 @@ def add_model_options(parser: ArgumentParser) -> None:
         help="years from the last observation to the merger (default: 1 to 1e5)",
     )
     group.add_argument(
-        "--tau", **span, help="the noise's damping time in days (default: the spacing of nights to the span)"
+        "--tau",
+        **span,
+        help="the noise's damping time in days (default: near 400; for drw and dho, a night's spacing to the span)",
     )
     for option in fields(ModelOptions):
         flag, choices, meaning = f"--{option.name}", option.metadata["choices"], option.metadata["meaning"]

@@ -50,7 +50,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--shape", choices=SHAPES, help="of the pulse; the amplitude is half its range")
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
     group.add_argument("--slowing", action="store_true", help="the period lengthens")
-    group.add_argument("--noise", choices=NOISE_NAMES, help="a damped random walk (default), or harmonic oscillator")
+    group.add_argument(
+        "--noise",
+        choices=NOISE_NAMES,
+        help="a damped random walk (default), a harmonic oscillator, or the terms of real quasars",
+    )
     for name, meaning in _NUMBERS.items():
         default = f"{getattr(PLAIN, name):.3g}"
         group.add_argument(

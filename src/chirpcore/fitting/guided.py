@@ -24,7 +24,7 @@ _JUMPS_A_TRANSITION = 20
 class GuidedSampler:
     def __init__(self, evidence: Evidence, n_chains: int, rng: np.random.Generator) -> None:
         model = evidence.model
-        self._proposal, sample = evidence.chirp
+        self._proposal, sample = evidence.proposal, evidence.chirp
         self._rng, self._n_chains = rng, n_chains
         self._likelihood = Likelihood(model)
         self._coordinates = Coordinates(model, self._likelihood, sample)

@@ -9,6 +9,7 @@ import numpy as np
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp import chirp_phase, frequency_growth
 from chirpcore.model.model import Model
+from chirpcore.model.noise.terms import celerite_of_sum
 from chirpcore.model.parameter_layout import ParameterLayout
 
 jax.config.update("jax_enable_x64", True)  # before celerite2, which otherwise warns
@@ -30,6 +31,8 @@ class Data(NamedTuple):
     offset_days: Array
     residual: Array
     error_variance: Array
+    added_variance: Array
+    loadings: Array  # (term, observation)
     membership: Array  # (observation, group)
     gain_index: Array
     is_real: Array
@@ -51,6 +54,8 @@ def prepare(model: Model) -> tuple[Structure, Data]:
         np.pad(model.offset_days, padding, mode="edge"),
         np.pad(model.residual, padding),
         np.pad(model.error_variance, padding),
+        np.pad(model.added_variance, padding),
+        np.pad(model.loadings[:, model.lightcurve.group_index], ((0, 0), padding)),
         np.pad(np.eye(model.n_groups)[model.lightcurve.group_index], (padding, (0, 0))),
         model.gain_index,
         np.pad(np.ones(length), padding),
@@ -69,10 +74,11 @@ def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Nu
 
     error_variance = data.error_variance * of_each_row(layout.error_scales(noise, jnp) ** 2)[:, 0]
     gain = of_each_row(layout.noise_gains(noise, data.gain_index, jnp))
-    kernel = layout.noise.kernel(noise, jnp)
-    decay_rates, left, right = kernel.celerite(data.offset_days, jnp)
-    left, right = gain * left * kernel.variance / data.scale**2, gain * right
-    diagonal = (left * right).sum(axis=1) + error_variance + (1.0 - data.is_real)
+    loadings = data.loadings * gain[:, 0] / data.scale
+    decay_rates, diagonal, left, right = celerite_of_sum(
+        layout.noise.terms(noise, jnp), loadings, data.offset_days, jnp
+    )
+    diagonal += error_variance + data.added_variance + (1.0 - data.is_real)
     variances, right = ops.factor(data.offset_days, decay_rates, diagonal, left, right)
 
     phase, growth = chirp_phase(data.offset_days, frequency, rate, jnp), frequency_growth(data.offset_days, rate)

@@ -1,5 +1,6 @@
 """Posterior draws under their public names, with their summaries."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
+
+_MOST_DIVERGED = 0.01
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,16 @@ class Posterior:
     @property
     def converged(self) -> bool:
         return self.worst_r_hat <= MAX_R_HAT and self.least_ess >= MIN_ESS
+
+    def warnings(self) -> Iterator[str]:
+        if not self.converged:
+            yield (
+                f"The fit has not converged: R-hat is {self.worst_r_hat:.3f} (at most {MAX_R_HAT} is needed) and the "
+                f"effective sample size {self.least_ess:.0f} (at least {MIN_ESS:.0f}). Do not quote its parameters; "
+                "raise --max-draws."
+            )
+        if (share := self.diverged.mean()) >= _MOST_DIVERGED:
+            yield f"{share:.1%} of the draws diverged, so part of the posterior may be poorly explored."
 
 
 def spread(draws: Array) -> dict[str, float]:

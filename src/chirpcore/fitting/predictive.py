@@ -10,7 +10,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase, chirp_rate, frequency_growth, unwarped_time, warped_time
-from chirpcore.model.model import Model
+from chirpcore.model.model import Model, main_group
 from chirpcore.model.parameter_layout import group_parameter_names
 from chirpcore.searching.integration.weights import densest_window
 
@@ -97,7 +97,8 @@ class Predictive:
     def noise(self, time: Array, draw: int) -> Array:
         """The correlated noise's conditional mean, at sorted times."""
         offset_days = time - self.model.lightcurve.reference_time
-        return self.process(draw).predict(self._unexplained(draw), offset_days) * self.model.scale
+        loading = self.model.loadings[:, main_group(self.model.lightcurve)]
+        return self.process(draw).predict(self._unexplained(draw), offset_days, loading) * self.model.scale
 
     def innovations(self, draw: int) -> Array:
         return self.process(draw).innovations(self._unexplained(draw))

@@ -28,7 +28,7 @@ def draw_comb_prior(
     model = build_model(
         lightcurve,
         Prior(comb_frequency=bounds, comb_frequency_derivative=(0.0, derivative_spacing)),
-        ModelOptions(errors="given", amplitudes="shared"),
+        ModelOptions(errors="given", noise="drw", amplitudes="shared"),
     )
     prior = model.chirp_prior
     assert isinstance(prior, CombPrior)

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from chirpcore.errors import InputError
 from chirpcore.fitting.chains import Sampler
 from chirpcore.fitting.posterior import Posterior
-from chirpcore.runtime.seeds import Stream
+from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
 
 SamplerName = Literal["guided", "comb"]
@@ -46,7 +46,7 @@ class Schedule:
 
 def sample_posterior(evidence: Evidence, schedule: Schedule, seed: int, progress: bool) -> Posterior:
     """Each time that the chains fall short, double their length."""
-    rng = np.random.default_rng([seed, Stream.SAMPLER])
+    rng = random_stream(seed, Stream.SAMPLER)
     total = schedule.chains * (schedule.warmup + schedule.draws)
     with tqdm(total=total, desc="compiling", unit="draw", disable=not progress, mininterval=0.5) as bar:
         sampler = _make_sampler(evidence, schedule, rng)

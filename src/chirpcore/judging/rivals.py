@@ -5,8 +5,7 @@ import numpy as np
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import chirp_mass_of
 from chirpcore.model.chirp import GRAVITATIONAL_WAVES
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
-from chirpcore.searching.significance.chirp_laws import BRAKING_INDICES
+from chirpcore.searching.result import BRAKING_INDICES, NOTABLE_LN_BAYES_FACTOR, SearchResult
 
 _DOUBTFUL = -1.0
 _MASS_DOUBT = 10.0  # twice the 0.5 dex of a virial mass

@@ -1,22 +1,25 @@
 """Gaussian noise at one value of its parameters, through celerite2's solvers."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from celerite2 import driver
 
+from chirpcore.likelihood.kernels.inverse_diagonal import inverse_diagonal
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
-from chirpcore.model.noise.kernels import Kernel
+from chirpcore.model.noise.terms import Term, celerite_of_sum
 
 
 class Covariance:
-    """C = L D Lᵀ: a kernel that each row sees through its own gain, and independent errors. Times are sorted."""
+    """C = L D Lᵀ: terms that each row sees through its own loadings, and independent errors. Times are sorted."""
 
-    def __init__(self, kernel: Kernel, time: Array, error_variance: Numeric, gain: Numeric = 1.0) -> None:
-        self._kernel, self._time = kernel, np.array(time)
-        self._rates, left, right = kernel.celerite(time)
-        gain = np.reshape(gain, (-1, 1))
-        self._left, self._right = kernel.variance * gain * left, gain * right
-        diagonal = (self._left * self._right).sum(axis=1) + error_variance
+    def __init__(self, terms: Sequence[Term], loadings: Array, time: Array, error_variance: Numeric) -> None:
+        self._terms, self._time = terms, np.array(time)
+        self._rates, diagonal, self._left, self._right = celerite_of_sum(terms, loadings, time)
+        diagonal += error_variance
         self._variances, self._lower = driver.factor(
             self._time, self._rates, diagonal, self._left, self._right, diagonal.copy(), self._right.copy()
         )
@@ -29,11 +32,16 @@ class Covariance:
         """Each value less its prediction from the earlier ones, standardised to independent N(0, 1)."""
         return self._sweep(driver.solve_lower, values[:, None])[:, 0] / np.sqrt(self._variances)
 
-    def predict(self, values: Array, time: Array) -> Array:
-        """The conditional mean of the correlated part, for a gain of one, at sorted times."""
-        _, left, right = self._kernel.celerite(time)
+    def inverse_diagonal(self) -> Array:
+        work, diagonal = np.zeros((len(self._rates) + 2, len(self._rates))), np.empty(len(self._time))
+        inverse_diagonal(self._time, self._rates, self._left, self._lower, self._variances, work, diagonal)
+        return diagonal
+
+    def predict(self, values: Array, time: Array, loading: Array) -> Array:
+        """The conditional mean of the correlated part at sorted times, seen with one loading for each term."""
+        _, _, left, right = celerite_of_sum(self._terms, np.outer(loading, np.ones(len(time))), time)
         weights, times, mean = self.solve(values[:, None]), (time, self._time, self._rates), np.zeros((len(time), 1))
-        mean = driver.general_matmul_lower(*times, self._kernel.variance * left, self._right, weights, mean)
+        mean = driver.general_matmul_lower(*times, left, self._right, weights, mean)
         return driver.general_matmul_upper(*times, right, self._left, weights, mean)[:, 0]
 
     def _sweep(self, routine: Numeric, columns: Array) -> Array:
@@ -41,24 +49,37 @@ class Covariance:
         return routine(self._time, self._rates, self._left, self._lower, columns, columns.copy())
 
 
+class _Offsets(NamedTuple):
+    weighted_residual: Array
+    solved_columns: Array  # without the offsets' prior
+    covariance: Array
+    mean: Array
+
+
 class NoiseProcess(Covariance):
     """A model's noise. Values are in units of its `scale`, and times count from its reference time."""
 
     def __init__(self, model: Model, nuisance: Array) -> None:
-        kernel, group = model.noise.kernel(nuisance), model.lightcurve.group_index
-        super().__init__(
-            kernel._replace(variance=kernel.variance / model.scale**2),
-            model.offset_days,
-            model.error_variance * model.error_scales(nuisance)[group] ** 2,
-            model.noise_gains(nuisance)[group],
-        )
+        terms = [term._replace(variance=term.variance / model.scale**2) for term in model.noise.terms(nuisance)]
+        super().__init__(terms, model.row_loadings(nuisance), model.offset_days, model.white_variance(nuisance))
         self._model = model
 
     def weighted_residual(self) -> Array:
         """C⁻¹y, with the offsets' prior as part of C."""
+        return self._offsets_fitted.weighted_residual
+
+    def left_out(self) -> tuple[Array, Array, Array]:
+        """Each row less its group's offset; less its prediction from all other rows; and the width expected of that."""
+        weighted, solved, covariance, offsets = self._offsets_fitted
+        precision = self.inverse_diagonal() - ((solved @ covariance) * solved).sum(axis=1)
+        return self._model.residual - offsets[self._model.lightcurve.group_index], weighted / precision, precision**-0.5
+
+    @cached_property
+    def _offsets_fitted(self) -> _Offsets:
         model = self._model
-        offsets = np.eye(model.n_groups)[model.lightcurve.group_index]
-        solved = self.solve(np.column_stack([offsets, model.residual]))
-        products = offsets.T @ solved
-        fitted = np.linalg.solve(products[:, :-1] + np.eye(model.n_groups), products[:, -1])
-        return solved[:, -1] - solved[:, :-1] @ fitted
+        columns = np.eye(model.n_groups)[model.lightcurve.group_index]
+        solved = self.solve(np.column_stack([columns, model.residual]))
+        products = columns.T @ solved
+        covariance = np.linalg.inv(products[:, :-1] + np.eye(model.n_groups))
+        offsets = covariance @ products[:, -1]
+        return _Offsets(solved[:, -1] - solved[:, :-1] @ offsets, solved[:, :-1], covariance, offsets)

@@ -7,13 +7,14 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
+from chirpcore.model.bands import names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
-from chirpcore.model.lightcurve import Lightcurve, night_index
+from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
-from chirpcore.model.parameter_layout import ParameterLayout, names_several_filters
+from chirpcore.model.parameter_layout import ParameterLayout
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
@@ -40,9 +41,11 @@ class Model:
     chirp_prior: ChirpPrior
     layout: ParameterLayout
     gain_index: Array
+    loadings: Array  # (term, group)
     noise_prior: NoisePrior  # of the parameters that noise alone has
     nuisance_prior: NoisePrior  # of those, then the signal's
     law: ChirpLaw = GRAVITATIONAL_WAVES
+    added_error: Array | None = None  # in mag, once outliers have been judged; zero for the other rows
 
     @property
     def noise(self) -> NoiseModel:
@@ -65,6 +68,19 @@ class Model:
     def error_variance(self) -> Array:
         """In units of `scale`, squared."""
         return (self.lightcurve.error / self.scale) ** 2
+
+    @property
+    def added_variance(self) -> Array:
+        """In the same units. Error scales leave it alone."""
+        return np.zeros(len(self.lightcurve)) if self.added_error is None else (self.added_error / self.scale) ** 2
+
+    def white_variance(self, nuisance: Array) -> Array:
+        """All that is independent between rows, at one point, in the same units."""
+        return self.error_variance * self.error_scales(nuisance)[self.lightcurve.group_index] ** 2 + self.added_variance
+
+    def row_loadings(self, nuisance: Array) -> Array:
+        """Shape (term, row), at one point, gains included."""
+        return (self.loadings * self.noise_gains(nuisance))[:, self.lightcurve.group_index]
 
     def error_scales(self, nuisance: Array) -> Array:
         """Shape (group, ...), as for the gains."""
@@ -97,7 +113,8 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     scale = prior.scale or scatter_about_means(lightcurve)
     if prior.mean is not None:
         group_means = np.full_like(group_means, prior.mean)
-    tau = prior.tau or _default_timescales(lightcurve)
+    noise = NOISE_MODELS[options.noise].for_groups(lightcurve.groups)
+    tau = prior.tau or noise.default_tau(lightcurve)
     period = None if prior.comb_frequency else prior.period or _default_periods(lightcurve)
     prior = replace(prior, period=period, tau=tau, scale=scale)
 
@@ -105,7 +122,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes != "shared")
     gain_index = np.cumsum(has_gain) * has_gain
     layout = ParameterLayout(
-        noise=NOISE_MODELS[options.noise],
+        noise=noise,
         shape=Harmonics(options.harmonics, options.doppler),
         n_groups=len(group_means),
         fits_errors=options.errors == "fit",
@@ -126,6 +143,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         chirp_prior=chirp_prior,
         layout=layout,
         gain_index=gain_index,
+        loadings=noise.loadings(lightcurve.groups),
         noise_prior=NoisePrior(parameters),
         nuisance_prior=NoisePrior(parameters + layout.signal_parameters(gain_index)),
     )
@@ -186,14 +204,6 @@ def _default_periods(lightcurve: Lightcurve) -> Range:
             f"({DEFAULT_SHORTEST_PERIOD_DAYS:g} d and up). Give --period MIN MAX."
         )
     return DEFAULT_SHORTEST_PERIOD_DAYS, longest
-
-
-def _default_timescales(lightcurve: Lightcurve) -> Range:
-    night = night_index(lightcurve.time)
-    times = np.bincount(night, lightcurve.time) / np.bincount(night)
-    if len(times) < 3:  # unbroken monitoring has no nights to speak of
-        times = np.unique(lightcurve.time)
-    return min(float(np.median(np.diff(times))), 0.5 * lightcurve.span), lightcurve.span
 
 
 def _chirp_prior(prior: Prior, span_days: float, last_offset_days: float) -> ChirpPrior:

@@ -13,8 +13,13 @@ from chirpcore.errors import InputError
 
 ErrorMode = Literal["fit", "given"]
 AmplitudeMode = Literal["auto", "shared", "scaled", "free"]
+Precision = Literal["adaptive", "full"]
 MAX_HARMONICS = 8
-NOISE_NAMES = ("drw", "dho")  # the keys of NOISE_MODELS; importing those would start NumPy before threads are limited
+NOISE_NAMES = (
+    "quasar",
+    "drw",
+    "dho",
+)  # the keys of NOISE_MODELS; importing those would start NumPy before threads are limited
 
 
 def _option(default: Any, choices: Sequence[Any], meaning: str) -> Any:
@@ -26,7 +31,12 @@ class ModelOptions:
     errors: ErrorMode = _option(
         "fit", get_args(ErrorMode), "'fit' gives each group's error bars an unknown scale; 'given' trusts them"
     )
-    noise: str = _option("drw", NOISE_NAMES, "'drw' is a damped random walk, and 'dho' a damped harmonic oscillator")
+    noise: str = _option(
+        "quasar",
+        NOISE_NAMES,
+        "'quasar' has the slow and fast scatter and the outliers of real lightcurves; 'drw' is the paper's damped "
+        "random walk, and 'dho' a damped harmonic oscillator",
+    )
     harmonics: int = _option(
         1,
         range(1, MAX_HARMONICS + 1),
@@ -58,5 +68,12 @@ class ModelOptions:
         return cls(**{name: settings[name] for name in OPTION_NAMES if name in settings})
 
 
+def precision_for(asked: Precision, test_chirp: bool) -> Precision:
+    """Rival laws are weighed against the chirp's evidence, which must then be as good as theirs."""
+    if asked not in get_args(Precision):
+        raise InputError(f"precision must be 'adaptive' or 'full', not {asked!r}.")
+    return "full" if test_chirp else asked
+
+
 OPTION_NAMES = tuple(option.name for option in fields(ModelOptions))
-ERRORS_GIVEN = ModelOptions(errors="given")
+PAPER_OPTIONS = ModelOptions(errors="given", noise="drw")

@@ -1,11 +1,10 @@
 """Where each nuisance parameter lies in a point, and its prior.
 
-The rows are logarithms of: the kernel's parameters; the noise of each group but the main one, relative to that one;
+The rows are logarithms of: the terms' parameters; the noise of each group but the main one, relative to that one;
 the error scales; each such group's signal relative to its noise, if that is free; and the shape's parameters. Noise
 alone needs only the first three kinds.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from chirpcore.model.shapes import Harmonics
 ERROR_SCALE_LN_WIDTH = 1.0  # 90% of the prior lies between factors of 0.2 and 5
 NOISE_GAIN_LN_WIDTH = 0.5  # quasars vary about 1.6 times as much in u as in y
 SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in such noise is about one width off in u
-_FILTERS = frozenset("u g r i z y U B V R I Y J H K Ks G BP RP c o W1 W2 FUV NUV".split())  # noqa: SIM905
 
 
 class ParameterLayout(NamedTuple):
@@ -69,11 +67,6 @@ class ParameterLayout(NamedTuple):
 def group_parameter_names(stem: str, n_groups: int) -> list[str]:
     """`stem` for a single group, or `stem_0`, `stem_1`, … in the order of the lightcurve's groups."""
     return [stem] if n_groups == 1 else [f"{stem}_{index}" for index in range(n_groups)]
-
-
-def names_several_filters(groups: Sequence[str]) -> bool:
-    """As 'ZTF g' and 'ZTF r' do, and 'CRTS' and 'LINEAR' do not."""
-    return len({word for label in groups for word in label.replace("_", " ").split() if word in _FILTERS}) > 1
 
 
 def _gain_parameters(stem: str, gain_index: Array, ln_width: float) -> list[Parameter]:

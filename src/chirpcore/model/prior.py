@@ -15,7 +15,8 @@ class Prior:
 
     period: days. The default is 5 d to the span / 1.5.
     time_left: years from the last observation to the merger.
-    tau: the noise's damping time in days. The default is the median spacing of nights to the span.
+    tau: the noise's damping time in days. For quasar noise the default is log-normal about 400 d, and for the
+        others it runs from the median spacing of nights to the span.
     mean, scale: the centre of the offsets, and the scale of offsets, amplitudes and noise, in magnitudes.
         The defaults are the data's own mean and standard deviation.
     comb_frequency, comb_frequency_derivative: the paper's comb, in place of `period` and `time_left`.

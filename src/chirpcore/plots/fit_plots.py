@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.plots.style import MARKERS, PAGE_INCHES, PALETTE, RED, literal, new_figure, shared_legend
+from chirpcore.plots.style import PAGE_INCHES, PALETTE, RED, group_styles, literal, new_figure, shared_legend
 from chirpcore.searching.templates.evidence_map import evidence_map
 
 _CURVES = 200
@@ -174,11 +174,10 @@ def _band(fit: Predictive, time: Array) -> Array:
 
 def _draw_groups(panel: Axes, fit: Predictive, x: Array, y: Array, errors: Array | None) -> None:
     lightcurve = fit.model.lightcurve
-    for index, name in enumerate(lightcurve.groups):
-        rows, colour = lightcurve.group_index == index, PALETTE[index % len(PALETTE)]
+    for index, colour, marker in group_styles(lightcurve.groups):
+        rows, label = lightcurve.group_index == index, literal(lightcurve.groups[index]) or "data"
         if errors is not None:
             panel.vlines(x[rows], (y - errors)[rows], (y + errors)[rows], colour, linewidth=0.4, alpha=0.4)
-        marker = MARKERS[index // len(PALETTE) % len(MARKERS)]
-        panel.plot(
-            x[rows], y[rows], marker, color=colour, markersize=2, markeredgewidth=0, label=literal(name) or "data"
-        )
+        panel.plot(x[rows], y[rows], marker, color=colour, markersize=2, markeredgewidth=0, label=label)
+    if (rows := fit.model.added_variance > 0).any():
+        panel.plot(x[rows], y[rows], "x", color="black", markersize=4, markeredgewidth=0.6, label="down-weighted")

@@ -12,7 +12,7 @@ from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.style import figure_bytes, styled
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.storage.fit_result import FitResult
-from chirpcore.storage.wording import QUESTIONS, calendar_date, evidence_rows, parameter_rows
+from chirpcore.storage.wording import QUESTIONS, calendar_date, down_weighted_note, evidence_rows, parameter_rows
 
 _MJD_OF_UNIX_ZERO = 40587.0
 _FALSE_ALARMS = {
@@ -55,6 +55,7 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
         maxima=_maxima_rows(fit, summary["next_maxima"]),
+        down_weighted=down_weighted_note(summary) if summary["down_weighted"] else "",
         assumptions=_assumptions(result),
     )
 
@@ -82,7 +83,7 @@ def _assumptions(result: FitResult) -> list[str]:
     ranges = {
         "Period": (prior.period, "d"),
         "Time left": (prior.period and prior.time_left, "yr"),
-        "Damping time": (prior.tau, "d"),
+        "Damping time": (prior.tau if model.noise_prior.is_uniform[1] else None, "d"),
     }
     errors = "have a fitted scale in each group" if result.settings["errors"] == "fit" else "are taken as given"
     return [
@@ -93,6 +94,6 @@ def _assumptions(result: FitResult) -> list[str]:
         ),
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
         f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
-        f"The noise is a {model.noise.title}. Error bars {errors}.",
+        f"The noise is {model.noise.title}. Error bars {errors}.",
         *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 else []),
     ]

@@ -1,13 +1,16 @@
 """One look for every figure, at the column widths of the AAS journals."""
 
 import io
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from chirpcore.model.bands import filter_of, in_order_of_wavelength
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.version import __version__
 
@@ -24,6 +27,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW, RED, "0.4")
 MARKERS = "osD^v"
+# As astronomers usually draw them.
+_FILTER_COLOURS = {
+    **{"FUV": "#4B0082", "NUV": "#8A2BE2", "u": "#1F5BD8", "U": "#7B3FBF", "B": "#1F5BD8", "g": "#1B9E3E"},
+    **{"BP": "#1F5BD8", "c": "#00A5B8", "V": "#1B9E3E", "G": "#1B9E3E", "r": "#C61C00", "R": "#C61C00"},
+    **{"o": ORANGE, "i": ORANGE, "RP": "#C61C00", "I": "#8B2500", "z": "#C44EC4", "y": "#5D2E0C", "Y": "#5D2E0C"},
+}
 
 
 def styled(font_size: float = 9.0) -> AbstractContextManager[None]:
@@ -44,6 +53,17 @@ def styled(font_size: float = 9.0) -> AbstractContextManager[None]:
         "ytick.right": True,
     }
     return matplotlib.rc_context(settings)
+
+
+def group_styles(groups: Sequence[str]) -> list[tuple[int, str, str]]:
+    """Each group's index, colour and marker, in order of wavelength. Groups of one colour differ in marker."""
+    spare = cycle(PALETTE)
+    styles: list[tuple[int, str, str]] = []
+    for index in in_order_of_wavelength(groups):
+        colour = _FILTER_COLOURS.get(filter_of(groups[index]) or "") or next(spare)
+        uses = sum(colour == other for _, other, _ in styles)
+        styles.append((index, colour, MARKERS[uses % len(MARKERS)]))
+    return styles
 
 
 def new_figure(width_inches: float, height_inches: float) -> Figure:

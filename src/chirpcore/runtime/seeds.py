@@ -3,8 +3,12 @@
 import hashlib
 from enum import IntEnum
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from chirpcore.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 class Stream(IntEnum):
@@ -17,6 +21,15 @@ class Stream(IntEnum):
     SIMULATED_TRIALS = 4
     NULL_TRIALS = 5
     RIVAL_LAWS = 6
+    QUICK_NOISE = 7
+    QUICK_CHIRP = 8
+    QUICK_STEADY = 9
+
+
+def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":
+    import numpy as np  # not before a command has limited the threads
+
+    return np.random.default_rng([seed, stream, *identity])
 
 
 def derive_seed(seed: int, *identity: object) -> int:

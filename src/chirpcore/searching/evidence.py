@@ -6,85 +6,86 @@ from functools import cached_property
 
 import numpy as np
 
-from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.linear import linear_posterior
+from chirpcore.likelihood.linear import BestFit, best_fit
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
+from chirpcore.model.options import Precision
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
-from chirpcore.runtime.seeds import Stream, check_seed
-from chirpcore.searching.integration import noise_posterior, signal_posterior
+from chirpcore.runtime.seeds import Stream, check_seed, random_stream
+from chirpcore.searching.full_integrals import FullIntegrals
 from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
+from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import SearchResult
-from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 
-# Target standard errors of the log evidences. With many modes or parameters each draw is worth less.
-_NOISE_ERROR, _HARD_NOISE_ERROR = 0.012, 0.025
-_SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
-_COARSE_DRAWS = 384
 _HANDICAP_FREQUENCIES = 64
 
 
 class Evidence:
-    """Each integral is done when first asked for, from a random stream of its own."""
+    """With adaptive precision, a quick look stands if it finds the object dull. Otherwise it leaves no trace."""
 
-    def __init__(self, model: Model, seed: int, coarseness: float = 1.0) -> None:
-        """`coarseness` multiplies the target errors."""
-        self.model, self.seed, self._coarseness = model, check_seed(seed), coarseness
-        self._grid = TemplateGrid(model)  # first, because it refuses a range that is too wide
-        self._likelihood = Likelihood(model)
-        has_many = len(model.noise_prior) >= noise_posterior.MANY_PARAMETERS
-        noise_error = _HARD_NOISE_ERROR if has_many or model.noise.has_many_modes else _NOISE_ERROR
-        self._signal_error = _HARD_SIGNAL_ERROR if has_many else _SIGNAL_ERROR
-        noise, self.noise_sample = noise_posterior.integrate(
-            self._likelihood.ln_noise_only,
-            model,
-            model.noise_prior,
-            self._rng(Stream.NOISE),
-            noise_error * coarseness,
-            0 if coarseness == 1 else _COARSE_DRAWS,
-        )
-        self._noise_posterior = noise.extended(model.nuisance_prior)
-        self._scanner = Scanner(self._likelihood, self._noise_posterior.typical)
+    def __init__(self, model: Model, seed: int, coarseness: float = 1.0, precision: Precision = "full") -> None:
+        """`coarseness` multiplies the target errors of the full integrals."""
+        self.seed, self.precision = check_seed(seed), precision
+        self._full = FullIntegrals(model, self.seed, coarseness)
+        self.model = self._full.model  # with its outliers judged
+        self._quick = QuickIntegrals(self._full) if precision == "adaptive" and suits_a_quick_look(model) else None
 
     @cached_property
-    def chirp(self) -> tuple[Proposal, Sample]:
-        return self._integrate(self.model, self._grid, self._rng(Stream.CHIRP))
+    def _integrals(self) -> FullIntegrals | QuickIntegrals:
+        return self._quick if self._quick and self._quick.dull_chirp is not None else self._full
 
-    @cached_property
-    def steady(self) -> tuple[Proposal, Sample]:
-        model = self.model.steady()
-        return self._integrate(model, TemplateGrid(model), self._rng(Stream.STEADY))
+    @property
+    def chirp(self) -> Sample:
+        return self._integrals.chirp
+
+    @property
+    def steady(self) -> Sample:
+        return self._integrals.steady
+
+    @property
+    def noise_sample(self) -> Sample:
+        return self._integrals.noise
+
+    @property
+    def proposal(self) -> Proposal:
+        return self._full.proposal
 
     @property
     def ln_bayes_factor(self) -> float:
-        return self.chirp[1].ln_evidence - self.noise_sample.ln_evidence
+        return self.chirp.ln_evidence - self.noise_sample.ln_evidence
+
+    @cached_property
+    def best(self) -> BestFit:
+        return best_fit(self._integrals.likelihood, best_point(self.chirp, self.model.lightcurve.span))
 
     @property
     def best_period(self) -> float:
-        return math.exp(-best_point(self.chirp[1], self.model.lightcurve.span)[LN_FREQUENCY])
+        return math.exp(-self.best.point[LN_FREQUENCY])
 
     def under_law(self, law: ChirpLaw, coarseness: float = 1.0) -> Sample:
         """The posterior if the frequency followed another law."""
-        rng = self._rng(Stream.RIVAL_LAWS, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index)))
-        return self._integrate_rival(replace(self.model, law=law), rng, coarseness)[0]
+        rng = random_stream(self.seed, Stream.RIVAL_LAWS, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index)))
+        return self._full.rival(replace(self.model, law=law), rng, coarseness)[0]
 
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
         """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
-        sample, scanner = self._integrate_rival(rival, rng, coarseness)
-        return sample.ln_evidence - self.noise_sample.ln_evidence + self._handicap(scanner)
+        dull = self._quick.dull_rival(rival, rng) if self._quick else None
+        integrals = self._quick if self._quick and dull else self._full
+        sample, scanner = dull or self._full.rival(rival, rng, coarseness)
+        return sample.ln_evidence - integrals.noise.ln_evidence + self._handicap(integrals.scanner, scanner)
 
     def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
         """For our templates on other data, with the penalty made equal in the same way."""
-        return trial.ln_bayes_factor + self._handicap(trial._scanner)
+        return trial.ln_bayes_factor + self._handicap(self._integrals.scanner, trial._integrals.scanner)
 
     def result(self) -> SearchResult:
-        model, noise, chirp, steady = self.model, self.noise_sample, self.chirp[1], self.steady[1]
-        best = best_point(chirp, model.lightcurve.span)
+        model, chirp, steady, noise = self.model, self.chirp, self.steady, self.noise_sample
+        factor, noise_error = self._integrals.error_factor, self._integrals.noise_error
+        best, linear = self.best.point, self.best.linear
         frequency, rate = math.exp(best[LN_FREQUENCY]), float(model.chirp_prior.rate(best[RATE_UNIT]))
-        linear = linear_posterior(self._likelihood, best[:, None])[:, 0]
         noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[NUISANCE]).tolist(), strict=True))
         return SearchResult(
             n_observations=len(model.lightcurve),
@@ -94,43 +95,21 @@ class Evidence:
             period=1.0 / frequency,
             frequency_derivative=frequency_derivative(frequency, rate),
             amplitude=math.hypot(*linear[model.n_groups : model.n_groups + 2]),
-            **{name: noise_values[name] for name in model.noise.names},
+            **{name: noise_values[name] for name in model.noise.names if name in SearchResult.__annotations__},
             time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
+            down_weighted_times=tuple(model.lightcurve.time[model.added_variance > 0].tolist()),
             reference_time=model.lightcurve.reference_time,
-            ln_evidence_noise_error=noise.error,
-            ln_bayes_factor_error=math.hypot(chirp.error, noise.error),
-            ln_bayes_factor_chirp_error=math.hypot(chirp.error, steady.error),
+            ln_evidence_noise_error=noise_error,
+            ln_bayes_factor_error=math.hypot(factor * chirp.error, noise_error),
+            ln_bayes_factor_chirp_error=factor * math.hypot(chirp.error, steady.error),
         )
 
-    def _integrate_rival(self, rival: Model, rng: np.random.Generator, coarseness: float) -> tuple[Sample, Scanner]:
-        likelihood, noise = Likelihood(rival), self._noise_posterior
-        scanner = Scanner(likelihood, noise.typical)
-        _, sample = signal_posterior.integrate(
-            rival, TemplateGrid(rival), likelihood, noise, scanner, rng, self._signal_error, coarseness
-        )
-        return sample, scanner
-
-    def _handicap(self, other: Scanner) -> float:
+    def _handicap(self, own: Scanner, other: Scanner) -> float:
         """ln of our mean Occam factor over the other's."""
         prior = self.model.chirp_prior
         centres = np.linspace(prior.ln_frequency_low, prior.ln_frequency_high, 2 * _HANDICAP_FREQUENCIES + 1)[1::2]
-        ours, theirs = (ln_sum(each.score(np.exp(centres), 0.0).ln_occam) for each in (self._scanner, other))
+        ours, theirs = (ln_sum(each.score(np.exp(centres), 0.0).ln_occam) for each in (own, other))
         return ours - theirs
-
-    def _rng(self, stream: Stream, *identity: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, stream, *identity])
-
-    def _integrate(self, model: Model, grid: TemplateGrid, rng: np.random.Generator) -> tuple[Proposal, Sample]:
-        return signal_posterior.integrate(
-            model,
-            grid,
-            self._likelihood,
-            self._noise_posterior,
-            self._scanner,
-            rng,
-            self._signal_error,
-            self._coarseness,
-        )
 
 
 def best_point(sample: Sample, span_days: float) -> Array:

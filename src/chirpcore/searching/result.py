@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
-NOTABLE_LN_BAYES_FACTOR = 3.0
+DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 0.25, 3.0
 FEWEST_CYCLES = 3.0
+BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
 CHIRP_TEST_FIELDS = (
     "ln_bayes_factor_vs_drift",
@@ -24,8 +25,9 @@ class SearchResult:
     """Log evidences with their numerical standard errors, and the best parameters.
 
     The best template is the highest point of the most probable mode. Units are days, years for
-    `time_to_merger`, and magnitudes; the chirp is quoted at `reference_time`. The fields that default to None
-    belong to options, and docs/command.md describes them.
+    `time_to_merger`, and magnitudes; the chirp is quoted at `reference_time`. `verdict` and
+    `chirp_verdict` are the short answers to "is there a signal?" and "is it chirping?". The fields that default to
+    None belong to options, and docs/command.md describes them.
     """
 
     n_observations: int
@@ -42,6 +44,10 @@ class SearchResult:
     ln_evidence_noise_error: float
     ln_bayes_factor_error: float
     ln_bayes_factor_chirp_error: float
+    verdict: str = ""
+    chirp_verdict: str = ""
+    warnings: tuple[str, ...] = ()
+    down_weighted_times: tuple[float, ...] = ()
     false_alarm_probability: float | None = None
     false_alarm_probability_error: float | None = None
     false_alarm_trials: int | None = None
@@ -59,17 +65,18 @@ class SearchResult:
     braking_index_q05: float | None = None
     braking_index_q95: float | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("warnings", "down_weighted_times"):  # stored as lists
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
     @property
     def is_precise(self) -> bool:
-        return self._worst_error <= TOLERABLE_ERROR
+        """Enough for its purpose: a dull object needs only to be surely dull."""
+        is_dull = self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error < NOTABLE_LN_BAYES_FACTOR
+        return self._worst_error <= TOLERABLE_ERROR or (is_dull and self.ln_bayes_factor < DULL_LN_BAYES_FACTOR)
 
     @property
     def _worst_error(self) -> float:
         """Of the log Bayes factors."""
         names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
         return max(getattr(self, name) or 0.0 for name in names)
-
-
-def has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:
-    """Whether little is left of a Bayes factor, once the data or the model has been changed."""
-    return remaining < min(ln_bayes_factor / 4.0, ln_bayes_factor - NOTABLE_LN_BAYES_FACTOR)

@@ -1,6 +1,7 @@
 """A mock lightcurve and its parts."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model
-from chirpcore.model.noise import NOISE_MODELS
+from chirpcore.model.noise import NOISE_MODELS, NoiseModel
+from chirpcore.model.noise.terms import draw_of_sum
 from chirpcore.simulation.options import PLAIN, MockOptions
 from chirpcore.simulation.pulses import pulse
 from chirpcore.simulation.rubin import colour_mag, variability_gain
@@ -84,14 +86,24 @@ def make_mock(
     mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
     chirp = gain * boost * truth.amplitude * pulse(phase - truth.phase, options)
 
-    model, values = NOISE_MODELS[options.noise], vars(options) | vars(truth)
-    noise = gain * model.kernel(np.log([max(values[name], 1e-100) for name in model.names])).draw(time, rng)
+    noise = gain * noise_draw(NOISE_MODELS[options.noise], vars(options) | vars(truth), time, band, rng)
     return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
+
+
+def noise_draw(
+    model: NoiseModel, values: Mapping[str, float], time: Array, band: Array | None, rng: np.random.Generator
+) -> Array:
+    """Before any gains. A parameter that is not among `values` takes its prior's median."""
+    labels, group = np.unique(np.full(len(time), "") if band is None else band, return_inverse=True)
+    model = model.for_groups(labels.tolist())
+    medians = {each.name: math.exp(each.centre) for each in model.parameters(1.0, (1.0, 2.0))}
+    terms = model.terms(np.log([max(values.get(name, median), 1e-100) for name, median in medians.items()]))
+    return draw_of_sum(terms, model.loadings(labels.tolist())[:, group], time, rng)
 
 
 def noise_like(model: Model, noise_point: Array, rng: np.random.Generator) -> Array:
     """Magnitudes for the model's lightcurve that are only noise of these parameters."""
-    lightcurve, kernel = model.lightcurve, model.noise.kernel(noise_point)
-    group, noise = lightcurve.group_index, kernel.draw(lightcurve.time, rng)
-    scatter = lightcurve.error * model.error_scales(noise_point)[group] * rng.standard_normal(len(group))
+    group = model.lightcurve.group_index
+    noise = draw_of_sum(model.noise.terms(noise_point), model.loadings[:, group], model.lightcurve.time, rng)
+    scatter = model.scale * np.sqrt(model.white_variance(noise_point)) * rng.standard_normal(len(group))
     return model.group_means[group] + model.noise_gains(noise_point)[group] * (noise - noise.mean()) + scatter

@@ -1,7 +1,7 @@
 """The result of a fit, and its files."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", 
 POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
 REPORT_FILES = ("report.html", "corner.png", "fit.png")
 _MAXIMA_FORECAST = 5
+_UNSTATED_OPTIONS = {"amplitudes": "shared", "noise": "drw"}  # as a file that does not say was fitted
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -40,6 +41,7 @@ class FitResult:
     evidence: SearchResult | None
     warnings: tuple[str, ...]
     _posterior: Posterior
+    _added_error: Array | None = None
     version: str = __version__
 
     def __repr__(self) -> str:
@@ -72,6 +74,7 @@ class FitResult:
             "n_observations": len(lightcurve),
             "n_dropped": sum(lightcurve.dropped.values()),
             "dropped": lightcurve.dropped,
+            "down_weighted": self._down_weighted(),
             "groups": list(lightcurve.groups),
             "notes": list(lightcurve.notes),
             "reference_time": lightcurve.reference_time,
@@ -98,6 +101,7 @@ class FitResult:
             "magnitude": lightcurve.magnitude,
             "error": lightcurve.error,
             "group_index": lightcurve.group_index,
+            **({} if self._added_error is None else {"added_error": self._added_error}),
         }
         attributes = {
             "lightcurve": {key: getattr(lightcurve, key) for key in ("name", "groups", "dropped", "notes", "warnings")},
@@ -133,13 +137,24 @@ class FitResult:
             evidence=SearchResult(**evidence) if evidence else None,
             warnings=tuple(json.loads(attributes["warnings"])),
             _posterior=Posterior(groups["posterior"], groups["sample_stats"]["diverging"].astype(bool)),
+            _added_error=data.get("added_error"),
             version=attributes["version"],
         )
 
     @cached_property
     def _predictive(self) -> Predictive:
-        options = ModelOptions.among({"amplitudes": "shared"} | self.settings)  # as a file that does not say was fitted
-        return Predictive(build_model(self.lightcurve, self.prior, options), self._posterior)
+        options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
+        model = replace(build_model(self.lightcurve, self.prior, options), added_error=self._added_error)
+        return Predictive(model, self._posterior)
+
+    def _down_weighted(self) -> list[dict[str, Any]]:
+        if self._added_error is None:
+            return []
+        columns = {name: getattr(self.lightcurve, name) for name in ("time", "band", "magnitude", "error")}
+        columns["added_error"] = self._added_error
+        return [
+            {name: values[row].item() for name, values in columns.items()} for row in np.flatnonzero(self._added_error)
+        ]
 
     def _source(self) -> dict[str, Any] | None:
         redshift = self.settings["redshift"]

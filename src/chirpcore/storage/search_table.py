@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import fields
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,21 @@ from typing import Any
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.judging.verdict import short_verdicts
 from chirpcore.runtime.files import PathLike, atomic_path
 from chirpcore.runtime.spreadsheets import from_cell
-from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.storage.formats import require_known_format
 from chirpcore.storage.plain_tables import Table, csv_text
 
 Row = dict[str, Any]
 OK = "ok"
+_SINCE_FORMAT_2: dict[str, type] = {
+    "verdict": str,
+    "chirp_verdict": str,
+    "n_down_weighted": int,
+    "down_weighted_times": str,
+}
 COLUMNS: dict[str, type] = {
     "id": str,
     "status": str,
@@ -29,6 +37,7 @@ COLUMNS: dict[str, type] = {
     "n_cycles": float,
     "n_dropped": int,
     "warnings": str,
+    **_SINCE_FORMAT_2,
     "source": str,
     "settings": str,
     "seed": int,
@@ -48,6 +57,24 @@ OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
 }
 _ROWS_A_BATCH = 5000
 _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
+
+
+def result_fields(result: SearchResult, span_days: float) -> Row:
+    """What a search adds to its object's row."""
+    return vars(result) | {
+        "status": OK if result.is_precise else "imprecise: see the error columns",
+        "n_cycles": span_days / result.period,
+        "warnings": " ".join(result.warnings),
+        "n_down_weighted": len(result.down_weighted_times),
+        "down_weighted_times": " ".join(f"{time:.5f}" for time in result.down_weighted_times),
+    }
+
+
+def with_verdicts(row: Row) -> Row:
+    """Judged again, as a change to its false-alarm probability needs."""
+    values = {field.name: row.get(field.name) for field in fields(SearchResult)}
+    result = SearchResult(**values | {"warnings": (), "down_weighted_times": ()})  # type: ignore[arg-type]
+    return row | short_verdicts(result, row["n_cycles"] * row["period"])
 
 
 def status_kind(status: str) -> str:
@@ -101,7 +128,7 @@ def load_search_table(path: PathLike) -> Table:
     blanks: dict[type, Any] = {str: "", int: 0, float: np.nan}
     return {
         name: np.array([blanks[kind] if row[name] is None else row[name] for row in rows], dtype=kind)
-        for name, kind in _columns_among(rows[0] if rows else ()).items()
+        for name, kind in _columns_among(rows[0] if rows else COLUMNS).items()
     }
 
 
@@ -111,8 +138,10 @@ def _columns(extras: Iterable[str]) -> dict[str, type]:
     return dict([*leading, *(column for key in extras for column in OPTIONAL_COLUMNS[key].items()), last])
 
 
-def _columns_among(names: Iterable[str]) -> dict[str, type]:
-    return _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
+def _columns_among(names: Collection[str]) -> dict[str, type]:
+    """Those of a stored table, whose format may be older."""
+    columns = _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
+    return {name: kind for name, kind in columns.items() if name in names or name not in _SINCE_FORMAT_2}
 
 
 def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:

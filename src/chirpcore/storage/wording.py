@@ -14,7 +14,8 @@ UNITS = {
     "phase": "rad",
     "sigma": "mag",
     "tau": "d",
-    "tau_perturb": "d",
+    **dict.fromkeys(("tau_perturb", "tau_smoothing"), "d"),
+    **dict.fromkeys(("sigma_middle", "sigma_visit", "sigma_colour", "sigma_white"), "mag"),
     "mean": "mag",
     "chirp_mass": "M☉, redshifted",
     "time_to_merger": "yr",
@@ -26,6 +27,7 @@ QUESTIONS = {  # for the terminal, and for the report
     "law": ("GW law?", "Is it gravitational waves?"),
     "mass": ("Mass?", "Does the mass agree?"),
 }
+_TIMES_SHOWN = 4
 _RIVALS = {
     "chirp": "steady period",
     "vs_drift": "linear drift, of either sign",
@@ -76,11 +78,18 @@ def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     return rows + [[label, *interval(source[name]), "", ""] for name, label in SOURCE_LABELS.items() if source]
 
 
+def down_weighted_note(summary: Mapping[str, Any]) -> str:
+    points = summary["down_weighted"]
+    times = ", ".join(f"{point['time']:.3f}" for point in points[:_TIMES_SHOWN])
+    rest = " and others; summary.json lists them" if len(points) > _TIMES_SHOWN else ""
+    return f"Down-weighted as outliers: {len(points)} of {summary['n_observations']} points, at MJD {times}{rest}."
+
+
 def evidence_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """Each hypothesis that was weighed, its ln evidence, and how far that is below the best."""
     if summary["ln_evidence_noise"] is None:
         return []
-    noise = summary["settings"].get("noise", "drw").upper()
+    noise = summary["settings"].get("noise", "drw").upper().replace("QUASAR", "Quasar noise")
     chirp = summary["ln_evidence_noise"] + summary["ln_bayes_factor"]
     found = {f"{noise} alone": summary["ln_evidence_noise"], f"{noise} + gravitational-wave chirp": chirp}
     for key, rival in _RIVALS.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 from chirpcore.catalogue.work import Settings
 from chirpcore.model.false_alarm_options import false_alarm_options
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.options import ModelOptions, precision_for
 from chirpcore.model.prior import Prior
 from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed
@@ -25,6 +25,7 @@ def search_settings(config: Config) -> Settings:
         false_alarm_options(method, section["trials"]),  # type: ignore[arg-type]
         section["test_chirp"],
         section["null_replicates"] if method == "null" else None,
+        precision_for(section["precision"], section["test_chirp"]),
     )
 
 
@@ -41,7 +42,9 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
         lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
     )
     if settings.false_alarm and result.evidence:  # the catalogue's own, which for null templates is pooled
-        evidence = replace(result.evidence, **{key: row[key] for key in FALSE_ALARM_KEYS})
+        evidence = replace(
+            result.evidence, **{key: row[key] for key in (*FALSE_ALARM_KEYS, "verdict", "chirp_verdict")}
+        )
         result = replace(
             result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
         )

@@ -31,7 +31,8 @@ def with_model_options(schema: dict[str, Any]) -> dict[str, Any]:
 def with_types(value: Any, schema: dict[str, Any]) -> Any:
     """Nested `--config` values arrive as text, and so does 1e5 in YAML. Convert them where the schema asks."""
     if isinstance(value, dict):
-        return {key: with_types(each, schema.get("properties", {}).get(key, {})) for key, each in value.items()}
+        any_key = schema.get("additionalProperties") or {}
+        return {key: with_types(each, schema.get("properties", {}).get(key, any_key)) for key, each in value.items()}
     if isinstance(value, list):
         return [with_types(each, schema.get("items", {})) for each in value]
     if not isinstance(value, str):

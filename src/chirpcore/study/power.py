@@ -8,7 +8,7 @@ from astropy.timeseries import LombScargle
 
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN
+from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.searching.evidence import Evidence
@@ -39,7 +39,7 @@ def power_table(trials: Table, false_alarm_rate: float) -> Table:
 def method_scores(lightcurve: Lightcurve, config: Config, seed: int) -> dict[str, float]:
     settings, survey = config["power"], config["survey"]
     shortest, longest = settings["period_days"]
-    result = Evidence(build_model(lightcurve, Prior(period=(shortest, longest)), ERRORS_GIVEN), seed).result()
+    result = Evidence(build_model(lightcurve, Prior(period=(shortest, longest)), PAPER_OPTIONS), seed).result()
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     frequency, power = periodogram.autopower(minimum_frequency=1 / longest, maximum_frequency=1 / shortest)
     # Red noise swamps a raw periodogram, so it also gets the best help possible: the true spectrum at this cadence.

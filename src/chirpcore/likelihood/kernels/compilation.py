@@ -43,6 +43,13 @@ def helper(function: Callable[..., Any]) -> Any:
     return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper that becomes part of its caller, whose loops can then be unrolled through it."""
+    return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True)(
+        function
+    )
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point from Python. It may not allocate, which spares it all reference counting."""
     dispatcher: Any = _njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)

@@ -3,97 +3,119 @@
 A group's rows are divided by its noise gain, which leaves one noise process of one amplitude to filter.
 """
 
-from typing import Any
+from numba import intp
 
-from chirpcore.likelihood.kernels import kalman_filter as filters
+from chirpcore.likelihood.kernels import kalman_filter
 from chirpcore.likelihood.kernels.compilation import helper, kernel
-from chirpcore.likelihood.kernels.kalman_filter import CHUNK, COLUMNS, ENVELOPE, WEIGHT
-from chirpcore.likelihood.kernels.signal_columns import Law, boost_envelope, fill_harmonics, scale_harmonic
+from chirpcore.likelihood.kernels.kalman_filter import (
+    CHUNK,
+    COLUMNS,
+    ENVELOPE,
+    MOST_STATES,
+    TOTALS,
+    WEIGHT,
+    Terms,
+    row_of,
+)
+from chirpcore.likelihood.kernels.signal_columns import Law, boost_harmonics, fill_harmonics, scale_harmonic
 from chirpcore.likelihood.kernels.simd import LANES, filled, load, maximum, sqrt, store
 from chirpcore.model.arrays import Array
 
-OFFSET, STEP, RESIDUAL, ERROR_VARIANCE = range(4)  # rows of the data
+Observed = tuple[Array, Array, Array]  # the data, each row's group, and the loadings (row, term)
+Form = tuple[Terms, Array, Law, bool]  # the terms, where their rows start, the law, and whether it is boosted
+Tables = tuple[Array, Array, Array]  # templates, noise and groups
+Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and the misses
+
+OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, RHYTHMS = range(6)  # rows of the data; any number of rhythms'
 FREQUENCY, RATE, WIDTHS = range(3)  # rows of the templates; each harmonic has a width
 ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if the groups have gains
 _OFF = 1e-12  # an offset column outside its group; zero would decay into slow subnormal numbers
 
 
-def work_vectors(n_columns: int) -> int:
-    return COLUMNS + n_columns * (CHUNK + 2 + n_columns)
-
-
-@helper
-def _row(table: Array, row: int, block: int) -> Any:
-    return load(table, row * (table.shape[-1] // LANES) + block)
+def work_vectors(n_columns: int, n_shared_signals: int, n_misses: int) -> int:
+    """`n_shared_signals` counts the signal's columns over all blocks, if they share their noise."""
+    extra = n_shared_signals * (MOST_STATES + n_columns) + n_misses * (n_columns + 1)
+    return COLUMNS + n_columns * (CHUNK + MOST_STATES + 2 * n_columns) + extra
 
 
 @helper
 def _fill_observations(data: Array, group: Array, start: int, groups: Array, block: int, work: Array, at: int) -> None:
-    """The error variances, the envelope, the offsets' columns, and the data's column at `at`."""
+    """The error variances, the envelope, the columns of offsets and rhythms, and the data's column at `at`."""
     n_kinds, n_groups, _ = groups.shape
     count = min(CHUNK, len(group) - start)
-    if n_kinds == n_groups == 1:  # the plain case, with nothing to look up
-        error_factor = _row(groups, ERROR_FACTOR, block)
+    for column in range(n_groups if n_groups > 1 else 0):
         for i in range(count):
-            store(work, WEIGHT + i, error_factor * data[ERROR_VARIANCE, start + i])
-            store(work, ENVELOPE + i, 1.0)
-            store(work, COLUMNS + i, 1.0)
-            store(work, at + i, data[RESIDUAL, start + i])
-        return
+            store(work, COLUMNS + column * CHUNK + i, _OFF)
     for i in range(count):
         own = group[start + i]
         per_gain = envelope = filled(work, 1.0)
         if n_kinds > 1:
-            per_gain = _row(groups, PER_GAIN * n_groups + own, block)
-            envelope = _row(groups, SIGNAL_GAIN * n_groups + own, block)
-        store(work, WEIGHT + i, _row(groups, ERROR_FACTOR * n_groups + own, block) * data[ERROR_VARIANCE, start + i])
+            per_gain = row_of(groups, PER_GAIN * n_groups + own, block)
+            envelope = row_of(groups, SIGNAL_GAIN * n_groups + own, block)
+        stated = row_of(groups, ERROR_FACTOR * n_groups + own, block) * data[ERROR_VARIANCE, start + i]
+        store(work, WEIGHT + i, stated + per_gain * per_gain * data[ADDED_VARIANCE, start + i])
         store(work, ENVELOPE + i, envelope)
-        for column in range(n_groups):
-            store(work, COLUMNS + column * CHUNK + i, _OFF)
         store(work, COLUMNS + own * CHUNK + i, per_gain)
         store(work, at + i, per_gain * data[RESIDUAL, start + i])
+    for wave in range(len(data) - RHYTHMS):
+        for i in range(count):
+            store(work, COLUMNS + (n_groups + wave) * CHUNK + i, data[RHYTHMS + wave, start + i])
 
 
 @helper
-def _whiten(step_days: Array, noise: Array, block: int, carried: Any, n_columns: int, work: Array) -> Any:
-    """`noise` holds the variance, then the kernel's `filter_rows`."""
-    count, variance, predictions = len(step_days), _row(noise, 0, block), COLUMNS + n_columns * CHUNK
-    if len(noise) == 2:
-        carried = filters.filter_decay(step_days, variance, _row(noise, 1, block), carried, work)
-        for column in range(0, n_columns, 2):
-            filters.whiten_decay(work, column, min(column + 1, n_columns - 1), count, predictions)
-    else:
-        rates = _row(noise, 1, block), _row(noise, 2, block), _row(noise, 3, block)
-        matrix = _row(noise, 4, block), _row(noise, 5, block), _row(noise, 6, block)
-        filters.fill_transitions(step_days, rates + matrix, work)
-        carried = filters.filter_oscillator(count, variance, carried, work)
-        for column in range(n_columns):
-            filters.whiten_oscillator(work, column, count, predictions)
-    for column in range(n_columns):
-        for i in range(count, CHUNK):
-            store(work, COLUMNS + column * CHUNK + i, 0.0)
-    return carried
+def _fill_signal(
+    offset_days: Array, law: Law, doppler: bool, has_gains: bool, templates: Array, block: int, work: Array, at: int
+) -> None:
+    n_harmonics, rate = len(templates) - WIDTHS, row_of(templates, RATE, block)
+    fill_harmonics(offset_days, n_harmonics, (row_of(templates, FREQUENCY, block), rate), law, work, at)
+    for harmonic in range(0 if has_gains else 1, n_harmonics):
+        width = row_of(templates, WIDTHS + harmonic, block)
+        scale_harmonic(len(offset_days), width, work, at + 2 * harmonic * CHUNK)
+    if doppler:
+        boost_harmonics(offset_days, n_harmonics, rate, law, work, at)
 
 
 @helper
-def _add_products(work: Array, n_columns: int, gram: int) -> None:
-    """To the lower triangle, two rows by two columns at a time, which halves the loads."""
-    for row in range(0, n_columns, 2):
+def _write_misses(work: Array, n_columns: int, gram: int, history: int, block: int, misses: Array) -> None:
+    """The whitened data less the fitted columns, and the weights. `history` has each row's columns and its weight."""
+    (_, n_rows, n_samples), last = misses.shape, n_columns - 1
+    fitted = gram + n_columns * n_columns
+    for column in range(last - 1, -1, -1):
+        rest = load(work, gram + last * n_columns + column)
+        for k in range(column + 1, last):
+            rest -= load(work, gram + k * n_columns + column) * load(work, fitted + k)
+        store(work, fitted + column, rest / load(work, gram + column * (n_columns + 1)))
+    for row in range(n_rows):
+        at = history + row * (n_columns + 1)
+        miss = load(work, at + last)
+        for column in range(last):
+            miss -= load(work, at + column) * load(work, fitted + column)
+        store(misses, row * (n_samples // LANES) + block, miss)
+        store(misses, (n_rows + row) * (n_samples // LANES) + block, load(work, at + n_columns))
+
+
+@helper
+def _add_products(work: Array, count: int, rows: tuple[int, int], gram: int) -> None:
+    """To a range of rows of the lower triangle, two rows by two columns at a time, which halves the loads."""
+    first_row, n_columns = rows
+    for row in range(first_row, n_columns, 2):
         has_second = row + 1 < n_columns
-        for column in range(0, row + 1, 2):
+        for column in range(0, row + 1 + has_second, 2):
             top, left = COLUMNS + row * CHUNK, COLUMNS + column * CHUNK
             bottom, right = top + has_second * CHUNK, left + (column + 1 < n_columns) * CHUNK
             a = b = c = d = filled(work, 0.0)
-            for i in range(CHUNK):
+            for i in range(count):
                 upper, lower = load(work, top + i), load(work, bottom + i)
                 first, second = load(work, left + i), load(work, right + i)
                 a, b, c, d = a + upper * first, b + upper * second, c + lower * first, d + lower * second
-            at = gram + row * n_columns + column
-            store(work, at, load(work, at) + a)
+            at = gram + (row - first_row) * n_columns + column
+            if column <= row:
+                store(work, at, load(work, at) + a)
             if column < row:
                 store(work, at + 1, load(work, at + 1) + b)
             if has_second:
                 store(work, at + n_columns, load(work, at + n_columns) + c)
+            if has_second and column <= row:
                 store(work, at + n_columns + 1, load(work, at + n_columns + 1) + d)
 
 
@@ -112,47 +134,97 @@ def _cholesky(work: Array, n_columns: int, gram: int) -> None:
                 store(work, at, sqrt(maximum(rest, 0.0) + (1.0 if row < n_columns - 1 else 0.0)))
 
 
-@kernel
-def factorise(
-    data: Array,
-    group: Array,
-    law: Law,
-    doppler: bool,
-    templates: Array,
-    noise: Array,
-    groups: Array,
-    work: Array,
-    factor: Array,
-    determinant: Array,
-) -> None:
-    """For columns Z = (offsets, harmonics, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
+@helper
+def _finish(work: Array, n_columns: int, gram: int, block: int, factor: Array, totals: Array) -> None:
+    n_blocks = totals.shape[1] // LANES
+    _cholesky(work, n_columns, gram)
+    for entry in range(n_columns * n_columns):
+        store(factor, entry * n_blocks + block, load(work, gram + entry))
+    for entry in range(len(totals)):
+        store(totals, entry * n_blocks + block, load(work, TOTALS + entry))
 
-    `templates`, `noise`, `groups`, `factor` and `determinant` (mantissa, exponent) have the samples last.
-    """
-    n_harmonics, n_groups, n_blocks = len(templates) - WIDTHS, groups.shape[1], noise.shape[1] // LANES
-    n_columns = n_groups + 2 * n_harmonics + 1
-    signal, predictions = COLUMNS + n_groups * CHUNK, COLUMNS + n_columns * CHUNK
-    gram = predictions + 2 * n_columns
-    for block in range(n_blocks):
-        chirp = _row(templates, FREQUENCY, block), _row(templates, RATE, block)
+
+@helper
+def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+    (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
+    (templates, noise, groups), (factor, totals, misses) = tables, results
+    n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - RHYTHMS
+    signal, predictions = COLUMNS + n_fixed * CHUNK, COLUMNS + n_columns * CHUNK
+    gram, zero = predictions + MOST_STATES * n_columns, intp(0)
+    history = gram + 2 * n_columns * n_columns
+    for block in range(templates.shape[1] // LANES):
         for at in range(predictions, gram + n_columns * n_columns):
             store(work, at, 0.0)
-        variance, zero = _row(noise, 0, block), filled(work, 0.0)
-        carried = variance, zero, variance, filled(work, 1.0), zero
+        kalman_filter.start_filter(terms, term_rows, noise, block, work)
         for start in range(0, len(group), CHUNK):
+            offset_days, step_days = data[OFFSET, start : start + CHUNK], data[STEP, start : start + CHUNK]
+            count = len(offset_days)
             _fill_observations(data, group, start, groups, block, work, predictions - CHUNK)
-            offset_days = data[OFFSET, start : start + CHUNK]
-            if n_harmonics:
-                fill_harmonics(offset_days, n_harmonics, chirp, law, work, signal)
-                if doppler:
-                    boost_envelope(offset_days, chirp[1], law, work)
-                for harmonic in range(0 if doppler or len(groups) > 1 else 1, n_harmonics):
-                    width = _row(templates, WIDTHS + harmonic, block)
-                    scale_harmonic(len(offset_days), width, work, signal + 2 * harmonic * CHUNK)
-            carried = _whiten(data[STEP, start : start + CHUNK], noise, block, carried, n_columns, work)
-            _add_products(work, n_columns, gram)
-        _cholesky(work, n_columns, gram)
-        for entry in range(n_columns * n_columns):
-            store(factor, entry * n_blocks + block, load(work, gram + entry))
-        store(determinant, block, carried[3])
-        store(determinant, n_blocks + block, carried[4])
+            if len(templates) > WIDTHS:
+                _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
+            kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
+            kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions)
+            _add_products(work, count, (zero, n_columns), gram)
+            for i in range(count if len(misses) else 0):
+                at = history + (start + i) * (n_columns + 1)
+                for column in range(n_columns):
+                    store(work, at + column, load(work, COLUMNS + column * CHUNK + i))
+                store(work, at + n_columns, load(work, WEIGHT + i))
+        _finish(work, n_columns, gram, block, factor, totals)
+        if len(misses):
+            _write_misses(work, n_columns, gram, history, block, misses)
+
+
+@helper
+def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+    """The filter, and all columns but the signal's, are done once. So here the signal's come after the data's."""
+    (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
+    (templates, noise, groups), (factor, totals, _) = tables, results
+    n_columns, n_shared, n_blocks = len(factor), groups.shape[1] + len(data) - RHYTHMS + 1, templates.shape[1] // LANES
+    n_signal, signal, predictions = n_columns - n_shared, COLUMNS + n_shared * CHUNK, COLUMNS + n_columns * CHUNK
+    shared_gram = predictions + MOST_STATES * n_columns
+    gram = shared_gram + n_columns * n_columns
+    first_block, block_size = gram + n_columns * n_columns, n_signal * (n_columns + MOST_STATES)
+    for at in range(predictions, first_block + n_blocks * block_size):
+        store(work, at, 0.0)
+    zero = intp(0)  # a literal would have each helper compiled again
+    kalman_filter.start_filter(terms, term_rows, noise, zero, work)
+    for start in range(0, len(group), CHUNK):
+        offset_days, step_days = data[OFFSET, start : start + CHUNK], data[STEP, start : start + CHUNK]
+        count = len(offset_days)
+        _fill_observations(data, group, start, groups, zero, work, signal - CHUNK)
+        kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, zero, work)
+        kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_shared), work, predictions)
+        _add_products(work, count, (zero, n_shared), shared_gram)
+        for block in range(n_blocks):
+            own, columns = first_block + block * block_size, (n_shared, n_columns)
+            _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
+            kalman_filter.whiten_chunk(terms, count, loadings, start, columns, work, own + n_signal * n_columns)
+            _add_products(work, count, columns, own)
+    for block in range(n_blocks):
+        for row in range(n_columns):
+            for column in range(row + 1):
+                at = shared_gram + row * n_shared
+                if row >= n_shared:
+                    at = first_block + block * block_size + (row - n_shared) * n_columns
+                first, second = _data_last(row, n_shared, n_columns), _data_last(column, n_shared, n_columns)
+                store(work, gram + max(first, second) * n_columns + min(first, second), load(work, at + column))
+        _finish(work, n_columns, gram, block, factor, totals)
+
+
+@helper
+def _data_last(column: int, n_shared: int, n_columns: int) -> int:
+    return column if column < n_shared - 1 else n_columns - 1 if column == n_shared - 1 else column - 1
+
+
+@kernel
+def factorise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+    """For columns Z = (offsets, rhythms, harmonics, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
+
+    Tables and results have the samples last. If the noise has fewer than the templates, they all share its first.
+    The misses are left out if their array is empty.
+    """
+    if tables[1].shape[1] < tables[0].shape[1]:
+        _factorise_at_one_noise(observed, form, tables, work, results)
+    else:
+        _factorise_each(observed, form, tables, work, results)

@@ -72,12 +72,14 @@ def fill_harmonics(offset_days: Array, n_harmonics: int, chirp: Any, law: Law, w
 
 
 @helper
-def boost_envelope(offset_days: Array, rate: Any, law: Law, work: Array) -> None:
-    """Multiply it by (f(t) / f)^(1/3)."""
+def boost_harmonics(offset_days: Array, n_harmonics: int, rate: Any, law: Law, work: Array, at: int) -> None:
+    """Multiply them by (f(t) / f)^(1/3)."""
     _, index, growth_per_rate = law
     for i in range(len(offset_days)):
         exponent = _log2_base(offset_days[i], rate * growth_per_rate, index) * (1.0 / (3.0 * (1.0 - index)))
-        store(work, ENVELOPE + i, load(work, ENVELOPE + i) * (1.0 + exp2_minus_one(maximum(exponent, -20.0))))
+        boost = 1.0 + exp2_minus_one(maximum(exponent, -20.0))
+        for column in range(2 * n_harmonics):
+            store(work, at + column * CHUNK + i, boost * load(work, at + column * CHUNK + i))
 
 
 @helper

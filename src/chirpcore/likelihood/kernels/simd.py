@@ -20,6 +20,7 @@ from chirpcore.model.arrays import Array
 intrinsic: Any = extending.intrinsic  # callers leave out the typing context, which its stubs do not allow for
 
 LANES = 16
+MOST_LOCAL_VECTORS = 64
 _FUSED = ("contract",)
 
 
@@ -109,9 +110,23 @@ _define_operator(maximum, lambda builder, a, b: builder.select(builder.fcmp_orde
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type = signature.args[0]
-    data = context.make_array(array_type)(context, builder, values[0]).data
+    is_local = isinstance(array_type, types.CPointer)
+    data = values[0] if is_local else context.make_array(array_type)(context, builder, values[0]).data
     vectors = builder.bitcast(data, context.get_value_type(_Lanes(array_type.dtype)).as_pointer())
     return builder.gep(vectors, [values[1]])
+
+
+@intrinsic
+def local_vectors(typing: Any, array: Any) -> Any:
+    """Room for `MOST_LOCAL_VECTORS` at the precision of `array`. Nothing can alias it, so it may stay in registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        room = cgutils.alloca_once(
+            builder, ir.ArrayType(context.get_value_type(_Lanes(array.dtype)), MOST_LOCAL_VECTORS)
+        )
+        return builder.bitcast(room, context.get_value_type(signature.return_type))
+
+    return types.CPointer(array.dtype)(array), emit
 
 
 @intrinsic

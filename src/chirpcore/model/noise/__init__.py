@@ -3,5 +3,10 @@
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.dho import DampedHarmonicOscillator
 from chirpcore.model.noise.drw import DampedRandomWalk
+from chirpcore.model.noise.quasar import QuasarNoise
 
-NOISE_MODELS: dict[str, NoiseModel] = {"drw": DampedRandomWalk(), "dho": DampedHarmonicOscillator()}
+NOISE_MODELS: dict[str, NoiseModel] = {
+    "quasar": QuasarNoise(),
+    "drw": DampedRandomWalk(),
+    "dho": DampedHarmonicOscillator(),
+}

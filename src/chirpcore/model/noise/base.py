@@ -1,32 +1,69 @@
 """What the search, the samplers and the simulator need from a noise model."""
 
-from typing import ClassVar, NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.model.noise.kernels import Kernel
+from chirpcore.model.lightcurve import Lightcurve, night_index
+from chirpcore.model.noise.terms import Term
 from chirpcore.model.noise_prior import NoisePrior, Parameter
+from chirpcore.model.prior import Range
 
 
 class Region(NamedTuple):
-    """A path through the kernel's parameters, at any σ. Each peak along it may be a mode of about this scatter."""
+    """A path through the terms' parameters, at any σ. Each peak along it may be a mode of about this scatter."""
 
     points: Array  # (parameter, place)
     scatter: Array
     is_broad: bool  # and so can trade against the errors, which gives it a mode at any σ
 
 
-class NoiseModel(Protocol):
+@dataclass(frozen=True)
+class NoiseModel(ABC):
+    """A sum of terms, and the priors of their parameters. Those two methods are all that a new model needs."""
+
     title: ClassVar[str]
-    names: ClassVar[tuple[str, ...]]  # of the parameters, starting with sigma and tau
-    has_many_modes: ClassVar[bool]
+    has_many_modes: ClassVar[bool] = False
+    tolerates_outliers: ClassVar[bool] = False
 
-    def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
-        """Priors, given the data's scale in magnitudes and the timescales that it probes."""
+    @abstractmethod
+    def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:
+        """Priors, starting with sigma and tau, given the data's scale in magnitudes and the range of tau."""
 
-    def kernel(self, ln_parameters: Numeric, xp: Numeric = np) -> Kernel:
-        """The covariance, from the logarithms of `parameters` along the first axis."""
+    @abstractmethod
+    def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:
+        """From the logarithms of `parameters` along the first axis. Their kinds are in the order of `Term`."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return _names(self)
+
+    def for_groups(self, groups: Sequence[str]) -> "NoiseModel":
+        """Less any term that these groups cannot show."""
+        return self
+
+    def loadings(self, groups: Sequence[str]) -> Array:
+        """Shape (term, group): how much of each term each group sees, before its gain. All see the whole first term."""
+        return np.ones((len(self.terms(np.zeros(len(self.names)))), len(groups)))
+
+    def default_tau(self, lightcurve: Lightcurve) -> Range:
+        """The timescales that the data probe."""
+        night = night_index(lightcurve.time)
+        times = np.bincount(night, lightcurve.time) / np.bincount(night)
+        if len(times) < 3:  # unbroken monitoring has no nights to speak of
+            times = np.unique(lightcurve.time)
+        return min(float(np.median(np.diff(times))), 0.5 * lightcurve.span), lightcurve.span
 
     def regions(self, prior: NoisePrior) -> list[Region]:
         """If it has many modes, where to look for them, the smoothest noise first."""
+        return []
+
+
+@cache
+def _names(noise: NoiseModel) -> tuple[str, ...]:
+    return tuple(parameter.name for parameter in noise.parameters(1.0, (1.0, 2.0)))

@@ -4,16 +4,16 @@ In place of the natural frequency ω it takes τ = (2ξ + 1/ξ) / ω. That is th
 whether overdamped or ringing, so it means what the damped random walk's τ does and takes the same prior.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from chirpcore.model.arrays import Numeric
-from chirpcore.model.noise.base import Region
+from chirpcore.model.noise.base import NoiseModel, Region
 from chirpcore.model.noise.drw import DampedRandomWalk
-from chirpcore.model.noise.kernels import Oscillator
+from chirpcore.model.noise.terms import Oscillator, Term
 from chirpcore.model.noise_prior import NoisePrior, Parameter
+from chirpcore.model.prior import Range
 
 DAMPING_RATIOS = (0.02, 50.0)  # half the prior rings, with quality factors up to 25
 PERTURBATION_SHARE = 0.1  # of each end of the range of τ
@@ -22,23 +22,21 @@ PERTURBATION_SHARE = 0.1  # of each end of the range of τ
 _LEVELS = ((7.0, 0.07), (15.0, 5.0), (0.6, 0.01), (0.6, 1.0), (0.12, 0.01), (0.12, 1.0), (0.03, 0.1))
 
 
-@dataclass(frozen=True)
-class DampedHarmonicOscillator:
-    title: ClassVar[str] = "damped harmonic oscillator"
-    names: ClassVar[tuple[str, ...]] = ("sigma", "tau", "damping_ratio", "tau_perturb")
+class DampedHarmonicOscillator(NoiseModel):
+    title: ClassVar[str] = "a damped harmonic oscillator"
     has_many_modes: ClassVar[bool] = True
 
-    def parameters(self, scale: float, timescales_days: tuple[float, float]) -> list[Parameter]:
+    def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:
         return [
-            *DampedRandomWalk().parameters(scale, timescales_days),
+            *DampedRandomWalk().parameters(scale, tau_days),
             Parameter.log_uniform("damping_ratio", *DAMPING_RATIOS),
-            Parameter.log_uniform("tau_perturb", *(PERTURBATION_SHARE * days for days in timescales_days)),
+            Parameter.log_uniform("tau_perturb", *(PERTURBATION_SHARE * days for days in tau_days)),
         ]
 
-    def kernel(self, ln_parameters: Numeric, xp: Numeric = np) -> Oscillator:
+    def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:
         sigma, tau, damping_ratio, tau_perturb = (xp.exp(ln_parameters[index]) for index in range(4))
         natural_frequency = (2.0 * damping_ratio + 1.0 / damping_ratio) / tau
-        return Oscillator(sigma**2, natural_frequency, damping_ratio, natural_frequency * tau_perturb)
+        return (Oscillator(sigma**2, natural_frequency, damping_ratio, natural_frequency * tau_perturb),)
 
     def regions(self, prior: NoisePrior) -> list[Region]:
         """A resonance is ξ wide in ln ω, and so in ln τ; and it lies along a ridge of constant ξ τ."""

@@ -19,6 +19,9 @@ _OPTIONS = {
     "free": "six bands, free",
     "combined": "all together",
     "laws": "laws of the chirp",
+    "quasar": "one band",
+    "quasar_bands": "six bands",
+    "quasar_combined": "all options together",
 }
 _SHAPES = {"sawtooth": "sawtooth", "lensing": "self-lensing flare", "eccentric": "eccentric Doppler"}
 _SEARCHES = {
@@ -130,10 +133,13 @@ def laws(table: Table, _: float) -> Figure:
 
 
 def _option_panels(table: Table) -> tuple[Figure, list[tuple[Axes, str, Table]]]:
-    figure = new_figure(PAGE_INCHES, 3.9)
-    *grid, spare = figure.subplots(2, 4, sharex=True, sharey=True).ravel()
-    spare.remove()
-    panels = zip(grid, _OPTIONS, strict=True)
+    options = list(dict.fromkeys(table["variant"]))
+    n_rows = -(-len(options) // 4)
+    figure = new_figure(PAGE_INCHES, 0.7 + 1.6 * n_rows)
+    grid = figure.subplots(n_rows, min(4, len(options)), sharex=True, sharey=True, squeeze=False).ravel()
+    for spare in grid[len(options) :]:
+        spare.remove()
+    panels = zip(grid, options, strict=False)
     return figure, [(panel, option, rows_where(table, table["variant"] == option)) for panel, option in panels]
 
 

@@ -1,5 +1,7 @@
 """The figures of the validation."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
@@ -15,6 +17,7 @@ from chirpcore.plots.style import (
     PAGE_INCHES,
     PALETTE,
     RED,
+    literal,
     new_figure,
     shared_legend,
 )
@@ -71,17 +74,20 @@ def bayes_calibration(table: Table, _: float) -> Figure:
 
 def false_alarms(table: Table, _: float) -> Figure:
     figure = new_figure(PAGE_INCHES, 2.7)
-    for panel, (noise, title) in zip(figure.subplots(1, len(_NOISES), sharey=True), _NOISES.items(), strict=True):
+    noises = list(dict.fromkeys(table["noise"]))
+    for panel, noise in zip(figure.subplots(1, len(noises), sharey=True), noises, strict=True):
         panel.axhspan(0.5, 2.0, color="0.92", label="within a factor of 2")
         panel.axhline(1.0, color="black", linewidth=0.6)
         for (method, (label, colour)), marker, shift in zip(_METHODS.items(), "os^", (0.93, 1.0, 1.07), strict=True):
             rows = rows_where(table, (table["noise"] == noise) & (table["method"] == method))
+            if not len(rows["level"]):
+                continue
             panel.vlines(rows["level"] * shift, rows["low"], rows["high"], colour)
             panel.plot(rows["level"] * shift, rows["ratio"], marker=marker, color=colour, markersize=3, label=label)
         panel.set(
             xscale="log",
             yscale="log",
-            title=f"{title}\n{rows['mocks'][0]:.0f} mocks",
+            title=f"{_NOISES[noise]}\n{table['mocks'][table['noise'] == noise][0]:.0f} mocks",
             ylim=(0.1, max(10.0, 1.5 * table["high"].max())),
         )
         panel.xaxis.set_major_formatter("{x:g}")
@@ -93,36 +99,30 @@ def false_alarms(table: Table, _: float) -> Figure:
 
 
 def real_false_alarms(table: Table, _: float) -> Figure:
-    figure = new_figure(COLUMN_INCHES, 3.1)
-    panel = figure.add_subplot()
-    for key, colour, label in (
-        ("null", ORANGE, "expected: null templates"),
-        ("simulated", GREEN, "expected: simulated DRW"),
-    ):
-        rows = rows_where(table, table[key] > 0)
-        error = rows[f"{key}_error"]
-        panel.fill_between(
-            rows["threshold"],
-            np.maximum(rows[key] - error, 1e-2),
-            rows[key] + error,
-            color=colour,
-            alpha=0.25,
-            linewidth=0,
+    sets = list(dict.fromkeys(table["set"]))
+    figure = new_figure(PAGE_INCHES if len(sets) > 1 else 1.3 * COLUMN_INCHES, 4.6)
+    panels = figure.subplots(2, len(sets), sharex=True, sharey="row", squeeze=False)
+    for (top, bottom), name in zip(panels.T, sets, strict=True):
+        for model, colour in zip(dict.fromkeys(table["model"]), cycle(PALETTE)):
+            rows = rows_where(table, (table["set"] == name) & (table["model"] == model))
+            for key, style in (("found", "o-"), ("null", "--"), ("simulated", ":")):
+                counts = np.where(rows[key] > 0, rows[key], np.nan)
+                top.plot(rows["threshold"], counts, style, color=colour, markersize=2.5, linewidth=0.8)
+            bottom.plot(rows["threshold"], rows["recovered"], color=colour, label=literal(model))
+        top.set(
+            title=f"{literal(name)}: {rows['quasars'][0]:.0f} quasars",
+            yscale="log",
+            ylim=(0.2, 1.5 * table["quasars"].max()),
         )
-        panel.plot(rows["threshold"], rows[key], color=colour, label=label)
-    rows = rows_where(table, table["found"] > 0)
-    panel.errorbar(
-        rows["threshold"],
-        rows["found"],
-        np.sqrt(rows["found"]),
-        fmt="o",
-        color="black",
-        markersize=3,
-        linewidth=0.7,
-        label=f"found among {table['quasars'][0]:.0f}",
+        bottom.set(xlabel="ln $B$", ylim=(0, 1))
+    keys = {"o-": "quasars", "--": "null templates"} | (
+        {":": "simulated noise"} if table["simulated"].max() >= 0 else {}
     )
-    panel.set(xlabel="ln $B$", ylabel="quasars at or above", yscale="log", ylim=(0.2, None))
-    panel.legend()
+    for style, label in keys.items():
+        bottom.plot([], [], style, color="black", markersize=2.5, linewidth=0.8, label=label)
+    panels[0, 0].set_ylabel("number at or above")
+    panels[1, 0].set_ylabel("share of added chirps found")
+    shared_legend(figure, loc="outside upper center", ncols=6)
     return figure
 
 

@@ -1,11 +1,13 @@
 """The posterior of the noise parameters alone, with no signal or with a fixed template."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
@@ -19,6 +21,7 @@ _FIRST_DRAWS = 1024
 # The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
 _EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
 _MOST_TRIAL_DRAWS = 8192
+_MOST_PEAKS, _OVERTOPPED = 5, 1.0
 MANY_PARAMETERS = 6
 
 
@@ -27,6 +30,7 @@ class NoisePosterior(NamedTuple):
     summary: Student  # one distribution with the posterior's moments
     typical: Array  # a point of high posterior density
     smooth: Array | None  # if that point is of a resonance, which could be a signal in disguise: a point without it
+    peaks: list[laplace.Peak]  # where a climb under a template may begin, if any were climbed
 
     def extended(self, prior: NoisePrior) -> "NoisePosterior":
         """With the last parameters of `prior`, of which noise alone says nothing."""
@@ -38,25 +42,40 @@ class NoisePosterior(NamedTuple):
             self.summary.extended(centre, scatter),
             np.append(self.typical, centre),
             None if self.smooth is None else np.append(self.smooth, centre),
+            self.peaks,
         )
 
 
 def integrate(
-    ln_likelihood: LnLikelihood,
+    ln_likelihood: FixedTemplate,
     model: Model,
     prior: NoisePrior,
     rng: np.random.Generator,
     target_error: float,
     size: int = 0,
+    begun: Sequence[laplace.Peak] = (),
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
     has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
-    proposal, smooth = _first_proposal(ln_likelihood, model, prior, rng)
-    summary, size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
+    peaks = []
+    if has_many or (has_modes and len(prior) > len(model.noise.names)):
+        peaks = laplace.peaks(
+            ln_likelihood, prior, list(begun), laplace.MOST_STEPS if has_many else laplace.ROUGH_STEPS
+        )
+    proposal, smooth = _first_proposal(ln_likelihood, model, prior, peaks, rng)
+    summary, first_size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
+    size = first_size
     schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
     for n_parts in (*schedule, 0):
         draw = partial(weighted_draws, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
+        if (
+            has_many
+            and not has_modes
+            and len(peaks) < _MOST_PEAKS
+            and (higher := higher_start(prior, sample, peaks[0]))
+        ):
+            return integrate(ln_likelihood, model, prior, rng, target_error, first_size, [higher, *peaks])
         ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
         summary = Student.fitted(sample.points, normalised(ln_weights), summary.scatter)
         is_done = not n_parts or sample.error <= target_error
@@ -70,7 +89,15 @@ def integrate(
         if is_done:
             break
         size = min(2 * size, _MOST_TRIAL_DRAWS)
-    return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth), sample
+    return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth, peaks), sample
+
+
+def higher_start(prior: NoisePrior, sample: Sample, peak: laplace.Peak) -> laplace.Peak | None:
+    """At the best draw, if that is higher than the peak."""
+    best = sample.points[:, [np.argmax(sample.ln_target)]]
+    start = laplace.start_at(prior, best[:, 0])
+    height = sample.ln_target.max() - prior.ln_density(best)[0] - 0.5 * (start.centre**2).sum()
+    return start if height > peak.height + _OVERTOPPED else None
 
 
 def widened(student: Student) -> Student:
@@ -79,17 +106,15 @@ def widened(student: Student) -> Student:
 
 
 def _first_proposal(
-    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rng: np.random.Generator
+    ln_likelihood: FixedTemplate, model: Model, prior: NoisePrior, peaks: list[laplace.Peak], rng: np.random.Generator
 ) -> tuple[StudentMixture, Array | None]:
     """With `NoisePosterior.smooth`."""
-    everywhere, has_many = Student(prior.centre, np.diag(prior.deviation**2)), len(prior) >= MANY_PARAMETERS
+    everywhere = Student(prior.centre, np.diag(prior.deviation**2))
+    climbed = laplace.mixture_of(peaks, prior, rng) if peaks else None
     if model.noise.has_many_modes:
-        rest = everywhere
-        if len(prior) > len(model.noise.names):
-            rest = laplace.approximate(ln_likelihood, prior, rng, is_rough=not has_many).parts[0]
-        return resonances.locate(ln_likelihood, model, prior, rest, rng)
-    if has_many:
-        return laplace.approximate(ln_likelihood, prior, rng), None
+        return resonances.locate(ln_likelihood, model, prior, climbed.parts[0] if climbed else everywhere, rng)
+    if climbed:
+        return climbed, None
     return StudentMixture([_shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)), None
 
 

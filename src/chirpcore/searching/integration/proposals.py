@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.searching.integration.skewed_margins import Bends
 from chirpcore.searching.integration.weights import Sample, normalised
@@ -53,12 +53,17 @@ class Student:
         points = self.mean[:, None] + self._root @ standard
         return self.bends.points(points) if self.bends else points
 
-    def density(self, points: Array) -> Array:
-        points, jacobian = self.bends.scores(points) if self.bends else (points, 1.0)
+    def density(self, points: Array, bent: dict[int, tuple[Array, Array]] | None = None) -> Array:
+        """`bent` keeps the points' scores, for other parts with the same bends."""
+        jacobian: Numeric = 1.0
+        if self.bends:
+            bent = {} if bent is None else bent
+            if id(self.bends) not in bent:
+                bent[id(self.bends)] = self.bends.scores(points)
+            points, jacobian = bent[id(self.bends)]
         standard = self._inverse_root @ (points - self.mean[:, None])
-        return jacobian * np.exp(
-            self._ln_peak - self._exponent * np.log1p((standard * standard).sum(axis=0) / self._degrees)
-        )
+        squares = np.einsum("ij,ij->j", standard, standard)
+        return jacobian * np.exp(self._ln_peak - self._exponent * np.log1p(squares / self._degrees))
 
 
 class StudentMixture:
@@ -104,7 +109,10 @@ class StudentMixture:
         return self.shared_densities(points).sum(axis=0)
 
     def shared_densities(self, points: Array) -> Array:
-        return np.array([share * part.density(points) for part, share in zip(self.parts, self.shares, strict=True)])
+        bent: dict[int, tuple[Array, Array]] = {}
+        return np.array(
+            [share * part.density(points, bent) for part, share in zip(self.parts, self.shares, strict=True)]
+        )
 
 
 def weighted_draws(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT, TEMPLATE
@@ -34,32 +34,42 @@ _MOST_PAIRS = 6
 class _Pair(NamedTuple):
     templates: TemplateMap
     noise: StudentMixture
+    scanner: Scanner
+
+
+def template_draws(model: Model, templates: TemplateMap, rng: np.random.Generator, size: int) -> Array:
+    """From the map, and some from anywhere."""
+    prior, drawn = model.chirp_prior, templates.draw(rng, size)
+    anywhere = np.flatnonzero(rng.random(size) < _EVERYWHERE_SHARE)
+    drawn[:, anywhere] = rng.random((2, len(anywhere)))
+    drawn[LN_FREQUENCY, anywhere] *= prior.ln_frequency_high - prior.ln_frequency_low
+    drawn[LN_FREQUENCY, anywhere] += prior.ln_frequency_low
+    return drawn
+
+
+def template_density(model: Model, templates: TemplateMap, points: Array) -> Array:
+    floor = _EVERYWHERE_SHARE / (model.chirp_prior.ln_frequency_high - model.chirp_prior.ln_frequency_low)
+    return floor + (1.0 - _EVERYWHERE_SHARE) * templates.density(points)
 
 
 class Proposal:
     def __init__(self, model: Model, pairs: list[_Pair], shares: Array) -> None:
         self.model, self.pairs, self.shares = model, pairs, shares / shares.sum()
-        prior = model.chirp_prior
-        self._corner = np.array([[prior.ln_frequency_low], [0.0]])
-        self._sides = np.array([[prior.ln_frequency_high - prior.ln_frequency_low], [1.0]])
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         """The columns come grouped by pair."""
         parts = []
         for pair, count in zip(self.pairs, rng.multinomial(size, self.shares), strict=True):
-            templates = pair.templates.draw(rng, count)
-            anywhere = np.flatnonzero(rng.random(count) < _EVERYWHERE_SHARE)
-            templates[:, anywhere] = self._corner + self._sides * rng.random((2, len(anywhere)))
+            templates = template_draws(self.model, pair.templates, rng, count)
             parts.append(np.concatenate([templates, pair.noise.draw(rng, count)]))
         return np.concatenate(parts, axis=1)
 
     def shared_densities(self, points: Array) -> Array:
         """Shape (pair, sample), for points inside the prior."""
-        floor = _EVERYWHERE_SHARE / self._sides[0, 0]
         return np.array(
             [
                 share
-                * (floor + (1.0 - _EVERYWHERE_SHARE) * pair.templates.density(points[TEMPLATE]))
+                * template_density(self.model, pair.templates, points[TEMPLATE])
                 * pair.noise.density(points[NUISANCE])
                 for pair, share in zip(self.pairs, self.shares, strict=True)
             ]
@@ -88,22 +98,26 @@ class Proposal:
 def integrate(
     model: Model,
     grid: TemplateGrid,
-    likelihood: Likelihood,
     noise_only: NoisePosterior,
     scanner: Scanner,
     rng: np.random.Generator,
     target_error: float,
     coarseness: float = 1.0,
+    earlier: Proposal | None = None,
 ) -> tuple[Proposal, Sample]:
-    """`scanner` is the one at `noise_only.typical`."""
-    refit_error = _REFIT_ERROR * target_error
+    """`scanner` is the one at `noise_only.typical`. An `earlier` proposal, for other templates, lends its noise."""
+    likelihood, refit_error = scanner.likelihood, _REFIT_ERROR * target_error
     free_gains = model.layout.n_gains if model.layout.frees_signal else 0  # each gives the weights a longer tail
     size, target_error = round(_FIRST_DRAWS * (1 + free_gains / 3) / coarseness), target_error * coarseness
     refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
 
+    begun = noise_only.peaks if len(model.loadings) > 1 else []  # one walk has two modes, which a signal can swap
+
     def refitted_pair(frequency: float, rate: float) -> _Pair:
-        at_template = partial(likelihood.ln_with_signal, frequency, rate)
-        noise, _ = noise_posterior.integrate(at_template, model, model.nuisance_prior, rng, refit_error, size // 2)
+        at_template = FixedTemplate(likelihood, frequency, rate, model.shape.count)
+        noise, _ = noise_posterior.integrate(
+            at_template, model, model.nuisance_prior, rng, refit_error, size // 2, begun
+        )
         power = likelihood.factors(np.array([frequency]), rate, noise.typical[:, None], model.shape.count).power[0]
         return _pair(grid, Scanner(likelihood, noise.typical, power), noise)
 
@@ -120,6 +134,9 @@ def integrate(
         proposal = with_pair_at(proposal, *TemplateMap(grid, Scanner(likelihood, noise_only.smooth)).peak())
     elif first.templates.peak_power > _LOUD_SHARE * len(model.offset_days):  # a trial would only say so
         proposal = Proposal(model, [first, refitted_pair(*first.templates.peak())], np.array([0.1, 0.9]))
+    elif earlier:
+        lent = [pair._replace(templates=TemplateMap(grid, pair.scanner)) for pair in earlier.pairs[1:3]]
+        proposal = Proposal(model, [first, *lent], earlier.shares[:3])
     while True:
         draw = partial(proposal.sample, likelihood, rng)
         if len(proposal.pairs) == _MOST_PAIRS:
@@ -135,4 +152,4 @@ def integrate(
 
 def _pair(grid: TemplateGrid, scanner: Scanner, noise: NoisePosterior) -> _Pair:
     wide = noise_posterior.widened(noise.summary)
-    return _Pair(TemplateMap(grid, scanner), noise.proposal.with_part(wide, _WIDE_NOISE_SHARE))
+    return _Pair(TemplateMap(grid, scanner), noise.proposal.with_part(wide, _WIDE_NOISE_SHARE), scanner)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.model.arrays import Array
+from chirpcore.searching.integration.weights import weighted_quantiles
 
 _INNER_SCORES = np.array([-2.0, -1.2, -0.4, 0.4, 1.2, 2.0])
 _SHARES = [NormalDist().cdf(score) for score in _INNER_SCORES]
@@ -24,10 +25,7 @@ class Bends(NamedTuple):
     @classmethod
     def fitted(cls, points: Array, weights: Array, deviations: Array) -> "Bends":
         """Leaning towards a normal of those `deviations` as far as the weighted points are few."""
-        orders = np.argsort(points, axis=1)
-        quantiles = [
-            np.interp(_SHARES, np.cumsum(weights[order]), row[order]) for row, order in zip(points, orders, strict=True)
-        ]
+        quantiles = [weighted_quantiles(row, weights, _SHARES) for row in points]
         doubt = min(1.0, 0.01 + 15.0 * float(weights @ weights))
         normal = (points @ weights)[:, None] + deviations[:, None] * _INNER_SCORES
         inner = (1.0 - doubt) * np.array(quantiles) + doubt * normal
@@ -40,10 +38,11 @@ class Bends(NamedTuple):
 
     def scores(self, points: Array) -> tuple[Array, Array]:
         """With the Jacobian of the scores by the points."""
-        scores, jacobian = points.copy(), np.ones(points.shape[1])
-        for row, knots in zip(scores, self.knots, strict=False):
-            piece = (row > knots[1:-1, None]).sum(axis=0)
-            slope = (np.diff(_SCORES) / np.diff(knots))[piece]
-            row[:] = _SCORES[piece] + slope * (row - knots[piece])
-            jacobian *= slope
-        return scores, jacobian
+        size, scores = len(self.knots), points.copy()
+        slopes = np.diff(_SCORES) / np.diff(self.knots)
+        intercepts = _SCORES[:-1] - slopes * self.knots[:, :-1]
+        pieces = (points[None, :size] > self.knots.T[1:-1, :, None]).sum(axis=0, dtype=np.uint8)
+        at = pieces + slopes.shape[1] * np.arange(size)[:, None]
+        slope = slopes.take(at)
+        scores[:size] = intercepts.take(at) + slope * points[:size]
+        return scores, slope.prod(axis=0)

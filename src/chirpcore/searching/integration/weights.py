@@ -1,7 +1,7 @@
 """Arithmetic on importance weights."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,12 @@ def topped_up(sample: Sample, draw: Callable[[int], Sample], error: float, give_
     while (size := len(sample.ln_weights)) < min(needed := sample.size_for(error), MOST_DRAWS) and needed <= give_up_at:
         sample = sample.joined(draw(min(int(1.1 * needed) + 64, 8 * size, MOST_DRAWS) - size))
     return sample
+
+
+def weighted_quantiles(values: Array, weights: Array, shares: Sequence[float]) -> Array:
+    """The weights add up to one."""
+    order = np.argsort(values)
+    return np.interp(shares, np.cumsum(weights[order]), values[order])
 
 
 def densest_window(values: Array, weights: Array, width: float) -> Array:

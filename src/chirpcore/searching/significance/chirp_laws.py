@@ -10,9 +10,8 @@ from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRI
 from chirpcore.model.points import TEMPLATE
 from chirpcore.searching.evidence import Evidence, best_point
 from chirpcore.searching.integration.weights import Sample, ln_sum, normalised
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.result import BRAKING_INDICES, NOTABLE_LN_BAYES_FACTOR
 
-BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior
 _FIRST_NODES = (BRAKING_INDICES[0], -1.0, 1.25, 2.5, 5.0, 6.5, BRAKING_INDICES[1])
 _COARSENESS = 1.5
 _LN_NEGLIGIBLE = -6.0
@@ -37,13 +36,13 @@ class ChirpTest:
         self._evidence = evidence
         self._drifts = {law: evidence.under_law(law) for law in (RISING_DRIFT, FALLING_DRIFT)}
         self._known = {
-            GRAVITATIONAL_WAVES.braking_index: _estimate(evidence.chirp[1]),
+            GRAVITATIONAL_WAVES.braking_index: _estimate(evidence.chirp),
             RISING_DRIFT.braking_index: _estimate(self._drifts[RISING_DRIFT]),
         }
 
     def drift_fields(self) -> dict[str, Any]:
         """The drift is as likely to rise as to fall."""
-        model, chirp, drifts = self._evidence.model, self._evidence.chirp[1], self._drifts
+        model, chirp, drifts = self._evidence.model, self._evidence.chirp, self._drifts
         ln_total = ln_sum(np.array([each.ln_evidence for each in drifts.values()]))
         errors = (each.error * math.exp(each.ln_evidence - ln_total) for each in drifts.values())
         law = max(drifts, key=lambda each: drifts[each].ln_evidence)
@@ -64,7 +63,7 @@ class ChirpTest:
         braking = self.braking()
         names = ("braking_index_q05", "braking_index", "braking_index_q95")
         fields = dict(zip(names, braking.quantiles([0.05, 0.5, 0.95]), strict=True))
-        chirp = self._evidence.chirp[1]
+        chirp = self._evidence.chirp
         return fields | {
             "ln_bayes_factor_vs_braking": chirp.ln_evidence - braking.ln_evidence,
             "ln_bayes_factor_vs_braking_error": math.hypot(chirp.error, braking.error),

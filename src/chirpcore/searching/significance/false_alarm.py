@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from tqdm import tqdm
@@ -11,7 +12,7 @@ from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model, build_model, scatter_about_means
 from chirpcore.model.null_templates import null_model
-from chirpcore.runtime.seeds import Stream
+from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.integration.weights import normalised
 from chirpcore.searching.significance.counting import FalseAlarm, sequential_estimate
@@ -36,7 +37,10 @@ def simulated_scores(evidence: Evidence) -> Iterator[float]:
         draws = (noise_like(model, point, rng) for point in points.T)
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
         trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
-        yield evidence.trial_ln_bayes_factor(Evidence(trial, int(rng.integers(2**62)), _coarseness(model)))
+        trial = replace(trial, added_error=model.added_error)  # its outliers were drawn with those errors
+        yield evidence.trial_ln_bayes_factor(
+            Evidence(trial, int(rng.integers(2**62)), _coarseness(model), evidence.precision)
+        )
 
 
 def null_scores(evidence: Evidence) -> Iterator[float]:
@@ -55,11 +59,11 @@ def false_alarm(evidence: Evidence, options: FalseAlarmOptions, progress: bool =
 
 def _coarseness(model: Model) -> float:
     """With more parameters the weights have a long tail, and a coarse ln B runs low: by 0.2 for six bands' best."""
-    is_plain = model.shape.count == 1 and model.n_groups == 1 and not model.noise.has_many_modes
+    is_plain = model.shape.count == 1 and model.n_groups == 1 and len(model.noise.names) == 2
     return _PLAIN_COARSENESS if is_plain else 1.0
 
 
 def _own_stream(evidence: Evidence, stream: Stream) -> np.random.Generator:
     """A catalogue shares one seed, but its objects must not share their trials."""
     fingerprint = hashlib.sha256(evidence.model.lightcurve.magnitude.tobytes()).digest()
-    return np.random.default_rng([evidence.seed, stream, int.from_bytes(fingerprint[:8])])
+    return random_stream(evidence.seed, stream, int.from_bytes(fingerprint[:8]))

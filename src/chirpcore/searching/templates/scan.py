@@ -50,19 +50,19 @@ class Scanner:
         """`known_power` is that of some template inside the prior. Cells far below it are of no interest."""
         margin = _RANK_MARGIN + _MARGIN_AN_OVERTONE * (likelihood.model.shape.count - 1)
         self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - margin
-        self._likelihood = likelihood
+        self.likelihood = likelihood
         self._noise_point = noise_point
         self._first_rows: dict[float, tuple[int, Scores]] = {}
 
     def score(self, frequency: Array, rate: Numeric) -> Scores:
         """Exact scores."""
-        likelihood, rates, parts = self._likelihood, np.broadcast_to(rate, frequency.shape), []
+        likelihood, rates, parts = self.likelihood, np.broadcast_to(rate, frequency.shape), []
         for start in range(0, len(frequency), likelihood.batch_size):
             part = slice(start, start + likelihood.batch_size)
             factors = likelihood.factors(
                 frequency[part], rates[part], self._noise_point[:, None], likelihood.model.shape.count
             )
-            cos, sin = factors.n_groups, factors.n_groups + 1
+            cos, sin = factors.n_fixed, factors.n_fixed + 1
             first, cross, second = factors.cholesky[[cos, sin, sin], [cos, cos, sin]].astype(float) ** 2
             norms = [first + cross + second]
             for row in range(cos + 2, len(factors.cholesky) - 1, 2):
@@ -108,7 +108,7 @@ class Scanner:
         return Survivors(chosen_bins[which], rows + 1, scores.power, scores.ln_occam, np.ones(len(rows), bool))
 
     def _transformed_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
-        model = self._likelihood.model
+        model = self.likelihood.model
         weights = NoiseProcess(model, self._noise_point).weighted_residual()
         weights *= model.signal_gains(self._noise_point)[model.lightcurve.group_index]
         data = np.stack([model.clock_days, weights]).astype(np.float32)

@@ -54,6 +54,11 @@ class TemplateMap:
             self._split(rough)
         self._set_probabilities()
 
+    @property
+    def ln_bayes_factor(self) -> float:
+        """The sum over its cells: a first estimate, at fixed noise."""
+        return ln_sum(self._ln_mass)
+
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         """Rows of ln f and rate unit."""
         chosen = np.searchsorted(self._cumulative, rng.random(size) * self._cumulative[-1], side="right")

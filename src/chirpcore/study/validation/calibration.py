@@ -20,13 +20,17 @@ from chirpcore.study.plan import Config
 from chirpcore.study.validation.prior_mocks import prior_mock
 
 RANKED = ("frequency", "frequency_derivative", "amplitude", "phase", "sigma", "tau", "mean", "error_scale")
+_WALK = ModelOptions(noise="drw")
 _OPTIONS = {
-    "harmonics": ModelOptions(harmonics=3),
-    "doppler": ModelOptions(doppler=True),
+    "harmonics": replace(_WALK, harmonics=3),
+    "doppler": replace(_WALK, doppler=True),
     "dho": ModelOptions(noise="dho"),
-    "scaled": ModelOptions(amplitudes="scaled"),
-    "free": ModelOptions(amplitudes="free"),
+    "scaled": replace(_WALK, amplitudes="scaled"),
+    "free": replace(_WALK, amplitudes="free"),
     "combined": ModelOptions(harmonics=2, doppler=True, noise="dho", amplitudes="free"),
+    "quasar": ModelOptions(noise="quasar"),
+    "quasar_bands": ModelOptions(noise="quasar", amplitudes="scaled"),
+    "quasar_combined": ModelOptions(harmonics=2, doppler=True, noise="quasar", amplitudes="free"),
 }
 _DRAWS, _THINNING = 250, 4
 _MEAN_MAGNITUDE = 20.0
@@ -60,7 +64,7 @@ def bayes_trial(config: Config, variant: str, rng: np.random.Generator) -> list[
 
 def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
     """Each rank is the truth's place among the thinned draws, spread evenly over its slot of (0, 1)."""
-    options = _OPTIONS.get(variant, ModelOptions())
+    options = _OPTIONS.get(variant, _WALK)
     lightcurve, truth = prior_mock(config["survey"], _true_prior(config, variant), options, True, rng)
     result = fit(lightcurve, _prior(config, variant), draws=_DRAWS, seed=int(rng.integers(2**62)), **asdict(options))
     ranks: dict[str, float] = {}
@@ -84,9 +88,10 @@ def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, A
 def _search(
     config: Config, variant: str, has_signal: bool, rng: np.random.Generator, law: ChirpLaw = GRAVITATIONAL_WAVES
 ) -> Evidence:
-    options = _OPTIONS.get(variant, ModelOptions())
+    options = _OPTIONS.get(variant, _WALK)
     lightcurve, _ = prior_mock(config["survey"], _true_prior(config, variant), options, has_signal, rng, law)
-    return Evidence(build_model(lightcurve, _prior(config, variant), options), int(rng.integers(2**62)))
+    model, seed = build_model(lightcurve, _prior(config, variant), options), int(rng.integers(2**62))
+    return Evidence(model, seed, precision="adaptive" if options.noise == "quasar" else "full")
 
 
 def _true_prior(config: Config, variant: str) -> Prior:
@@ -94,6 +99,8 @@ def _true_prior(config: Config, variant: str) -> Prior:
     prior = Prior(
         period=settings["period_days"], tau=settings["tau_days"], mean=_MEAN_MAGNITUDE, scale=settings["scale_mag"]
     )
+    if variant.startswith("quasar"):
+        return replace(prior, tau=None)
     return replace(prior, time_left=_FAST_YEARS_LEFT) if variant == "laws" else prior
 
 

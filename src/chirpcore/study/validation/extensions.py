@@ -4,6 +4,7 @@ Unless a trial says otherwise, its mocks and periods are those of the config's `
 """
 
 import math
+from dataclasses import replace
 from itertools import pairwise, product
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from chirpcore.model.lightcurve import Lightcurve, without_rows
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior, Range
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.significance.chirp_laws import ChirpTest
@@ -102,5 +103,5 @@ def _changed(config: Config, **sections: dict[str, Any]) -> Config:
 
 
 def _evidence(lightcurve: Lightcurve, periods: Range, rng: np.random.Generator, **options: Any) -> Evidence:
-    model = build_model(lightcurve, Prior(period=periods), ModelOptions(errors="given", **options))
+    model = build_model(lightcurve, Prior(period=periods), replace(PAPER_OPTIONS, **options))
     return Evidence(model, int(rng.integers(2**62)))

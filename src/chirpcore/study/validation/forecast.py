@@ -6,7 +6,7 @@ import numpy as np
 
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ERRORS_GIVEN
+from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior
 from chirpcore.population.binaries import BinaryFamily
 from chirpcore.population.census import Assumptions, Census
@@ -52,4 +52,4 @@ def _search_a_quasar(
     survey = config["survey"] | {"visit_lists": settings["visit_lists"] if cadence == "rubin" else []}
     by_number = config | {"seed": seed, "survey": survey, "binaries": config["binaries"] | {"weighting": "number"}}
     mock, truth = study_mock(population_name(years, amplitude, 0), by_number, census)
-    return Evidence(build_model(mock.lightcurve(), Prior(period=settings["period_days"]), ERRORS_GIVEN), seed), truth
+    return Evidence(build_model(mock.lightcurve(), Prior(period=settings["period_days"]), PAPER_OPTIONS), seed), truth

@@ -10,15 +10,15 @@ from chirpcore.model.arrays import Array
 from chirpcore.searching.significance.counting import wilson_interval
 from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
 from chirpcore.study.validation.calibration import RANKED
-from chirpcore.study.validation.plan import OPTIONS
 
+Check = tuple[str, list[float], bool]  # a name, the p-value of each test, and whether it should hold
+Outcome = tuple[str, float, bool]  # the name, the least p-value times the number of tests, and whether that is right
 SIGNIFICANCE = 0.005  # of each check, shared among its tests
 _METHODS = {"simulate": "`simulate`", "null": "pooled `null`", "alone": "one object's `null`"}
 _NOISES = {"drw": "DRW", "fitted": "DRW, errors fitted", "steep": "Steep spectrum", "outliers": "Outliers"}
 
 
-def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
-    """Each check's name, its least p-value times its number of tests, and whether that is as it should be."""
+def checks(tables: Mapping[str, Table]) -> list[Outcome]:
     ranks, bayes, alarms = (tables[name] for name in ("calibration", "bayes_calibration", "false_alarms"))
     found = []
     for variant, label in (("right", ""), ("wrong", ", under the wrong likelihood")):
@@ -30,37 +30,48 @@ def checks(tables: Mapping[str, Table]) -> list[tuple[str, float, bool]]:
         p_values = alarms["p_value"][(alarms["noise"] == noise) & (alarms["method"] == method)].tolist()
         claim = "is never too hopeful" if method == "alone" else "is uniform"
         found.append((f"{_NOISES[noise]}: {name} {claim}", p_values, True))
-    for option in OPTIONS:
-        rows = rows_where(tables["option_ranks"], tables["option_ranks"]["variant"] == option)
+    return outcomes_of(found + option_checks(tables["option_ranks"], tables["option_bayes"]))
+
+
+def option_checks(ranks: Table, bayes: Table) -> list[Check]:
+    found = []
+    for option in dict.fromkeys(ranks["variant"]):
+        rows = rows_where(ranks, ranks["variant"] == option)
         p_values = [_uniformity(rows["rank"][rows["parameter"] == name]) for name in set(rows["parameter"])]
         converged = rows["converged"][rows["parameter"] == rows["parameter"][0]]
         count = f" ({converged.sum():.0f} of {len(converged)} converged)" if np.isfinite(converged).all() else ""
         found.append((f"`{option}`: ranks are uniform{count}", p_values, True))
-        p_values = tables["option_bayes"]["p_value"][tables["option_bayes"]["variant"] == option].tolist()
-        found.append((f"`{option}`: ln B is calibrated", p_values, True))
+        found.append((f"`{option}`: ln B is calibrated", bayes["p_value"][bayes["variant"] == option].tolist(), True))
+    return found
+
+
+def outcomes_of(found: list[Check]) -> list[Outcome]:
     corrected = [(name, min(1.0, min(p_values) * len(p_values)), should_hold) for name, p_values, should_hold in found]
     return [(name, p_value, (p_value > SIGNIFICANCE) == should_hold) for name, p_value, should_hold in corrected]
 
 
-def validation_page(tables: Mapping[str, Table], seed: int) -> str:
-    outcomes = [
+def outcome_table(outcomes: list[Outcome]) -> str:
+    rows = [
         (
             name,
             f"{p_value:.2g}",
             ("holds" if p_value > SIGNIFICANCE else "fails") + ("" if is_right else " (UNEXPECTED)"),
         )
-        for name, p_value, is_right in checks(tables)
+        for name, p_value, is_right in outcomes
     ]
+    return markdown_table(("Check", "p-value", "Outcome"), rows)
+
+
+def validation_page(tables: Mapping[str, Table], seed: int) -> str:
     sections = [
-        "# Validation: the numbers",
+        "# Validation under the random walk and the oscillator",
         f"Written by `make validate`, with seed {seed}.",
         "## Checks",
         f"Each p-value is corrected for the check's number of tests, and a check fails below {SIGNIFICANCE}. "
         "Those under the wrong likelihood are meant to fail.",
-        markdown_table(("Check", "p-value", "Outcome"), outcomes),
+        outcome_table(checks(tables)),
         *_ranks(tables["calibration"]),
-        *_alarms(tables["false_alarms"]),
-        *(_real(tables["real_false_alarms"]) if "real_false_alarms" in tables else []),
+        *alarm_section(tables["false_alarms"]),
         *forecast_section(tables["forecast"]),
     ]
     return "\n\n".join(sections) + "\n"
@@ -98,7 +109,7 @@ def _ranks(ranks: Table) -> list[str]:
     ]
 
 
-def _alarms(alarms: Table) -> list[str]:
+def alarm_section(alarms: Table) -> list[str]:
     rows = []
     for noise, method in dict.fromkeys(zip(alarms["noise"], alarms["method"], strict=True)):
         each = rows_where(alarms, (alarms["noise"] == noise) & (alarms["method"] == method))
@@ -112,22 +123,6 @@ def _alarms(alarms: Table) -> list[str]:
         "The share of noise-only mocks at or below each false-alarm probability, over that probability; 1 is right. "
         f"`simulate` spent {alarms['mean_trials'][0]:.0f} trials on the average DRW mock.",
         markdown_table(("Noise", "Method", "Mocks", *(f"{level:.0%}" for level in each["level"])), rows),
-    ]
-
-
-def _real(real: Table) -> list[str]:
-    rows = [
-        (
-            f"{real['threshold'][i]:g}",
-            f"{real['found'][i]:.0f}",
-            *(f"{real[key][i]:.1f} ± {real[f'{key}_error'][i]:.1f}" for key in ("null", "simulated")),
-        )
-        for i in np.flatnonzero((real["threshold"] >= 0) & (real["threshold"] <= 8))
-    ]
-    return [
-        "## Real quasars",
-        f"{real['quasars'][0]:.0f} were searched; {real['not_searched'][0]:.0f} more could not be.",
-        markdown_table(("ln B at least", "Found", "Expected: null templates", "Expected: simulated DRW"), rows),
     ]
 
 

@@ -6,10 +6,13 @@ from chirpcore.study.plan import Config, config_subset
 
 NOISE_KINDS = ("drw", "fitted", "steep", "outliers")
 OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
+QUASAR_OPTIONS = ("quasar", "quasar_bands", "quasar_combined")
+QUASAR_NOISE_KINDS = ("drw", "steep", "outliers")
 _SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
 _TRIALS_A_JOB = {
-    **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 500, "threshold": 1000, "forecast": 20},
+    **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 1, "threshold": 1000, "forecast": 20},
     **{"option_ranks": 25, "option_bayes": 100, "option_ranks-combined": 10, "laws": 10},
+    **{"quasar_ranks": 25, "quasar_bayes": 250, "quasar_alarms": 250},
     **{"pulses": 100, "ringing": 100, "bands": 20},
     **{f"{kind}-null": 500 for kind in _SIGNALS},
 }
@@ -27,16 +30,31 @@ _KEYS = {
     **{kind: [*_MOCK_KEYS, "validation.calibration"] for kind in ("ranks", "bayes", "option_ranks", "option_bayes")},
     **{kind: [*_MOCK_KEYS, *_POWER_KEYS, f"validation.{kind}"] for kind in (*_SIGNALS, "laws")},
     "alarms": [*_MOCK_KEYS, "validation.false_alarms"],
-    "real": ["seed", "validation.real_quasars"],
+    **{kind: [*_MOCK_KEYS, "validation.calibration"] for kind in ("quasar_ranks", "quasar_bayes")},
+    "quasar_alarms": [*_MOCK_KEYS, "validation.false_alarms"],
+    "real": ["seed"],
     "threshold": _FORECAST_KEYS,
     "forecast": _FORECAST_KEYS,
 }
 
 
+def real_searches(config: Config) -> dict[str, Config]:
+    """The settings for each real set under each model, keyed by 'set.model'."""
+    shared = dict(config["validation"]["real_quasars"])
+    sets, models = shared.pop("sets"), shared.pop("models")
+    sets = ({"quasars": {}} if shared["inputs"] else {}) | {name: {"band": []} | each for name, each in sets.items()}
+    return {
+        f"{name}.{model}": shared | {"clip": None} | sets[name] | models[model]
+        for name in sets
+        for model in models
+        if models[model]
+    }
+
+
 def trial_counts(config: Config) -> dict[str, int]:
     """Keyed by 'kind-variant'."""
-    calibration, alarms, real, forecast, extensions = (
-        config["validation"][key] for key in ("calibration", "false_alarms", "real_quasars", "forecast", "extensions")
+    calibration, alarms, quasar, forecast, extensions = (
+        config["validation"][key] for key in ("calibration", "false_alarms", "quasar_noise", "forecast", "extensions")
     )
     cadences = ["paper", *(["rubin"] if forecast["visit_lists"] else [])]
     return {
@@ -45,7 +63,13 @@ def trial_counts(config: Config) -> dict[str, int]:
         "bayes-right": calibration["n_searches"],
         "bayes-wrong": calibration["n_searches"] // 4,
         **{f"alarms-{kind}": alarms["n_mocks"] if kind == "drw" else alarms["n_odd_mocks"] for kind in NOISE_KINDS},
-        **({"real-all": _TRIALS_A_JOB["real"] * real["jobs"]} if real["inputs"] else {}),
+        **{f"real-{name}": each["jobs"] for name, each in real_searches(config).items()},
+        **{f"quasar_ranks-{option}": quasar["n_fits"] // (1 if option == "quasar" else 4) for option in QUASAR_OPTIONS},
+        **{
+            f"quasar_bayes-{option}": quasar["n_searches"] // (1 if option == "quasar" else 4)
+            for option in QUASAR_OPTIONS
+        },
+        **{f"quasar_alarms-{kind}": quasar["n_mocks"] for kind in QUASAR_NOISE_KINDS},
         **{f"threshold-{cadence}": forecast["n_noise_mocks"] for cadence in cadences},
         **{f"forecast-{cadence}": forecast["n_binaries"] for cadence in cadences},
         **{f"option_ranks-{option}": extensions["n_fits"] for option in OPTIONS},
@@ -71,8 +95,13 @@ def job_of(config: Config, name: str) -> Config:
     size = _job_size(kind, f"{kind}-{variant}")
     start = int(index) * size
     stop = min(start + size, trial_counts(config)[f"{kind}-{variant}"])
-    trials = [int(index), int(index) + 1] if kind == "real" else [start, stop]
-    return {"kind": kind, "variant": variant, "trials": trials, "config": config_subset(config, _KEYS[kind])}
+    real = {"real": real_searches(config)[variant]} if kind == "real" else {}
+    return {
+        "kind": kind,
+        "variant": variant,
+        "trials": [start, stop],
+        "config": config_subset(config, _KEYS[kind]) | real,
+    }
 
 
 def _job_size(kind: str, name: str) -> int:

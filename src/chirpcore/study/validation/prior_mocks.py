@@ -15,8 +15,18 @@ from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, dho
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.simulation.mock import noise_draw
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
+
+_QUASAR_PRIORS = {  # medians and widths in the logarithm, as docs/noise.md gives them
+    "tau": (400.0, 1.0),
+    "tau_smoothing": (3.0, 1.5),
+    "sigma_colour": (0.02, 1.5),
+    "sigma_middle": (0.01, 1.5),
+    "sigma_visit": (0.01, 1.5),
+    "sigma_white": (0.005, 1.5),
+}
 
 
 def prior_mock(
@@ -43,13 +53,14 @@ def _draw(
 ) -> tuple[Lightcurve, dict[str, float]]:
     assert prior.mean
     assert prior.scale
-    assert prior.tau
     visits = survey.draw_visits(rng)
     offset_days = visits.time - np.median(visits.time)
     _, group = np.unique(np.zeros(len(offset_days)) if visits.band is None else visits.band, return_inverse=True)
     n_groups, main = group.max() + 1, int(np.argmax(np.bincount(group)))
 
-    period, tau, years_left = np.exp(rng.uniform(*np.log(np.array([prior.period, prior.tau, prior.time_left])).T))
+    period, tau, years_left = np.exp(
+        rng.uniform(*np.log(np.array([prior.period, prior.tau or (1.0, 2.0), prior.time_left])).T)
+    )
     rate = 1.0 / (years_left * DAYS_PER_YEAR + offset_days[-1])
     amplitudes = [rng.normal(0.0, prior.scale, 2)]
     means = prior.mean + rng.normal(0.0, prior.scale, n_groups)
@@ -61,6 +72,9 @@ def _draw(
     if options.noise == "dho":
         ranges = np.log([dho.DAMPING_RATIOS, dho.PERTURBATION_SHARE * np.array(prior.tau)])
         truth["damping_ratio"], truth["tau_perturb"] = np.exp(rng.uniform(*ranges.T))
+    if options.noise == "quasar":
+        drawn = {name: rng.lognormal(math.log(median), width) for name, (median, width) in _QUASAR_PRIORS.items()}
+        truth |= {name: value for name, value in drawn.items() if name != "sigma_colour" or n_groups > 1}
     if options.harmonics > 1:
         truth["overtone_scale"] = scale = rng.lognormal(math.log(shapes.OVERTONE_MEDIAN), shapes.OVERTONE_LN_WIDTH)
         amplitudes += [rng.normal(0.0, prior.scale * scale / order, 2) for order in range(2, options.harmonics + 1)]
@@ -75,8 +89,7 @@ def _draw(
         suffix = f"_h{order}" if order > 1 else ""
         truth |= {f"amplitude{suffix}": math.hypot(cosine, sine), f"phase{suffix}": math.atan2(sine, cosine)}
     signal *= signal_gains[group] * law.frequency_growth(offset_days, rate) ** (options.doppler / 3.0)
-    noise_model = NOISE_MODELS[options.noise]
-    noise = noise_model.kernel(np.log([truth[name] for name in noise_model.names])).draw(visits.time, rng)
+    noise = noise_draw(NOISE_MODELS[options.noise], truth, visits.time, visits.band, rng)
     scatter = error_scales[group] * errors * rng.standard_normal(len(group))
 
     by_group = {"mean": means, "error_scale": error_scales}

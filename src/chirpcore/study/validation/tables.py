@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _BAYES_EDGES = (-math.inf, -4, -3, -2, -1, 0, 1, 2, 4, math.inf)
 # Values that the sequential estimate can take, so that its discreteness does not look like a drift.
 _LEVELS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 _TAIL_SHARE = 0.02
+_EQUAL_ALARM_SHARE = 0.005
 
 
 def calibration(inputs: Inputs, config: Config) -> Table:
@@ -45,7 +47,10 @@ def false_alarms(inputs: Inputs, config: Config) -> Table:
     for noise, trials in _by_variant(read_joined(inputs["alarms"])):
         pool = np.sort(_stacked(trials, "null"), axis=None)
         pooled = np.array([pooled_estimate(score, pool).probability for score in trials["ln_bayes_factor"]])
-        for method, probabilities in (("simulate", trials["simulate"]), ("null", pooled), ("alone", trials["alone"])):
+        methods = {"simulate": trials["simulate"], "null": pooled} | (
+            {"alone": trials["alone"]} if "alone" in trials else {}
+        )
+        for method, probabilities in methods.items():
             for level in _LEVELS:
                 found, count = int(np.sum(probabilities <= level + 1e-12)), len(probabilities)
                 share, widening = found / count, 1.0
@@ -62,18 +67,52 @@ def false_alarms(inputs: Inputs, config: Config) -> Table:
     return table_of(rows)
 
 
+def quasar_ranks(inputs: Inputs, config: Config) -> Table:
+    return read_joined(inputs["quasar_ranks"])
+
+
+def quasar_bayes(inputs: Inputs, config: Config) -> Table:
+    return bayes_calibration({"bayes": inputs["quasar_bayes"]}, config)
+
+
+def quasar_false_alarms(inputs: Inputs, config: Config) -> Table:
+    return false_alarms({"alarms": inputs["quasar_alarms"]}, config)
+
+
 def real_false_alarms(inputs: Inputs, config: Config) -> Table:
-    trials = read_joined(inputs["real"])
-    is_searched = np.isfinite(trials["ln_bayes_factor"])
+    """For each set and model. `recovered` is the share of injected chirps that pass at the right period.
+
+    To compare models at equal false alarms, `recovered_at_equal_alarms` takes as its threshold the score that only
+    `_EQUAL_ALARM_SHARE` of the set's own quasars pass.
+    """
+    by_search: dict[str, list[str]] = {}
+    for path in inputs["real"]:
+        by_search.setdefault(Path(path).stem.split("-")[1], []).append(path)
     rows = []
-    for threshold in np.arange(-2.0, 10.5, 1.0):
-        row = {"threshold": threshold, "quasars": is_searched.sum(), "not_searched": (~is_searched).sum()}
-        row["found"] = np.sum(trials["ln_bayes_factor"] >= threshold)
-        for method in ("null", "simulated"):
-            is_above = _stacked(trials, method) >= threshold
-            row[method] = is_above.sum() / len(is_above)
-            row[f"{method}_error"] = math.sqrt(np.sum(is_above.mean(axis=0) ** 2))  # an object's replicates go together
-        rows.append(row)
+    for search, paths in by_search.items():
+        trials = read_joined(paths)
+        is_searched = np.isfinite(trials["ln_bayes_factor"])
+        trials = rows_where(trials, is_searched)
+        scores, injected = np.sort(trials["ln_bayes_factor"])[::-1], _stacked(trials, "injected")
+        whole: dict[str, Any] = dict(zip(("set", "model"), search.split("."), strict=True))
+        whole |= {
+            "quasars": len(scores),
+            "not_searched": (~is_searched).sum(),
+            "highest": scores[0],
+            "injections": injected.size,
+        }
+        whole["recovered_at_equal_alarms"] = np.mean(injected > scores[int(_EQUAL_ALARM_SHARE * len(scores))])
+        for threshold in np.arange(-2.0, 10.5, 1.0):
+            row = {
+                "threshold": threshold,
+                "found": np.sum(scores >= threshold),
+                "recovered": np.mean(injected >= threshold),
+            }
+            for method in ("null", "simulated"):
+                above = _stacked(trials, method) >= threshold
+                shares = above.mean(axis=0) if len(above) else np.full(1, np.nan)  # an object's replicates go together
+                row |= {method: shares.sum(), f"{method}_error": math.sqrt(np.sum(shares**2))}
+            rows.append(whole | row)
     return table_of(rows)
 
 
@@ -112,4 +151,16 @@ def _stacked(trials: Table, stem: str) -> Array:
     return np.array([column for name, column in trials.items() if name.startswith(f"{stem}_")])
 
 
-TABLES = {each.__name__: each for each in (calibration, bayes_calibration, false_alarms, real_false_alarms, forecast)}
+TABLES = {
+    each.__name__: each
+    for each in (
+        calibration,
+        bayes_calibration,
+        false_alarms,
+        real_false_alarms,
+        forecast,
+        quasar_ranks,
+        quasar_bayes,
+        quasar_false_alarms,
+    )
+}

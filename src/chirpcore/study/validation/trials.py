@@ -7,6 +7,7 @@ from chirpcore.runtime.seeds import derive_seed
 from chirpcore.storage.plain_tables import Table, table_of
 from chirpcore.study.plan import Config
 from chirpcore.study.validation import alarms, calibration, extensions, forecast
+from chirpcore.study.validation.real_quasars import real_trials
 
 _TRIALS = {
     "ranks": calibration.rank_trial,
@@ -14,6 +15,9 @@ _TRIALS = {
     "option_ranks": calibration.option_rank_trial,
     "option_bayes": calibration.bayes_trial,
     "alarms": alarms.alarm_trial,
+    "quasar_ranks": calibration.option_rank_trial,
+    "quasar_bayes": calibration.bayes_trial,
+    "quasar_alarms": alarms.quasar_alarm_trial,
     "pulses": extensions.pulse_trial,
     "ringing": extensions.ringing_trial,
     "bands": extensions.band_trial,
@@ -28,7 +32,7 @@ def run_job(job: Config, census: Census) -> Table:
         rng = np.random.default_rng(derive_seed(config["seed"], "validate", kind, variant, trial))
         match kind:
             case "real":
-                rows += alarms.real_quasars(config, trial)
+                rows += real_trials(config["real"], config["seed"], trial)
             case "threshold":
                 rows += forecast.threshold_trial(config, variant, census, rng)
             case "forecast":

@@ -1,8 +1,10 @@
-"""A search's result, with whatever the options add to it."""
+"""A search's result, judged, and with whatever the options add to it."""
 
 from dataclasses import replace
 from typing import Any
 
+from chirpcore.judging.checks import scientific_warnings
+from chirpcore.judging.verdict import short_verdicts
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
 from chirpcore.searching.evidence import Evidence
@@ -16,7 +18,7 @@ def search_result(
 ) -> SearchResult:
     model = evidence.model
     extras: dict[str, Any] = {}
-    if model.options.noise != "drw":
+    if model.noise.has_many_modes:
         plain = Evidence(build_model(model.lightcurve, model.prior, replace(model.options, noise="drw")), evidence.seed)
         extras |= {
             "ln_evidence_noise_drw": plain.noise_sample.ln_evidence,
@@ -27,4 +29,9 @@ def search_result(
         extras |= test.drift_fields() | test.braking_fields()
     if alarm_options:
         extras |= false_alarm(evidence, alarm_options, progress).as_fields()
-    return replace(evidence.result(), **extras)
+    result, warnings = replace(evidence.result(), **extras), scientific_warnings(evidence)
+    if not result.is_precise:
+        warnings.insert(
+            0, f"The Bayes factors are imprecise: their numerical error is at least {result._worst_error:.2f}."
+        )
+    return replace(result, warnings=tuple(warnings), **short_verdicts(result, model.lightcurve.span))

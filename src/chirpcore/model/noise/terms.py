@@ -1,5 +1,10 @@
-"""Stationary kernels with one state or two, as celerite matrices, as a Kalman filter's coefficients, and as draws."""
+"""The terms that noise is a sum of.
 
+Each is a small stationary process, described once: as celerite matrices, as a Kalman filter's coefficients, and as
+draws. At rest the covariance of its states is `variance` times the identity, and the first state is the one observed.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +14,7 @@ from chirpcore.model.arrays import Array, Numeric
 _LEAST_OVERDAMPING = 1e-7  # of ξ² − 1; nearer to critical damping two real terms would cancel
 
 
-class Decay(NamedTuple):
+class Walk(NamedTuple):
     """k(Δ) = variance × exp(−decay_rate × |Δ|), in mag² and 1/d."""
 
     variance: Numeric
@@ -86,4 +91,65 @@ class Oscillator(NamedTuple):
         return np.sqrt(self.variance) * np.array(values)
 
 
-Kernel = Decay | Oscillator
+class White(NamedTuple):
+    """Scatter that is each row's own. It has no state."""
+
+    variance: Numeric
+
+    def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
+        nothing = xp.zeros((len(time), 0))
+        return xp.zeros(0), nothing, nothing
+
+    def filter_rows(self) -> list[Array]:
+        return []
+
+    def draw(self, time: Array, rng: np.random.Generator) -> Array:
+        return np.sqrt(self.variance) * rng.standard_normal(len(time))
+
+
+class Rhythm(NamedTuple):
+    """A sinusoid of known period, whose cosine and sine each have this variance.
+
+    Its two states never change, so the filter takes them as columns to integrate out, which is cheaper.
+    """
+
+    variance: float
+    period_days: float
+
+    def waves(self, time: Numeric, xp: Numeric = np) -> Numeric:
+        angle = 2.0 * np.pi * time / self.period_days
+        return xp.stack([xp.cos(angle), xp.sin(angle)], axis=-1)
+
+    def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
+        waves = self.waves(time, xp)
+        return xp.zeros(2), waves, waves
+
+    def draw(self, time: Array, rng: np.random.Generator) -> Array:
+        return self.waves(time) @ rng.normal(0.0, np.sqrt(self.variance), 2)
+
+
+Term = Oscillator | Walk | White | Rhythm
+
+
+def smoothed_walk(variance: Numeric, tau_days: Numeric, smoothing_days: Numeric, xp: Numeric = np) -> Oscillator:
+    """k(Δ) ∝ τ exp(−|Δ|/τ) − s exp(−|Δ|/s): a walk averaged over the last s days, so its spectrum ends as f⁻⁴."""
+    frequency = 1.0 / xp.sqrt(tau_days * smoothing_days)
+    return Oscillator(variance, frequency, 0.5 * (tau_days + smoothing_days) * frequency, 0.0 * frequency)
+
+
+def celerite_of_sum(
+    terms: Sequence[Term], loadings: Numeric, time: Numeric, xp: Numeric = np
+) -> tuple[Numeric, Numeric, Numeric, Numeric]:
+    """The rates c, the diagonal, U and V. `loadings` has shape (term, row): how much of each term each row sees."""
+    rates, diagonal, lefts, rights = [], 0.0, [], []
+    for term, loading in zip(terms, loadings, strict=True):
+        rate, left, right = term.celerite(time, xp)
+        rates.append(rate)
+        diagonal += term.variance * loading**2
+        lefts.append(term.variance * loading[:, None] * left)
+        rights.append(loading[:, None] * right)
+    return xp.concatenate(rates), diagonal, xp.concatenate(lefts, axis=1), xp.concatenate(rights, axis=1)
+
+
+def draw_of_sum(terms: Sequence[Term], loadings: Array, time: Array, rng: np.random.Generator) -> Array:
+    return np.sum([loading * term.draw(time, rng) for term, loading in zip(terms, loadings, strict=True)], axis=0)

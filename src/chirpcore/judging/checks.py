@@ -1,0 +1,120 @@
+"""Warnings about what fools period searches."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
+from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.model.arrays import Array
+from chirpcore.model.bands import names_several_filters
+from chirpcore.model.chirp import DAYS_PER_YEAR
+from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.integration.weights import normalised, weighted_quantiles
+from chirpcore.searching.result import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR
+
+# The share of a posterior within a tenth of its 90% width of an edge. A half-normal has 0.15 there.
+_FLAT_EDGE_SHARE, _EDGE_SHARE = 0.09, 0.13
+_OUTLIER_SIGMAS = 5.0
+_LAGS = 10
+_CORRELATION_LIMIT = 35.6  # χ² with 10 degrees of freedom passes this once in 10⁴
+_YEAR = 1.0 / DAYS_PER_YEAR
+
+
+def scientific_warnings(evidence: Evidence) -> list[str]:
+    """Those that need another search are looked for only if there is a notable signal."""
+    model, sample, best = evidence.model, evidence.chirp, evidence.best
+    weights = normalised(sample.ln_weights)
+    points, weights = sample.points[:, weights > 0], weights[weights > 0]
+    process = NoiseProcess(model, best.point[NUISANCE])
+    warnings = [
+        *_few_cycles(model.lightcurve.span / evidence.best_period),
+        *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
+        *_prior_edges(model, points, weights),
+        *_residuals(model, process.innovations(best.unexplained)),
+        *_unscaled_filters(model),
+    ]
+    if model.prior.period and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
+        warnings += narrow_support_warnings(evidence, best.signal * process.weighted_residual())
+        warnings += colour_warnings(evidence)
+    return [*warnings, *model.lightcurve.warnings]
+
+
+def _few_cycles(cycles: float) -> Iterator[str]:
+    if cycles < FEWEST_CYCLES:
+        yield (
+            f"The data cover only {cycles:.1f} cycles. So few cycles are weak evidence: "
+            "quasar noise often imitates up to three."
+        )
+
+
+def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[str]:
+    days = np.arange(1.0, frequency.max() + 2.0)
+    rhythms = {
+        "a year": _YEAR * np.arange(1, 4),
+        "a month": np.array([1 / 29.530589, 2 / 29.530589, 1 / 27.321662, 2 / 27.321662]),
+        "a day": np.append(0.5, days[:, None] + _YEAR * np.arange(-2, 3)),
+    }
+    for name, suspects in rhythms.items():
+        is_near = (np.abs(frequency - suspects[:, None]) < 0.5 / span_days).any(axis=0)
+        if weights @ is_near > 0.5:
+            period = 1.0 / np.average(frequency[is_near], weights=weights[is_near])
+            yield (
+                f"The period, {period:.5g} d, is at an alias or harmonic of {name}, "
+                "where the observing schedule and the calibration make false signals."
+            )
+
+
+def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[str]:
+    prior = model.prior
+    ranges = {"tau": (points[NUISANCE][model.nuisance_prior.names.index("tau")], prior.tau, "d")}
+    if prior.period:
+        ln_years_left = np.log(
+            (1.0 / model.chirp_prior.rate(points[RATE_UNIT]) - model.offset_days[-1]) / DAYS_PER_YEAR
+        )
+        ranges |= {
+            "period": (-points[LN_FREQUENCY], prior.period, "d"),
+            "time-left": (ln_years_left, prior.time_left, "yr"),
+        }
+    # With few effective draws, a flat posterior must not pass by chance.
+    least_share = max(_EDGE_SHARE, _FLAT_EDGE_SHARE + 3.0 * math.sqrt(_FLAT_EDGE_SHARE * float(weights @ weights)))
+    for name, (ln_draws, bounds, unit) in ranges.items():
+        low, high = weighted_quantiles(ln_draws, weights, [0.05, 0.95])
+        for side, edge in zip(("lower", "upper"), bounds or (), strict=True):
+            if weights @ (np.abs(ln_draws - math.log(edge)) <= 0.1 * (high - low)) > least_share:
+                yield (
+                    f"The posterior of {name} lies against the {side} edge of its prior ({edge:.4g} {unit}), "
+                    f"so the prior limits it and not the data. Try a wider --{name}."
+                )
+
+
+def _residuals(model: Model, innovations: Array) -> Iterator[str]:
+    count, scatter = len(innovations), float(np.sqrt(np.mean(innovations**2)))
+    prefix = "The noise model does not explain the residuals:"
+    if n_outliers := int(np.count_nonzero(np.abs(innovations) > _OUTLIER_SIGMAS)):
+        remedy = "Look at them in a fit's report." if model.noise.tolerates_outliers else "Try --clip 5."
+        yield f"{prefix} {n_outliers} of {count} points are outliers past {_OUTLIER_SIGMAS:g} sigma. {remedy}"
+    if abs(math.log(scatter)) > max(0.1, 4.0 / math.sqrt(2.0 * count)):
+        remedy = " Try --errors fit." if model.options.errors == "given" else ""
+        yield f"{prefix} they scatter {scatter:.2f} times as much as expected.{remedy}"
+    if count > 3 * _LAGS and _ljung_box(innovations.clip(-3.0 * scatter, 3.0 * scatter)) > _CORRELATION_LIMIT:
+        yield f"{prefix} they are correlated in time, so the Bayes factor may be overstated. Try --bin-nightly."
+
+
+def _unscaled_filters(model: Model) -> Iterator[str]:
+    if model.options.amplitudes == "shared" and names_several_filters(model.lightcurve.groups):
+        yield (
+            "Different filters were fitted with the same amplitudes, but quasars vary more in the blue. "
+            f"Try --amplitudes scaled, with at most {MAX_GROUPS_WITH_GAINS} surveys and bands."
+        )
+
+
+def _ljung_box(values: Array) -> float:
+    centred, count = values - values.mean(), len(values)
+    squares = [
+        (centred[lag:] @ centred[:-lag] / (centred @ centred)) ** 2 / (count - lag) for lag in range(1, _LAGS + 1)
+    ]
+    return float(count * (count + 2) * sum(squares))

@@ -1,0 +1,26 @@
+"""What the label of a group says about its filter."""
+
+from collections.abc import Sequence
+
+# Rough effective wavelengths. Only their order and their ratios are used, so one value serves every survey.
+WAVELENGTHS_NM = {
+    **{"FUV": 153.0, "NUV": 230.0, "u": 360.0, "U": 365.0, "B": 440.0, "g": 477.0, "BP": 511.0, "c": 533.0},
+    **{"V": 550.0, "G": 622.0, "r": 623.0, "R": 650.0, "o": 679.0, "i": 760.0, "RP": 777.0, "I": 800.0},
+    **{"z": 890.0, "y": 970.0, "Y": 1020.0, "J": 1240.0, "H": 1650.0, "Ks": 2150.0, "K": 2190.0},
+    **{"W1": 3400.0, "W2": 4600.0},
+}
+
+
+def filter_of(label: str) -> str | None:
+    """'g' for 'ZTF g', and None for 'CRTS'."""
+    return next((word for word in reversed(label.replace("_", " ").split()) if word in WAVELENGTHS_NM), None)
+
+
+def names_several_filters(groups: Sequence[str]) -> bool:
+    """As 'ZTF g' and 'ZTF r' do, and 'CRTS' and 'LINEAR' do not."""
+    return len({word for label in groups for word in label.replace("_", " ").split() if word in WAVELENGTHS_NM}) > 1
+
+
+def in_order_of_wavelength(groups: Sequence[str]) -> list[int]:
+    """Indices of the groups, bluest first, and those of no known filter last."""
+    return sorted(range(len(groups)), key=lambda index: WAVELENGTHS_NM.get(filter_of(groups[index]) or "", 1e9))

@@ -1,0 +1,72 @@
+"""The noise of real quasars, as real surveys record it.
+
+Whatever the noise model cannot follow is left for the signal to explain. So each timescale has a term of its own, and
+the slow one is held slow by its prior. The fast terms' timescales are fixed: were they free, two terms could swap
+roles, which gives the posterior separate modes. docs/noise.md has the evidence for each term.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
+from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.noise.base import NoiseModel
+from chirpcore.model.noise.terms import Rhythm, Term, Walk, White, smoothed_walk
+from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.prior import Range
+
+COLOUR_DAYS, MIDDLE_DAYS, VISIT_DAYS = 100.0, 8.0, 0.3
+SYNODIC_MONTH_DAYS, LUNAR_MAG = 29.530589, 0.01
+ANY_TAU_DAYS = (0.1, 1e6)  # about the reach of the log-normal prior, which any other range replaces
+_COLOUR_TERM = 1
+
+
+@dataclass(frozen=True)
+class QuasarNoise(NoiseModel):
+    title: ClassVar[str] = "ordinary quasar noise"
+    tolerates_outliers: ClassVar[bool] = True
+    has_colour: bool = False
+
+    def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:
+        return [
+            Parameter.log_normal("sigma", scale, 2.0),
+            Parameter.log_normal("tau", 400.0, 1.0)
+            if tau_days == ANY_TAU_DAYS
+            else Parameter.log_uniform("tau", *tau_days),
+            Parameter.log_normal("tau_smoothing", 3.0, 1.5),
+            *([Parameter.log_normal("sigma_colour", 0.02, 1.5)] if self.has_colour else []),
+            Parameter.log_normal("sigma_middle", 0.01, 1.5),
+            Parameter.log_normal("sigma_visit", 0.01, 1.5),
+            Parameter.log_normal("sigma_white", 0.005, 1.5),
+        ]
+
+    def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:
+        values = dict(zip(self.names, xp.exp(ln_parameters[: len(self.names)]), strict=True))
+        return (
+            smoothed_walk(values["sigma"] ** 2, values["tau"], values["tau_smoothing"], xp),
+            *([Walk(values["sigma_colour"] ** 2, 1.0 / COLOUR_DAYS)] if self.has_colour else []),
+            Walk(values["sigma_middle"] ** 2, 1.0 / MIDDLE_DAYS),
+            Walk(values["sigma_visit"] ** 2, 1.0 / VISIT_DAYS),
+            White(values["sigma_white"] ** 2),
+            Rhythm(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
+        )
+
+    def for_groups(self, groups: Sequence[str]) -> NoiseModel:
+        return replace(self, has_colour=len(set(map(filter_of, groups)) - {None}) > 1)
+
+    def loadings(self, groups: Sequence[str]) -> Array:
+        """The colour term is the bluest filter less the reddest, and in between it goes as ln of the wavelength."""
+        loadings = super().loadings(groups)
+        if self.has_colour:
+            ln_wavelengths = np.log([WAVELENGTHS_NM.get(filter_of(label) or "", math.nan) for label in groups])
+            known = np.unique(ln_wavelengths[np.isfinite(ln_wavelengths)])
+            loadings[_COLOUR_TERM] = np.nan_to_num((known.mean() - ln_wavelengths) / np.ptp(known))
+        return loadings
+
+    def default_tau(self, lightcurve: Lightcurve) -> Range:
+        return ANY_TAU_DAYS

@@ -1,0 +1,142 @@
+"""The three evidences at full precision. Each is found when first asked for, from a random stream of its own."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from chirpcore.likelihood.exact import FixedTemplate, Likelihood
+from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
+from chirpcore.model.points import LN_FREQUENCY, NUISANCE
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.searching.integration import laplace, noise_posterior, signal_posterior
+from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS, NoisePosterior
+from chirpcore.searching.integration.signal_posterior import Proposal
+from chirpcore.searching.integration.weights import Sample
+from chirpcore.searching.noise_start import noise_start
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+
+# Target standard errors of the log evidences. With many modes, parameters or terms each draw is worth less.
+_NOISE_ERROR, _HARD_NOISE_ERROR, _MANY_TERMS_NOISE_ERROR = 0.012, 0.025, 0.05
+_SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
+_COARSE_DRAWS = 384
+_WORTH_A_SECOND_LOOK, _BEYOND_DOUBT = 1.0, 12.0  # in ln B
+_LN_NEGLIGIBLE = 3.0  # between the masses of two modes
+
+
+class FullIntegrals:
+    def __init__(self, model: Model, seed: int, coarseness: float) -> None:
+        """`coarseness` multiplies the target errors."""
+        self.grid = TemplateGrid(model)  # first, because it refuses a range that is too wide
+        self.model, self.begun = noise_start(model)
+        self.seed, self._coarseness = seed, coarseness
+        self._has_many_terms = len(model.loadings) > 1
+        self.error_factor = 1.5 if self._has_many_terms else 1.0  # measured between seeds; plateaus give long tails
+        self._has_many = len(model.noise_prior) >= MANY_PARAMETERS
+        self._signal_error = _HARD_SIGNAL_ERROR if self._has_many else _SIGNAL_ERROR
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.model)
+
+    @property
+    def noise(self) -> Sample:
+        return self._noise[1]
+
+    @property
+    def noise_error(self) -> float:
+        return self.error_factor * self.noise.error
+
+    @property
+    def typical_noise(self) -> Array:
+        return self._noise[0].typical
+
+    @property
+    def scanner(self) -> Scanner:
+        return self._noise[2]
+
+    @property
+    def proposal(self) -> Proposal:
+        return self._chirp[0]
+
+    @property
+    def chirp(self) -> Sample:
+        return self._chirp[1]
+
+    @cached_property
+    def steady(self) -> Sample:
+        model, rng, earlier = self.model.steady(), random_stream(self.seed, Stream.STEADY), self.proposal
+        return self._integrate(model, TemplateGrid(model), self.scanner, rng, self._coarseness, earlier)[1]
+
+    def rival(self, rival: Model, rng: np.random.Generator, coarseness: float) -> tuple[Sample, Scanner]:
+        """For other templates on the same data."""
+        scanner = Scanner(Likelihood(rival), self.typical_noise)
+        return self._integrate(rival, TemplateGrid(rival), scanner, rng, coarseness)[1], scanner
+
+    @cached_property
+    def _noise(self) -> tuple[NoisePosterior, Sample, Scanner]:
+        return self._integrate_noise(self.begun, 1.0)
+
+    @cached_property
+    def _chirp(self) -> tuple[Proposal, Sample]:
+        rng = random_stream(self.seed, Stream.CHIRP)
+        proposal, sample = self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
+        ln_bayes_factor, known = sample.ln_evidence - self.noise.ln_evidence, self._noise[0].peaks
+        if self._has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
+            missed, is_borderline = self._missed_peaks(sample, known[0]), ln_bayes_factor < _BEYOND_DOUBT
+            if missed or is_borderline:
+                self._noise = self._integrate_noise([*known, *missed], 0.5 if is_borderline else 1.0)
+            if any(peak.ln_mass > known[0].ln_mass + _LN_NEGLIGIBLE for peak in missed):
+                return self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
+        return proposal, sample
+
+    def _missed_peaks(self, chirp: Sample, known: laplace.Peak) -> list[laplace.Peak]:
+        """A signal would get the credit for any mode of the noise that was missed, so climb from more places.
+
+        They are the noise under the signal; a slow walk as fast and smooth as the signal; each small term made large;
+        and groups that differ.
+        """
+        prior, of_noise = self.model.noise_prior, FixedTemplate(self.likelihood)
+        top = laplace.points_at(prior, known.centre)[:, 0]
+        heaviest = chirp.points[:, np.argmax(chirp.ln_weights)]
+        is_time = np.array([name.startswith("tau") for name in prior.names])
+        ln_radian_days = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
+        smooth = np.where(
+            is_time, ln_radian_days, np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
+        )
+        points = [heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)]
+        for row in (row for row, name in enumerate(prior.names) if name.startswith("sigma_")):
+            points.append(np.where(np.arange(len(prior)) == row, math.log(0.5 * self.model.scale), top))
+        starts = [*(laplace.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
+        found = [known]
+        for start in starts:
+            peak = laplace.climb(of_noise, prior, start, known=found)
+            if peak.ln_mass > known.ln_mass - _LN_NEGLIGIBLE and all(peak is not other for other in found):
+                found.append(peak)
+        return found[1:]
+
+    def _integrate_noise(self, begun: list[laplace.Peak], fineness: float) -> tuple[NoisePosterior, Sample, Scanner]:
+        model, rng = self.model, random_stream(self.seed, Stream.NOISE)
+        error = _HARD_NOISE_ERROR if self._has_many or model.noise.has_many_modes else _NOISE_ERROR
+        error = (_MANY_TERMS_NOISE_ERROR if self._has_many_terms else error) * self._coarseness * fineness
+        size = 0 if self._coarseness == 1 else _COARSE_DRAWS
+        posterior, sample = noise_posterior.integrate(
+            FixedTemplate(self.likelihood), model, model.noise_prior, rng, error, size, begun
+        )
+        posterior = posterior.extended(model.nuisance_prior)
+        return posterior, sample, Scanner(self.likelihood, posterior.typical)
+
+    def _integrate(
+        self,
+        model: Model,
+        grid: TemplateGrid,
+        scanner: Scanner,
+        rng: np.random.Generator,
+        coarseness: float,
+        earlier: Proposal | None = None,
+    ) -> tuple[Proposal, Sample]:
+        return signal_posterior.integrate(
+            model, grid, self._noise[0], scanner, rng, self._signal_error, coarseness, earlier
+        )
