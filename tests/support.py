@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
 EXPECTED_REAL = json.loads((REFERENCE / "real.json").read_text())
+PAPER = {"errors": "given", "noise": "drw"}  # the model of the reference values
 CHIRPCORE = [sys.executable, "-m", "chirpcore"]
 
 

@@ -8,7 +8,7 @@ from astropy.timeseries import LombScargle
 from hard_cases import KINDS, hard_case
 from oracles import brute_force, brute_force_noise, phase
 from scipy.special import logsumexp
-from support import EXPECTED, EXPECTED_REAL, REFERENCE, random_lightcurve, run, short_mock
+from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, random_lightcurve, run, short_mock
 
 import chirpcore
 from chirpcore.likelihood.exact import Likelihood
@@ -22,13 +22,11 @@ from chirpcore.searching.integration import signal_posterior, weights
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 
-# With no signal in the model, these loud files have a posterior for τ that is too narrow for the reference's grid.
-# Their stated ln_evidence_noise is off by 0.23 and 0.57, so converged quadrature stands in for it.
 LOUD = ("example.csv", "fast.csv")
 
 
 def search_reference(path, entry, **options):
-    return chirpcore.search(path, chirpcore.Prior(period=entry["period_prior"]), errors="given", **options)
+    return chirpcore.search(path, chirpcore.Prior(period=entry["period_prior"]), **PAPER, precision="full", **options)
 
 
 def assert_matches(result, entry):
@@ -49,8 +47,8 @@ def test_loud_reference_mocks(name):
     assert result.ln_evidence_noise == pytest.approx(
         brute_force_noise(lightcurve, np.arange(-0.35, 0.2, 0.05), 28), abs=0.05
     )
-    with_signal = entry["ln_evidence_noise"] + entry["ln_bayes_factor"]
-    assert result.ln_evidence_noise + result.ln_bayes_factor == pytest.approx(with_signal, abs=0.2)
+    assert result.ln_evidence_noise == pytest.approx(entry["ln_evidence_noise"], abs=0.05)
+    assert result.ln_bayes_factor == pytest.approx(entry["ln_bayes_factor"], abs=0.2)
     assert result.ln_bayes_factor_chirp > 100
     assert 1 / result.period == pytest.approx(entry["frequency"]["mean"], abs=2 * entry["frequency"]["std"])
     assert result.amplitude == pytest.approx(entry["injected"]["amplitude"], abs=0.05)
@@ -73,13 +71,15 @@ def test_hard_cases(kind):
 def test_narrow_priors_and_peaks_at_an_edge(periods, years_left):
     time = 59000 + 9.0 * np.arange(100) + np.random.default_rng(0).uniform(0, 4, 100)
     lightcurve = short_mock(time=time, amplitude=0.06)
-    result = chirpcore.search(lightcurve, chirpcore.Prior(period=periods, time_left=years_left), errors="given")
+    result = chirpcore.search(
+        lightcurve, chirpcore.Prior(period=periods, time_left=years_left), **PAPER, precision="full"
+    )
     assert_matches(result, brute_force(lightcurve, periods, years_left)._asdict())
 
 
 def test_groups_and_error_scales_against_plain_monte_carlo():
     lightcurve, rng = random_lightcurve(5, 16, n_groups=2), np.random.default_rng(0)
-    model = build_model(lightcurve, chirpcore.Prior(period=(100, 1000), tau=(10, 1000)), ModelOptions())
+    model = build_model(lightcurve, chirpcore.Prior(period=(100, 1000), tau=(10, 1000)), ModelOptions(noise="drw"))
     size = 400_000
     noise = np.array(
         [rng.normal(np.log(model.scale), 2, size), rng.uniform(*np.log([10, 1000]), size), *rng.normal(0, 1, (2, size))]
@@ -106,7 +106,7 @@ def test_reported_error_is_the_scatter_between_seeds():
 def test_a_search_that_cannot_work_harder_says_so(monkeypatch):
     monkeypatch.setattr(signal_posterior, "_EVERYWHERE_SHARE", 0.9999)  # as if the scan had found nothing
     monkeypatch.setattr(weights, "MOST_DRAWS", 2000)
-    assert not chirpcore.search(short_mock(), errors="given").is_precise
+    assert not chirpcore.search(short_mock(), **PAPER, precision="full").is_precise
 
 
 CADENCES = {

@@ -104,7 +104,7 @@ def test_trials_score_like_noise_and_below_a_signal(trial_scores):
 def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, harmonics, band):
     """If a trial's cheaper integral ran low, the probabilities would be too hopeful."""
     monkeypatch.setattr("chirpcore.searching.significance.false_alarm.null_model", lambda model, rng: model)
-    options = ModelOptions(harmonics=harmonics)
+    options = ModelOptions(noise="drw", harmonics=harmonics)
     mocks = (short_mock(seed, amplitude=0.0, band=band) for seed in range(60))
     quiet = (Evidence(build_model(mock, PRIOR, options), seed) for seed, mock in enumerate(mocks))
     shifts = [score - each.ln_bayes_factor for each in quiet for score in islice(null_scores(each), 3)]

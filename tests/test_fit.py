@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpyro.infer.util import log_density
 from scipy import stats
-from support import EXPECTED, REFERENCE, run, short_mock
+from support import EXPECTED, PAPER, REFERENCE, run, short_mock
 
 import chirpcore
 from chirpcore.fitting import comb, convergence, guided, jax_likelihood, nuts
@@ -27,11 +27,11 @@ PARAMETERS = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_reference_posterior(name):
     entry, prior = EXPECTED[name], chirpcore.Prior(period=EXPECTED[name]["period_prior"])
-    result = chirpcore.fit(REFERENCE / name, prior, errors="given")
+    result = chirpcore.fit(REFERENCE / name, prior, **PAPER)
     summary = result.summary()
     assert result.converged
     assert summary["diverged_fraction"] < 0.01
-    assert result.evidence == chirpcore.search(REFERENCE / name, prior, errors="given")
+    assert result.evidence == chirpcore.search(REFERENCE / name, prior, **PAPER, precision="full")
     if "main_mode" in entry:
         (low, high), period = entry["main_mode"]["period_range"], result.samples["period"]
         assert np.mean((period > low) & (period < high)) == pytest.approx(entry["main_mode"]["probability"], abs=0.06)
@@ -62,10 +62,10 @@ def test_comb_and_guided_agree(prior, years):
     # From random starts a chain of the comb sometimes sticks. It says so, and only a converged run can be compared.
     for seed in range(4):
         options = {"sampler": "comb", "warmup": 300, "draws": 400, "max_draws": 1600, "seed": seed}
-        if (slow := chirpcore.fit(mock, prior, errors="given", **options)).converged:
+        if (slow := chirpcore.fit(mock, prior, **PAPER, **options)).converged:
             break
     assert slow.converged
-    assert_agree(slow, chirpcore.fit(mock, prior, errors="given"))
+    assert_agree(slow, chirpcore.fit(mock, prior, **PAPER))
 
 
 def test_comb_model_summed_over_its_teeth_is_the_blind_posterior():
@@ -107,13 +107,13 @@ def test_prior_draws_reach_every_tooth_and_the_amplitude_is_rayleigh():
 def test_nuts_alone_samples_the_same_posterior(monkeypatch):
     """The jumps would hide a fault in the transitions, so switch them off once the chains are in the mode."""
     mock, prior = short_mock(), chirpcore.Prior(period=(30, 45))
-    expected = chirpcore.fit(mock, prior, errors="given")
+    expected = chirpcore.fit(mock, prior, **PAPER)
     real_jump, calls = guided.GuidedSampler._jump, iter(range(30))
     monkeypatch.setattr(
         guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
     )
     monkeypatch.setattr(guided, "_JUMPS_A_TRANSITION", 1)
-    assert_agree(chirpcore.fit(mock, prior, errors="given", draws=2500, max_draws=2500), expected, PARAMETERS[:3])
+    assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=2500, max_draws=2500), expected, PARAMETERS[:3])
 
 
 @pytest.mark.parametrize("prior", [chirpcore.Prior(), chirpcore.Prior.paper(1 / 37, 3e-6)], ids=["blind", "paper"])
@@ -141,17 +141,17 @@ def test_offsets_and_error_scales_of_overlapping_surveys_are_recovered():
 
 
 def test_a_short_fit_runs_longer_and_a_capped_one_says_so():
-    longer = chirpcore.fit(short_mock(), errors="given", draws=20, max_draws=2000)
+    longer = chirpcore.fit(short_mock(), **PAPER, draws=20, max_draws=2000)
     assert longer.converged
     assert longer.summary()["n_draws"] > 20
-    capped = chirpcore.fit(short_mock(), errors="given", draws=20, max_draws=30)
+    capped = chirpcore.fit(short_mock(), **PAPER, draws=20, max_draws=30)
     assert (capped.converged, capped.summary()["n_draws"]) == (False, 30)
     assert "has not converged" in capped.warnings[0]
 
 
 def test_the_seed_decides_the_draws():
     first, again, other = (
-        chirpcore.fit(short_mock(), errors="given", draws=200, seed=seed).samples["period"] for seed in (1, 1, 2)
+        chirpcore.fit(short_mock(), **PAPER, draws=200, seed=seed).samples["period"] for seed in (1, 1, 2)
     )
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
@@ -159,7 +159,7 @@ def test_the_seed_decides_the_draws():
 
 def test_forecast_finds_the_next_maxima():
     time = 59000 + np.random.default_rng(0).uniform(0, 1100, 120)
-    summary = chirpcore.fit(short_mock(time=time, phase=1.0), errors="given").summary()
+    summary = chirpcore.fit(short_mock(time=time, phase=1.0), **PAPER).summary()
     future, merger = np.arange(time.max(), time.max() + 300, 0.01), 8 * 365.25
     signal = np.cos(2 * np.pi / 37 * 1.6 * merger * (1 - (1 - (future - np.median(time)) / merger) ** 0.625) - 1.0)
     brightest = future[1:-1][(signal[1:-1] < signal[:-2]) & (signal[1:-1] < signal[2:])]
@@ -180,7 +180,7 @@ def test_lengths_share_compiled_samplers():
 def test_float64_even_if_jax_was_started_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
-        f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, errors='given', draws=200)\n"
+        f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, errors='given', noise='drw', draws=200)\n"
         "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3"
     )
     run(sys.executable, "-c", program)

@@ -43,7 +43,7 @@ def test_reference_likelihood(name):
 )
 def test_dense_likelihood(seed, size, n_groups, ln_period, ln_left):
     lightcurve, rng = random_lightcurve(seed, size, n_groups), np.random.default_rng(seed)
-    model = build_model(lightcurve, chirpcore.Prior(), ModelOptions())
+    model = build_model(lightcurve, chirpcore.Prior(), ModelOptions(noise="drw"))
     noise = np.concatenate([[rng.normal(-2, 2), rng.uniform(0, 8)], rng.normal(0, 1, n_groups)])
     frequency, merger = np.exp(-ln_period), model.offset_days[-1] + np.exp(ln_left) * YEAR
     sigma, tau, *scales = np.exp(noise)

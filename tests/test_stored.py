@@ -27,7 +27,7 @@ def test_a_fit_survives_saving(tmp_path):
     assert chirpcore.FitResult.load(tmp_path).summary() == result.summary()
     with h5py.File(tmp_path / "posterior.h5") as file:
         assert file["posterior/period"].shape == result.samples["period"].shape
-        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (1, 7, chirpcore.__version__)
+        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (2, 7, chirpcore.__version__)
 
 
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "options"], ids=["plain", "options"])

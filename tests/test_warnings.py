@@ -8,7 +8,9 @@ import chirpcore
 
 
 def warnings_of(lightcurve, prior=None, **options):
-    return " ".join(chirpcore.fit(lightcurve, prior, draws=500, **{"errors": "given", **options}).warnings)
+    return " ".join(
+        chirpcore.fit(lightcurve, prior, draws=500, **{"errors": "given", "noise": "drw", **options}).warnings
+    )
 
 
 def test_a_clean_signal():

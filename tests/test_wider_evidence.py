@@ -47,7 +47,7 @@ def assert_close(value, error, estimate):
 def test_against_plain_monte_carlo(options):
     band, error = (list("ugrizy" * 4)[:20], 0.2) if "amplitudes" in options else (None, 0.08)
     lightcurve = small_mock(band, shape="sawtooth", amplitude=0.3, error=error)
-    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", **options)
+    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", precision="full", **{"noise": "drw"} | options)
     quiet, chirp, steady = (
         monte_carlo(lightcurve, SMALL_PRIOR, 60_000, law, **options) for law in (None, "gw", "steady")
     )
@@ -59,7 +59,7 @@ def test_against_plain_monte_carlo(options):
 
 def test_laws_against_plain_monte_carlo():
     lightcurve = small_mock(amplitude=0.25, time_to_merger=1.8)
-    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", test_chirp=True)
+    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", noise="drw", test_chirp=True)
     with_chirp, error = found.ln_evidence_noise + found.ln_bayes_factor, found.ln_bayes_factor_vs_drift_error
     assert_close(
         with_chirp - found.ln_bayes_factor_vs_drift, error, monte_carlo(lightcurve, SMALL_PRIOR, 300_000, "drift")
@@ -144,7 +144,7 @@ def test_colour_changes_fool_only_offsets():
 @pytest.mark.parametrize("index", [0.0, 1.0, 11 / 3, 6.0])
 def test_braking_index_is_recovered(index):
     lightcurve = short_mock(period=15.0, time_to_merger=3.0, braking_index=index, amplitude=0.6)
-    found = chirpcore.search(lightcurve, WIDE_PRIOR, errors="given", test_chirp=True)
+    found = chirpcore.search(lightcurve, WIDE_PRIOR, errors="given", noise="drw", test_chirp=True)
     width = found.braking_index_q95 - found.braking_index_q05
     assert width < 1.0
     assert found.braking_index == pytest.approx(index, abs=width)

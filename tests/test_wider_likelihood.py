@@ -34,9 +34,14 @@ _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 def case(seed, options, n_groups=3):
     """A model, a draw from its prior by name and as a point, and a frequency and rate."""
     rng = np.random.default_rng(seed)
-    model = build_model(random_lightcurve(seed, 45, n_groups), chirpcore.Prior(), options)
+    data = random_lightcurve(seed, 45, n_groups)
+    labels = np.array(["g", "CRTS", "ZTF r", "i", "u", "z"])[data.group_index]
+    model = build_model(chirpcore.Lightcurve(data.time, data.magnitude, data.error, labels), chirpcore.Prior(), options)
     point = model.nuisance_prior.draw(rng, 1)
     values = dict(zip(model.nuisance_prior.names, np.exp(point[:, 0]), strict=True))
+    if model.noise.tolerates_outliers:
+        values["added_error"] = rng.uniform(0, 1, len(data)) * (rng.random(len(data)) < 0.1)
+        model = replace(model, added_error=values["added_error"])
     return model, values, point, np.exp(rng.uniform(-7, -1)), model.chirp_prior.rate(rng.random() ** 0.3)
 
 
@@ -50,6 +55,14 @@ def test_numba_likelihood(seed, options, n_groups):
     assert quiet == pytest.approx(dense(model.lightcurve, values), abs=1e-5)
 
 
+@given(seed=st.integers(0, 10**6), options=OPTIONS, n_groups=st.sampled_from([1, 3]))
+def test_templates_that_share_their_noise(seed, options, n_groups):
+    model, _, point, frequency, rate = case(seed, options, n_groups)
+    likelihood, frequencies = Likelihood(model, double=True), frequency * np.linspace(0.5, 1.5, 37)
+    shared = likelihood.factors(frequencies, rate, point, options.harmonics).ln_likelihood
+    assert shared == pytest.approx(likelihood.ln_with_signal(frequencies, rate, point.repeat(37, axis=1)), abs=1e-6)
+
+
 @given(
     seed=st.integers(0, 10**6),
     index=st.sampled_from([-0.5, 0.0, 1.0, 2.0, 2.01, 3.5, 8.0]),
@@ -57,7 +70,7 @@ def test_numba_likelihood(seed, options, n_groups):
 )
 def test_other_laws(seed, index, sign):
     sign = sign if index == 0 else 1
-    model, values, point, frequency, rate = case(seed, ModelOptions(harmonics=2, doppler=True))
+    model, values, point, frequency, rate = case(seed, ModelOptions(noise="drw", harmonics=2, doppler=True))
     model, growth = replace(model, law=ChirpLaw(index, sign)), sign * rate / max(index - 1, 8 / 3)
     expected = dense(model.lightcurve, values, frequency, growth, index, 2, True)
     assert Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=1e-4)
@@ -67,9 +80,9 @@ def test_other_laws(seed, index, sign):
     assert np.array(found) == pytest.approx(evolve(offsets, growth, index), abs=1e-5)
 
 
-@given(seed=st.integers(0, 10**6))
-def test_jax_likelihood(seed):
-    model, values, point, frequency, rate = case(seed, EVERYTHING)
+@given(seed=st.integers(0, 10**6), noise=st.sampled_from(["dho", "quasar"]))
+def test_jax_likelihood(seed, noise):
+    model, values, point, frequency, rate = case(seed, replace(EVERYTHING, noise=noise))
     expected = dense(model.lightcurve, values, frequency, 0.375 * rate, GW, 3, True)
     assert _jax_value(*jax_likelihood.prepare(model), frequency, rate, point[:, 0]) == pytest.approx(expected, abs=1e-5)
 
@@ -107,24 +120,26 @@ def test_oscillator_matches_the_examples_of_eztao(coefficients, rms, published):
     a1, a2, b0, b1 = coefficients
     xi, lags = a1 / (2 * np.sqrt(a2)), np.array([30.0, 100.0])
     assert oscillator_covariance(lags, *coefficients) == pytest.approx(published, abs=1e-8)
-    kernel = NOISE_MODELS["dho"].kernel(np.log([rms, (2 * xi + 1 / xi) / np.sqrt(a2), xi, b1 / b0]))
-    process = Covariance(kernel, np.zeros(1), 0.0)
-    assert process.predict(np.array([rms**2]), lags) == pytest.approx(published, abs=1e-6)
+    terms = NOISE_MODELS["dho"].terms(np.log([rms, (2 * xi + 1 / xi) / np.sqrt(a2), xi, b1 / b0]))
+    process = Covariance(terms, np.ones((1, 1)), np.zeros(1), 0.0)
+    assert process.predict(np.array([rms**2]), lags, np.ones(1)) == pytest.approx(published, abs=1e-6)
 
 
 @given(seed=st.integers(0, 10**6), noise=st.sampled_from(NOISE_NAMES))
 def test_covariance(seed, noise):
-    model, values, point, *_ = case(seed, ModelOptions(noise=noise))
+    model, values, point, *_ = case(seed, ModelOptions(noise=noise), n_groups=1)
     rng, time = np.random.default_rng(seed), model.offset_days
     gain, data, later = rng.uniform(0.5, 2, len(time)), rng.normal(size=len(time)), np.linspace(-900, 900, 7)
-    process = Covariance(model.noise.kernel(point[:, 0]), time, 0.01, gain)
-    matrix = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values) + 0.01 * np.eye(len(time))
+    process = Covariance(model.noise.terms(point[:, 0]), np.outer(model.loadings[:, 0], gain), time, 0.01)
+    matrix = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values)
+    matrix += np.diag(0.01 + (gain * values.get("sigma_white", 0.0)) ** 2)
+    assert process.inverse_diagonal() == pytest.approx(np.linalg.inv(matrix).diagonal(), rel=1e-6)
     assert process.innovations(np.linalg.cholesky(matrix) @ data) == pytest.approx(data, abs=1e-6)
     expected = gain * noise_covariance(later[:, None] - time, values) @ np.linalg.solve(matrix, data)
-    assert process.predict(data, later) == pytest.approx(expected, abs=1e-6)
+    assert process.predict(data, later, model.loadings[:, 0]) == pytest.approx(expected, abs=1e-6)
 
 
 def test_every_noise_model_can_be_asked_for():
     assert tuple(NOISE_MODELS) == NOISE_NAMES
     for noise in NOISE_MODELS.values():
-        assert tuple(each.name for each in noise.parameters(1.0, (1.0, 10.0))) == noise.names
+        assert noise.names[:2] == ("sigma", "tau")

@@ -14,7 +14,27 @@ def oscillator_covariance(lag, a1, a2, b0, b1):
     return (view @ linalg.expm(drift * lags[:, None, None]) @ at_rest @ view)[which].reshape(np.shape(lag))
 
 
+def quasar_covariance(lag, sigma, tau, tau_smoothing, sigma_middle, sigma_visit, **_):
+    """What every band shares, as docs/noise.md gives it."""
+    lag = np.abs(lag)
+    slow = (tau * np.exp(-lag / tau) - tau_smoothing * np.exp(-lag / tau_smoothing)) / (tau - tau_smoothing)
+    fast = sigma_middle**2 * np.exp(-lag / 8) + sigma_visit**2 * np.exp(-lag / 0.3)
+    return sigma**2 * slow + fast + 0.01**2 * np.cos(2 * np.pi * lag / 29.530589)
+
+
+def colour_covariance(lightcurve, sigma_colour):
+    wavelengths = {"u": 360, "g": 477, "ZTF r": 623, "r": 623, "i": 760, "z": 890}
+    known = np.log([wavelengths[name] for name in lightcurve.groups if name in wavelengths])
+    tilt = np.array(
+        [known.mean() - np.log(wavelengths[name]) if name in wavelengths else 0 for name in lightcurve.band]
+    )
+    lag = np.abs(lightcurve.time[:, None] - lightcurve.time)
+    return (sigma_colour / np.ptp(known)) ** 2 * np.outer(tilt, tilt) * np.exp(-lag / 100)
+
+
 def noise_covariance(lag, values):
+    if "tau_smoothing" in values:
+        return quasar_covariance(lag, **values)
     if "damping_ratio" not in values:
         return values["sigma"] ** 2 * np.exp(-np.abs(lag) / values["tau"])
     xi = values["damping_ratio"]
@@ -47,7 +67,10 @@ def dense(lightcurve, values, frequency=0.0, growth=0.0, index=GW, harmonics=1, 
         lightcurve.magnitude - np.array([lightcurve.magnitude[group == each].mean() for each in range(count)])[group]
     )
     gain = by_row("noise_gain")
-    covariance = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values)
+    covariance = noise_covariance(time[:, None] - time, values) + values.get("sigma_white", 0) ** 2 * np.eye(len(time))
+    if "sigma_colour" in values:
+        covariance += colour_covariance(lightcurve, values["sigma_colour"])
+    covariance = np.outer(gain, gain) * covariance + np.eye(len(time)) * values.get("added_error", 0) ** 2
     covariance += np.diag((lightcurve.error * by_row("error_scale")) ** 2) + residual.var() * (group[:, None] == group)
     if frequency:
         speed, clock = evolve(time - np.median(time), growth, index)
@@ -95,12 +118,19 @@ def _ln_likelihoods(lightcurve, prior, size, rng, law, noise, harmonics, doppler
 
     sigma, tau, gain = (
         rng.lognormal(np.log(scale), 2, (size, 1)),
-        log_uniform(*prior.tau),
+        rng.lognormal(np.log(400), 1, (size, 1)) if noise == "quasar" else log_uniform(*prior.tau),
         gains(0.5, ("scaled", "free")),
     )
     lag = offsets[rows] - offsets[columns]
     if noise == "dho":
         entries = closed_form_covariance(lag, sigma, tau, log_uniform(0.02, 50), 0.1 * log_uniform(*prior.tau))
+    elif noise == "quasar":
+        smoothing, middle, visit, white, colour = (
+            rng.lognormal(np.log(m), 1.5, (size, 1)) for m in (3, 0.01, 0.01, 0.005, 0.02)
+        )
+        entries = quasar_covariance(lag, sigma, tau, smoothing, middle, visit) + white**2 * (rows == columns)
+        if group.max():
+            entries += colour**2 * colour_covariance(lightcurve, 1.0)[rows, columns]
     else:
         entries = sigma**2 * np.exp(-lag / tau)
     covariance = np.zeros((size, len(group), len(group)))

@@ -1,0 +1,52 @@
+"""Adaptive precision spends little on dull objects, and loses nothing."""
+
+import numpy as np
+import pytest
+from support import short_mock
+
+import chirpcore
+
+PRIOR = chirpcore.Prior(period=(10, 700))
+
+
+def both(lightcurve, **options):
+    return [chirpcore.search(lightcurve, PRIOR, precision=each, **options) for each in ("adaptive", "full")]
+
+
+@pytest.mark.parametrize("noise", ["quasar", "drw"])
+def test_quick_values_are_unbiased_and_within_their_errors(noise):
+    pairs = [both(short_mock(seed, amplitude=0.0), noise=noise, seed=seed) for seed in range(40)]
+    quick = [(adaptive, full) for adaptive, full in pairs if adaptive != full]
+    assert len(quick) >= 25
+    assert all(adaptive.is_precise and full.ln_bayes_factor < 2 for adaptive, full in quick)
+    assert np.mean(
+        [np.exp(adaptive.ln_bayes_factor - full.ln_bayes_factor) for adaptive, full in quick]
+    ) == pytest.approx(1, abs=0.15)
+    for name in ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp"):
+        pulls = [
+            (getattr(adaptive, name) - getattr(full, name))
+            / np.hypot(*(getattr(each, f"{name}_error") for each in (adaptive, full)))
+            for adaptive, full in quick
+        ]
+        assert np.sqrt(np.mean(np.square(pulls))) < 1.3
+
+
+@pytest.mark.parametrize("noise", ["quasar", "drw"])
+@pytest.mark.parametrize(
+    "signal",
+    [
+        {"amplitude": 0.07},
+        {"period": 600.0, "sigma": 0.005},
+        {"period": 365.25, "amplitude": 1.0, "sigma": 0.01, "error": 0.01},
+    ],
+    ids=["faint", "two loud cycles", "a loud year"],
+)
+def test_whatever_could_matter_gets_the_full_value(signal, noise):
+    adaptive, full = both(short_mock(**signal), noise=noise)
+    assert full.ln_bayes_factor > 2
+    assert adaptive == full
+
+
+def test_an_unknown_precision_is_named():
+    with pytest.raises(chirpcore.InputError, match="precision must be"):
+        chirpcore.search(short_mock(), precision="quick")
