@@ -180,7 +180,7 @@ def test_lengths_share_compiled_samplers():
 def test_float64_even_if_jax_was_started_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
-        f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, errors='given', noise='drw', draws=200)\n"
+        f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, **{PAPER}, draws=200)\n"
         "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3"
     )
     run(sys.executable, "-c", program)
