@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from chirpcore.api.fit import fit
     from chirpcore.api.read import read
     from chirpcore.api.search import search, search_catalogue
+    from chirpcore.api.search_table import search_table
     from chirpcore.api.simulate import simulate
     from chirpcore.model.lightcurve import Lightcurve
     from chirpcore.model.prior import Prior
@@ -34,6 +35,7 @@ __all__ = [
     "read",
     "search",
     "search_catalogue",
+    "search_table",
     "simulate",
     "write_report",
 ]
@@ -48,6 +50,7 @@ _HOMES = {
     "read": "api.read",
     "search": "api.search",
     "search_catalogue": "api.search",
+    "search_table": "api.search_table",
     "simulate": "api.simulate",
     "write_report": "plots.report",
 }

@@ -10,6 +10,7 @@ from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.reading.assemble import assemble, blaming
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import is_path, objects_in, stem
+from chirpcore.reading.table import spaced_evenly
 
 
 def read(
@@ -32,7 +33,8 @@ def read(
 
     id: which object to take from a table of many.
     band: the bands to keep.
-    *_column: a column's name, or its number from 1, where a guess would be ambiguous.
+    *_column: a column's name, or its number from 1, where a guess would be ambiguous. "none" says that there
+        are no ids, or no errors.
     time_offset: added to the times to give MJD.
     reference_mag: the AB magnitude that difference fluxes are relative to.
     encoding: of text files that are not UTF-8 and do not say so.
@@ -61,12 +63,14 @@ def read(
 def read_object(sources: Sequence[Any], options: ReadOptions, wanted_id: str | None) -> Lightcurve:
     if not sources:
         raise InputError("Give at least one file or table to read.")
-    tables, ids = [], []
+    wanted = None if wanted_id is None else {spaced_evenly(wanted_id)}
+    tables, ids, lacking = [], [], []
     for source, label in zip(sources, _labels(sources), strict=True):
         with blaming(str(source) if is_path(source) else ""):
-            objects = list(islice(objects_in(source, options, expect_one=True, only=wanted_id), 2))
+            objects = list(islice(objects_in(source, options, expect_one=True, only=wanted), 2))
             if not objects:
-                raise InputError(f"has no object with id '{wanted_id}'. `chirpcore inspect` lists some.")
+                lacking.append(label)
+                continue
             if len(objects) > 1:
                 raise InputError(
                     f"holds more than one object ('{objects[0].id}', '{objects[1].id}', …). Choose one with --id, "
@@ -74,9 +78,17 @@ def read_object(sources: Sequence[Any], options: ReadOptions, wanted_id: str | N
                 )
         tables.append((label, objects[0].table))
         ids.append(objects[0].id)
-    name = next(filter(None, ids), " + ".join(dict.fromkeys(stem(source) for source in sources if is_path(source))))
+    stems = list(dict.fromkeys(stem(source) for source in sources if is_path(source)))
     with blaming(str(sources[0]) if len(sources) == 1 and is_path(sources[0]) else ""):
-        return assemble(tables, options, name)
+        if wanted and not any(ids) and (lacking or wanted_id not in stems):
+            remedy = "`chirpcore inspect` lists some" if lacking else "No column holds ids; name one with --id-column"
+            raise InputError(f"has no object with id '{wanted_id}'. {remedy}.")
+        lightcurve = assemble(tables, options, next(filter(None, ids), " + ".join(stems)))
+    if lacking:
+        lightcurve.warnings += (f"No row of {', '.join(lacking)} has the id '{wanted_id}'.",)
+    if len(named := dict.fromkeys(filter(None, ids))) > 1:
+        lightcurve.warnings += (f"The files' ids differ ({', '.join(named)}), and they were read as one object.",)
+    return lightcurve
 
 
 def as_lightcurve(source: Any) -> Lightcurve:

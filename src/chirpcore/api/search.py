@@ -78,15 +78,28 @@ def search_catalogue(
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}.")
-    settings = Settings(
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
+    paths: Any = [inputs] if is_path(inputs) else inputs
+    files = input_files(paths, Path(out))
+    return dict(run_search(files, Path(out), with_pool_size(settings, files), workers or available_cores(), progress))
+
+
+def catalogue_settings(
+    prior: Prior | None,
+    test_chirp: bool,
+    precision: Precision,
+    seed: int,
+    false_alarm: FalseAlarmMethod | None,
+    trials: int,
+    options: dict[str, Any],
+) -> Settings:
+    """`options` are the model's and the readers'."""
+    return Settings(
         require_blind(prior, "A search"),
-        ModelOptions.among(read_options),
+        ModelOptions.among(options),
         check_seed(seed),
-        ReadOptions(**{name: value for name, value in read_options.items() if name not in OPTION_NAMES}),
+        ReadOptions(**{name: value for name, value in options.items() if name not in OPTION_NAMES}),
         false_alarm_options(false_alarm, trials),
         bool(test_chirp),
         precision=precision_for(precision, test_chirp),
     )
-    paths: Any = [inputs] if is_path(inputs) else inputs
-    files = input_files(paths, Path(out))
-    return dict(run_search(files, Path(out), with_pool_size(settings, files), workers or available_cores(), progress))

@@ -16,6 +16,8 @@ _SCHEMA = """
     CREATE TABLE IF NOT EXISTS sources (source TEXT PRIMARY KEY, stamp TEXT, is_current INTEGER);
     CREATE TABLE IF NOT EXISTS results (id TEXT, source TEXT, row TEXT, PRIMARY KEY (id, source));
     CREATE INDEX IF NOT EXISTS by_source ON results (source);
+    CREATE TABLE IF NOT EXISTS superseded (id TEXT, source TEXT, PRIMARY KEY (id, source));
+    DELETE FROM superseded;
     UPDATE sources SET is_current = 0;
     COMMIT;
 """
@@ -43,12 +45,27 @@ class Journal:
             "REPLACE INTO results VALUES (?, ?, ?)", ((row["id"], row["source"], json.dumps(row)) for row in rows)
         )
 
+    def shared_ids(self) -> dict[str, list[str]]:
+        """The sources of each id that has several."""
+        query = (
+            "SELECT id, json_group_array(source) FROM results CROSS JOIN sources USING (source) "
+            "WHERE is_current GROUP BY id HAVING count(*) > 1"
+        )
+        return {name: sorted(json.loads(sources)) for name, sources in self._db.execute(query)}
+
+    def supersede(self, name: str, sources: Iterable[str]) -> None:
+        """Leave these rows out, for this run only, so that a resumed one finds them again."""
+        self._db.executemany("REPLACE INTO superseded VALUES (?, ?)", ((name, source) for source in sources))
+
     def commit(self) -> None:
         self._db.commit()
 
     def rows(self) -> Iterator[Row]:
         """In order of id, whatever order they were found in."""
-        query = "SELECT row FROM results CROSS JOIN sources USING (source) WHERE is_current ORDER BY id, results.source"
+        query = (
+            "SELECT row FROM results CROSS JOIN sources USING (source) "
+            "WHERE is_current AND (id, source) NOT IN superseded ORDER BY id, results.source"
+        )
         return (json.loads(text) for (text,) in self._db.execute(query))
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from chirpcore.catalogue.joining import files_of, joined_objects, joined_source, same_tables
 from chirpcore.catalogue.journal import Journal, open_journal
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row
@@ -41,8 +42,8 @@ def run_search(
         try:
             with tqdm(desc="searching", unit=" objects", disable=not progress, mininterval=0.5) as bar:
                 feeder = _Feeder(journal, settings, scratch, bar)
-                tasks = feeder.tasks(files, prepared)
-                _collect(run_unordered(partial(run_tasks, settings=settings), tasks, workers), journal, bar)
+                for tasks in (feeder.tasks(files, prepared), feeder.joined_tasks()):
+                    _collect(run_unordered(partial(run_tasks, settings=settings), tasks, workers), journal, bar)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
         rows = with_catalogue_rates(journal.rows) if settings.false_alarm else journal.rows()
@@ -74,9 +75,25 @@ class _Feeder:
                 self._admit(task.source, False)
                 yield from self._unfinished([task])
 
+    def joined_tasks(self) -> Iterator[Task]:
+        """Once each file has been searched: the objects that turned out to lie in several."""
+        shared, options = self._journal.shared_ids(), self._settings.options
+        for paths in same_tables(sorted({source for sources in shared.values() for source in sources}), options):
+            members = set(paths)
+            pieces = {
+                name: own
+                for name, sources in shared.items()
+                if len(own := [each for each in sources if each in members]) > 1
+            }
+            for raw in joined_objects(paths, set(pieces), options, self._scratch):
+                source = joined_source(pieces[str(raw.id)])
+                self._admit(source, False)
+                self._journal.supersede(str(raw.id), pieces[str(raw.id)])
+                yield from self._unfinished([Task(source, raw)])
+
     def _admit(self, source: str, is_whole: bool) -> None:
-        status = os.stat(source) if os.path.exists(source) else None
-        stamp = [status and (status.st_size, status.st_mtime_ns), is_whole, self._settings.provenance]
+        statuses = (os.stat(path) for path in files_of(source) if os.path.exists(path))
+        stamp = [[(each.st_size, each.st_mtime_ns) for each in statuses], is_whole, self._settings.provenance]
         self._journal.admit(source, json.dumps(stamp))
 
     def _objects(self, source: str) -> Iterator[Task]:

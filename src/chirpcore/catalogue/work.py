@@ -57,7 +57,7 @@ class Settings:
 
 
 def with_pool_size(settings: Settings, files: Sequence[str]) -> Settings:
-    """Give each object enough null replicates to fill the pool. A lone object runs its own trials instead."""
+    """Count the objects, as far as null templates need."""
     if not settings.false_alarm or settings.false_alarm.method != "null":
         return settings
     count, trials = 0, settings.false_alarm.trials
@@ -66,7 +66,14 @@ def with_pool_size(settings: Settings, files: Sequence[str]) -> Settings:
             count += sum(1 for _ in islice(objects_in(source, settings.options), max(2, trials) - count))
         if count >= max(2, trials):
             break
-    return replace(settings, null_replicates=math.ceil(trials / count) if count > 1 else None)
+    return with_replicates_for(settings, count)
+
+
+def with_replicates_for(settings: Settings, n_objects: int) -> Settings:
+    """Give each object enough null replicates to fill the pool. A lone object runs its own trials instead."""
+    if not settings.false_alarm or settings.false_alarm.method != "null" or n_objects < 2:
+        return settings
+    return replace(settings, null_replicates=math.ceil(settings.false_alarm.trials / n_objects))
 
 
 class Task(NamedTuple):

@@ -1,39 +1,56 @@
 """Show what was read from the files, what was dropped, and why."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
 from chirpcore.cli.console import print_json, print_table, say, warn
 from chirpcore.cli.shared_options import add_reading_options, reading_options_of
+from chirpcore.reading.options import ReadOptions
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="the files of one object, or one table of many")
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="the files of one object, or one table of many: a file, its pieces, or a HATS catalogue",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object instead")
     add_reading_options(parser, choose_object=True)
 
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.read import read_object
-    from chirpcore.reading.assemble import assemble, blaming
+    from chirpcore.reading.assemble import blaming
     from chirpcore.reading.inspection import describe
-    from chirpcore.reading.sources import objects_in, stem
 
     options, files = reading_options_of(arguments), arguments.files
-    lightcurves: Any
-    if len(files) == 1 and arguments.id is None:
-        lightcurves = (
-            assemble([("", table)], options, name or stem(files[0])) for name, table in objects_in(files[0], options)
-        )
-    else:
-        lightcurves = [read_object(files, options, arguments.id)]
     with blaming(", ".join(files)):
-        description = describe(lightcurves)
+        description = None if arguments.id is not None else _of_one_table(files, options)
+        description = description or describe([read_object(files, options, arguments.id)])
     warn(description["warnings"])
     if arguments.json:
         print_json(description)
     else:
         _print(description)
+
+
+def _of_one_table(files: list[str], options: ReadOptions) -> dict[str, Any] | None:
+    """None if they are rather the files of one object."""
+    from chirpcore.reading.assemble import assemble
+    from chirpcore.reading.inspection import describe
+    from chirpcore.reading.sources import DifferentColumnsError, Pieces, objects_in, stem
+
+    with suppress(DifferentColumnsError):
+        objects = objects_in(files[0] if len(files) == 1 else Pieces(files), options)
+        leading = list(islice(objects, 2))
+        if len(files) == 1 or len(leading) > 1:
+            return describe(
+                assemble([("", table)], options, name or stem(files[0])) for name, table in chain(leading, objects)
+            )
+    return None
 
 
 def _print(description: dict[str, Any]) -> None:

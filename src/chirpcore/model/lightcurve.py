@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
+from chirpcore.model.quantities import as_days, as_magnitudes
 
 NIGHT_GAP_DAYS = 0.5
 # Archives mark failures with values such as 99.99 and -999. No real magnitude or error comes near these limits.
@@ -37,7 +38,7 @@ class Lightcurve:
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
     ) -> None:
-        times, magnitudes, errors = _column(time, "time"), _column(magnitude, "magnitude"), _column(error, "error")
+        times, magnitudes, errors = as_days(time), as_magnitudes(magnitude, "magnitude"), as_magnitudes(error, "error")
         labels = np.asarray("" if band is None else band).astype(str)
         errors = np.full(len(times), errors[0]) if np.ndim(error) == 0 else errors
         labels = np.full(len(times), labels) if labels.ndim == 0 else labels
@@ -136,6 +137,8 @@ def unusable_rows(time: Array, magnitude: Array, error: Array) -> dict[str, Arra
 
 
 def single_precision_warning(time: Any) -> list[str]:
+    if hasattr(time, "jd1"):  # astropy keeps two float64
+        return []
     stored = np.asarray(time)
     if stored.dtype.kind != "f" or stored.dtype.itemsize > 4 or not np.isfinite(stored).any():
         return []
@@ -146,22 +149,3 @@ def single_precision_warning(time: Any) -> list[str]:
         f"The times were stored as float32, which rounds them to {step_days:.2g} d. "
         f"Periods under about {50 * step_days:.2g} d lose phase; get float64 times to search those."
     ]
-
-
-def _column(values: Any, name: str) -> Array:
-    if hasattr(values, "mjd"):  # an astropy Time
-        values = values.mjd
-    elif name == "time" and str(getattr(values, "unit", None) or "d") != "d":
-        values = values.quantity.to_value("d") if hasattr(values, "quantity") else values.to_value("d")
-    raw = np.asarray(values)
-    if raw.dtype.kind == "M":
-        return (raw - np.datetime64("1858-11-17")) / np.timedelta64(1, "D")
-    try:
-        column = np.atleast_1d(raw.astype(np.float64))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers ({error}).") from error
-    if column.ndim != 1:
-        raise InputError(f"{name} must be one-dimensional, but has shape {column.shape}.")
-    if hasattr(values, "filled"):  # masked, in NumPy's way or astropy's
-        column[np.broadcast_to(np.asarray(values.mask, dtype=bool), column.shape)] = np.nan
-    return column

@@ -7,7 +7,7 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
-from chirpcore.model.bands import names_several_filters
+from chirpcore.model.bands import NO_ERRORS, names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
 from chirpcore.model.lightcurve import Lightcurve
@@ -125,7 +125,9 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         noise=noise,
         shape=Harmonics(options.harmonics, options.doppler),
         n_groups=len(group_means),
-        fits_errors=options.errors == "fit",
+        fitted_errors=tuple(
+            index for index, label in enumerate(lightcurve.groups) if options.errors == "fit" or NO_ERRORS in label
+        ),
         n_gains=int(has_gain.sum()),
         frees_signal=options.amplitudes == "free",
     )

@@ -25,14 +25,14 @@ class ParameterLayout(NamedTuple):
     noise: NoiseModel
     shape: Harmonics
     n_groups: int
-    fits_errors: bool
+    fitted_errors: tuple[int, ...]  # the groups that have an error scale
     n_gains: int
     frees_signal: bool  # whether it has gains of its own, besides those of the noise
 
     def noise_parameters(
         self, scale: float, timescales_days: tuple[float, float], gain_index: Array
     ) -> list[Parameter]:
-        errors = group_parameter_names("error_scale", self.n_groups) if self.fits_errors else []
+        errors = [group_parameter_names("error_scale", self.n_groups)[group] for group in self.fitted_errors]
         return [
             *self.noise.parameters(scale, timescales_days),
             *_gain_parameters("noise_gain", gain_index, NOISE_GAIN_LN_WIDTH),
@@ -46,22 +46,23 @@ class ParameterLayout(NamedTuple):
     def error_scales(self, points: Numeric, xp: Numeric = np) -> Numeric:
         """Shape (group, ...), as for the gains."""
         start = len(self.noise.names) + self.n_gains
-        if self.fits_errors:
+        if len(self.fitted_errors) == self.n_groups:
             return xp.exp(points[start : start + self.n_groups])
-        return xp.ones((self.n_groups, *points.shape[1:]))
+        is_fitted = np.isin(np.arange(self.n_groups), self.fitted_errors)
+        return self._factors(points, start, len(self.fitted_errors), np.cumsum(is_fitted) * is_fitted, xp)
 
     def noise_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
-        return self._gains(points, len(self.noise.names), gain_index, xp)
+        return self._factors(points, len(self.noise.names), self.n_gains, gain_index, xp)
 
     def signal_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
         """Relative to the noise's gains."""
         if not self.frees_signal:
             return xp.ones((self.n_groups, *points.shape[1:]))
-        start = len(self.noise.names) + self.n_gains + self.fits_errors * self.n_groups
-        return self._gains(points, start, gain_index, xp)
+        start = len(self.noise.names) + self.n_gains + len(self.fitted_errors)
+        return self._factors(points, start, self.n_gains, gain_index, xp)
 
-    def _gains(self, points: Numeric, start: int, gain_index: Numeric, xp: Numeric) -> Numeric:
-        return xp.concatenate([xp.ones_like(points[:1]), xp.exp(points[start : start + self.n_gains])])[gain_index]
+    def _factors(self, points: Numeric, start: int, count: int, places: Numeric, xp: Numeric) -> Numeric:
+        return xp.concatenate([xp.ones_like(points[:1]), xp.exp(points[start : start + count])])[places]
 
 
 def group_parameter_names(stem: str, n_groups: int) -> list[str]:

@@ -1,14 +1,42 @@
 """Turn fluxes into magnitudes without losing the faint ones."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 
 MAGNITUDES_PER_FRACTION = 2.5 / math.log(10.0)
 _BRIGHT_SIGNAL_TO_NOISE = 5.0
+_ZERO_POINTS = {"jy": 8.9, "mjy": 16.4, "ujy": 23.9, "µjy": 23.9, "μjy": 23.9, "njy": 31.4}
+
+
+def zero_point_of(unit: str) -> float | None:
+    """The AB magnitude of one such unit."""
+    return _ZERO_POINTS.get(unit.lower())
+
+
+def is_flux_unit(unit: str) -> bool:
+    return bool(re.search(r"jy$|erg|electron|counts?\b|^(e-|ct|adu|w) ?/", unit.lower())) and "mag" not in unit.lower()
+
+
+def error_unit_factor(error_unit: str, flux_unit: str) -> float:
+    """What puts an error in its flux's unit."""
+    if not (error_unit and flux_unit) or error_unit == flux_unit:
+        return 1.0
+    if (first := zero_point_of(error_unit)) and (second := zero_point_of(flux_unit)):
+        return 10.0 ** (0.4 * (second - first))
+    from astropy import units  # slow to import
+
+    try:
+        return float(units.Unit(error_unit).to(units.Unit(flux_unit)))
+    except ValueError as error:
+        raise InputError(
+            f"its fluxes are in '{flux_unit}', but their errors in '{error_unit}'. Use one unit."
+        ) from error
 
 
 class Magnitudes(NamedTuple):

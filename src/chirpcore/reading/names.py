@@ -39,13 +39,29 @@ DAYS = ("time", "times", "t", "timedays", "obstime", "epoch", "day", "days")
 DATE = ("datetime", "timestamp", "dateobs", "obsdate", "date", "utdate", "isot", "iso", "utc")
 YEAR = ("year", "decimalyear")
 TIME = (*MJD, *JD, *DAYS, *DATE, *YEAR)
+ANY_TIME = (*TIME, "gtransittime", "gobstimes")  # by which a header or a nested table is known
 
 MAGNITUDE = ("mag", "magnitude", "mags", "magnitudes", "psfmag", "magpsf", "m")
 FLUX = ("flux", "fluxes", "psfflux", "fluxcal", "fnu", "fluxdensity")
 ANY_ERROR = (*_ERROR_WORDS, "yerr", "dy")
-BAND = ("band", "filter", "filtercode", "passband", "bandpass", "filt", "flt", "filtername", "photfilter")
+BAND = (
+    "band",
+    "filter",
+    "filtercode",
+    "passband",
+    "bandpass",
+    "filt",
+    "flt",
+    "filtername",
+    "photfilter",
+    "fid",
+    "filterid",
+    "bandid",
+)
 SURVEY = ("survey", "telescope", "instrument")
 ID = ("id", "objectid", "objid", "sourceid", "diaobjectid", "targetid", "object", "objectname", "name", "target")
+USERS_ID = ("id", "objectid", "targetid", "object", "objectname", "name", "target")  # that no archive uses otherwise
+POSITIONS = (("ra", "dec"), ("objra", "objdec"), ("coordra", "coorddec"), ("radeg", "decdeg"), ("raj2000", "dej2000"))
 LIMIT_FLAG = ("upperlimit", "isupperlimit", "islimit", "limitflag", "uplim", "fainterthan")
 UNKNOWN_FLAG = ("flag", "flags", "quality", "qualityflag")
 

@@ -5,7 +5,7 @@ import pickle
 import tempfile
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -16,7 +16,6 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.photometry import require_decoded
 from chirpcore.reading.recognise import choose_columns, id_column, recognise
 from chirpcore.reading.table import NESTED, RawTable, concatenated
 from chirpcore.runtime.spreadsheets import from_cell
@@ -24,7 +23,7 @@ from chirpcore.runtime.spreadsheets import from_cell
 MOST_ROWS_AN_OBJECT = 1_000_000
 MALFORMED_ID = "(malformed rows)"
 _FILE_BYTES_A_BUCKET = 4 * 2**20  # small, since gzip and Parquet may expand tenfold
-_ROW_NUMBERS_FROM = 10
+_ROW_NUMBERS_FROM, _MOST_REPEATS = 10, 0.1
 
 
 class RawObject(NamedTuple):
@@ -37,23 +36,23 @@ def split_objects(
     options: ReadOptions,
     *,
     expect_one: bool = False,
-    only: str | None = None,
+    only: Container[str] | None = None,
     file_bytes: int = 0,
     scratch: Path | None = None,
 ) -> Iterator[RawObject]:
     """A table of more than one chunk is first sorted into temporary files in `scratch`, by a hash of the id.
 
-    With `expect_one`, reading stops at a second object, and `only` may say which one is wanted.
+    With `expect_one`, reading stops at a second object, and `only` may say which are wanted.
     Rows too malformed to show their id come last, as `MALFORMED_ID`, unless the table has just one object.
     """
     head = list(islice(chunks, 2))
     if not head or not any(len(chunk) or chunk.malformed for chunk in head):
         raise InputError("has no rows of data. Check that the download finished.")
-    first, layout = recognise(head[0], options)
-    choose_columns(first, layout, options)  # so that a table that cannot be read fails once, not for each object
-    index = id_column(first, layout, options)
-    if index is not None and not options.id_column and _numbers_rows(first, index):
-        index = None
+    first, archive = recognise(head[0], options)
+    columns = choose_columns(first, archive, options)  # a table that cannot be read fails once, not for each object
+    index = id_column(first, archive, options)
+    if index is not None and not options.id_column and NESTED not in first.meta:
+        index = None if _numbers_rows(head, chunks, index, columns[0].time) else index
     if index is None:
         if first.meta.get(NESTED, 1) > 1:
             raise InputError("has a lightcurve in each row, but no column of ids. Name one with --id-column.")
@@ -62,13 +61,14 @@ def split_objects(
 
     malformed: Counter[str] = Counter()
     counted = _counting_malformed(chain(head, chunks), malformed)
-    pieces = (piece for chunk in counted for piece in _by_id(chunk, index) if only in (None, piece.id))
+    pieces = (piece for chunk in counted for piece in _by_id(chunk, index) if only is None or piece.id in only)
     if expect_one:
         objects = _first_two(pieces)
     elif len(head) == 1:
         objects = pieces
     else:
-        objects = _through_buckets(counted, index, math.ceil(file_bytes / _FILE_BYTES_A_BUCKET) or 1, scratch)
+        every = _through_buckets(counted, index, math.ceil(file_bytes / _FILE_BYTES_A_BUCKET) or 1, scratch)
+        objects = (each for each in every if only is None or each.id in only)
     leading = list(islice(objects, 2))
     if len(leading) == 1:
         yield RawObject(leading[0].id, replace(leading[0].table, malformed=malformed))
@@ -85,15 +85,27 @@ def stored_items(path: Path) -> Iterator[Any]:
             yield pickle.load(stream)
 
 
-def _numbers_rows(table: RawTable, index: int) -> bool:
-    """A column called id may only count the rows."""
-    sample = table.rows(slice(1000)).text(index)
-    return (
-        NESTED not in table.meta
-        and len(sample) >= _ROW_NUMBERS_FROM
-        and len(set(sample)) == len(sample)
-        and all(map(str.isdigit, sample))
-    )
+def _numbers_rows(head: list[RawTable], chunks: Iterator[RawTable], index: int, time: int) -> bool:
+    """A column called id may only count the rows: whole numbers that hardly recur, at times that mostly differ.
+
+    That is a property of the whole table, so chunks are moved into `head` until no order of the rest could change it.
+    """
+    ids: set[str] = set()
+    count = position = 0
+    while position < len(head):
+        names, _ = head[position].distinct(index)
+        ids.update(names)
+        count, position = count + len(head[position]), position + 1
+        if (
+            not all(map(str.isdigit, names))
+            or count > MOST_ROWS_AN_OBJECT
+            or count - len(ids) > _MOST_REPEATS * MOST_ROWS_AN_OBJECT
+        ):
+            return False
+        head += islice(chunks, position == len(head))
+    if count < _ROW_NUMBERS_FROM or count - len(ids) > _MOST_REPEATS * count:
+        return False
+    return len({cell for chunk in head for cell in chunk.text(time).tolist()}) > _MOST_REPEATS * count
 
 
 def _counting_malformed(chunks: Iterable[RawTable], malformed: Counter[str]) -> Iterator[RawTable]:
@@ -103,15 +115,6 @@ def _counting_malformed(chunks: Iterable[RawTable], malformed: Counter[str]) -> 
             yield chunk
 
 
-def _distinct_ids(chunk: RawTable, index: int) -> tuple[list[str], Array]:
-    """The ids, and which of them each row has."""
-    ids = chunk.columns[index]
-    starts = np.flatnonzero(np.append(True, ids[1:] != ids[:-1]))
-    names, run_of = np.unique(chunk.rows(starts).text(index), return_inverse=True)
-    require_decoded(names.tolist(), chunk.names[index])
-    return names.tolist(), np.repeat(run_of, np.diff(starts, append=len(ids)))
-
-
 def _grouped(chunk: RawTable, keys: Array) -> Iterator[tuple[int, RawTable]]:
     order = np.argsort(keys, kind="stable")
     distinct, starts = np.unique(keys[order], return_index=True)
@@ -119,7 +122,7 @@ def _grouped(chunk: RawTable, keys: Array) -> Iterator[tuple[int, RawTable]]:
 
 
 def _by_id(chunk: RawTable, index: int) -> Iterator[RawObject]:
-    names, which = _distinct_ids(chunk, index)
+    names, which = chunk.distinct(index)
     return (RawObject(from_cell(names[key]), table) for key, table in _grouped(chunk, which))
 
 
@@ -154,7 +157,7 @@ def _first_two(pieces: Iterator[RawObject]) -> Iterator[RawObject]:
 def _through_buckets(chunks: Iterable[RawTable], index: int, count: int, scratch: Path | None) -> Iterator[RawObject]:
     with tempfile.TemporaryDirectory(prefix=".sorting-", dir=scratch) as folder:
         for chunk in chunks:
-            names, which = _distinct_ids(chunk, index)
+            names, which = chunk.distinct(index)
             buckets = np.array([zlib.crc32(name.encode()) % count for name in names])
             for bucket, table in _grouped(chunk, buckets[which]):
                 with Path(folder, str(bucket)).open("ab") as stream:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from chirpcore.errors import InputError
 
+CHOOSE_COLUMNS = "Name the columns with --time-column, --mag-column (or --flux-column) and --error-column."
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:

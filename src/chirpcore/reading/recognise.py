@@ -1,38 +1,31 @@
 """Decide which columns of a table mean what."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.reading import names as known
-from chirpcore.reading.cells import MISSING, is_value
-from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.surveys import SURVEYS
-from chirpcore.reading.surveys.archive import Archive, Channel, Flag
-from chirpcore.reading.table import RawTable
+from chirpcore.reading.cells import is_value
+from chirpcore.reading.fluxes import is_flux_unit
+from chirpcore.reading.headerless import with_names
+from chirpcore.reading.options import CHOOSE_COLUMNS, ReadOptions
+from chirpcore.reading.surveys import ARCHIVES
+from chirpcore.reading.surveys.archive import Archive, Flag, Measure
+from chirpcore.reading.table import NEST, RawTable
+from chirpcore.reading.wide import BandColumns, band_columns
 
-_GENERIC = Archive(
+_PLAIN = Archive(
     survey="",
     signature=(),
-    channels=(
-        Channel(
-            time=known.TIME,
-            mag=known.MAGNITUDE,
-            flux=known.FLUX,
-            band=known.BAND,
-            flags=tuple(Flag(name, "upper limit") for name in known.LIMIT_FLAG),
-        ),
-    ),
+    measures=(),
+    band=known.BAND,
     id=known.ID,
+    flags=tuple(Flag(name, "upper limit") for name in known.LIMIT_FLAG),
 )
-_STRIPE_82 = (*(f"{column}_{band}" for band in "ugriz" for column in ("mjd", "mag", "magerr")), "ra", "dec")
-_AAVSO = (
-    *("JD", "Magnitude", "Uncertainty", "HQ uncertainty", "Band", "Observer code", "Comment code", "Comp star 1"),
-    *("Comp star 2", "Charts", "Comments", "Transformed", "Airmass", "Validation flag"),
-)
-_CHOOSE = "Name the columns with --time-column, --mag-column (or --flux-column) and --error-column."
+_MAGNITUDES, _FLUXES = Measure(column=()), Measure(column=(), is_flux=True, is_difference=None)
 
 
 class Columns(NamedTuple):
@@ -40,72 +33,159 @@ class Columns(NamedTuple):
 
     time: int
     brightness: int
-    error: int
-    is_flux: bool
+    error: int | None
     relative_to: int | None
     band: int | None
-    channel: Channel
+    measure: Measure
+
+
+class _Choice(NamedTuple):
+    brightness: int
+    measure: Measure
+    error: int | None = None
+    relative_to: int | None = None
+    time: int | None = None
 
 
 def recognise(table: RawTable, options: ReadOptions) -> tuple[RawTable, Archive]:
     """The table, with names if it had none, and its archive."""
     if not table.has_header and not (options.time_column and options.error_column):
-        table = replace(
-            table, names=_names_by_content(table), has_header=True, notes=(*table.notes, "It has no header.")
-        )
-    present = set(table.plain_names)
-    return table, next((archive for archive in SURVEYS if present.issuperset(archive.signature)), _GENERIC)
+        table = with_names(table, options)
+    return table, _archive_with(frozenset((*table.plain_names, table.meta.get(NEST, ""))))
 
 
 def id_column(table: RawTable, archive: Archive, options: ReadOptions) -> int | None:
     if options.id_column:
         return None if options.id_column.lower() == "none" else table.named(options.id_column)
-    return table.find(*archive.id)
+    return table.find(*archive.id, *known.USERS_ID)
 
 
 def choose_columns(table: RawTable, archive: Archive, options: ReadOptions) -> list[Columns]:
-    if options.time_column or options.mag_column or options.flux_column or options.error_column:
-        channel = archive.channels[0] if len(archive.channels) == 1 else _GENERIC.channels[0]
-        return [_columns(table, channel, options)]
-    channels = [channel for channel in archive.channels if table.find(*channel.time) is not None]
-    return [_columns(table, channel, options) for channel in channels or archive.channels[:1]]
+    """One set for each band of a wide table, and otherwise one."""
+    if name := options.flux_column or options.mag_column:
+        choices = [_named(table, archive, table.named(name), bool(options.flux_column))]
+    else:
+        choices = _listed(table, archive) if archive.measures else _guessed(table)
+    if options.error_column and options.error_column.lower() != "none":
+        error = table.named(options.error_column)
+        owners = [choice for choice in choices if choice.error == error]
+        if len(choices) > 1 and not owners:
+            raise InputError(
+                f"has columns for several bands, so --error-column needs --mag-column too. They are {table.listing()}."
+            )
+        choices = owners or [choices[0]._replace(error=error, relative_to=None)]
+    elif options.error_column:
+        choices = [choice._replace(error=None, relative_to=None) for choice in choices]
+    band = table.named(options.band_column) if options.band_column else table.find(*archive.band)
+    chosen = []
+    for brightness, measure, error_index, relative_to, time in choices:
+        if options.time_column:
+            time = table.named(options.time_column)
+        elif time is None:
+            time = _time_column(table, measure.time or archive.time)
+        chosen.append(Columns(time, brightness, error_index, relative_to, None if measure.band else band, measure))
+        if error_index is None and not options.error_column:
+            _require_no_hidden_errors(table, {time, brightness, band, id_column(table, archive, options)})
+    return chosen
 
 
-def _columns(table: RawTable, channel: Channel, options: ReadOptions) -> Columns:
-    time = table.named(options.time_column) if options.time_column else _time_column(table, channel)
-    chosen = options.flux_column or options.mag_column
-    mag, flux = table.find(*channel.mag) if not chosen else None, table.find(*channel.flux) if not chosen else None
-    if chosen:
-        mag, flux = (
-            (None, table.named(chosen)) if options.flux_column else (table.named(chosen), table.find(*channel.flux))
-        )
-    elif mag is None and flux is None:
-        mag, flux = _only_column_with(table, "mag"), None
-        flux = _only_column_with(table, "flux") if mag is None else None
-    band = table.named(options.band_column) if options.band_column else table.find(*channel.band)
+@lru_cache(maxsize=64)
+def _archive_with(names: frozenset[str]) -> Archive:
+    fits = (each for each in ARCHIVES if all(names.intersection(part.split("|")) for part in each.signature))
+    return next(fits, _PLAIN)
+
+
+def _as_listed(table: RawTable, index: int, measure: Measure) -> _Choice:
+    return _Choice(
+        index, measure, table.find(*measure.error), table.find(measure.error_is_of) if measure.error_is_of else None
+    )
+
+
+def _listed(table: RawTable, archive: Archive) -> list[_Choice]:
+    by_band: dict[str, list[_Choice]] = {}
+    for measure in archive.measures:
+        if (index := table.find(*measure.column)) is not None and (
+            not measure.time or table.find(*measure.time) is not None
+        ):
+            by_band.setdefault(measure.band, []).append(_as_listed(table, index, measure))
+    if not by_band:
+        raise InputError(f"has no column of magnitudes or fluxes among {table.listing()}. {CHOOSE_COLUMNS}")
+    return [
+        each[0] if len(each) == 1 else next((choice for choice in each if _has_values(table, choice)), each[0])
+        for each in by_band.values()
+    ]
+
+
+def _has_values(table: RawTable, choice: _Choice) -> bool:
+    return choice.error is not None and bool(np.isfinite(table.numbers(choice.brightness)).any())
+
+
+def _named(table: RawTable, archive: Archive, index: int, is_flux: bool) -> _Choice:
+    """A column keeps its archive's meaning when the user names it."""
+    for measure in archive.measures:
+        if table.plain_names[index] in measure.column:
+            if measure.is_flux != is_flux:
+                kind, option = ("fluxes", "--flux-column") if measure.is_flux else ("magnitudes", "--mag-column")
+                raise InputError(
+                    f"'{table.names[index]}' holds {kind} in {archive.survey}'s tables. Name it with {option}."
+                )
+            return _as_listed(table, index, measure)
+    for pair in band_columns(table.names):
+        if pair.brightness == index:
+            return _of_band(pair._replace(is_flux=is_flux))
+    if is_flux:
+        return _Choice(index, archive.unlisted or _FLUXES, _error_column(table, index, known.FLUX, True))
+    return _with_error(table, index, table.find(*known.FLUX), may_switch=False)
+
+
+def _guessed(table: RawTable) -> list[_Choice]:
+    mag, flux = table.find(*known.MAGNITUDE), table.find(*known.FLUX)
     if mag is None and flux is None:
-        raise InputError(f"has no column of magnitudes or fluxes among {table.listing()}. {_CHOOSE}")
-    if options.error_column:
-        brightness = mag if mag is not None else flux
-        assert brightness is not None
-        return Columns(time, brightness, table.named(options.error_column), mag is None, None, band, channel)
+        if pairs := band_columns(table.names):
+            return list({pair.band: _of_band(_with_kind(table, pair)) for pair in reversed(pairs)}.values())[::-1]
+        mag = _only_column_with(table, "mag")
+        flux = _only_column_with(table, "flux") if mag is None else None
+    if mag is not None and is_flux_unit(table.unit(mag)):
+        mag, flux = None, mag
+    if mag is not None:
+        return [_with_error(table, mag, flux, may_switch=True)]
+    if flux is None:
+        raise InputError(f"has no column of magnitudes or fluxes among {table.listing()}. {CHOOSE_COLUMNS}")
+    return [_Choice(flux, _FLUXES, _error_column(table, flux, known.FLUX, True))]
 
-    mag_error = _error_column(table, mag, channel.mag_error if not chosen else (), known.MAGNITUDE)
-    flux_error = _error_column(table, flux, channel.flux_error if not chosen else (), known.FLUX)
-    if mag_error is None and flux_error is None and (mag is None or flux is None):
-        mag_error = flux_error = table.find(*known.ANY_ERROR)
-    # Magnitudes are missing where the flux is negative, and leaving those rows out would bias the rest.
-    prefers_flux = flux is not None and flux_error is not None and not chosen and not channel.flux_error
-    if mag is not None and not (
-        prefers_flux and flux is not None and np.any(table.numbers(flux) <= 0) and _lacks_values(table, mag)
-    ):
-        if mag_error is not None:
-            return Columns(time, mag, mag_error, False, None, band, channel)
-        if flux_error is not None:
-            return Columns(time, mag, flux_error, False, flux, band, channel)
+
+def _of_band(pair: BandColumns) -> _Choice:
+    return _Choice(
+        pair.brightness, replace(_FLUXES if pair.is_flux else _MAGNITUDES, band=pair.band), pair.error, None, pair.time
+    )
+
+
+def _with_kind(table: RawTable, pair: BandColumns) -> BandColumns:
+    if is_flux_unit(table.unit(pair.brightness)):
+        return pair._replace(is_flux=True)
+    values = table.numbers(pair.brightness) if pair.is_bare else np.empty(0)
+    values = values[
+        np.isfinite(values) & (values != 0) & (np.abs(np.abs(values) - 99.5) > 0.6) & (np.abs(values) != 999)
+    ]
+    if len(values) > 10 and not 5 < np.median(values) < 35:
+        name = table.names[pair.brightness]
+        raise InputError(
+            f"'{name}' holds values near {np.median(values):.3g}, which may be fluxes. Call such columns "
+            f"{name}_flux or {name}_mag, or choose one with --flux-column or --mag-column."
+        )
+    return pair
+
+
+def _with_error(table: RawTable, mag: int, flux: int | None, may_switch: bool) -> _Choice:
+    flux_error = None if flux is None else _error_column(table, flux, known.FLUX, False)
+    mag_error = _error_column(table, mag, known.MAGNITUDE, flux is None or not may_switch)
     if flux is not None and flux_error is not None:
-        return Columns(time, flux, flux_error, True, None, band, channel)
-    raise InputError(f"has no column of errors among {table.listing()}. Name it with --error-column.")
+        # Magnitudes are missing where the flux is negative, and leaving those rows out would bias the rest.
+        if may_switch and np.any(table.numbers(flux) <= 0) and _lacks_values(table, mag):
+            return _Choice(flux, _FLUXES, flux_error)
+        if mag_error is None:
+            return _Choice(mag, _MAGNITUDES, flux_error, flux)
+    return _Choice(mag, _MAGNITUDES, mag_error)
 
 
 def _lacks_values(table: RawTable, mag: int) -> bool:
@@ -113,25 +193,35 @@ def _lacks_values(table: RawTable, mag: int) -> bool:
     return not np.all((values > 0) & (values < 50)) or bool(table.is_limit(mag).any())
 
 
-def _time_column(table: RawTable, channel: Channel) -> int:
-    index = table.find(*channel.time)
+def _time_column(table: RawTable, names: tuple[str, ...]) -> int:
+    index = table.find(*names)
     index = _only_column_with(table, "jd") if index is None else index
     if index is None:
-        raise InputError(f"has no column of times among {table.listing()}. {_CHOOSE}")
+        raise InputError(f"has no column of times among {table.listing()}. {CHOOSE_COLUMNS}")
     return index
 
 
-def _error_column(table: RawTable, index: int | None, declared: tuple[str, ...], family: tuple[str, ...]) -> int | None:
-    if index is None:
-        return None
-    name = table.plain_names[index]
-    candidates = (*declared, *known.errors_of(name), *known.errors_of(*family[:2], family[-1]))
+def _error_column(table: RawTable, index: int, family: tuple[str, ...], may_be_bare: bool) -> int | None:
+    found = table.find(*_error_names(table.plain_names[index], family))
+    return table.find(*known.ANY_ERROR) if found is None and may_be_bare else found
+
+
+@lru_cache(maxsize=64)
+def _error_names(name: str, family: tuple[str, ...]) -> tuple[str, ...]:
+    candidates = (*known.errors_of(name), *known.errors_of(*family[:2], family[-1]))
     if family[0] in name:  # g_mag goes with g_err, and mag_g with magerr_g
         candidates += (name.replace(family[0], f"{family[0]}err"), *known.errors_of(name.replace(family[0], "")))
-    present = set(table.plain_names)
-    return table.find(
-        *(candidate for candidate in candidates if candidate in present and candidate not in known.ANY_ERROR)
-    )
+    return tuple(candidate for candidate in candidates if candidate not in known.ANY_ERROR)
+
+
+def _require_no_hidden_errors(table: RawTable, used: set[int | None]) -> None:
+    """A table may have no error bars, but any spare column of numbers could be those under another name."""
+    for index in sorted(set(range(len(table.names))) - used):
+        if any(is_value(cell) and not cell.isdigit() for cell in set(table.text(index).tolist())):
+            raise InputError(
+                f"has no column of errors among {table.listing()}. Name it with --error-column, "
+                "or give --error-column none to fit the scatter."
+            )
 
 
 def _only_column_with(table: RawTable, word: str) -> int | None:
@@ -144,42 +234,5 @@ def _only_column_with(table: RawTable, word: str) -> int | None:
     errors = known.errors_of(*(table.plain_names[index] for index in found))
     found = [index for index in found if table.plain_names[index] not in errors]
     if len(found) > 1:
-        raise InputError(f"could be read from {' or '.join(table.names[index] for index in found)}. {_CHOOSE}")
+        raise InputError(f"could be read from {' or '.join(table.names[index] for index in found)}. {CHOOSE_COLUMNS}")
     return found[0] if found else None
-
-
-def _names_by_content(table: RawTable) -> tuple[str, ...]:
-    """Only layouts that the values confirm are accepted."""
-    width = len(table.names)
-    cells = [
-        [cell for cell in table.rows(slice(200)).text(index) if cell.lower() not in MISSING]
-        for index in range(min(width, 17))
-    ]
-    is_numeric = [sum(map(is_value, column)) >= 0.8 * len(column) for column in cells]
-    names: tuple[str, ...] = ()
-    if (
-        width == len(_STRIPE_82)
-        and all(is_numeric)
-        and all(50_000 < _typical(table, index) < 56_000 or _typical(table, index) < 0 for index in range(0, 15, 3))
-    ):
-        return _STRIPE_82
-    if width >= 6 and is_numeric[:5] == [True] * 4 + [False] and _typical(table, 0) > 2.4e6:
-        return (*_AAVSO, *table.names[len(_AAVSO) :])[:width]
-    if width in (3, 4) and all(is_numeric[:3]):
-        names = ("time", "mag", "magerr")
-        if width == 4 and not is_numeric[3]:
-            names = (*names, "band")
-        elif width == 4:
-            names = (
-                ("mjd", "mag", "magerr", "blend") if set(cells[3]) <= {"0", "1"} and _typical(table, 0) > 53_000 else ()
-            )
-    if names and 5 < _typical(table, 1) < 35 and 0 < _typical(table, 2) < 2:
-        return names
-    raise InputError(
-        f"has no header, and its {width} columns are in no layout that is certain. {_CHOOSE} Numbers count from 1."
-    )
-
-
-def _typical(table: RawTable, index: int) -> float:
-    values = table.numbers(index)
-    return float(np.median(values[np.isfinite(values)])) if np.isfinite(values).any() else np.nan

@@ -1,18 +1,20 @@
 """Where tables come from: a path, or something in memory."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.reading.containers.astropy_tables import from_memory
 from chirpcore.reading.containers.detection import file_chunks
+from chirpcore.reading.containers.hats import partitions
+from chirpcore.reading.containers.memory import from_memory
 from chirpcore.reading.objects import RawObject, split_objects
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.table import RawTable
+from chirpcore.reading.table import RawTable, in_order_of
 
 
 def is_path(source: Any) -> bool:
@@ -27,14 +29,52 @@ def stem(path: Any) -> str:
 
 
 def objects_in(
-    source: Any, options: ReadOptions, *, expect_one: bool = False, only: str | None = None, scratch: Path | None = None
+    source: Any,
+    options: ReadOptions,
+    *,
+    expect_one: bool = False,
+    only: Container[str] | None = None,
+    scratch: Path | None = None,
 ) -> Iterator[RawObject]:
-    size = Path(source).stat().st_size if is_path(source) and Path(source).is_file() else 0
-    chunks = file_chunks(Path(source), options) if is_path(source) else iter([_table_in_memory(source)])
-    return split_objects(chunks, options, expect_one=expect_one, only=only, file_bytes=size, scratch=scratch)
+    """Of a file, a HATS catalogue, `Pieces` or a table in memory."""
+    if is_path(source):
+        files = partitions(Path(source)) if Path(source).is_dir() else None
+        source = Pieces(files or [source])
+    if not isinstance(source, Pieces):
+        return split_objects(iter([table_in_memory(source)]), options, expect_one=expect_one, only=only)
+    size = sum(os.path.getsize(path) for path in source.paths if os.path.isfile(path))
+    return split_objects(
+        source.chunks(options), options, expect_one=expect_one, only=only, file_bytes=size, scratch=scratch
+    )
 
 
-def _table_in_memory(source: Any) -> RawTable:
+class DifferentColumnsError(InputError):
+    """The files are not pieces of one table."""
+
+
+class Pieces:
+    """Files that one table was cut into."""
+
+    def __init__(self, paths: Sequence[Any], numbered_as: str = "") -> None:
+        """`numbered_as` names a last column, to be added, of each row's file."""
+        self.paths, self._numbered_as = paths, numbered_as
+
+    def chunks(self, options: ReadOptions) -> Iterator[RawTable]:
+        first = None
+        for number, path in enumerate(self.paths):
+            for chunk in file_chunks(Path(path), options):
+                first = chunk.rows(slice(0)) if first is None else first
+                if (same := chunk if len(self.paths) == 1 else in_order_of(first, chunk)) is None:
+                    raise DifferentColumnsError(f"{path} does not have the columns of {self.paths[0]}.")
+                if self._numbered_as:
+                    names, columns = (*same.names, self._numbered_as), (*same.columns, np.full(len(same), number))
+                    same = replace(same, names=names, columns=columns, units=same.units and (*same.units, ""))
+                yield same
+
+
+def table_in_memory(source: Any) -> RawTable:
+    if isinstance(source, RawTable):
+        return source
     if type(source).__module__.startswith("pyarrow"):
         from chirpcore.reading.containers.arrow import from_arrow
 

@@ -15,9 +15,12 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.reading.cells import MISSING, parse_number
 
+COMMENTS = "comments"  # in `RawTable.meta`: those above a table that has no header
+NEST = "nest"  # in `RawTable.meta`: the plain name of the column that the observations were nested in
 NESTED = "nested objects"  # in `RawTable.meta`: how many, if each was stored as one row of lists
 _BRACKETED = re.compile(r"[(\[](.*?)[)\]]")
 _JD_OFFSET = re.compile(r"(?<=jd)[\s_]*[-−][\s_]*(2\d{6}(?:\.\d+)?)")
+_BROKER_PREFIX = re.compile(r"^([a-z]:|candidate\.)(?=\w)")
 _MOST_UNREADABLE = 0.05
 _FALSE = ("false", "f", "no", "n")
 
@@ -26,7 +29,21 @@ _FALSE = ("false", "f", "no", "n")
 def plain_name(name: str) -> str:
     """'Mag_Err (mag)' becomes 'magerr', and 'HJD-2450000' becomes 'hjd'."""
     lowered = unicodedata.normalize("NFKC", name).lower()
+    lowered = _BROKER_PREFIX.sub("", lowered.strip())
     return re.sub(r"[\W_]", "", _JD_OFFSET.sub("", _BRACKETED.sub("", lowered) or lowered))
+
+
+@lru_cache(maxsize=64)
+def _places(names: tuple[str, ...]) -> dict[str, list[int]]:
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        places.setdefault(plain_name(name), []).append(index)
+    return places
+
+
+def spaced_evenly(label: str) -> str:
+    """Any run of spaces, of any kind, becomes one plain space."""
+    return " ".join(re.sub("[\u200b\u2060\ufeff]", "", label).split())
 
 
 def julian_offset(label: str) -> float | None:
@@ -47,6 +64,7 @@ class RawTable:
     has_header: bool = True
     malformed: Counter[str] = field(default_factory=Counter)  # rows left out, by reason
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -57,9 +75,12 @@ class RawTable:
 
     def find(self, *candidates: str) -> int | None:
         """The first of these plain names that the table has."""
+        places = _places(self.names)
         for candidate in candidates:
-            matches = [index for index, name in enumerate(self.plain_names) if name == candidate]
-            if any(not np.array_equal(self.text(matches[0]), self.text(other)) for other in matches[1:]):
+            matches = places.get(candidate, ())
+            if len(matches) > 1 and any(
+                not np.array_equal(self.text(matches[0]), self.text(other)) for other in matches[1:]
+            ):
                 numbers = " and ".join(str(index + 1) for index in matches)
                 raise InputError(
                     f"columns {numbers} are both called '{self.names[matches[0]]}' and differ. "
@@ -90,6 +111,30 @@ class RawTable:
     def text(self, index: int) -> Array:
         cells = ("" if cell is None or cell != cell else str(cell).strip() for cell in self.columns[index].tolist())
         return np.array(list(cells), dtype=str)
+
+    def labels(self, index: int) -> Array:
+        """Text in which spaces of any kind are alike, and so are 1 and 1.0."""
+        names, which = self.distinct(index)
+        return np.array(names, dtype=str)[which]
+
+    def distinct(self, index: int) -> tuple[list[str], Array]:
+        """The `labels` in order, and which of them each row has."""
+        column = self.columns[index]
+        starts = np.flatnonzero(np.append(True, column[1:] != column[:-1])[: len(column)])
+        cells, cell_of = np.unique(RawTable(("",), (column[starts],)).text(0), return_inverse=True)
+        tidy = [re.sub(r"^(-?\d+)[.,]0$", r"\1", spaced_evenly(cell)) for cell in cells.tolist()]
+        if garbled := next((label for label in tidy if "\ufffd" in label), None):
+            raise InputError(
+                f"'{garbled}' in column '{self.names[index]}' is not UTF-8 text. "
+                "Give the file's --encoding, such as cp1252."
+            )
+        names, name_of = np.unique(np.array(tidy, dtype=str), return_inverse=True)
+        return names.tolist(), np.repeat(name_of[cell_of], np.diff(starts, append=len(column)))
+
+    def numbers_of(self, *candidates: str) -> Array:
+        """NaN if there is no such column."""
+        index = self.find(*candidates)
+        return np.full(len(self), np.nan) if index is None else self.numbers(index)
 
     def numbers(self, index: int) -> Array:
         """float64, with NaN for what is missing. A limit, such as <17.2, gives its number."""
@@ -131,8 +176,25 @@ class RawTable:
         return replace(self, columns=tuple(column[chosen] for column in self.columns), malformed=Counter())
 
 
+def in_order_of(model: RawTable, table: RawTable) -> RawTable | None:
+    """With the columns as `model` has them; or None if they are not the same columns, written in the same way."""
+    if table.names != model.names:
+        if sorted(table.names) != sorted(model.names) or len(set(table.names)) < len(table.names):
+            return None
+        order = [table.names.index(name) for name in model.names]
+        units = tuple(table.units[index] for index in order) if table.units else ()
+        table = replace(table, names=model.names, columns=tuple(table.columns[index] for index in order), units=units)
+    settings = [(each.units, each.decimal_mark, each.meta | {NESTED: 0, COMMENTS: ""}) for each in (model, table)]
+    return table if settings[0] == settings[1] else None
+
+
 def concatenated(parts: Sequence[RawTable]) -> RawTable:
     if len(parts) == 1:
         return parts[0]
-    columns = tuple(map(np.concatenate, zip(*(part.columns for part in parts), strict=True)))
+    columns = tuple(map(_joined, zip(*(part.columns for part in parts), strict=True)))
     return replace(parts[0], columns=columns, malformed=sum((part.malformed for part in parts), Counter()))
+
+
+def _joined(columns: Sequence[Array]) -> Array:
+    """Long ids must not be rounded by being joined to floats."""
+    return np.concatenate(columns, dtype=None if len({column.dtype.kind for column in columns}) == 1 else object)

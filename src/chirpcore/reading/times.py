@@ -19,7 +19,7 @@ JD_OF_MJD_ZERO = 2400000.5
 PLAUSIBLE_MJD = (10_000.0, 90_000.0)  # 1886 to 2105
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
 _DAYS_IN = {
-    "s": 1 / 86400,
+    **{f"{prefix}s": 1e-3**power / 86400 for power, prefix in enumerate(("", "m", "u", "n"))},
     "sec": 1 / 86400,
     "seconds": 1 / 86400,
     "min": 1 / 1440,
@@ -48,6 +48,8 @@ def read_times(table: RawTable, index: int, offset: float | None) -> Times:
     column, name = table.columns[index], table.names[index]
     if column.dtype.kind == "M":
         return Times((column - np.datetime64("1858-11-17")) / np.timedelta64(1, "D"), f"'{name}', dates in UTC")
+    if column.dtype.kind == "m":
+        return _from_numbers(table, index, column / np.timedelta64(1, "D"), offset)
     if column.dtype.kind == "O" and _holds_dates(table, index):
         return Times(_from_dates(_with_date_column(table, index), name), f"'{name}', dates in UTC")
     values, unit = table.numbers(index), table.unit(index).lower()
@@ -88,7 +90,10 @@ def _from_numbers(table: RawTable, index: int, values: Array, offset: float | No
             f"the times in {label}, near {typical:.10g}, are not MJD or JD and may not be days. Put the unit in the "
             "column's name, as in 'time (s)' or 'time (yr)'; or if they are days, give --time-offset."
         )
-    unknown = f"The times in {label} are not MJD or JD, so they count days from an unknown zero; see --time-offset."
+    unknown = (
+        f"The times in {label} are not MJD or JD, so they count days from an unknown zero. Periods and Bayes factors "
+        "do not depend on it; only dates, and joining other files, need --time-offset."
+    )
     return Times(
         np.where(np.isin(values, _SENTINELS) & (values != -99.0), np.nan, values), f"{label}, as days", (unknown,)
     )

@@ -65,12 +65,12 @@ def photometric_error(magnitude: Numeric, depth: Numeric, band: Numeric) -> Nume
 def read_visits(path: str, band: str, position_deg: tuple[float, float] | None) -> Array:
     """Rows of MJD and 5σ depth, in order of time.
 
-    From an OpSim database, those that cover `position_deg`; from a table, which is one pointing's, all in the band.
+    Those in the band that cover `position_deg`. A table that gives no positions is taken to be one pointing's.
     """
     try:
         with open(path, "rb") as stream:
             is_database = stream.read(15) == b"SQLite format 3"
-        visits = np.array(_from_database(path, band, position_deg) if is_database else _from_table(path, band), float)
+        visits = (_from_database if is_database else _from_table)(path, band, position_deg)
     except (OSError, sqlite3.Error, ValueError, IndexError) as error:
         raise InputError(f"{path}: cannot be read as a list of visits ({error}).") from error
     if len(visits) < _FEWEST_VISITS or not np.isfinite(visits).all():
@@ -81,21 +81,35 @@ def read_visits(path: str, band: str, position_deg: tuple[float, float] | None) 
     return visits[np.argsort(visits[:, 0], kind="stable")].T
 
 
-def _from_table(path: str, band: str) -> list[list[str]]:
+def _from_table(path: str, band: str, position_deg: tuple[float, float] | None) -> Array:
     lines = [line for line in Path(path).read_text("utf-8-sig").splitlines() if line.strip() and line[0] != "#"]
     rows = list(csv.reader(lines)) if "," in lines[0] else [line.split() for line in lines]
     if len(rows[0]) == 2 and rows[0][0][0].isdigit():
-        return rows
+        return np.array(rows, float)
     names = [name.strip().lower() for name in rows[0]]
-    time, depth = names.index(_pick(names, _TIME_NAMES)), names.index(_pick(names, _DEPTH_NAMES))
+    wanted = [_pick(names, _TIME_NAMES), _pick(names, _DEPTH_NAMES), *(("fieldra", "fielddec") * ("fieldra" in names))]
     bands = [names.index(name) for name in _BAND_NAMES if name in names][:1]
-    return [[row[time], row[depth]] for row in rows[1:] if all(row[index].strip()[:1] == band for index in bands)]
+    in_band = (row for row in rows[1:] if all(row[index].strip()[:1] == band for index in bands))
+    visits = np.array([[row[names.index(name)] for name in wanted] for row in in_band], float).reshape(-1, len(wanted))
+    if len(wanted) == 2 or not len(visits):
+        return visits[:, :2]
+    if position_deg is not None:
+        return _covering(visits, position_deg, FIELD_RADIUS_DEG)
+    if len(_covering(visits, (visits[0, 2], visits[0, 3]), 2.0 * FIELD_RADIUS_DEG)) < len(visits):
+        raise ValueError("its visits are all over the sky, so it needs survey.position_deg")
+    return visits[:, :2]
+
+
+def _covering(visits: Array, position_deg: tuple[float, float], radius_deg: float) -> Array:
+    """From rows of time, depth, and the field's right ascension and declination."""
+    (ra, dec), (field_ra, field_dec) = np.radians(position_deg), np.radians(visits[:, 2:]).T
+    cosine = np.sin(dec) * np.sin(field_dec) + np.cos(dec) * np.cos(field_dec) * np.cos(field_ra - ra)
+    return visits[cosine >= math.cos(math.radians(radius_deg)), :2]
 
 
 def _from_database(path: str, band: str, position_deg: tuple[float, float] | None) -> Array:
     if position_deg is None:
         raise ValueError("an OpSim database needs survey.position_deg")
-    ra, dec = map(math.radians, position_deg)
     with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:
         tables = [name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")]
         table = _pick(tables, ("observations", "summaryallprops"))
@@ -105,9 +119,7 @@ def _from_database(path: str, band: str, position_deg: tuple[float, float] | Non
             f"FROM {table} WHERE substr({_pick(names, _BAND_NAMES)}, 1, 1) = ? AND abs(fieldDec - ?) <= ?"
         )
         rows = np.array(database.execute(query, (band, position_deg[1], FIELD_RADIUS_DEG)).fetchall(), float)
-    field_ra, field_dec = np.radians(rows.reshape(-1, 4)[:, 2:]).T
-    cosine = np.sin(dec) * np.sin(field_dec) + np.cos(dec) * np.cos(field_dec) * np.cos(field_ra - ra)
-    return rows.reshape(-1, 4)[cosine >= math.cos(math.radians(FIELD_RADIUS_DEG)), :2]
+    return _covering(rows.reshape(-1, 4), position_deg, FIELD_RADIUS_DEG)
 
 
 def _pick(names: list[str], wanted: tuple[str, ...]) -> str:

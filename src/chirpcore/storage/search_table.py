@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import fields
 from itertools import islice
 from pathlib import Path
@@ -125,10 +125,19 @@ def search_rows(path: PathLike, rows_a_batch: int = 2000) -> Iterator[Row]:
 def load_search_table(path: PathLike) -> Table:
     """Open what `search_catalogue` wrote, as a dict of columns that pandas and astropy accept. Gaps are NaN."""
     rows = list(search_rows(path))
+    return _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
+
+
+def as_columns(rows: Sequence[Row], extras: Iterable[str]) -> Table:
+    """What `load_search_table` would give, had the rows been written."""
+    return _filled(rows, _columns(extras))
+
+
+def _filled(rows: Sequence[Row], columns: dict[str, type]) -> Table:
     blanks: dict[type, Any] = {str: "", int: 0, float: np.nan}
     return {
-        name: np.array([blanks[kind] if row[name] is None else row[name] for row in rows], dtype=kind)
-        for name, kind in _columns_among(rows[0] if rows else COLUMNS).items()
+        name: np.array([blanks[kind] if row.get(name) is None else row[name] for row in rows], dtype=kind)
+        for name, kind in columns.items()
     }
 
 

@@ -4,10 +4,12 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from chirpcore.catalogue.joining import files_of, joined_objects
 from chirpcore.catalogue.work import Settings
 from chirpcore.model.false_alarm_options import false_alarm_options
 from chirpcore.model.options import ModelOptions, precision_for
 from chirpcore.model.prior import Prior
+from chirpcore.reading.assemble import assemble
 from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
@@ -37,7 +39,11 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
     from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
 
     settings = search_settings(config)
-    lightcurve = read_object([row["source"]], settings.options, row["id"])
+    if len(files := files_of(row["source"])) > 1:
+        (joined,) = joined_objects(files, {row["id"]}, settings.options)
+        lightcurve = assemble([("", joined.table)], settings.options, row["id"])
+    else:
+        lightcurve = read_object(files, settings.options, row["id"])
     result = fit(
         lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
     )

@@ -28,7 +28,7 @@ _MARKS = {
 }
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _WRAPPED_LINES = (re.compile(r'^"([^"]*)"[,;]*(\n?)$'), re.compile(r"^([^,;]*)[,;]+(\n?)$"))
-_UNIT_AFTER_NAME = re.compile(r"\s+(?=[(\[])")
+_UNIT = re.compile(r"\s*([(\[][^)\]]*[)\]]?)")  # which belongs to the name before it, spaces and all
 
 
 class Dialect(NamedTuple):
@@ -80,7 +80,7 @@ def detect_dialect(lines: list[str], user_names: Iterable[str]) -> Dialect:
     if not body:
         raise InputError("has no rows of data. Check that the download finished.")
     sample = body[len(body) // 3 :][:: max(1, len(body) // (2 * _SAMPLE_ROWS))][:_SAMPLE_ROWS]
-    time_names = {*known.TIME, "gtransittime", *map(plain_name, user_names)}
+    time_names = {*known.ANY_TIME, *map(plain_name, user_names)}
     ranked = sorted((-_fitness(sample, delimiter), order) for order, delimiter in enumerate(_DELIMITERS))
     faults = []
     for fitness, order in ranked:
@@ -200,7 +200,7 @@ def _header_readings(line: str, delimiter: str) -> list[list[str]]:
     """ZTF separates its names with commas and its values with spaces, and comments may do either."""
     text = line.strip(" \r\n\ufeff").lstrip("#%/ ")
     if delimiter == WHITESPACE:
-        text = _UNIT_AFTER_NAME.sub("", text)
+        text = _UNIT.sub(lambda unit: "_".join(unit[1].split()), text)
         others = [",", "\t"]
     else:
         others = [WHITESPACE] if is_comment(line) and delimiter not in text else []

@@ -14,8 +14,9 @@ from chirpcore.errors import InputError
 from chirpcore.reading import names as known
 from chirpcore.reading.cells import is_value
 from chirpcore.reading.containers.dialect import Dialect, detect_dialect, is_blank, is_comment, split_lines, unwrapper
+from chirpcore.reading.containers.packed import packed_table
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.table import RawTable, plain_name
+from chirpcore.reading.table import COMMENTS, RawTable, plain_name
 
 CELLS_A_CHUNK = 1_000_000
 _HEAD_LINES = 1000
@@ -32,8 +33,11 @@ def text_chunks(stream: IO[bytes], encoding: str, options: ReadOptions) -> Itera
         raise InputError("is not a text table, FITS, VOTable or Parquet file. Export it as CSV.")
     if (unwrap := unwrapper(head)) is not str:
         head, lines = list(map(unwrap, head)), map(unwrap, lines)
+    if (packed := packed_table(head, lines)) is not None:
+        yield packed
+        return
     dialect = detect_dialect(head, filter(None, [options.time_column]))
-    body = _Body(dialect)
+    body = _Body(dialect, "" if dialect.names else "".join(head[: dialect.first_row]))
     rows = split_lines(body.data_lines(chain(head[dialect.first_row :], lines)), dialect.delimiter)
     try:
         while chunk := list(islice(rows, CELLS_A_CHUNK // dialect.width)):
@@ -54,6 +58,7 @@ def _lines(stream: IO[str]) -> Iterator[str]:
 @dataclass
 class _Body:
     dialect: Dialect
+    comments: str
     n_rows: int = 0
     n_lines: int = 0
     unfinished_line: str = ""
@@ -91,6 +96,7 @@ class _Body:
         return RawTable(
             names=dialect.names or tuple(str(number + 1) for number in range(dialect.width)),
             columns=tuple(cells.T),
+            meta={COMMENTS: self.comments},
             decimal_mark=dialect.decimal_mark,
             has_header=dialect.names is not None,
             malformed=malformed,

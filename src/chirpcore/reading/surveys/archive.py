@@ -1,53 +1,88 @@
-"""How to describe a survey's table. Columns go by their plain names; a tuple lists alternatives."""
+"""How to describe an archive's table. Columns go by their plain names, and a tuple lists alternatives."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from chirpcore.model.arrays import Array
+from chirpcore.reading import names as known
 from chirpcore.reading.table import RawTable
+
+JANSKY, MILLIJANSKY, MICROJANSKY, NANOJANSKY = 8.9, 16.4, 23.9, 31.4  # the AB magnitude of each
+RowTest = Callable[[RawTable, int], Array]
 
 
 class Flag(NamedTuple):
-    """Rows for which `is_bad` holds are dropped. A file without the column is unaffected."""
+    """Rows for which `is_bad` holds are dropped, or else kept with a warning. A file may lack the column."""
 
     column: str
     reason: str
-    is_bad: Callable[[RawTable, int], Array] = RawTable.is_set
+    is_bad: RowTest = RawTable.is_set
+    drops: bool = True
 
 
-class FluxScale(NamedTuple):
-    """For each row: what turns its flux into µJy, the reference flux to add (NaN if unknown), and that image's name."""
+class Fluxes(NamedTuple):
+    """In the unit of the measure's zero point. `reference` is what to add for the total, or NaN if that is unknown."""
 
-    to_microjansky: Array
-    reference: Array
-    image: Array
+    flux: Array
+    error: Array
+    reference: Array | float = np.nan
 
 
 @dataclass(frozen=True, kw_only=True)
-class Channel:
-    """One set of (time, brightness, error) columns. Wide tables have one for each band."""
+class Measure:
+    """What one column of brightness means. It holds whether the column was recognised, or named by the user."""
 
-    time: tuple[str, ...]
-    mag: tuple[str, ...] = ()
-    mag_error: tuple[str, ...] = ()
-    flux: tuple[str, ...] = ()
-    flux_error: tuple[str, ...] = ()
-    band: tuple[str, ...] = ()
-    fixed_band: str = ""
+    column: tuple[str, ...]
+    error: tuple[str, ...] = ()
+    is_flux: bool = False
+    is_difference: bool | None = False  # from a reference image; None if the table cannot tell
+    zero_point: float | None = None  # the magnitude of unit flux
+    to_fluxes: Callable[[RawTable, Array, Array], Fluxes] | None = None  # from the column and its error
+    error_is_of: str = ""  # the column of fluxes, if a magnitude has only that one's error
+    band: str = ""  # in a wide table, which has a measure for each band
+    time: tuple[str, ...] = ()  # if not the archive's
     flags: tuple[Flag, ...] = ()
+    warning: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Archive:
     survey: str
-    signature: tuple[str, ...]  # a table with all these columns is this survey's
-    channels: tuple[Channel, ...]
-    id: tuple[str, ...] = ()
+    signature: tuple[str, ...]  # a table with all these columns is this archive's; "a|b" is either
+    measures: tuple[Measure, ...]  # of those for one band, the first that has values is read
+    time: tuple[str, ...] = known.TIME
     time_offset: float | None = None
-    zero_point: float | None = None  # the magnitude of unit flux
-    is_difference_flux: bool = False
-    flux_scale: Callable[[RawTable], FluxScale] | None = None
-    band_prefixes: tuple[str, ...] = ()  # removed from band names
-    may_mix_sources: bool = False  # a cone search, so check that the positions agree
-    note: str = ""
+    band: tuple[str, ...] = ()
+    band_names: Mapping[str, str] = field(default_factory=dict)
+    id: tuple[str, ...] = ()  # besides the names that users give to ids
+    flags: tuple[Flag, ...] = ()  # of every measure
+    zero_points: Callable[[RawTable, Array], Array] | None = None  # from the MJDs: a name for each row's, to group by
+    unlisted: Measure | None = None  # what any other flux that the user names is taken to be
+    caveat: Callable[[RawTable], str] | None = None
+
+
+def one_of(*values: str) -> RowTest:
+    return lambda table, index: np.isin(np.char.upper(table.text(index)), values)
+
+
+def none_of(*values: str) -> RowTest:
+    """An empty cell says nothing, and passes."""
+    return lambda table, index: ~one_of("", *values)(table, index)
+
+
+def below(limit: float) -> RowTest:
+    return lambda table, index: table.numbers(index) < limit
+
+
+def is_missing(table: RawTable, index: int) -> Array:
+    return np.isnan(table.numbers(index))
+
+
+def signed_fluxes(magnitude: Array, error: Array, sign: Array, zero_point: float = MICROJANSKY) -> Fluxes:
+    """From the magnitude of a difference's size. The sign is NaN where it is unknown."""
+    with np.errstate(over="ignore"):
+        size = np.where((magnitude > 0) & (magnitude < 50), 10.0 ** (0.4 * (zero_point - magnitude)), np.nan)
+    return Fluxes(sign * size, 0.4 * np.log(10.0) * size * error)

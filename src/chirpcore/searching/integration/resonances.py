@@ -92,7 +92,7 @@ def _levels(model: Model, rest: Student) -> Array:
     """Rows of ln σ and, if errors are fitted, of their shift: none, and whatever makes up the data's variance."""
     variance = scatter_about_means(model.lightcurve) ** 2
     ln_sigmas = 0.5 * np.log(_CORRELATED_SHARES * variance)
-    if not model.layout.fits_errors:
+    if not model.layout.fitted_errors:
         return ln_sigmas[None]
     errors = model.lightcurve.error * model.error_scales(rest.mean)[model.lightcurve.group_index]
     shifts = 0.5 * np.log((1.0 - _CORRELATED_SHARES) * variance / np.mean(errors**2))

@@ -1,0 +1,65 @@
+"""`chirpcore.search_table`."""
+
+from typing import Any
+
+from chirpcore.api.search import catalogue_settings
+from chirpcore.api.signatures import takes_model_options
+from chirpcore.catalogue.shared_rates import with_catalogue_rates
+from chirpcore.catalogue.work import Task, run_tasks, with_replicates_for
+from chirpcore.errors import InputError
+from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod
+from chirpcore.model.options import Precision
+from chirpcore.model.prior import Prior
+from chirpcore.reading.sources import is_path, objects_in
+from chirpcore.storage.search_table import as_columns
+
+_SOURCE = "table"
+
+
+@takes_model_options
+def search_table(
+    table: Any,
+    prior: Prior | None = None,
+    *,
+    test_chirp: bool = False,
+    precision: Precision = "adaptive",
+    seed: int = 0,
+    false_alarm: FalseAlarmMethod | None = None,
+    trials: int = DEFAULT_TRIALS,
+    **read_options: Any,
+) -> Any:
+    """Search every object of a table in memory, on one core, and return the table that `search_catalogue` writes.
+
+    table: a pandas or nested-pandas frame, an astropy or Arrow table, or a mapping of columns. A row is an
+        observation, or an object with lists of them.
+
+    The result is a table of the same kind, in order of id, or a dict of columns for a mapping. An empty table gives an
+    empty result with every column, which is what Dask and LSDB's `map_partitions` ask for.
+    """
+    if is_path(table):
+        raise InputError("search_table takes a table in memory. For files, use search_catalogue.")
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
+    is_empty = hasattr(table, "columns") and len(table) == 0
+    tasks = [] if is_empty else [Task(_SOURCE, raw) for raw in objects_in(table, settings.options)]
+    settings = with_replicates_for(settings, len(tasks))
+    found = sorted(run_tasks(tasks, settings), key=lambda row: row["id"])
+    rows = list(with_catalogue_rates(lambda: found)) if settings.false_alarm else found
+    return _of_the_kind_of(table, as_columns(rows, settings.extra_columns))
+
+
+def _of_the_kind_of(table: Any, columns: dict[str, Any]) -> Any:
+    if hasattr(table, "iloc"):
+        import pandas as pd
+
+        return pd.DataFrame(columns).astype(
+            {name: "string" for name, each in columns.items() if each.dtype.kind == "U"}
+        )
+    if type(table).__module__.startswith("pyarrow"):
+        import pyarrow as pa
+
+        return pa.table(columns)
+    if hasattr(table, "colnames"):
+        from astropy.table import Table
+
+        return Table(columns)
+    return columns

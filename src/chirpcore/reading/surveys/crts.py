@@ -1,0 +1,17 @@
+"""The Catalina Real-Time Transient Survey."""
+
+from chirpcore.reading.surveys.archive import (
+    Archive,
+    Flag,
+    Measure,
+)
+
+ARCHIVES = (
+    Archive(
+        survey="CRTS",
+        signature=("mjd", "mag", "magerr", "blend"),
+        measures=(Measure(column=("mag",), error=("magerr",)),),
+        id=("inputid",),  # not MasterID: one quasar has one for each telescope and field
+        flags=(Flag("blend", "CRTS blend flag"),),
+    ),
+)
