@@ -87,6 +87,21 @@ def test_jax_likelihood(seed, noise):
     assert _jax_value(*jax_likelihood.prepare(model), frequency, rate, point[:, 0]) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.parametrize("n_groups", [1, 3])
+def test_gradient_under_many_terms(n_groups):
+    """celerite2's own is wrong at these ranks."""
+    model, values, point, frequency, rate = case(1, ModelOptions(), n_groups)
+    gradient = jax.jit(jax.grad(jax_likelihood.ln_likelihood, 4), static_argnums=0)(
+        *jax_likelihood.prepare(model), frequency, rate, point[:, 0]
+    )
+    for name, found in zip(model.nuisance_prior.names, gradient, strict=True):
+        up, down = (
+            dense(model.lightcurve, values | {name: values[name] * np.exp(step)}, frequency, 0.375 * rate)
+            for step in (1e-4, -1e-4)
+        )
+        assert found == pytest.approx((up - down) / 2e-4, abs=1e-3, rel=1e-4)
+
+
 def test_value_and_gradient_on_both_sides_of_critical_damping():
     model, values, point, frequency, rate = case(1, EVERYTHING)
     arguments = *jax_likelihood.prepare(model), frequency, rate

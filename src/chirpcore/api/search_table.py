@@ -48,7 +48,7 @@ def search_table(
 
 
 def _of_the_kind_of(table: Any, columns: dict[str, Any]) -> Any:
-    if hasattr(table, "iloc"):
+    if hasattr(table, "iloc") and not hasattr(table, "colnames"):
         import pandas as pd
 
         return pd.DataFrame(columns).astype(

@@ -11,14 +11,17 @@ from chirpcore.fitting.nuts import Nuts
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.integration.weights import effective_size
+from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS
+from chirpcore.searching.integration.weights import Sample, effective_size
 
-_EFFECTIVE_TRIES = 8  # a jump chooses among about this many draws from the posterior
-_MOST_TRIES = 128
+_EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
+_MOST_TRIES = 64
+_REFINEMENTS, _DRAWS_TO_REFINE = 3, 12_000
 _TARGET_ACCEPTANCE = 0.93
 _ITERATIONS_A_BATCH = 200
-# A transition costs as much as twenty jumps. It frees a chain from a spot that the proposal underrates.
-_JUMPS_A_TRANSITION = 20
+# A transition costs as much as twenty jumps for each term of the noise.
+# It frees a chain from a spot that the proposal underrates.
+_JUMPS_A_TERM = 20
 
 
 class GuidedSampler:
@@ -29,18 +32,30 @@ class GuidedSampler:
         self._likelihood = Likelihood(model)
         self._coordinates = Coordinates(model, self._likelihood, sample)
         self._nuts = Nuts(model, n_chains)
-        efficiency = effective_size(sample.ln_weights) / len(sample.ln_weights)
-        self._n_tries = min(_MOST_TRIES, round(_EFFECTIVE_TRIES / efficiency))
+        self._n_tries, self._has_drawn = _tries_for(sample), False
+        self._has_many = len(model.nuisance_prior) >= MANY_PARAMETERS
+        self._jumps_a_transition = _JUMPS_A_TERM * len(model.loadings)
         self._step_size = 0.5
         # The proposal is wider than the posterior, so these starts are overdispersed, as R̂ needs.
         starts = rng.choice(np.flatnonzero(np.isfinite(sample.ln_weights)), n_chains)
         self._points, self._ln_weights = sample.points[:, starts], sample.ln_weights[starts]
 
     def warm_up(self, count: int, tick: Tick) -> None:
+        for _ in range(_REFINEMENTS * self._has_many):
+            self._refine()
         self._run(count, tick, adapt=True)
 
     def draw(self, count: int, tick: Tick) -> Draws:
+        if self._has_drawn:  # and so has not converged
+            self._refine()
+        self._has_drawn = True
         return self._run(count, tick, adapt=False)
+
+    def _refine(self) -> None:
+        """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
+        sample = self._proposal.sample(self._likelihood, self._rng, _DRAWS_TO_REFINE)
+        self._proposal, self._n_tries = self._proposal.refined(sample), _tries_for(sample)
+        self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
 
     def _run(self, count: int, tick: Tick, adapt: bool) -> Draws:
         points = np.empty((*self._points.shape, count))
@@ -48,7 +63,7 @@ class GuidedSampler:
         for start in range(0, count, _ITERATIONS_A_BATCH):
             for i, offer in enumerate(self._offers(min(_ITERATIONS_A_BATCH, count - start)), start):
                 self._jump(*offer)
-                if adapt or i % _JUMPS_A_TRANSITION == 0:
+                if adapt or i % self._jumps_a_transition == 0:
                     # The flag lasts until the next transition, so that jumps do not dilute the rate of divergences.
                     acceptance, has_diverged = self._slide()
                     if adapt:
@@ -85,3 +100,7 @@ class GuidedSampler:
         self._points = np.where(is_reversible, self._coordinates.points(moved.positions), self._points)
         self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
         return float(np.nan_to_num(moved.acceptance).mean()), moved.diverged
+
+
+def _tries_for(sample: Sample) -> int:
+    return min(_MOST_TRIES, round(_EFFECTIVE_TRIES * len(sample.ln_weights) / effective_size(sample.ln_weights)))

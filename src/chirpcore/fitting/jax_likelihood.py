@@ -17,6 +17,8 @@ jax.config.update("jax_enable_x64", True)  # before celerite2, which otherwise w
 import jax.numpy as jnp  # noqa: E402
 from celerite2.jax import ops  # noqa: E402
 
+_HIGHEST_SOUND_RANK = 4
+
 
 class Structure(NamedTuple):
     """What a compiled sampler is specific to, besides the shapes of its `Data`."""
@@ -66,6 +68,22 @@ def prepare(model: Model) -> tuple[Structure, Data]:
     return Structure(model.layout, tuple(prior.is_uniform.tolist())), data
 
 
+def _factor(time: Numeric, rates: Numeric, diagonal: Numeric, left: Numeric, right: Numeric) -> tuple[Numeric, Numeric]:
+    """celerite2's `factor`, whose gradient in release 0.3.3 is wrong past rank 4, and differs from run to run."""
+    if len(rates) <= _HIGHEST_SOUND_RANK:
+        return ops.factor(time, rates, diagonal, left, right)
+
+    def step(explained: Numeric, row: Numeric) -> Numeric:
+        decay, own, u, v = row
+        seen = (explained * u).sum(axis=1)
+        variance = own - (seen * u).sum()
+        gain = (v - seen) / variance
+        return (explained + variance * gain[:, None] * gain) * (decay[:, None] * decay), (variance, gain)
+
+    decays = jnp.exp(-jnp.diff(time, append=time[-1])[:, None] * rates)
+    return jax.lax.scan(step, jnp.zeros((len(rates), len(rates))), (decays, diagonal, left, right))[1]
+
+
 def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Numeric, noise: Numeric) -> Numeric:
     layout = structure.layout
 
@@ -79,7 +97,7 @@ def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Nu
         layout.noise.terms(noise, jnp), loadings, data.offset_days, jnp
     )
     diagonal += error_variance + data.added_variance + (1.0 - data.is_real)
-    variances, right = ops.factor(data.offset_days, decay_rates, diagonal, left, right)
+    variances, right = _factor(data.offset_days, decay_rates, diagonal, left, right)
 
     phase, growth = chirp_phase(data.offset_days, frequency, rate, jnp), frequency_growth(data.offset_days, rate)
     signal = layout.shape.columns(phase, growth, jnp) * jnp.repeat(layout.shape.widths(noise, jnp), 2)

@@ -70,8 +70,8 @@ def level_warnings(
         groups = (order[group[order] == label] for label in np.unique(group))
         if (step := max(_largest_step(magnitude[each], sets[each]) for each in groups)) > _PLAIN_STEP_MAG:
             yield (
-                f"The column '{table.names[index]}' splits the points into sets that differ by {step:.2f} mag, and was "
-                "not used. If they are bands, give --band-column; if sources, --id-column."
+                f"The column '{table.names[index]}' splits the points into sets that differ by {step:.2f} mag, and "
+                "was not used. If they are bands, give --band-column; if sources, --id-column."
             )
 
 

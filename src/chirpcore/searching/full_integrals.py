@@ -1,6 +1,7 @@
 """The three evidences at full precision. Each is found when first asked for, from a random stream of its own."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +78,16 @@ class FullIntegrals:
 
     @cached_property
     def _noise(self) -> tuple[NoisePosterior, Sample, Scanner]:
-        return self._integrate_noise(self.begun, 1.0)
+        return self._integrate_noise([*self.begun, *self._each_term_large()], 1.0)
+
+    def _each_term_large(self) -> Iterator[laplace.Peak]:
+        """Scatter that one small term explains, another often could, and each such way is a mode."""
+        prior = self.model.noise_prior
+        is_small = np.array([name.startswith("sigma_") for name in prior.names])
+        for row in np.flatnonzero(is_small):
+            point = np.where(is_small, prior.centre, laplace.points_at(prior, self.begun[0].centre)[:, 0])
+            point[row] = math.log(0.5 * self.model.scale)
+            yield laplace.start_at(prior, point)
 
     @cached_property
     def _chirp(self) -> tuple[Proposal, Sample]:
@@ -85,37 +95,30 @@ class FullIntegrals:
         proposal, sample = self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         ln_bayes_factor, known = sample.ln_evidence - self.noise.ln_evidence, self._noise[0].peaks
         if self._has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
-            missed, is_borderline = self._missed_peaks(sample, known[0]), ln_bayes_factor < _BEYOND_DOUBT
+            missed, is_borderline = self._missed_peaks(sample, known), ln_bayes_factor < _BEYOND_DOUBT
             if missed or is_borderline:
                 self._noise = self._integrate_noise([*known, *missed], 0.5 if is_borderline else 1.0)
             if any(peak.ln_mass > known[0].ln_mass + _LN_NEGLIGIBLE for peak in missed):
                 return self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         return proposal, sample
 
-    def _missed_peaks(self, chirp: Sample, known: laplace.Peak) -> list[laplace.Peak]:
+    def _missed_peaks(self, chirp: Sample, known: list[laplace.Peak]) -> list[laplace.Peak]:
         """A signal would get the credit for any mode of the noise that was missed, so climb from more places.
 
-        They are the noise under the signal; a slow walk as fast and smooth as the signal; each small term made large;
-        and groups that differ.
+        They are the noise under the signal; a slow walk as fast and smooth as the signal; and groups that differ.
         """
         prior, of_noise = self.model.noise_prior, FixedTemplate(self.likelihood)
-        top = laplace.points_at(prior, known.centre)[:, 0]
-        heaviest = chirp.points[:, np.argmax(chirp.ln_weights)]
-        is_time = np.array([name.startswith("tau") for name in prior.names])
-        ln_radian_days = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
-        smooth = np.where(
-            is_time, ln_radian_days, np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
-        )
-        points = [heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)]
-        for row in (row for row, name in enumerate(prior.names) if name.startswith("sigma_")):
-            points.append(np.where(np.arange(len(prior)) == row, math.log(0.5 * self.model.scale), top))
+        heaviest, top = chirp.points[:, np.argmax(chirp.ln_weights)], laplace.points_at(prior, known[0].centre)[:, 0]
+        smooth = np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
+        smooth[[name.startswith("tau") for name in prior.names]] = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
+        points = heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)
         starts = [*(laplace.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
-        found = [known]
+        found = list(known)
         for start in starts:
             peak = laplace.climb(of_noise, prior, start, known=found)
-            if peak.ln_mass > known.ln_mass - _LN_NEGLIGIBLE and all(peak is not other for other in found):
+            if peak.ln_mass > known[0].ln_mass - _LN_NEGLIGIBLE and all(peak is not other for other in found):
                 found.append(peak)
-        return found[1:]
+        return found[len(known) :]
 
     def _integrate_noise(self, begun: list[laplace.Peak], fineness: float) -> tuple[NoisePosterior, Sample, Scanner]:
         model, rng = self.model, random_stream(self.seed, Stream.NOISE)

@@ -20,8 +20,8 @@ _PASSES = 3
 # Outliers are rare. This quantile of the misses sets their scale, so that frequent flares are not taken for them.
 _ORDINARY_SHARE, _ORDINARY_SIGMAS = 0.9, 1.645
 _NEIGHBOURS = 2  # on each side; and so many must side with a point to clear it
-_LOPSIDED = 3  # times as many bright as faint
-_SIDING_SHARE, _SIDING_SIGMAS = 0.3, 1.5
+_FLARE_SIGMAS, _LOPSIDED = 3.0, 2  # past the first, so many times more bright points than faint ones are flares
+_SIDING_SHARE, _SIDING_SIGMAS = 0.2, 1.0
 
 
 def with_outliers_judged(model: Model, peak: laplace.Peak) -> tuple[Model, laplace.Peak]:
@@ -57,9 +57,9 @@ def _added_errors(model: Model, point: Array) -> Array:
     )
     is_flare = (lead > enough).sum(axis=0) >= _NEIGHBOURS
     is_outlier = (sigmas > OUTLIER_SIGMAS) & is_worst & ~is_flare
-    is_bright = is_outlier & (misses < 0)
-    if model.shape.count > 1 and is_bright.sum() >= _LOPSIDED * max(1, np.sum(is_outlier & ~is_bright)):
-        is_outlier &= ~is_bright  # harmonics ask for flares, which may each be seen only once
+    if model.shape.count > 1:  # harmonics ask for flares, which may each be seen only once, but never as dips
+        n_bright, n_faint = (np.sum((sigmas > _FLARE_SIGMAS) & (side * misses > 0)) for side in (-1, 1))
+        is_outlier &= (misses > 0) | (n_bright <= _LOPSIDED * n_faint)
     return np.where(is_outlier, np.abs(misses) * model.scale, 0.0)
 
 

@@ -4,6 +4,7 @@ The noise is drawn once and resampled by weight. Each draw then gets one templat
 is a mean of likelihood ratios, whose expectation is right however few they are.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +29,7 @@ _NOISE_DRAWS, _CHIRP_DRAWS, _STEADY_DRAWS = 192, 96, 48
 _WIDENING = 1.3
 # A dull object stays so with these allowances. docs/performance.md measures the margin that is left.
 _FIXED_NOISE_ALLOWANCE, _REFIT_ALLOWANCE = 0.5, 1.5
-_WORST_ERROR = 0.5
+_WORST_ERROR, _UNSEEN_MODES_ERROR = 0.5, 0.3
 _LESS_NOISE = np.append(0.0, np.geomspace(0.05, 3.0, 15))  # in ln σ
 
 
@@ -51,7 +52,7 @@ class QuickIntegrals:
             self.noise = weighted_draws(proposal, FixedTemplate(self.likelihood), prior, rng, _NOISE_DRAWS)
             self._point = laplace.points_at(prior, peak.centre)[:, 0]
             self._is_sound = self.noise.error < _WORST_ERROR and not higher_start(prior, self.noise, peak)
-            self.noise_error = self.error_factor * self.noise.error
+            self.noise_error = math.hypot(self.error_factor * self.noise.error, _UNSEEN_MODES_ERROR)
         else:
             self.noise, self._point, self._is_sound = full.noise, full.typical_noise, True
             self.noise_error = full.noise_error

@@ -39,15 +39,13 @@ class _SharedCache(NullCache):
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function that only kernels call."""
-    return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function)
+    """A function that only kernels call.
 
-
-def inlined(function: Callable[..., Any]) -> Any:
-    """A helper that becomes part of its caller, whose loops can then be unrolled through it."""
-    return _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True)(
-        function
-    )
+    It becomes part of its caller, so loops unroll through it. Left apart, it would be optimised twice, and a first
+    run would round differently from those that load the cache.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
+    return _njit(error_model="numpy", **options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

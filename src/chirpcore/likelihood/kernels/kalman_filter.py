@@ -10,7 +10,7 @@ whitened.
 import math
 from typing import Any
 
-from chirpcore.likelihood.kernels.compilation import helper, inlined
+from chirpcore.likelihood.kernels.compilation import helper
 from chirpcore.likelihood.kernels.simd import (
     LANES,
     any_positive,
@@ -37,28 +37,28 @@ _LOG2_E = math.log2(math.e)
 _SHORTEST_STEP_DAYS = 1e-15
 
 
-@inlined
+@helper
 def row_of(table: Array, row: int, block: int) -> Any:
     return load(table, row * (table.shape[-1] // LANES) + block)
 
 
-@inlined
+@helper
 def _n_states(terms: Terms) -> int:
     return 2 * len(terms[0]) + len(terms[1])
 
 
-@inlined
+@helper
 def _observed_state(terms: Terms, term: int) -> int:
     return term + min(term, len(terms[0]))
 
 
-@inlined
+@helper
 def _at(row: int, column: int) -> int:
     """In a symmetric matrix, of which only the lower triangle is kept."""
     return max(row, column) * MOST_STATES + min(row, column)
 
 
-@inlined
+@helper
 def _decay_less_one(rate: Any, days: float) -> Any:
     return exp2_minus_one(maximum(rate * -_LOG2_E * days, -100.0))
 
@@ -103,14 +103,14 @@ def _fill_walk_steps(step_days: Array, rate: Any, state: int, work: Array) -> No
         store(work, _CROSS_STEP + state * CHUNK + i, change)
 
 
-@inlined
+@helper
 def _stepped(terms: Terms, work: Array, i: int, state: int, own: Any, partner: Any) -> Any:
     """One row of the step's matrix, times a vector of which these are the state's entry and its partner's."""
     result = load(work, _STEP + state * CHUNK + i) * own
     return result + load(work, _CROSS_STEP + state * CHUNK + i) * partner if state < 2 * len(terms[0]) else result
 
 
-@inlined
+@helper
 def _partner(terms: Terms, state: int) -> int:
     return state ^ 1 if state < 2 * len(terms[0]) else state
 
@@ -185,7 +185,7 @@ def filter_chunk(
     store(work, TOTALS + 2, squares)
 
 
-@inlined
+@helper
 def _add_kick(terms: Terms, term: int, variance: Any, work: Array, i: int, covariance: Any) -> None:
     """Q = variance × (I − A Aᵀ), which keeps the term stationary."""
     state = _observed_state(terms, term)

@@ -21,7 +21,7 @@ _LEAST_GAIN = 0.2
 _REACH = 7.0
 _SCOUTS = 96
 _SAME_MODE = 3.0  # standard deviations apart
-_LEAST_SHARE = 0.01
+_LEAST_SHARE, _LN_FORGOTTEN = 0.01, 10.0
 
 
 class Peak(NamedTuple):
@@ -115,7 +115,8 @@ def peaks(
     for start in begun or starts(ln_likelihood, prior):
         peak = climb(ln_likelihood, prior, start.extended(len(prior)), most_steps, found)
         found += [peak] if all(peak is not other for other in found) else []
-    return sorted(found, key=lambda peak: -peak.ln_mass)
+    found.sort(key=lambda peak: -peak.ln_mass)
+    return [peak for peak in found if not peak.ln_mass < found[0].ln_mass - _LN_FORGOTTEN]
 
 
 def mixture_of(found: list[Peak], prior: NoisePrior, rng: np.random.Generator) -> StudentMixture:

@@ -21,7 +21,8 @@ _FIRST_DRAWS = 1024
 # The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
 _EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
 _MOST_TRIAL_DRAWS = 8192
-_MOST_PEAKS, _OVERTOPPED = 5, 1.0
+_MOST_PEAKS, _OVERTOPPED = 8, 1.0
+_LOOSE_SHARE = 0.3  # of the prior's width
 MANY_PARAMETERS = 6
 
 
@@ -67,7 +68,7 @@ def integrate(
     size = first_size
     schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
     for n_parts in (*schedule, 0):
-        draw = partial(weighted_draws, proposal.with_part(widened(summary), 0.06), ln_likelihood, prior, rng)
+        draw = partial(weighted_draws, with_reserve(proposal, summary, model, prior, 0.06), ln_likelihood, prior, rng)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
         if (
             has_many
@@ -100,9 +101,27 @@ def higher_start(prior: NoisePrior, sample: Sample, peak: laplace.Peak) -> lapla
     return start if height > peak.height + _OVERTOPPED else None
 
 
-def widened(student: Student) -> Student:
-    """Six times the volume, or twice the variances if that is more."""
-    return Student(student.mean, student.scatter * max(2.0, 6.0 ** (2.0 / len(student.mean))))
+def with_reserve(
+    proposal: StudentMixture, summary: Student, model: Model, prior: NoisePrior, share: float
+) -> StudentMixture:
+    """With wider parts, against tails that the draws so far have not shown.
+
+    One has six times the volume, or twice the variances if that is more. Where the noise has many terms, most lie on
+    plateaus that only the prior ends, so another takes the prior's width along every loose direction.
+    """
+    widened = Student(summary.mean, summary.scatter * max(2.0, 6.0 ** (2.0 / len(prior))))
+    if len(model.loadings) == 1:
+        return proposal.with_part(widened, share)
+    scales = np.outer(prior.deviation, prior.deviation)
+    variances, axes = np.linalg.eigh(summary.scatter / scales)
+    is_loose = variances > _LOOSE_SHARE**2
+    shift = axes.T @ ((summary.mean - prior.centre) / prior.deviation)
+    loosened = Student(
+        summary.mean - 0.5 * prior.deviation * (axes @ (shift * is_loose)),
+        scales * ((axes * np.where(is_loose, np.maximum(variances, 1.0), 1.5 * variances)) @ axes.T),
+    )
+    everywhere = Student(prior.centre, np.diag(prior.deviation**2))
+    return proposal.with_part(loosened, 0.25).with_part(widened, 0.5 * share).with_part(everywhere, 0.04)
 
 
 def _first_proposal(

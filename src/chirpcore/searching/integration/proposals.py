@@ -97,6 +97,9 @@ class StudentMixture:
         mixture = cls.fitted(bends.scores(points)[0], ln_weights, n_parts, start)
         return cls([Student(part.mean, part.scatter, bends) for part in mixture.parts], mixture.shares)
 
+    def blended(self, other: "StudentMixture") -> "StudentMixture":
+        return StudentMixture([*self.parts, *other.parts], np.append(self.shares, other.shares))
+
     def with_part(self, part: Student, share: float) -> "StudentMixture":
         return StudentMixture([*self.parts, part], np.append((1.0 - share) * self.shares, share))
 

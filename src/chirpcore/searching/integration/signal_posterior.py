@@ -16,8 +16,8 @@ from chirpcore.model.model import Model
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT, TEMPLATE
 from chirpcore.searching.integration import noise_posterior
 from chirpcore.searching.integration.noise_posterior import NoisePosterior
-from chirpcore.searching.integration.proposals import StudentMixture
-from chirpcore.searching.integration.weights import Sample, normalised, topped_up
+from chirpcore.searching.integration.proposals import Student, StudentMixture
+from chirpcore.searching.integration.weights import Sample, normalised, tempered, topped_up
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 from chirpcore.searching.templates.template_map import TemplateMap
@@ -29,6 +29,7 @@ _REFIT_ERROR = 1.2  # times the target
 _LOUD_SHARE = 0.15  # a power of this much for each observation has distorted the noise-only fit
 _LEAST_EFFICIENCY = 0.07  # effective draws per draw; below it a new pair is cheaper than more draws
 _MOST_PAIRS = 6
+_REFINED_PARTS, _LEAST_TO_REFINE = 5, 500  # the second is a number of effective draws
 
 
 class _Pair(NamedTuple):
@@ -87,6 +88,15 @@ class Proposal:
 
     def sample(self, likelihood: Likelihood, rng: np.random.Generator, size: int) -> Sample:
         return self.weigh(likelihood, self.draw(rng, size))
+
+    def refined(self, sample: Sample) -> "Proposal":
+        """Half of each pair's noise goes to a mixture fitted to the sample, which must be a large one."""
+        inside = np.isfinite(sample.ln_weights)
+        points, (ln_weights, _) = sample.points[NUISANCE, inside], tempered(sample.ln_weights[inside], _LEAST_TO_REFINE)
+        whole = Student.fitted(points, normalised(ln_weights), np.diag(self.model.nuisance_prior.deviation**2))
+        fitted = StudentMixture.bent(points, ln_weights, _REFINED_PARTS, whole)
+        pairs = [pair._replace(noise=pair.noise.blended(fitted)) for pair in self.pairs]
+        return Proposal(self.model, pairs, self.posterior_shares(sample) + 0.1 / len(pairs))
 
     def posterior_shares(self, sample: Sample) -> Array:
         """How much of the posterior each pair accounts for."""
@@ -151,5 +161,8 @@ def integrate(
 
 
 def _pair(grid: TemplateGrid, scanner: Scanner, noise: NoisePosterior) -> _Pair:
-    wide = noise_posterior.widened(noise.summary)
-    return _Pair(TemplateMap(grid, scanner), noise.proposal.with_part(wide, _WIDE_NOISE_SHARE), scanner)
+    model = scanner.likelihood.model
+    proposal = noise_posterior.with_reserve(
+        noise.proposal, noise.summary, model, model.nuisance_prior, _WIDE_NOISE_SHARE
+    )
+    return _Pair(TemplateMap(grid, scanner), proposal, scanner)
