@@ -35,7 +35,7 @@ def test_quick_values_are_unbiased_and_within_their_errors(noise):
 @pytest.mark.parametrize(
     "signal",
     [
-        {"amplitude": 0.07},
+        {"amplitude": 0.075, "sigma": 0.05},
         {"period": 600.0, "sigma": 0.005},
         {"period": 365.25, "amplitude": 1.0, "sigma": 0.01, "error": 0.01},
     ],

@@ -48,7 +48,7 @@ def test_simulate_inspect_fit(command):
     assert "sampling" in outcome.err
     assert summary == json.loads(Path("fit/summary.json").read_text())
     assert sorted(os.listdir("fit")) == ["corner.png", "fit.png", "posterior.h5", "report.html", "summary.json"]
-    assert (summary["format"], summary["converged"]) == (1, True)
+    assert (summary["format"], summary["converged"]) == (2, True)
     assert summary["parameters"].keys() >= PARAMETERS
     assert summary["parameters"]["tau"].keys() == {"mean", "std", "median", "q05", "q95", "ess", "r_hat"}
     for name, truth in {"period": 41, "time_to_merger": 30, "amplitude": 0.3}.items():

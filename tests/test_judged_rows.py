@@ -13,7 +13,12 @@ CASES = {
     "chirp": ({}, "Yes", "Yes", ""),
     "steady": ({"time_to_merger": np.inf}, "Yes", "Cannot tell", ""),
     "noise": ({"amplitude": 0.0}, "No", "No signal", ""),
-    "slow": ({"period": 500.0, "amplitude": 1.0, "sigma": 0.02}, "Not established", None, "only 2.2 cycles"),
+    "slow": (
+        {"period": 500.0, "amplitude": 1.0, "sigma": 0.002, "error": 0.002},
+        "Not established",
+        None,
+        "only 2.2 cycles",
+    ),
     "month": ({"period": 29.53, "time_to_merger": 1e4}, "Yes", None, "harmonic of a month"),
 }
 

@@ -11,7 +11,7 @@ import chirpcore
 from chirpcore.simulation.rubin import read_visits
 
 FAULTS = ROOT / "tests" / "faults"
-# The start of a file's name and any options: points, mean magnitude, words of a warning, and each group's points and mean.
+# The start of a file's name and any options: points, mean magnitude, words of a warning, and the same for each group.
 READINGS = {
     "archives/01": (10_000, 20.022, "constant", None),
     "archives/02": (40, None, "differences.*--reference-mag", None),
@@ -62,7 +62,7 @@ READINGS = {
     "field/04": (22, 16.714, "Alerts", {"ZTF alerts g": (11, 16.947), "ZTF alerts r": (11, 16.480)}),
     "field/05": (12, None, "differences.*--reference-mag", None),
     "field/05 --reference-mag 18": (12, 18.016, "Alerts", {"ZTF alerts g": (12, 18.016)}),
-    "field/06": (40, 13.419, None, {"NEOWISE W1": (21, 13.950), "NEOWISE W2": (19, 12.831)}),
+    "field/06": (40, 13.419, "2 upper limits", {"NEOWISE W1": (21, 13.950), "NEOWISE W2": (19, 12.831)}),
     "field/06 --mag-column w1mpro --error-column w1sigmpro": (21, 13.950, None, None),
     "field/07": (27, 13.760, None, {"AllWISE W1": (14, 14.286), "AllWISE W2": (13, 13.193)}),
     "field/08": (

@@ -17,19 +17,19 @@ FILES = {
     "crts/231444.74-011554.5.dat": (365, 24, 1, None),
     "crts/231445.10+000837.0.dat": (371, 0, 1, None),
     "stripe82/QSO_S82/1001531": (330, 15, 5, (51075.362885, 19.921, 0.022)),
-    "oj287/aavsodata_5edb18a6a27dd.txt": (8536, 5217, 10, None),
+    "oj287/aavsodata_5edb18a6a27dd.txt": (12689, 1064, 19, None),
     "formats/TimeSeriesZTF.xml": (280, 17, 1, None),
     "formats/gaia_multiband.xml": (249, 2, 3, (56902.943736, 15.216575, 1.085736 * 44.15126 / 15442.456)),
     "formats/skypatrol_vxmen.csv": (1065, 0, 1, (58515.1215074, 12.9328395, 0.0039766)),
-    "formats/atlas_job65902.txt": (1859, 0, 2, None),
+    "formats/atlas_job65902.txt": (1859, 0, 6, None),
     "formats/ztf_forcedphotometry_req00012244_lc.txt": (1858, 3, 5, None),
-    "formats/kepler_zw229_Q7.fits": (3751, 624, 1, None),
+    "formats/kepler_zw229_Q7.fits": (4226, 149, 1, None),
     "formats/rubin_mock_dp1_data_thumbnail.parquet": (
-        6,
-        19,
-        5,
-        (60638.638637, 31.4 - 2.5 * np.log10(13574706), 1.085736 * 4966.9375 / 13574706),
-    ),
+        1,
+        24,
+        1,
+        (60638.655324, 31.4 - 2.5 * np.log10(10731816.0), 1.085736 * 4620.32421875 / 10731816.0),
+    ),  # its flags are random
 }
 
 
@@ -38,7 +38,7 @@ def test_file_reads_with_no_option(data, name):
     kept, dropped, n_groups, row = FILES[name]
     lightcurve = chirpcore.read(data / name)
     assert (len(lightcurve), sum(lightcurve.dropped.values()), len(lightcurve.groups)) == (kept, dropped, n_groups)
-    assert 47_000 < lightcurve.time[0] < lightcurve.time[-1] < 61_000
+    assert 47_000 < lightcurve.time[0] <= lightcurve.time[-1] < 61_000
     if row:
         nearest = np.argmin(np.abs(lightcurve.time - row[0]))
         assert [lightcurve.time[nearest], lightcurve.magnitude[nearest], lightcurve.error[nearest]] == pytest.approx(

@@ -95,7 +95,7 @@ def test_masked_and_missing_values(name):
         ):
             assert (len(lightcurve), sum(lightcurve.dropped.values())) == (118, 2)
     with pytest.raises(chirpcore.InputError, match="too few points: 0 usable"):
-        chirpcore.search(COLUMNS | {name: np.full(120, np.nan)})
+        chirpcore.search(tuple((COLUMNS | {name: np.full(120, np.nan)}).values()))
 
 
 @pytest.mark.parametrize(("name", "shift", "step"), [("mjd", 0, "0.0039"), ("jd", 2400000.5, "0.25")])

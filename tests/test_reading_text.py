@@ -99,7 +99,7 @@ REFUSED = {
     "bare decimal commas": (CSV.replace(".", ","), "header names 3 columns"),
     "two magnitudes": (table("mjd,g_mag,r_mag,err", "{0},{1},{1},{2}"), "g_mag or r_mag"),
     "one name twice": (table("mjd,mag,MAG,magerr", "{0},{1},{2},{2}"), "both called"),
-    "no errors": (table("mjd,mag", "{0},{1}"), "--error-column"),
+    "no errors": (table("mjd,mag,plusminus"), "--error-column"),
     "unknown order": (table("", "{1} {0} {2}"), "no header"),
     "words for numbers": (table(row="{0},about {1},{2}"), "should hold numbers"),
     "day or month": (with_times("date,mag,magerr", lambda mjd: f"0{int(mjd) % 9 + 1}/02/2020"), "day or its month"),

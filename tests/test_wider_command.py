@@ -128,8 +128,9 @@ def test_a_change_of_colour_is_not_a_signal(tmp_path):
     drift = 0.03 * np.sin(mock.time / 90) * (mock.band == "g")
     lightcurve = chirpcore.Lightcurve(mock.time, mock.magnitude + drift, mock.error, mock.band)
     assert chirpcore.search(lightcurve, PRIOR).ln_bayes_factor < 3
+    assert chirpcore.search(lightcurve, PRIOR, amplitudes="free").ln_bayes_factor < 3  # the colour term takes it
     assert "rests on changes of colour" in " ".join(
-        chirpcore.fit(lightcurve, PRIOR, amplitudes="free", draws=100).warnings
+        chirpcore.fit(lightcurve, PRIOR, amplitudes="free", noise="drw", draws=100).warnings
     )
     write_lightcurve(tmp_path / "lc.csv", lightcurve)
     chirpcore.search_catalogue(tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", workers=1)

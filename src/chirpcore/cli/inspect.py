@@ -48,7 +48,8 @@ def _of_one_table(files: list[str], options: ReadOptions) -> dict[str, Any] | No
         leading = list(islice(objects, 2))
         if len(files) == 1 or len(leading) > 1:
             return describe(
-                assemble([("", table)], options, name or stem(files[0])) for name, table in chain(leading, objects)
+                assemble([("", table)], options, name or stem(files[0]), len(leading) > 1)
+                for name, table in chain(leading, objects)
             )
     return None
 

@@ -186,6 +186,7 @@ def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMo
     count = len(lightcurve.groups)
     if asked == "auto":
         return "scaled" if names_several_filters(lightcurve.groups) and count <= MAX_GROUPS_WITH_GAINS else "shared"
+    count -= sum(NO_ERRORS in label for label in lightcurve.groups)  # which the user did not ask for
     if asked != "shared" and count > MAX_GROUPS_WITH_GAINS:
         raise InputError(
             f"too many bands for --amplitudes {asked}: {count}, and the limit is {MAX_GROUPS_WITH_GAINS}. "

@@ -25,8 +25,13 @@ def blaming(source: str) -> Iterator[None]:
         raise (type(error)(f"{source}: {error}") if source else error) from error.__cause__
 
 
-def assemble(tables: Sequence[tuple[str, RawTable]], options: ReadOptions, name: str) -> Lightcurve:
-    """Each table comes with its label. With several, a table of no known survey is a group under that label."""
+def assemble(
+    tables: Sequence[tuple[str, RawTable]], options: ReadOptions, name: str, is_one_of_many: bool = False
+) -> Lightcurve:
+    """Each table comes with its label. With several, a table of no known survey is a group under that label.
+
+    Of many objects, one may lack the bands that were asked for.
+    """
     tables = _joined_by_archive(tables, options)
     parts, bands = [], set()
     for label, table in tables:
@@ -38,7 +43,7 @@ def assemble(tables: Sequence[tuple[str, RawTable]], options: ReadOptions, name:
             )
         parts.append(part)
         bands |= its_bands
-    if options.band and not bands & set(options.band):
+    if options.band and not bands & set(options.band) and not is_one_of_many:
         found = f"The bands are {', '.join(sorted(bands))}." if bands else "No column names a band; see --band-column."
         raise InputError(f"no row is in band {' or '.join(options.band)}. {found}")
     is_mjd = {

@@ -70,13 +70,13 @@ def level_warnings(
         groups = (order[group[order] == label] for label in np.unique(group))
         if (step := max(_largest_step(magnitude[each], sets[each]) for each in groups)) > _PLAIN_STEP_MAG:
             yield (
-                f"The column '{table.names[index]}' splits the points into sets that differ by {step:.2f} mag, and "
-                "was not used. If they are bands, give --band-column; if sources, --id-column."
+                f"The column '{table.names[index]}' splits the points into sets {step:.2f} mag apart, and "
+                "was not used. For bands, give --band-column; for sources, --id-column."
             )
 
 
 def _largest_step(magnitude: Array, sets: Array) -> float:
-    """In order of time. Sets that take turns are compared between neighbours, which the quasar's wander cancels from."""
+    """In order of time. Sets that take turns are compared between neighbours, so the quasar's wander cancels."""
     steps = [0.0]
     for pair in combinations(np.flatnonzero(np.bincount(sets) >= _FEWEST_IN_A_SET), 2):
         values, is_first = magnitude[np.isin(sets, pair)], sets[np.isin(sets, pair)] == pair[0]

@@ -76,7 +76,9 @@ class _MeasureReader:
 
         value, error = self._values()
         if self.measure.is_flux or self.measure.to_fluxes:
-            value, error, group = self._from_fluxes(times.mjd, value, error, group, label if archive.survey else "")
+            value, error, group = self._from_fluxes(
+                times.mjd, value, error, group, label if archive.survey and not archive.zero_points else ""
+            )
         else:
             value, error, group = self._from_magnitudes(times.mjd, value, error, group)
         if n_limits > _MANY_LIMITS * max(len(value), 1):
@@ -149,8 +151,12 @@ class _MeasureReader:
         return labels[survey_of, band_of]
 
     def _with_missing_errors(self, time: Array, value: Array, error: Array, group: Array) -> tuple[Array, Array]:
-        """Points with none become a group of their own, with the scatter between neighbours as a first guess."""
-        lacks, error, is_guessed = self.kept & np.isnan(error), error.copy(), np.zeros(len(error), dtype=bool)
+        """Points with none, or zero, become a group. The scatter between neighbours is its first guess."""
+        lacks, error, is_guessed = (
+            self.kept & (np.isnan(error) | (error == 0)),
+            error.copy(),
+            np.zeros(len(error), dtype=bool),
+        )
         for label in np.unique(group[lacks]):
             rows = np.flatnonzero(lacks & (group == label))
             steps = np.abs(np.diff(value[rows[np.lexsort((value[rows], time[rows]))]]))

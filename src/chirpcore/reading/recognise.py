@@ -84,8 +84,9 @@ def choose_columns(table: RawTable, archive: Archive, options: ReadOptions) -> l
         elif time is None:
             time = _time_column(table, measure.time or archive.time)
         chosen.append(Columns(time, brightness, error_index, relative_to, None if measure.band else band, measure))
-        if error_index is None and not options.error_column:
-            _require_no_hidden_errors(table, {time, brightness, band, id_column(table, archive, options)})
+    if any(columns.error is None for columns in chosen) and not options.error_column:
+        used = {index for columns in chosen for index in columns[:-1]}
+        _require_no_hidden_errors(table, {*used, id_column(table, archive, options)})
     return chosen
 
 
@@ -131,7 +132,7 @@ def _named(table: RawTable, archive: Archive, index: int, is_flux: bool) -> _Cho
                 )
             return _as_listed(table, index, measure)
     for pair in band_columns(table.names):
-        if pair.brightness == index:
+        if pair.brightness == index and pair.error is not None:
             return _of_band(pair._replace(is_flux=is_flux))
     if is_flux:
         return _Choice(index, archive.unlisted or _FLUXES, _error_column(table, index, known.FLUX, True))

@@ -17,7 +17,7 @@ _COORDINATES = ("y", "z", "c", "o")  # alone, such a name is no sign of a band
 class BandColumns(NamedTuple):
     band: str
     brightness: int
-    error: int
+    error: int | None
     time: int | None  # if the band has its own
     is_flux: bool
     is_bare: bool  # named only by its band, and so not known to hold magnitudes
@@ -34,30 +34,21 @@ def band_columns(names: tuple[str, ...]) -> tuple[BandColumns, ...]:
         ]
         return min(found)[1] if found else None
 
-    found = []
+    found, is_by_place = [], False
     for index, band, word in parts:
-        if word in _VALUES:
-            is_flux = word in known.FLUX
-            own = [each for each in _ERRORS if ("flux" in each) == is_flux or each in known.ANY_ERROR]
-            error = partner(band, own)
-            if (
-                error is None
-                and index + 1 < len(names)
-                and re.sub(r"\d+$", "", plain_name(names[index + 1])) in _ERRORS
-            ):
-                error = index + 1
-            if error is not None:
-                label = (
-                    band
-                    if band in WAVELENGTHS_NM
-                    else next(each for each in WAVELENGTHS_NM if each.lower() == band.lower())
-                )
-                found.append(
-                    BandColumns(label, index, error, partner(band, list(_TIMES)), is_flux, word in ("", "band"))
-                )
-    if all(each.is_bare and each.band in _COORDINATES for each in found):
+        if word not in _VALUES:
+            continue
+        is_flux, is_bare = word in known.FLUX, word in ("", "band")
+        error = partner(band, [each for each in _ERRORS if ("flux" in each) == is_flux or each in known.ANY_ERROR])
+        if error is None and index + 1 < len(names) and re.sub(r"\d+$", "", plain_name(names[index + 1])) in _ERRORS:
+            error, is_by_place = index + 1, True
+        label = min((each for each in WAVELENGTHS_NM if each.lower() == band.lower()), key=lambda each: each != band)
+        if error is not None or not (is_bare and label.lower() in _COORDINATES):
+            found.append(BandColumns(label, index, error, partner(band, list(_TIMES)), is_flux, is_bare))
+    paired = [each for each in found if each.error is not None and not (each.is_bare and each.band in _COORDINATES)]
+    if not paired or (is_by_place and any(each.error is None for each in found)):
         return ()
-    return tuple(sorted(found, key=lambda each: each.is_flux))
+    return tuple(sorted(found, key=lambda each: (each.error is None, each.is_flux)))
 
 
 def _readings(name: str) -> list[tuple[str, str]]:
