@@ -26,7 +26,9 @@ def main(count: int) -> None:
         for index in range(count):
             lightcurve, periods = hard_case(kind, index)
             truth = brute_force(lightcurve, periods)
-            result = chirpcore.search(lightcurve, chirpcore.Prior(period=periods), errors="given")
+            result = chirpcore.search(
+                lightcurve, chirpcore.Prior(period=periods), errors="given", noise="drw", precision="full"
+            )
             truths.append(truth.ln_bayes_factor)
             errors.append([getattr(result, name) - getattr(truth, name) for name in Evidences._fields])
             reported.append(result.ln_bayes_factor_error)

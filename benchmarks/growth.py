@@ -56,7 +56,21 @@ def main(folder: Path) -> None:
         ]
         started = time.monotonic()
         peak = subprocess.check_output(
-            [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "chirpcore", "search", path, *options]
+            [
+                sys.executable,
+                "-c",
+                LAUNCHER,
+                sys.executable,
+                "-m",
+                "chirpcore",
+                "search",
+                path,
+                "--noise",
+                "drw",
+                "--precision",
+                "full",
+                *options,
+            ]
         )
         seconds = time.monotonic() - started
         rate = n_objects / seconds

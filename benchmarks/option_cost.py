@@ -38,13 +38,15 @@ def milliseconds(shortest: float, errors: str, amplitude: float, count: int) -> 
         for holds, options in OPTIONS.values():
             lightcurve = chirpcore.simulate(time=visits.time, error=visits.error, **source, **holds)
             started = time.process_time()
-            chirpcore.search(lightcurve, prior, errors=errors, **options)
+            chirpcore.search(lightcurve, prior, errors=errors, precision="full", **{"noise": "drw"} | options)
             costs[-1].append(time.process_time() - started)
     return 1e3 * np.mean(costs[1:], axis=0)
 
 
 def main() -> None:
-    chirpcore.search(chirpcore.simulate(period=9, time_to_merger=99, amplitude=1, error=1e-6))  # compiles for float64
+    chirpcore.search(
+        chirpcore.simulate(period=9, time_to_merger=99, amplitude=1, error=1e-6), noise="drw"
+    )  # compiles for float64
     print(f"| From | `--errors` | Signal | {' | '.join(OPTIONS)} |")
     print("|---" * (3 + len(OPTIONS)) + "|")
     for shortest, errors, count in ((10.0, "given", 40), (10.0, "fit", 40), (1.0, "fit", 10)):

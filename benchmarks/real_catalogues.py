@@ -57,17 +57,18 @@ def stripe_82(folder: Path) -> pd.DataFrame:
     def lightcurve(name: int, **options: object) -> chirpcore.Lightcurve:
         return chirpcore.read(folder / "QSO_S82" / str(name), band="r", **options)
 
-    for name in found.index[:5]:
-        clipped = chirpcore.search(lightcurve(name, clip=5))
+    for name in found.index[:3]:
         print(
             "top",
             name,
             found.loc[name, [*SHOWN, "n_observations"]].astype(float).round(1).tolist(),
-            f"clipped {clipped.ln_bayes_factor:.1f}",
+            found.loc[name, "verdict"],
         )
     for name, period in PUBLISHED.items():
-        result = chirpcore.search(lightcurve(name), false_alarm="simulate")
-        near = chirpcore.search(lightcurve(name), chirpcore.Prior(period=(0.9 * period, 1.1 * period)))
+        result = chirpcore.search(lightcurve(name), precision="full", false_alarm="simulate", trials=199)
+        near = chirpcore.search(
+            lightcurve(name), chirpcore.Prior(period=(0.9 * period, 1.1 * period)), precision="full"
+        )
         values = f"{result.ln_bayes_factor:.1f} | {result.false_alarm_probability:.1g} | {result.period:.0f}"
         print(f"| {name} | {period:.0f} | {result.n_observations} | {values} | {near.ln_bayes_factor:.1f} |")
 
@@ -89,11 +90,11 @@ def stripe_82(folder: Path) -> pd.DataFrame:
 
 
 def five_bands(folder: Path) -> None:
-    """Every third of the quasars."""
-    paths = sorted((folder / "QSO_S82").iterdir())[::3]
-    for amplitudes in ("shared", "scaled", "free"):
-        scores = searched(paths, amplitudes=amplitudes).ln_bayes_factor
-        print(f"| `{amplitudes}` | {len(scores)} | {(scores > 3).sum()} | {(scores > 5).sum()} | {scores.max():.0f} |")
+    """Every sixth of the quasars."""
+    paths = sorted((folder / "QSO_S82").iterdir())[::6]
+    for noise in ("quasar", "drw"):
+        scores = searched(paths, amplitudes="free", noise=noise).ln_bayes_factor
+        print(f"| `{noise}` | {len(scores)} | {(scores > 3).sum()} | {(scores > 5).sum()} | {scores.max():.0f} |")
 
 
 def gaia(folder: Path) -> pd.DataFrame:
@@ -102,6 +103,7 @@ def gaia(folder: Path) -> pd.DataFrame:
     both = searched(path).assign(log_bf_PR=theirs.log_bf_PR, period_published=theirs.period)
     print(both[[*SHOWN, "log_bf_PR", "period_published"]].head(5).round(1).to_string())
     print(both[[*SHOWN, "log_bf_PR"]].describe().round(2).to_string())
+    print(both.verdict.value_counts().to_string())
     print("rank correlation", round(both.ln_bayes_factor.corr(both.log_bf_PR, method="spearman"), 2))
     print("periods within 10%", ((both.period / both.period_published - 1).abs() < 0.1).sum())
     for threshold in (3, 5):

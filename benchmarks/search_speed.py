@@ -1,10 +1,15 @@
-"""One search of a 407-point lightcurve on one core, beside two periodograms over the same periods.
+"""The default search of six-band Rubin mocks on one core, beside two periodograms over the same periods.
 
-python benchmarks/search_speed.py
+python benchmarks/search_speed.py OPSIM_FOLDER
+
+The folder holds sample_{0,1,2}_band_{u,g,r,i,z,y}_dates.dat. A search includes reading Parquet and writing its table.
 """
 
+import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from chirpcore.runtime.process import use_one_thread
 
@@ -12,63 +17,76 @@ use_one_thread()
 
 import nifty_ls  # noqa: E402
 import numpy as np  # noqa: E402
+import pandas as pd  # noqa: E402
 from astropy.timeseries import LombScargle  # noqa: E402
 
 import chirpcore  # noqa: E402
+from chirpcore.simulation.mock import Injection, make_mock  # noqa: E402
+from chirpcore.simulation.survey import Survey  # noqa: E402
 
-LONGEST_PERIOD = 2400.0
-AMPLITUDES = {"noise": 0.0, "faint": 0.1, "loud": 0.5}
+LONGEST_PERIOD, MAGNITUDE = 2400.0, 22.0
 
 
-def methods(shortest: float) -> list[Callable[[chirpcore.Lightcurve], object]]:
+def rubin_mocks(folder: Path, amplitude: float, count: int) -> list[chirpcore.Lightcurve]:
+    lists = [str(folder / f"sample_{index}_band_{{band}}_dates.dat") for index in range(3)]
+    survey, rng, mocks = Survey(band="ugrizy", visit_lists=lists), np.random.default_rng(0), []
+    for index in range(count):
+        period, years = np.exp(rng.uniform(np.log([10, 7]), np.log([200, 1000])))
+        truth = Injection(
+            period=period, time_to_merger=years, amplitude=amplitude, phase=0, sigma=0.3, tau=136, mean=MAGNITUDE
+        )
+        visits = survey.draw_visits(rng)
+        errors = survey.draw_errors(rng, visits, MAGNITUDE)
+        mocks.append(make_mock(truth, visits.time, errors, rng, band=visits.band).lightcurve(str(index)))
+    return mocks
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Path) -> np.ndarray:
+    """For each object. Each method runs through all the mocks, back to back, and the better of two rounds counts."""
     prior, low, high = chirpcore.Prior(period=(shortest, LONGEST_PERIOD)), 1 / LONGEST_PERIOD, 1 / shortest
-    return [
-        lambda lc: chirpcore.search(lc, prior, errors="given"),
-        lambda lc: chirpcore.search(lc, prior, errors="fit"),
-        lambda lc: LombScargle(lc.time, lc.magnitude, lc.error).autopower(
-            minimum_frequency=low, maximum_frequency=high
-        ),
-        lambda lc: nifty_ls.lombscargle(
-            lc.time.copy(),
-            lc.magnitude.copy(),
-            lc.error.copy(),
-            low,
-            high,
-            round(5 * lc.span * (high - low)),
-            nthreads=1,
-            backend="finufft",
-        ),
-    ]
-
-
-def milliseconds(shortest: float, amplitude: float, count: int) -> np.ndarray:
-    """Means. The methods take turns on each lightcurve, so that a busy machine slows them alike."""
-    rng, costs = np.random.default_rng(0), []
-    for seed in range(count + 1):
-        period, years = np.exp(rng.uniform(np.log([shortest, 7]), np.log([200, 1000])))
-        lightcurve = chirpcore.simulate(period=period, time_to_merger=years, amplitude=amplitude, seed=seed)
-        costs.append([])
-        for method in methods(shortest):
-            started = time.process_time()
-            method(lightcurve)
-            costs[-1].append(time.process_time() - started)
-    return 1e3 * np.mean(costs[1:], axis=0)
-
-
-def main() -> None:
-    print(
-        "| From | Signal | `given` (ms) | `fit` (ms) | astropy (ms) | nifty-ls (ms) "
-        "| `given` / astropy | `fit` / `given` | CPU hours for 10⁸ |"
+    frames = (
+        pd.DataFrame({"id": lc.name, "mjd": lc.time, "mag": lc.magnitude, "magerr": lc.error, "band": lc.band})
+        for lc in mocks
     )
-    print("|---" * 9 + "|")
-    for shortest, count in ((10.0, 100), (1.0, 20)):
-        for name, amplitude in AMPLITUDES.items():
-            given, fitted, astropy, nifty = milliseconds(shortest, amplitude, count)
-            times = " | ".join(
-                f"{value:.1f}" for value in (given, fitted, astropy, nifty, given / astropy, fitted / given)
+    pd.concat(frames).to_parquet(folder / "mocks.parquet", index=False)
+
+    def search(**options: str) -> None:
+        chirpcore.search_catalogue(folder / "mocks.parquet", folder / "found.parquet", prior, workers=1, **options)
+
+    def astropy() -> None:
+        for lc in mocks:
+            LombScargle(lc.time, lc.magnitude, lc.error).autopower(minimum_frequency=low, maximum_frequency=high)
+
+    def nifty() -> None:
+        for lc in mocks:
+            columns, size = (
+                (each.copy() for each in (lc.time, lc.magnitude, lc.error)),
+                round(5 * lc.span * (high - low)),
             )
-            print(f"| {shortest:g} d | {name} | {times} | {given * 1e5 / 3600:.0f} |", flush=True)
+            nifty_ls.lombscargle(*columns, low, high, size, nthreads=1, backend="finufft")
+
+    methods = search, lambda: search(noise="drw"), astropy, nifty
+    return 1e3 * np.min([[cpu_seconds(each) for each in methods] for _ in range(2)], axis=0) / len(mocks)
+
+
+def main(opsim: Path) -> None:
+    print(
+        "| From | Signal | Default (ms) | `--noise drw` (ms) | astropy (ms) | nifty-ls (ms)"
+        " | Default / astropy | CPU hours for 10⁸ |"
+    )
+    print("|---" * 8 + "|")
+    for shortest, name, amplitude, count in ((10, "noise", 0.0, 100), (1, "noise", 0.0, 30), (10, "loud", 0.5, 8)):
+        with tempfile.TemporaryDirectory() as folder:
+            costs = milliseconds(rubin_mocks(opsim, amplitude, count), shortest, Path(folder))
+        cells = " | ".join(f"{value:.1f}" for value in (*costs, costs[0] / costs[2]))
+        print(f"| {shortest} d | {name} | {cells} | {costs[0] * 1e5 / 3600:.0f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))
