@@ -158,7 +158,7 @@ def test_differing_lengths_compile_nothing():
 
 def test_twenty_thousand_points():
     result = chirpcore.search(
-        short_mock(time=59000 + np.random.default_rng(0).uniform(0, 3000, 20_000), amplitude=0.05)
+        short_mock(time=59000 + np.random.default_rng(0).uniform(0, 3000, 20_000), amplitude=0.05), noise="drw"
     )
     assert result.is_precise
     assert result.period == pytest.approx(37, abs=0.2)

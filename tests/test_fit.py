@@ -112,7 +112,7 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
     monkeypatch.setattr(
         guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
     )
-    monkeypatch.setattr(guided, "_JUMPS_A_TRANSITION", 1)
+    monkeypatch.setattr(guided, "_JUMPS_A_TERM", 1)
     assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=2500, max_draws=2500), expected, PARAMETERS[:3])
 
 

@@ -92,7 +92,7 @@ def test_a_read_only_home_and_then_a_corrupt_cache(tmp_path):
     path = write_csv(tmp_path / "lc.csv", rows_of(short_mock()))
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "CHIRPCORE_CACHE"))}
     environment |= {"HOME": str(path / "home"), "TMPDIR": str(tmp_path)}
-    arguments = [*CHIRPCORE, "fit", path, "--out", tmp_path / "fit", "--json", "--errors", "given", "--no-report"]
+    arguments = [*CHIRPCORE, "fit", path, "--out", tmp_path / "fit", "--json", "--noise", "drw", "--no-report"]
     cold = run(*arguments, env=environment).stdout
     entries = list(tmp_path.glob("chirpcore-*/*"))
     assert len(entries) >= 3

@@ -133,7 +133,9 @@ def test_a_change_of_colour_is_not_a_signal(tmp_path):
         chirpcore.fit(lightcurve, PRIOR, amplitudes="free", noise="drw", draws=100).warnings
     )
     write_lightcurve(tmp_path / "lc.csv", lightcurve)
-    chirpcore.search_catalogue(tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", workers=1)
+    chirpcore.search_catalogue(
+        tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", noise="drw", workers=1
+    )
     assert "rests on changes of colour" in chirpcore.load_search_table(tmp_path / "found.csv")["warnings"][0]
 
 

@@ -29,7 +29,8 @@ _NOISE_DRAWS, _CHIRP_DRAWS, _STEADY_DRAWS = 192, 96, 48
 _WIDENING = 1.3
 # A dull object stays so with these allowances. docs/performance.md measures the margin that is left.
 _FIXED_NOISE_ALLOWANCE, _REFIT_ALLOWANCE = 0.5, 1.5
-_WORST_ERROR, _UNSEEN_MODES_ERROR = 0.5, 0.3
+_WORST_ERROR = 0.5
+_UNSEEN_MODES_ERROR = 0.5  # what one peak misses of the noise's evidence, measured against the full integral
 _LESS_NOISE = np.append(0.0, np.geomspace(0.05, 3.0, 15))  # in ln σ
 
 
