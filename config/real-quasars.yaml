@@ -5,6 +5,6 @@ validation:
     simulate: false
     sets:
       MACHO: {inputs: [data/macho], replicates: 5, injections: 8}
-      ZTF: {inputs: [data/dense/ztf_agn.parquet], jobs: 6}
-      Stripe82: {inputs: [data/stripe82/QSO_S82], jobs: 4}
+      ZTF: {inputs: [data/dense/ztf_agn.parquet], jobs: 6, skip_models: [dho_clip4]}
+      Stripe82: {inputs: [data/stripe82/QSO_S82], jobs: 4, skip_models: [dho_clip4]}
       CRTS: {inputs: [data/dense/crts_agn.csv.gz], replicates: 3, injections: 2}

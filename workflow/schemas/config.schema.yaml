@@ -415,7 +415,8 @@ properties:
               additionalProperties: false
               required: [inputs]
               properties: {inputs: *real_inputs, band: *real_band, replicates: *real_replicates,
-                injections: *real_injections, jobs: *real_jobs}
+                injections: *real_injections, jobs: *real_jobs,
+                skip_models: {description: Models not to run on this set., type: array, items: {type: string}}}
           models:
             description: The searches to compare, by name. null leaves one out.
             type: object

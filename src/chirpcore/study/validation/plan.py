@@ -43,11 +43,12 @@ def real_searches(config: Config) -> dict[str, Config]:
     shared = dict(config["validation"]["real_quasars"])
     sets, models = shared.pop("sets"), shared.pop("models")
     sets = ({"quasars": {}} if shared["inputs"] else {}) | {name: {"band": []} | each for name, each in sets.items()}
+    skipped = {name: each.pop("skip_models", []) for name, each in sets.items()}
     return {
         f"{name}.{model}": shared | {"clip": None} | sets[name] | models[model]
         for name in sets
         for model in models
-        if models[model]
+        if models[model] and model not in skipped[name]
     }
 
 
