@@ -13,6 +13,7 @@ import chirpcore
 from chirpcore.runtime import cache
 
 FORMAT_1 = ROOT / "tests" / "stored" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 
 def test_a_fit_survives_saving(tmp_path):
@@ -30,8 +31,8 @@ def test_a_fit_survives_saving(tmp_path):
         assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (2, 7, chirpcore.__version__)
 
 
-@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "options"], ids=["plain", "options"])
-def test_format_1_posterior(folder):
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "options", FORMAT_2], ids=["1", "1 with options", "2"])
+def test_stored_posterior(folder):
     result, stored = chirpcore.FitResult.load(folder), json.loads((folder / "summary.json").read_text())
     summary = json.loads(json.dumps(result.summary()))
     for key in ("name", "n_observations", "groups", "dropped", "ln_bayes_factor", "converged", "warnings", "version"):
@@ -68,6 +69,14 @@ def test_format_1_search_table_with_options():
     )
     for name in ("ln_bayes_factor", "damping_ratio", "ln_bayes_factor_drw", "braking_index"):
         assert table[name][0] == getattr(stored.evidence, name)
+
+
+@pytest.mark.parametrize("name", ["search.csv", "search.parquet"])
+def test_format_2_search_table(name):
+    table, stored = chirpcore.load_search_table(FORMAT_2 / name), chirpcore.FitResult.load(FORMAT_2)
+    assert (table["verdict"][0], table["ln_bayes_factor"][0]) == ("Yes", stored.evidence.ln_bayes_factor)
+    assert table["n_down_weighted"][0] == len(stored.evidence.down_weighted_times) >= 1
+    assert "sigma_visit" in stored.samples
 
 
 def test_a_newer_format_is_named(tmp_path):
