@@ -157,9 +157,9 @@ validation:
     time_left_years: [5, 500]
     jobs: 2
   quasar_noise:
-    n_fits: 120
-    n_searches: 1000
-    n_mocks: 750
+    n_fits: 100
+    n_searches: 500
+    n_mocks: 500
   forecast:
     visit_lists: []
     amplitudes: [0.1, 0.2, 0.3, 0.5]
