@@ -42,7 +42,8 @@ def real_searches(config: Config) -> dict[str, Config]:
     """The settings for each real set under each model, keyed by 'set.model'."""
     shared = dict(config["validation"]["real_quasars"])
     sets, models = shared.pop("sets"), shared.pop("models")
-    sets = ({"quasars": {}} if shared["inputs"] else {}) | {name: {"band": []} | each for name, each in sets.items()}
+    unnamed: dict[str, Config] = {"quasars": {}} if shared["inputs"] else {}
+    sets = unnamed | {name: {"band": []} | each for name, each in sets.items()}
     skipped = {name: each.pop("skip_models", []) for name, each in sets.items()}
     return {
         f"{name}.{model}": shared | {"clip": None} | sets[name] | models[model]
