@@ -104,13 +104,13 @@ def real_false_alarms(table: Table, _: float) -> Figure:
     panels = figure.subplots(2, len(sets), sharex=True, sharey="row", squeeze=False)
     for (top, bottom), name in zip(panels.T, sets, strict=True):
         for model, colour in zip(dict.fromkeys(table["model"]), cycle(PALETTE)):
-            rows = rows_where(table, (table["set"] == name) & (table["model"] == model))
+            rows = rows_where(table, (table["set"] == name) & (table["model"] == model))  # none, if it was skipped
             for key, style in (("found", "o-"), ("null", "--"), ("simulated", ":")):
                 counts = np.where(rows[key] > 0, rows[key], np.nan)
                 top.plot(rows["threshold"], counts, style, color=colour, markersize=2.5, linewidth=0.8)
             bottom.plot(rows["threshold"], rows["recovered"], color=colour, label=literal(model))
         top.set(
-            title=f"{literal(name)}: {rows['quasars'][0]:.0f} quasars",
+            title=f"{literal(name)}: {table['quasars'][table['set'] == name].max():.0f} quasars",
             yscale="log",
             ylim=(0.2, 1.5 * table["quasars"].max()),
         )
