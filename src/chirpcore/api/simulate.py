@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from chirpcore.errors import InputError
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.runtime.seeds import check_seed
-from chirpcore.simulation.mock import Injection, make_mock
+from chirpcore.simulation.mock import Injection, Signal, make_mock, with_signal
 from chirpcore.simulation.options import MockOptions, require_every_option_used
 from chirpcore.simulation.rubin import BANDS
 from chirpcore.simulation.survey import Survey, Visits
+
+_NOISE_DEFAULTS = {"sigma": 0.3, "tau": 136.0, "mean": 24.2}
 
 
 def simulate(
@@ -21,12 +23,13 @@ def simulate(
     time_to_merger: float,
     amplitude: float,
     phase: float | None = None,
-    sigma: float = 0.3,
-    tau: float = 136.0,
-    mean: float = 24.2,
+    sigma: float | None = None,
+    tau: float | None = None,
+    mean: float | None = None,
     time: ArrayLike | None = None,
     error: ArrayLike | None = None,
     band: Sequence[str] | None = None,
+    into: Any = None,
     seed: int = 0,
     **options: Any,
 ) -> Lightcurve:
@@ -50,13 +53,22 @@ def simulate(
     mock_options = MockOptions(**options)
     require_every_option_used(mock_options)
     rng = np.random.default_rng(check_seed(seed))
+    noise = {"sigma": sigma, "tau": tau, "mean": mean}
+    if into is not None:
+        unused = noise | {"time": time, "error": error, "band": band, "noise": options.get("noise")}
+        if given := [name for name, value in unused.items() if value is not None]:
+            raise InputError(f"With --into only a signal is added, so leave out {', '.join(given)}.")
+        phase = rng.uniform(-np.pi, np.pi) if phase is None else phase
+        signal = Signal(period=period, time_to_merger=time_to_merger, amplitude=amplitude, phase=phase)
+        return _injected(into, signal, mock_options)
+    values = {name: _NOISE_DEFAULTS[name] if value is None else value for name, value in noise.items()}
     names = list(dict.fromkeys(map(str, "i" if band is None else band)))
     if not set(names) <= set(BANDS) or (band is not None and len(names) < 2):
         raise InputError(f"band takes two or more of {', '.join(BANDS)}, not {', '.join(names) or 'none'}.")
     survey = Survey(band="".join(names))
     visits = survey.draw_visits(rng) if time is None else _given_visits(time, band)
     times = visits.time
-    errors = survey.draw_errors(rng, visits, mean) if error is None else np.asarray(error, dtype=float)
+    errors = survey.draw_errors(rng, visits, values["mean"]) if error is None else np.asarray(error, dtype=float)
     if errors.shape not in ((), times.shape) or not (np.isfinite(errors) & (errors > 0)).all():
         raise InputError("error must be one positive number, or one for each time.")
     random_phase = rng.uniform(-np.pi, np.pi)
@@ -65,9 +77,7 @@ def simulate(
         time_to_merger=time_to_merger,
         amplitude=amplitude,
         phase=random_phase if phase is None else phase,
-        sigma=sigma,
-        tau=tau,
-        mean=mean,
+        **values,
     )
     order = np.argsort(times, kind="stable")
     errors, bands = np.broadcast_to(errors, times.shape)[order], None if visits.band is None else visits.band[order]
@@ -75,6 +85,18 @@ def simulate(
     if lightcurve.dropped:
         raise InputError(f"These values give rows that are not usable magnitudes ({', '.join(lightcurve.dropped)}).")
     return lightcurve
+
+
+def _injected(source: Any, signal: Signal, options: MockOptions) -> Lightcurve:
+    from chirpcore.api.read import as_lightcurve
+
+    data = as_lightcurve(source)
+    if not len(data):
+        raise InputError("The lightcurve has no usable rows to add a signal to.")
+    injected = with_signal(data, signal, options)
+    if len(injected) < len(data):
+        raise InputError(f"An amplitude of {signal.amplitude:g} mag gives rows that are not usable magnitudes.")
+    return injected
 
 
 def _given_visits(time: ArrayLike, band: Sequence[str] | None) -> Visits:

@@ -52,13 +52,13 @@ def add_model_options(parser: ArgumentParser) -> None:
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
-def add_reading_options(parser: ArgumentParser, choose_object: bool) -> None:
+def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: str = "the bands to keep") -> None:
     group = parser.add_argument_group(
         "reading", "Columns go by name, or by number from 1. Most files need none of these."
     )
     if choose_object:
         group.add_argument("--id", help="which object to take from a table of many")
-    group.add_argument("--band", nargs="+", metavar="NAME", help="the bands to keep")
+    group.add_argument("--band", nargs="+", metavar="NAME", help=band_help)
     for column in ("time", "mag", "flux", "error", "band"):
         group.add_argument(f"--{column}-column", metavar="COLUMN")
     group.add_argument("--id-column", metavar="COLUMN", help="'none' makes the whole table one object")

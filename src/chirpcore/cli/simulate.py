@@ -1,9 +1,14 @@
-"""Write a mock lightcurve with the paper's ten-year LSST cadence, or in Rubin's bands."""
+"""Write a mock lightcurve with the paper's ten-year LSST cadence, or in Rubin's bands; or add a signal to real data."""
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
 
-from chirpcore.cli.console import say
+from chirpcore.cli.console import say, warn
+from chirpcore.cli.shared_options import add_reading_options, reading_options_of
+from chirpcore.errors import InputError
 from chirpcore.model.options import NOISE_NAMES
+from chirpcore.reading.options import ReadOptions
 from chirpcore.simulation.options import PLAIN, SHAPES
 
 _NUMBERS = {
@@ -44,9 +49,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--out", required=True, metavar="FILE", help="a CSV file of mjd, mag and magerr")
     group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
-    group.add_argument(
-        "--band", nargs="+", metavar="NAME", help="two or more of u g r i z y, at Rubin's rates and depths"
-    )
     group.add_argument("--shape", choices=SHAPES, help="of the pulse; the amplitude is half its range")
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
     group.add_argument("--slowing", action="store_true", help="the period lengthens")
@@ -60,6 +62,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         group.add_argument(
             f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"{meaning} (default: {default})"
         )
+    parser.add_argument("--into", nargs="+", metavar="FILE", help="add the signal, and no noise, to a real lightcurve")
+    add_reading_options(
+        parser, True, "two or more of u g r i z y, at Rubin's rates and depths; with --into, the bands to keep"
+    )
 
 
 def run(arguments: Namespace) -> None:
@@ -67,7 +73,23 @@ def run(arguments: Namespace) -> None:
     from chirpcore.runtime.files import require_writable_file
     from chirpcore.storage.plain_tables import write_lightcurve
 
-    lightcurve = simulate(**{key: value for key, value in vars(arguments).items() if key not in ("command", "out")})
+    reading = reading_options_of(arguments)
+    values = {
+        key: value for key, value in vars(arguments).items() if key not in ("command", "out", "id", *vars(reading))
+    }
+    if arguments.into:
+        from chirpcore.api.read import read_object
+
+        if Path(arguments.out).resolve() in (Path(path).resolve() for path in arguments.into):
+            raise InputError(f"{arguments.out}: is also an input, and would be overwritten. Choose another output.")
+        values["into"] = read_object(arguments.into, reading, arguments.id)
+    elif arguments.id or replace(reading, band=None) != ReadOptions():
+        raise InputError("The reading options have no effect without --into. Add that, or leave them out.")
+    else:
+        values["band"] = arguments.band
+    lightcurve = simulate(**values)
     require_writable_file(arguments.out)
     write_lightcurve(arguments.out, lightcurve)
     say(f"Wrote {len(lightcurve)} observations over {lightcurve.span:.0f} d to {arguments.out}")
+    warn(f"Left out {count} rows: {reason}." for reason, count in lightcurve.dropped.items())
+    warn(lightcurve.warnings)

@@ -82,6 +82,11 @@ class Lightcurve:
         return np.array(self.groups, dtype=str)[self.group_index]
 
     @property
+    def description(self) -> dict[str, Any]:
+        """The keywords that give other rows this one's name and history."""
+        return {"name": self.name, "dropped": self.dropped, "notes": self.notes, "warnings": self.warnings}
+
+    @property
     def span(self) -> float:
         """Days from the first observation to the last."""
         return float(self.time[-1] - self.time[0])

@@ -20,16 +20,13 @@ from chirpcore.simulation.rubin import colour_mag, variability_gain
 
 
 @dataclass(frozen=True, kw_only=True)
-class Injection:
-    """The truth, in the names and units of a fit's parameters: the chirp is quoted at the median time."""
+class Signal:
+    """In the names and units of a fit's parameters: the chirp is quoted at the median time."""
 
     period: float
     time_to_merger: float
     amplitude: float
     phase: float
-    sigma: float
-    tau: float
-    mean: float
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -53,6 +50,15 @@ class Injection:
         return frequency_derivative(self.frequency, self.rate)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Injection(Signal):
+    """With its noise."""
+
+    sigma: float
+    tau: float
+    mean: float
+
+
 class Mock(NamedTuple):
     time: Array
     magnitude: Array
@@ -74,20 +80,30 @@ def make_mock(
     band: Array | None = None,
 ) -> Mock:
     """`time` is sorted. With one of Rubin's bands for each time, the truth is that of the i band."""
+    mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
+    chirp = gain * signal_at(truth, time, options)
+    noise = gain * noise_draw(NOISE_MODELS[options.noise], vars(options) | vars(truth), time, band, rng)
+    return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
+
+
+def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN) -> Array:
+    """In magnitudes, at sorted times."""
     offset_days = time - np.median(time)
-    if offset_days[-1] * truth.rate >= 1.0:
+    if offset_days[-1] * signal.rate >= 1.0:
         raise InputError(
             f"The binary would merge inside the data. The time to merger counts from the median time, "
             f"so it must exceed {offset_days[-1] / DAYS_PER_YEAR:.3g} yr."
         )
     law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
-    phase = 2.0 * np.pi * truth.frequency * law.warped_time(offset_days, truth.rate)
-    boost = law.frequency_growth(offset_days, truth.rate) ** (1.0 / 3.0) if options.doppler else 1.0
-    mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
-    chirp = gain * boost * truth.amplitude * pulse(phase - truth.phase, options)
+    phase = 2.0 * np.pi * signal.frequency * law.warped_time(offset_days, signal.rate)
+    boost = law.frequency_growth(offset_days, signal.rate) ** (1.0 / 3.0) if options.doppler else 1.0
+    return boost * signal.amplitude * pulse(phase - signal.phase, options)
 
-    noise = gain * noise_draw(NOISE_MODELS[options.noise], vars(options) | vars(truth), time, band, rng)
-    return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
+
+def with_signal(data: Lightcurve, signal: Signal, options: MockOptions = PLAIN) -> Lightcurve:
+    """The same rows, with one signal added to every band, and no noise."""
+    magnitude, about = data.magnitude + signal_at(signal, data.time, options), data.description
+    return Lightcurve(data.time, magnitude, data.error, data.band, **about)
 
 
 def noise_draw(

@@ -52,7 +52,7 @@ def rows_where(table: Table, chosen: Array) -> Table:
 
 def write_lightcurve(path: PathLike, lightcurve: Lightcurve) -> None:
     table = {"mjd": lightcurve.time, "mag": lightcurve.magnitude, "magerr": lightcurve.error}
-    write_table(path, table | ({"band": lightcurve.band} if len(lightcurve.groups) > 1 else {}))
+    write_table(path, table | ({"band": lightcurve.band} if any(lightcurve.groups) else {}))
 
 
 def _typed(cells: list[str]) -> Array:

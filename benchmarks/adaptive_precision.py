@@ -1,0 +1,89 @@
+"""What adaptive precision loses: every set is searched at both precisions, as it is and with chirps added.
+
+python benchmarks/adaptive_precision.py DATA_FOLDER WORK_FOLDER [WORKERS]
+
+It takes about an hour of one core. The tables are kept in WORK_FOLDER, and only those that are missing are made.
+"""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from lightcurves import REAL_SETS, quasars, rubin_mocks, write_catalogue
+
+import chirpcore
+
+ALIASES_DAYS = (365.25, 182.6, 29.53, 12.0, 6.0)
+Source = Callable[[], Iterable[chirpcore.Lightcurve]]
+
+
+def with_chirps(lightcurves: Iterable[chirpcore.Lightcurve]) -> Iterator[chirpcore.Lightcurve]:
+    """Most are near the limit of detection. One in five is at an alias, and one in ten is loud."""
+    rng = np.random.default_rng(1)
+    for seed, data in enumerate(lightcurves):
+        period, years_left = np.exp(rng.uniform(np.log([6.0, 1.5]), np.log([data.span / 1.6, 3000.0])))
+        period = rng.choice(ALIASES_DAYS) * rng.normal(1.0, 0.003) if rng.random() < 0.2 else period
+        scatter = np.std(
+            data.magnitude
+            - (np.bincount(data.group_index, data.magnitude) / np.bincount(data.group_index))[data.group_index]
+        )
+        faintest = 0.15 * scatter * max(1.0, period / 30.0) ** 0.5
+        amplitude = faintest * (rng.uniform(6.0, 20.0) if rng.random() < 0.1 else rng.uniform(1.0, 3.0))
+        years = years_left + (data.time[-1] - data.reference_time) / 365.25
+        yield chirpcore.simulate(period=period, time_to_merger=years, amplitude=amplitude, into=data, seed=seed)
+
+
+def paper_mocks(seeds: range) -> Iterator[chirpcore.Lightcurve]:
+    return (chirpcore.simulate(period=30, time_to_merger=50, amplitude=0, seed=seed) for seed in seeds)
+
+
+def sets(data: Path) -> dict[str, Source]:
+    found: dict[str, Source] = {
+        "Six-band mocks": lambda: rubin_mocks(data / "opsim", 0.0, 350),
+        "Six-band mocks with chirps": lambda: with_chirps(rubin_mocks(data / "opsim", 0.0, 150)),
+    }
+    for name, path in REAL_SETS.items():
+        found[name] = lambda path=path: quasars(data / path)
+        found[f"{name} with chirps"] = lambda path=path: with_chirps(islice(quasars(data / path), 200))
+    return found | {
+        "One-band mocks with chirps": lambda: with_chirps(paper_mocks(range(7500, 9500))),
+        "One-band mocks": lambda: paper_mocks(range(7500)),
+    }
+
+
+def searched(folder: Path, source: Source, precision: str, workers: int) -> dict[str, np.ndarray]:
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (catalogue := folder / "lightcurves.parquet").exists():
+        write_catalogue(catalogue, source())
+    if not (out := folder / f"{precision}.parquet").exists():
+        chirpcore.search_catalogue(catalogue, out, precision=precision, workers=workers)
+    return chirpcore.load_search_table(out)
+
+
+def comparison(adaptive: dict[str, np.ndarray], full: dict[str, np.ndarray]) -> list[str]:
+    ours, theirs = adaptive["ln_bayes_factor"], full["ln_bayes_factor"]
+    is_quick = np.abs(adaptive["ln_evidence_noise_error"] - full["ln_evidence_noise_error"]) > 0.1
+    pulls = (
+        (adaptive[name] - full[name])[is_quick] / np.hypot(adaptive[f"{name}_error"], full[f"{name}_error"])[is_quick]
+        for name in ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
+    )
+    return [
+        *map(str, (len(ours), is_quick.sum(), np.sum(theirs > 2), np.sum((theirs > 2) & (abs(ours - theirs) > 0.5)))),
+        f"{theirs[is_quick].max():.1f}",
+        f"{np.exp(ours[is_quick]).sum() / np.exp(theirs[is_quick]).sum():.2f}",
+        ", ".join(f"{np.sqrt(np.mean(each**2)):.1f}" for each in pulls),
+    ]
+
+
+def main(data: Path, work: Path, workers: int) -> None:
+    print("| Set | Objects | Quick | Full ln B over 2 | Lost | Highest quick one | Sum of B | Misses over errors |")
+    print("|---" * 8 + "|")
+    for name, source in sets(data).items():
+        tables = [searched(work / name, source, precision, workers) for precision in ("adaptive", "full")]
+        print(f"| {name} | {' | '.join(comparison(*tables))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]) if sys.argv[3:] else 1)
