@@ -8,6 +8,7 @@ import chirpcore
 from chirpcore.catalogue.ranking import merge_and_rank
 from chirpcore.plots.fit_plots import data_and_fit
 from chirpcore.plots.style import group_styles
+from chirpcore.storage.search_table import search_rows, write_search_table
 
 CASES = {
     "chirp": ({}, "Yes", "Yes", ""),
@@ -52,7 +53,8 @@ def test_a_fit_says_the_same(name):
 
 
 def test_candidates_go_by_verdict(searched):
-    overview = merge_and_rank([str(searched / "found.csv")], str(searched / "ranked.parquet"), 4, [])
+    write_search_table(searched / "found.parquet", search_rows(searched / "found.csv"))
+    overview = merge_and_rank([str(searched / "found.parquet")], str(searched / "ranked.parquet"), 4)
     best = overview["best"]
     assert [row["verdict"] for row in best] == ["Yes", "Yes", "Yes", "Not established"]
     assert best[3]["ln_bayes_factor"] > best[2]["ln_bayes_factor"]

@@ -8,7 +8,7 @@ from chirpcore.api.read import as_lightcurve
 from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.catalogue.run import run_search
-from chirpcore.catalogue.work import Settings, with_pool_size
+from chirpcore.catalogue.work import Settings
 from chirpcore.errors import InputError
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
@@ -81,7 +81,7 @@ def search_catalogue(
     settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
     paths: Any = [inputs] if is_path(inputs) else inputs
     files = input_files(paths, Path(out))
-    return dict(run_search(files, Path(out), with_pool_size(settings, files), workers or available_cores(), progress))
+    return dict(run_search(files, Path(out), settings, workers or available_cores(), progress))
 
 
 def catalogue_settings(

@@ -1,22 +1,25 @@
-"""Merge search tables and rank them, sorting on disk."""
+"""Merge search tables and rank them. DuckDB sorts, on every core that it is given, and no row passes through Python."""
 
-import json
-import sqlite3
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
-from pathlib import Path
 from typing import Any
 
-from chirpcore.catalogue.shared_rates import with_catalogue_rates
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from chirpcore.catalogue.database import searched_rows
+from chirpcore.catalogue.shared_rates import CatalogueRates
 from chirpcore.judging.verdict import VERDICTS
-from chirpcore.storage.search_table import Row, search_rows, status_kind, with_verdicts, write_search_table
+from chirpcore.storage.search_table import status_kind, with_verdicts, write_parquet
 
 _CURVE_STEP = 1.05  # in rank
+_ROWS_A_BATCH = 100_000
+_REPEATED = ("settings", "source")  # long, and of few values, so they are sorted as numbers
+_ABOVE_ANY_CAP = pa.array(VERDICTS[:3])  # a false-alarm probability leaves the other verdicts as they are
 
 
-def merge_and_rank(tables: Sequence[str], out: str, n_best: int, extra_columns: Sequence[str]) -> dict[str, Any]:
+def merge_and_rank(tables: Sequence[str], out: str, n_best: int, threads: int = 1) -> dict[str, Any]:
     """Write the rows by falling Bayes factor, failures last, and return an overview for the report.
 
     Its best objects go by verdict first, so that a high score on too few cycles does not take a candidate's place.
@@ -28,39 +31,61 @@ def merge_and_rank(tables: Sequence[str], out: str, n_best: int, extra_columns: 
         "best": [],
         "curve": [],
     }
-
-    def every_row() -> Iterator[Row]:
-        return (row for table in tables for row in search_rows(table))
-
-    Path(out).parent.mkdir(parents=True, exist_ok=True)
-    with (
-        tempfile.TemporaryDirectory(prefix=".ranking-", dir=Path(out).parent) as folder,
-        closing(sqlite3.connect(Path(folder, "rows"))) as database,
-    ):
-        database.executescript(
-            "PRAGMA journal_mode = OFF; CREATE TABLE rows (score REAL, id TEXT, source TEXT, row TEXT);"
-            "CREATE INDEX ranking ON rows (score DESC, id, source);"
+    with searched_rows(tables, threads) as database:
+        schema = database.sql("FROM searched LIMIT 0").to_arrow_table().schema
+        rates = _rates(database) if "false_discovery_rate" in schema.names else None
+        for name in _REPEATED:
+            database.execute(f"CREATE TYPE {name}_kinds AS ENUM (SELECT DISTINCT {name} FROM searched ORDER BY 1)")
+        numbered = ", ".join(f"{name}::{name}_kinds AS {name}" for name in _REPEATED)
+        query = (
+            f"FROM (SELECT * REPLACE ({numbered}) FROM searched) ORDER BY ln_bayes_factor DESC NULLS LAST, id, source"
         )
-        rows = with_catalogue_rates(every_row) if "false_alarm" in extra_columns else every_row()
-        entries = ((row["ln_bayes_factor"], row["id"], row["source"], json.dumps(row)) for row in rows)
-        database.executemany("INSERT INTO rows VALUES (?, ?, ?, ?)", entries)
-        ranked = (
-            json.loads(text) for (text,) in database.execute("SELECT row FROM rows ORDER BY score DESC, id, source")
-        )
-        write_search_table(out, _noted(ranked, overview, n_best), extra_columns)
+        batches = (pa.table(each).cast(schema) for each in database.sql(query).to_arrow_reader(_ROWS_A_BATCH))
+        judged = (_with_rates(each, rates) if rates else each for each in batches)
+        write_parquet(out, schema, _noted(judged, overview, n_best))
     overview["best"] = sorted(overview["best"], key=lambda row: VERDICTS.index(row["verdict"]))[:n_best]
     return overview
 
 
-def _noted(ranked: Iterable[Row], overview: dict[str, Any], n_best: int) -> Iterator[Row]:
-    for rank, row in enumerate(ranked, 1):
-        overview["n_objects"] = rank
-        overview["statuses"][status_kind(row["status"])] += 1
-        if row["ln_bayes_factor"] is not None:
-            verdict = row.get("verdict") or with_verdicts(row)["verdict"]  # format 1 has none
-            overview["verdicts"][verdict] += 1
-            if overview["verdicts"][verdict] <= n_best:
-                overview["best"].append(with_verdicts(row))
-            if not overview["curve"] or rank >= _CURVE_STEP * overview["curve"][-1][0]:
-                overview["curve"].append((rank, row["ln_bayes_factor"]))
-        yield row
+def _rates(database: Any) -> CatalogueRates:
+    is_pooled = "null_ln_bayes_factors IS NOT NULL"
+    queries = (
+        f"SELECT ln_bayes_factor AS value FROM searched WHERE {is_pooled}",
+        f"SELECT unnest(string_split(null_ln_bayes_factors, ' '))::DOUBLE AS value FROM searched WHERE {is_pooled}",
+        f"SELECT false_alarm_probability AS value FROM searched WHERE value IS NOT NULL AND NOT {is_pooled}",
+    )
+    return CatalogueRates(*(database.sql(query).fetchnumpy()["value"] for query in queries))
+
+
+def _with_rates(rows: pa.Table, rates: CatalogueRates) -> pa.Table:
+    is_pooled = rows["null_ln_bayes_factors"].is_valid()
+    has_own = pc.and_not(rows["false_alarm_probability"].is_valid(), is_pooled)
+    rows = _with(rows, is_pooled, rates.of_scores(rows["ln_bayes_factor"].filter(is_pooled).to_numpy()))
+    rows = _with(rows, has_own, rates.of_probabilities(rows["false_alarm_probability"].filter(has_own).to_numpy()))
+    may_change = pc.and_(is_pooled, pc.is_in(rows["verdict"], _ABOVE_ANY_CAP))
+    judged = list(map(with_verdicts, rows.filter(may_change).to_pylist()))
+    return _with(rows, may_change, {name: [row[name] for row in judged] for name in ("verdict", "chirp_verdict")})
+
+
+def _with(rows: pa.Table, chosen: Any, values: dict[str, Any]) -> pa.Table:
+    """With new values in the chosen rows."""
+    mask = chosen.combine_chunks()
+    for name, new in values.items():
+        new = pa.array(np.broadcast_to(new, mask.true_count).tolist(), rows[name].type)
+        rows = rows.set_column(rows.schema.get_field_index(name), name, pc.replace_with_mask(rows[name], mask, new))
+    return rows
+
+
+def _noted(batches: Iterable[pa.Table], overview: dict[str, Any], n_best: int) -> Iterator[pa.Table]:
+    for rows in batches:
+        for each in rows["status"].value_counts().to_pylist():
+            overview["statuses"][status_kind(each["values"])] += each["counts"]
+        for verdict, count in overview["verdicts"].items():
+            places = pc.indices_nonzero(pc.equal(rows["verdict"], verdict))
+            overview["best"] += rows.take(places[: max(0, n_best - count)]).to_pylist()
+            overview["verdicts"][verdict] += len(places)
+        scores, before, curve = rows["ln_bayes_factor"].drop_null(), overview["n_objects"], overview["curve"]
+        while (rank := int(_CURVE_STEP * curve[-1][0]) + 1 if curve else 1) <= before + len(scores) and len(scores):
+            curve.append((rank, scores[rank - before - 1].as_py()))
+        overview["n_objects"] += len(rows)
+        yield rows

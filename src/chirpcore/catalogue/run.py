@@ -2,19 +2,22 @@
 
 import json
 import os
+import pickle
 import shutil
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain, groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from tqdm import tqdm
 
 from chirpcore.catalogue.joining import files_of, joined_objects, joined_source, same_tables
 from chirpcore.catalogue.journal import Journal, open_journal
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
-from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row
+from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row, with_replicates_for
 from chirpcore.catalogue.workers import run_unordered
 from chirpcore.errors import InputError
 from chirpcore.reading.objects import stored_items
@@ -41,8 +44,10 @@ def run_search(
         scratch.mkdir()
         try:
             with tqdm(desc="searching", unit=" objects", disable=not progress, mininterval=0.5) as bar:
+                found, count = _counted_ahead(_found(files, prepared, settings, scratch, bar), settings, scratch)
+                settings = with_replicates_for(settings, count)
                 feeder = _Feeder(journal, settings, scratch, bar)
-                for tasks in (feeder.tasks(files, prepared), feeder.joined_tasks()):
+                for tasks in (feeder.tasks(found), feeder.joined_tasks()):
                     _collect(run_unordered(partial(run_tasks, settings=settings), tasks, workers), journal, bar)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
@@ -51,29 +56,57 @@ def run_search(
     return statuses
 
 
+class _Unreadable(NamedTuple):
+    source: str
+    cause: str
+
+
+def _found(
+    files: Sequence[str], prepared: Path | None, settings: Settings, scratch: Path, bar: tqdm
+) -> Iterator[Task | _Unreadable]:
+    sizes = [os.path.getsize(source) if os.path.isfile(source) else 0 for source in files]
+    has_many = len(files) >= _MANY_FILES
+    if has_many and max(sizes) < _SMALL_FILE_BYTES:
+        bar.total = len(files)
+    for source, size in zip(files, sizes, strict=True):
+        if has_many and size < _SMALL_FILE_BYTES:
+            yield Task(source)
+            continue
+        try:
+            yield from (Task(source, raw) for raw in objects_in(source, settings.options, scratch=scratch))
+        except InputError as error:
+            yield _Unreadable(source, str(error))
+    if prepared:
+        yield from stored_items(prepared)
+
+
+def _counted_ahead(
+    found: Iterator[Task | _Unreadable], settings: Settings, scratch: Path
+) -> tuple[Iterator[Task | _Unreadable], int]:
+    """The same, and their number as far as null templates need it. Those counted wait on disk. A whole file is one."""
+    count, waiting = 0, scratch / "counted"
+    with waiting.open("wb") as stream:
+        while count < settings.objects_to_count and (each := next(found, None)):
+            pickle.dump(each, stream)
+            count += isinstance(each, Task)
+    return chain(stored_items(waiting), found), count
+
+
 class _Feeder:
     def __init__(self, journal: Journal, settings: Settings, scratch: Path, bar: tqdm) -> None:
         self._journal, self._settings, self._scratch, self._bar = journal, settings, scratch, bar
         self._n_resumed = 0
 
-    def tasks(self, files: Sequence[str], prepared: Path | None) -> Iterator[Task]:
-        sizes = [os.path.getsize(source) if os.path.isfile(source) else 0 for source in files]
-        has_many = len(files) >= _MANY_FILES
-        if has_many and max(sizes) < _SMALL_FILE_BYTES:
-            self._bar.total = len(files)
-        for source, size in zip(files, sizes, strict=True):
-            is_whole = has_many and size < _SMALL_FILE_BYTES
+    def tasks(self, found: Iterable[Task | _Unreadable]) -> Iterator[Task]:
+        for (source, is_whole), group in groupby(found, lambda each: (each.source, each == Task(each.source))):
             self._admit(source, is_whole)
-            if not is_whole:
-                yield from self._unfinished(self._objects(source))
-            elif self._journal.has(source):
-                self._skip()
-            else:
-                yield Task(source)
-        if prepared:
-            for task in stored_items(prepared):
-                self._admit(task.source, False)
-                yield from self._unfinished([task])
+            for each in group:
+                if isinstance(each, _Unreadable):
+                    self._journal.add([status_row(source, stem(source), each.cause, self._settings)])
+                elif is_whole and self._journal.has(source):
+                    self._skip()
+                else:
+                    yield from self._unfinished([each])
 
     def joined_tasks(self) -> Iterator[Task]:
         """Once each file has been searched: the objects that turned out to lie in several."""
@@ -95,13 +128,6 @@ class _Feeder:
         statuses = (os.stat(path) for path in files_of(source) if os.path.exists(path))
         stamp = [[(each.st_size, each.st_mtime_ns) for each in statuses], is_whole, self._settings.provenance]
         self._journal.admit(source, json.dumps(stamp))
-
-    def _objects(self, source: str) -> Iterator[Task]:
-        try:
-            for raw in objects_in(source, self._settings.options, scratch=self._scratch):
-                yield Task(source, raw)
-        except InputError as error:
-            self._journal.add([status_row(source, stem(source), str(error), self._settings)])
 
     def _unfinished(self, tasks: Iterable[Task]) -> Iterator[Task]:
         for task in tasks:

@@ -2,8 +2,6 @@
 
 import json
 import math
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -44,6 +42,12 @@ class Settings:
         }
         return [name for name, is_wanted in wanted.items() if is_wanted]
 
+    @property
+    def objects_to_count(self) -> int:
+        """How many must be seen before each one's null replicates are known."""
+        is_open = self.false_alarm and self.false_alarm.method == "null" and not self.null_replicates
+        return max(2, self.false_alarm.trials) if self.false_alarm and is_open else 0
+
     @cached_property
     def provenance(self) -> Row:
         stated = asdict(self.prior) | asdict(self.model) | {"test_chirp": self.test_chirp} | asdict(self.options)
@@ -56,22 +60,9 @@ class Settings:
         return {"settings": json.dumps(settings), "seed": self.seed, "version": __version__, "format": FORMAT}
 
 
-def with_pool_size(settings: Settings, files: Sequence[str]) -> Settings:
-    """Count the objects, as far as null templates need."""
-    if not settings.false_alarm or settings.false_alarm.method != "null":
-        return settings
-    count, trials = 0, settings.false_alarm.trials
-    for source in files:
-        with suppress(InputError):
-            count += sum(1 for _ in islice(objects_in(source, settings.options), max(2, trials) - count))
-        if count >= max(2, trials):
-            break
-    return with_replicates_for(settings, count)
-
-
 def with_replicates_for(settings: Settings, n_objects: int) -> Settings:
     """Give each object enough null replicates to fill the pool. A lone object runs its own trials instead."""
-    if not settings.false_alarm or settings.false_alarm.method != "null" or n_objects < 2:
+    if not settings.false_alarm or not settings.objects_to_count or n_objects < 2:
         return settings
     return replace(settings, null_replicates=math.ceil(settings.false_alarm.trials / n_objects))
 

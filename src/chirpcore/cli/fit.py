@@ -33,9 +33,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     group.add_argument("--chains", type=int, default=4, metavar="N", help="default: 4")
     group.add_argument("--warmup", type=int, metavar="N", help="default: 30 for guided, 1000 for comb")
-    group.add_argument("--draws", type=int, metavar="N", help="default: 2500 for guided, 1000 for comb")
+    group.add_argument("--draws", type=int, metavar="N", help="default: 625 for guided, 1000 for comb")
     group.add_argument(
-        "--max-draws", type=int, metavar="N", help="the cap for a fit that has not converged (default: 8 or 4 × draws)"
+        "--max-draws", type=int, metavar="N", help="the cap for a fit that has not converged (default: 20000 or 4000)"
     )
     add_reading_options(parser, choose_object=True)
 

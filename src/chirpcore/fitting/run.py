@@ -13,7 +13,8 @@ from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
 
 SamplerName = Literal["guided", "comb"]
-_DEFAULTS = {"guided": (30, 2500, 8), "comb": (1000, 1000, 4)}  # warm-up, draws, and the cap as a multiple of draws
+_DEFAULTS = {"guided": (30, 625, 8), "comb": (1000, 1000, 4)}  # warm-up, draws, and the cap as a multiple of draws
+_USUAL_CAP = {"guided": 20_000, "comb": 4000}  # if the draws are not given either
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class Schedule:
             raise InputError(f"sampler must be 'guided' or 'comb', not {sampler!r}.")
         default_warmup, default_draws, growth = _DEFAULTS[sampler]
         warmup = default_warmup if warmup is None else warmup
-        draws = min(default_draws, max_draws or default_draws) if draws is None else draws
+        if draws is None:
+            max_draws = _USUAL_CAP[sampler] if max_draws is None else max_draws
+            draws = min(default_draws, max_draws)
         max_draws = growth * draws if max_draws is None else max_draws
         if chains < 2 or warmup < 1 or not 10 <= draws <= max_draws:
             raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
 from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR
@@ -29,16 +30,16 @@ def scientific_warnings(evidence: Evidence) -> list[str]:
     model, sample, best = evidence.model, evidence.chirp, evidence.best
     weights = normalised(sample.ln_weights)
     points, weights = sample.points[:, weights > 0], weights[weights > 0]
-    process = NoiseProcess(model, best.point[NUISANCE])
     warnings = [
         *_few_cycles(model.lightcurve.span / evidence.best_period),
         *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
         *_prior_edges(model, points, weights),
-        *_residuals(model, process.innovations(best.unexplained)),
+        *_residuals(model, best.innovations),
         *_unscaled_filters(model),
     ]
     if model.prior.period and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        warnings += narrow_support_warnings(evidence, best.signal * process.weighted_residual())
+        support = fitted_signal(model, best) * NoiseProcess(model, best.point[NUISANCE]).weighted_residual()
+        warnings += narrow_support_warnings(evidence, support)
         warnings += colour_warnings(evidence)
     return [*warnings, *model.lightcurve.warnings]
 

@@ -4,42 +4,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase, frequency_growth
+from chirpcore.model.model import Model
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
 
 class BestFit(NamedTuple):
-    """One point, with its mean offsets and amplitudes. The last two are for each row, in units of the model's scale."""
+    """One point, with its mean offsets and amplitudes."""
 
     point: Array
     linear: Array
-    signal: Array
-    unexplained: Array
+    innovations: Array  # each row less its prediction from the earlier ones, standardised
 
 
 def best_fit(likelihood: Likelihood, point: Array) -> BestFit:
-    model, linear = likelihood.model, linear_posterior(likelihood, point[:, None])[:, 0]
-    rate, group = model.chirp_prior.rate(point[RATE_UNIT]), model.lightcurve.group_index
-    phase = chirp_phase(model.clock_days, np.exp(point[LN_FREQUENCY]), rate)
-    pulse = model.shape.columns(phase, frequency_growth(model.clock_days, rate)) @ linear[model.n_groups :]
-    signal = pulse * model.signal_gains(point[NUISANCE])[group]
-    return BestFit(
-        point, linear, signal / model.scale, (model.lightcurve.magnitude - linear[group] - signal) / model.scale
-    )
+    factors = factors_at(likelihood, point[:, None], misses=True)
+    linear = _linear_values(likelihood.model, factors, point[:, None], None)
+    return BestFit(point, linear[:, 0], factors.misses[0, :, 0].astype(float))
+
+
+def fitted_signal(model: Model, fit: BestFit) -> Array:
+    """For each row, in units of the model's scale."""
+    rate = model.chirp_prior.rate(fit.point[RATE_UNIT])
+    phase = chirp_phase(model.clock_days, np.exp(fit.point[LN_FREQUENCY]), rate)
+    pulse = model.shape.columns(phase, frequency_growth(model.clock_days, rate)) @ fit.linear[model.n_groups :]
+    return pulse * model.signal_gains(fit.point[NUISANCE])[model.lightcurve.group_index] / model.scale
+
+
+def factors_at(likelihood: Likelihood, points: Array, misses: bool = False) -> Factors:
+    model = likelihood.model
+    rate = model.chirp_prior.rate(points[RATE_UNIT])
+    return likelihood.factors(np.exp(points[LN_FREQUENCY]), rate, points[NUISANCE], model.shape.count, misses)
 
 
 def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Generator | None = None) -> Array:
     """One draw for each point, or without `rng` the mean: rows of offsets, then the main group's amplitudes, in mag."""
-    starts = range(0, points.shape[1], likelihood.batch_size)
-    return np.hstack([_of_batch(likelihood, points[:, at : at + likelihood.batch_size], rng) for at in starts])
+    batches = (points[:, at : at + likelihood.batch_size] for at in range(0, points.shape[1], likelihood.batch_size))
+    return np.hstack([_linear_values(likelihood.model, factors_at(likelihood, each), each, rng) for each in batches])
 
 
-def _of_batch(likelihood: Likelihood, points: Array, rng: np.random.Generator | None) -> Array:
-    model = likelihood.model
-    rate = model.chirp_prior.rate(points[RATE_UNIT])
-    factors = likelihood.factors(np.exp(points[LN_FREQUENCY]), rate, points[NUISANCE], model.shape.count)
+def _linear_values(model: Model, factors: Factors, points: Array, rng: np.random.Generator | None) -> Array:
     whitened = factors.cholesky[-1, :-1].astype(float)
     if rng is not None:
         whitened = whitened + rng.standard_normal(whitened.shape)

@@ -4,13 +4,14 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from astropy import constants, units
 
 from chirpcore.model.arrays import Numeric
 
-_SOLAR_MASS_DAYS = float((constants.GM_sun / constants.c**3).to_value(units.day))
-_MEGAPARSEC_DAYS = float((units.Mpc / constants.c).to_value(units.day))
+# IAU 2015 values. astropy has them, and a test compares, but it takes a fifth of a second to import.
 SECONDS_PER_DAY = 86400.0
+_LIGHT_METRES_A_DAY = 299_792_458.0 * SECONDS_PER_DAY
+SOLAR_MASS_DAYS = 1.3271244e20 * SECONDS_PER_DAY**2 / _LIGHT_METRES_A_DAY**3
+_MEGAPARSEC_DAYS = 3.085677581491367e22 / _LIGHT_METRES_A_DAY
 
 
 @cache
@@ -25,13 +26,13 @@ def chirp_mass_of(total_mass: Numeric, mass_ratio: float) -> Numeric:
 
 
 def orbital_frequency(redshifted_chirp_mass: Numeric, days_to_merger: Numeric) -> Numeric:
-    mass_days = redshifted_chirp_mass * _SOLAR_MASS_DAYS
+    mass_days = redshifted_chirp_mass * SOLAR_MASS_DAYS
     return (5.0 / days_to_merger) ** 0.375 * mass_days**-0.625 / (16.0 * np.pi)
 
 
 def redshifted_chirp_mass(frequency: Numeric, days_to_merger: Numeric) -> Numeric:
     """In solar masses."""
-    return (5.0 / days_to_merger) ** 0.6 * (16.0 * np.pi * frequency) ** -1.6 / _SOLAR_MASS_DAYS
+    return (5.0 / days_to_merger) ** 0.6 * (16.0 * np.pi * frequency) ** -1.6 / SOLAR_MASS_DAYS
 
 
 def wave_frequency_hz(frequency: Numeric) -> Numeric:
@@ -41,5 +42,5 @@ def wave_frequency_hz(frequency: Numeric) -> Numeric:
 
 def strain_amplitude(frequency: Numeric, redshifted_mass: Numeric, redshift: float) -> Numeric:
     """h₀ = 2 (G M_z)^(5/3) (π f_gw)^(2/3) / (c⁴ d_L), the convention of pulsar timing arrays."""
-    distance_days = flat_cosmology().luminosity_distance(redshift).to_value(units.Mpc) * _MEGAPARSEC_DAYS
-    return 2.0 * (redshifted_mass * _SOLAR_MASS_DAYS) ** (5 / 3) * (2.0 * np.pi * frequency) ** (2 / 3) / distance_days
+    distance_days = flat_cosmology().luminosity_distance(redshift).to_value("Mpc") * _MEGAPARSEC_DAYS
+    return 2.0 * (redshifted_mass * SOLAR_MASS_DAYS) ** (5 / 3) * (2.0 * np.pi * frequency) ** (2 / 3) / distance_days

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,7 @@ class Lightcurve:
         """Days from the first observation to the last."""
         return float(self.time[-1] - self.time[0])
 
-    @property
+    @cached_property
     def reference_time(self) -> float:
         """The median time, at which frequency and phase are quoted."""
         return float(np.median(self.time))

@@ -61,6 +61,7 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
             panel.set_title(f"$z$-score = {draws.mean() / draws.std(ddof=1):.1f}")
         truth_line = panel.axvline(marks[index], color=RED)
         for column in range(index):
+            axes[column, index].set_visible(False)  # empty, but slow to draw
             axes[index, column].plot(marks[column], marks[index], "^", color=RED, markersize=4)
     keys = {"posterior mean": mean_line} | ({"truth": truth_line} if truths else {})
     figure.legend(keys.values(), keys, loc="upper right", fontsize="medium", title="Contours: 10, 30, 50, 70, 90%")

@@ -1,5 +1,7 @@
 """The figures of one fit."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
@@ -8,13 +10,13 @@ from matplotlib.figure import Figure
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.plots.style import PAGE_INCHES, PALETTE, RED, group_styles, literal, new_figure, shared_legend
+from chirpcore.plots.style import PALETTE, RED, framed_figure, group_styles, literal, plain_log_axis, shared_legend
 from chirpcore.searching.templates.evidence_map import evidence_map
 
 _CURVES = 200
 _CYCLES_LEGIBLE = 25
 _FOLD_BINS = 12
-_OFFSET_LABEL = "magnitude $-$ offset"
+_OFFSET_LABEL = "magnitude − offset"
 
 
 def data_and_fit(fit: Predictive) -> Figure:
@@ -24,7 +26,8 @@ def data_and_fit(fit: Predictive) -> Figure:
     if fit.model.lightcurve.span > _CYCLES_LEGIBLE * period:
         start = time[np.argmax(np.searchsorted(time, time + 8.0 * period) - np.arange(len(time)))]
         windows.append((start, start + 8.0 * period))
-    figure = new_figure(PAGE_INCHES, 0.9 + 2.1 * len(windows))
+    figure = framed_figure(0.9 + 2.1 * len(windows), math.ceil((fit.model.n_groups + 4) / 4))
+    figure.subplots_adjust(hspace=0.3)
     for index, (start, stop) in enumerate(windows):
         panel = figure.add_subplot(len(windows), 1, index + 1)
         grid = np.linspace(start, stop, 1200)
@@ -50,7 +53,7 @@ def data_and_fit(fit: Predictive) -> Figure:
         )
         panel.ticklabel_format(axis="x", useOffset=False)
         panel.invert_yaxis()
-    shared_legend(figure, loc="outside upper center", ncols=4)
+    shared_legend(figure, loc="upper center", ncols=4)
     return figure
 
 
@@ -58,7 +61,7 @@ def folded(fit: Predictive) -> Figure:
     """The noise is left in: taking out a fitted noise curve would make any period look convincing."""
     lightcurve, draw = fit.model.lightcurve, fit.best
     cycle, values = fit.cycle(lightcurve.time, draw), fit.centred(draw)
-    figure = new_figure(PAGE_INCHES, 2.9)
+    figure = framed_figure(2.9, math.ceil((fit.model.n_groups + 3) / 5))
     panel = figure.add_subplot()
     _draw_groups(panel, fit, cycle, values, fit.errors(draw))
     grid = np.linspace(0.0, 1.0, 200)
@@ -75,17 +78,18 @@ def folded(fit: Predictive) -> Figure:
     panel.plot(*np.transpose(centres), "s", color="black", markersize=4, zorder=5, label="median in bins")
     panel.set(xlabel="phase of the chirp (cycles from the brightest point)", ylabel=_OFFSET_LABEL, xlim=(0, 1))
     panel.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=5)
+    figure.legend(loc="upper center", ncols=5)
     return figure
 
 
 def period_and_rate(fit: Predictive) -> Figure:
     some = _some_draws(fit)
     image = evidence_map(fit.model, fit.noise_points[:, fit.best], fit.samples["frequency"][some], fit.rate[some])
-    figure = new_figure(PAGE_INCHES, 4.0)
-    top, panel = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.6))
+    figure = framed_figure(4.0, right_inches=0.9)
+    top, panel = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.6), gridspec_kw={"hspace": 0.06})
     periods = fit.samples["period"]
-    top.hist(periods, image.period_edges[::-1], weights=np.full(len(periods), 1.0 / len(periods)), color=PALETTE[0])
+    counts, edges = np.histogram(periods, image.period_edges[::-1])
+    top.stairs(counts / len(periods), edges, fill=True, color=PALETTE[0])
     top.set(ylabel="posterior")
     peak = max(float(image.ln_bayes_factor.max()), 3.0)
     mesh = panel.pcolormesh(
@@ -104,38 +108,44 @@ def period_and_rate(fit: Predictive) -> Figure:
         markerfacecolor="none",
         color=PALETTE[0],
     )
-    panel.set(xscale="log", yscale="log", xlabel="period (d)", ylabel="chirp rate, 1 / time to merger (yr$^{-1}$)")
-    figure.colorbar(mesh, ax=panel, label="ln likelihood ratio to noise")
+    panel.set(xlabel="period (d)", ylabel="chirp rate, 1 / time to merger (1/yr)")
+    plain_log_axis(panel.xaxis)
+    plain_log_axis(panel.yaxis)
+    figure.colorbar(mesh, cax=panel.inset_axes((1.02, 0.0, 0.025, 1.0)), label="ln likelihood ratio to noise")
     return figure
 
 
 def residuals(fit: Predictive) -> Figure:
     innovations = fit.innovations(fit.best)
-    figure = new_figure(PAGE_INCHES, 2.4)
-    panel, side = figure.subplots(1, 2, sharey=True, width_ratios=(4, 1))
+    figure = framed_figure(2.4)
+    panel, side = figure.subplots(1, 2, sharey=True, width_ratios=(4, 1), gridspec_kw={"wspace": 0.04})
     _draw_groups(panel, fit, fit.model.lightcurve.time, innovations, None)
     panel.axhline(0.0, color="black", linewidth=0.6)
     panel.set(xlabel="MJD", ylabel="standardised residual")
     grid = np.linspace(-4.0, 4.0, 100)
-    side.hist(innovations, 40, density=True, orientation="horizontal", color="0.75")
+    side.hist(innovations, 40, density=True, orientation="horizontal", histtype="stepfilled", color="0.75")
     side.plot(np.exp(-0.5 * grid**2) / np.sqrt(2.0 * np.pi), grid, color=RED)
     side.set(xlabel="density")
     return figure
 
 
 def traces(samples: dict[str, Array]) -> Figure:
-    figure = new_figure(PAGE_INCHES, 3.2)
+    figure = framed_figure(3.2)
+    figure.subplots_adjust(wspace=0.25, hspace=0.2)
     labels = {
         "period": "period (d)",
-        "frequency_derivative": r"$\dot f$ (d$^{-2}$)",
+        "frequency_derivative": "df/dt (1/d²)",
         "amplitude": "amplitude (mag)",
-        "tau": r"$\tau$ (d)",
+        "tau": "τ (d)",
     }
     for panel, (name, label) in zip(figure.subplots(2, 2, sharex=True).ravel(), labels.items(), strict=True):
         draws = np.arange(samples[name].shape[1])[:: max(1, samples[name].shape[1] // 400)]
         for index, chain in enumerate(samples[name]):
             panel.plot(draws, chain[draws], ".", markersize=1.5, color=PALETTE[index % len(PALETTE)])
-        panel.set(ylabel=label, yscale="log" if samples[name].max() > 30.0 * samples[name].min() else "linear")
+        panel.set(ylabel=label)
+        panel.locator_params(nbins=4)
+        if samples[name].max() > 30.0 * samples[name].min():
+            plain_log_axis(panel.yaxis)
     figure.supxlabel("draw", fontsize="medium")
     return figure
 
@@ -148,7 +158,7 @@ def forecast(fit: Predictive, maxima: list[dict[str, float]]) -> Figure:
         else last + DAYS_PER_YEAR
     )
     grid = np.linspace(last, stop, 500)
-    figure = new_figure(PAGE_INCHES, 2.3)
+    figure = framed_figure(2.3, 1)
     panel = figure.add_subplot()
     band = _band(fit, grid)
     panel.fill_between(grid, *band, color=RED, alpha=0.25, linewidth=0, label="periodic part, 90%")
@@ -159,7 +169,7 @@ def forecast(fit: Predictive, maxima: list[dict[str, float]]) -> Figure:
     panel.set(xlabel="MJD", ylabel=_OFFSET_LABEL, xlim=(last, stop))
     panel.ticklabel_format(axis="x", useOffset=False)
     panel.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=2)
+    figure.legend(loc="upper center", ncols=2)
     return figure
 
 

@@ -29,7 +29,7 @@ _AMPLITUDES = {
 def write_report(result: FitResult, folder: PathLike) -> None:
     """Write `corner.png`, `fit.png` and the self-contained `report.html`."""
     summary, fit, times = result.summary(), result._predictive, result.lightcurve.time
-    with styled(), warnings.catch_warnings():
+    with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script
         figures = {
             "fit": fit_plots.data_and_fit(fit),

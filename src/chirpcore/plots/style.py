@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from chirpcore.model.bands import filter_of, in_order_of_wavelength
 from chirpcore.runtime.files import PathLike, write_atomically
@@ -35,14 +37,14 @@ _FILTER_COLOURS = {
 }
 
 
-def styled(font_size: float = 9.0) -> AbstractContextManager[None]:
+def styled(font_size: float = 9.0, typeset_ticks: bool = True) -> AbstractContextManager[None]:
     settings: Any = {
         "font.family": "STIXGeneral",
         "mathtext.fontset": "stix",
         "font.size": font_size,
         "axes.titlesize": "medium",
         "axes.linewidth": 0.6,
-        "axes.formatter.use_mathtext": True,
+        "axes.formatter.use_mathtext": typeset_ticks,
         "legend.fontsize": "small",
         "legend.frameon": False,
         "lines.linewidth": 1.0,
@@ -70,6 +72,26 @@ def new_figure(width_inches: float, height_inches: float) -> Figure:
     return Figure(figsize=(width_inches, height_inches), layout="constrained")
 
 
+def framed_figure(height_inches: float, legend_rows: int = 0, right_inches: float = 0.15) -> Figure:
+    """A page wide, with fixed margins: a layout engine draws everything twice, and a report is waited for."""
+    figure = Figure(figsize=(PAGE_INCHES, height_inches))
+    top_inches = 0.2 + 0.17 * legend_rows
+    figure.subplots_adjust(
+        0.7 / PAGE_INCHES, 0.45 / height_inches, 1.0 - right_inches / PAGE_INCHES, 1.0 - top_inches / height_inches
+    )
+    return figure
+
+
+def plain_log_axis(axis: Axis) -> None:
+    """With a few plain numbers. The usual minor ticks and powers of ten take longer to draw than the data."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+    low, high = sorted(axis.get_view_interval())
+    steps = (1.0,) if high > 300.0 * low else (1.0, 2.0, 5.0) if high > 5.0 * low else ()
+    axis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
+
+
 def shared_legend(figure: Figure, **placement: Any) -> None:
     """One entry for each label in any panel."""
     keys = {label: key for panel in figure.axes for key, label in zip(*panel.get_legend_handles_labels(), strict=True)}
@@ -86,7 +108,8 @@ def figure_bytes(figure: Figure, kind: str, dpi: int) -> bytes:
     maker = f"chirpcore {__version__}"
     metadata = {"Creator": maker, "CreationDate": None} if kind == "pdf" else {"Software": maker}
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
+    quickly: Any = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    figure.savefig(content, format=kind, dpi=dpi, metadata=metadata, **quickly)
     return content.getvalue()
 
 

@@ -23,7 +23,6 @@ class Stream(IntEnum):
     RIVAL_LAWS = 6
     QUICK_NOISE = 7
     QUICK_CHIRP = 8
-    QUICK_STEADY = 9
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

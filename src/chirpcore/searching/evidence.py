@@ -16,7 +16,7 @@ from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
 from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
-from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
+from chirpcore.searching.quick_integrals import Glance, QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import SearchResult
 from chirpcore.searching.templates.scan import Scanner
 
@@ -33,21 +33,21 @@ class Evidence:
         self.model = self._full.model  # with its outliers judged
         self._quick = QuickIntegrals(self._full) if precision == "adaptive" and suits_a_quick_look(model) else None
 
-    @cached_property
-    def _integrals(self) -> FullIntegrals | QuickIntegrals:
-        return self._quick if self._quick and self._quick.dull_chirp is not None else self._full
+    @property
+    def _glance(self) -> Glance | None:
+        return self._quick.glance if self._quick else None
 
     @property
     def chirp(self) -> Sample:
-        return self._integrals.chirp
-
-    @property
-    def steady(self) -> Sample:
-        return self._integrals.steady
+        return (self._glance or self._full).chirp
 
     @property
     def noise_sample(self) -> Sample:
-        return self._integrals.noise
+        return (self._glance or self._full).noise
+
+    @property
+    def scanner(self) -> Scanner:
+        return (self._glance or self._full).scanner
 
     @property
     def proposal(self) -> Proposal:
@@ -59,7 +59,7 @@ class Evidence:
 
     @cached_property
     def best(self) -> BestFit:
-        return best_fit(self._integrals.likelihood, best_point(self.chirp, self.model.lightcurve.span))
+        return best_fit(self.scanner.likelihood, best_point(self.chirp, self.model.lightcurve.span))
 
     @property
     def best_period(self) -> float:
@@ -72,26 +72,34 @@ class Evidence:
 
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
         """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
-        dull = self._quick.dull_rival(rival, rng) if self._quick else None
-        integrals = self._quick if self._quick and dull else self._full
-        sample, scanner = dull or self._full.rival(rival, rng, coarseness)
-        return sample.ln_evidence - integrals.noise.ln_evidence + self._handicap(integrals.scanner, scanner)
+        if self._quick and (dull := self._quick.dull_rival(rival, rng)):
+            score, scanners = dull.chirp.ln_evidence - dull.noise.ln_evidence, (self._quick.scanner, dull.scanner)
+        else:
+            sample, scanner = self._full.rival(rival, rng, coarseness)
+            score, scanners = sample.ln_evidence - self._full.noise.ln_evidence, (self._full.scanner, scanner)
+        return score + self._handicap(*scanners)
 
     def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
         """For our templates on other data, with the penalty made equal in the same way."""
-        return trial.ln_bayes_factor + self._handicap(self._integrals.scanner, trial._integrals.scanner)
+        return trial.ln_bayes_factor + self._handicap(self.scanner, trial.scanner)
 
     def result(self) -> SearchResult:
-        model, chirp, steady, noise = self.model, self.chirp, self.steady, self.noise_sample
-        factor, noise_error = self._integrals.error_factor, self._integrals.noise_error
+        model, full, quick = self.model, self._full, self._quick
+        if quick and (glance := quick.glance):
+            noise_error, error = quick.noise_error(glance), quick.ln_bayes_factor_error(glance)
+            against_steady, steady_error = quick.against_steady(glance)
+        else:
+            against_steady = full.chirp.ln_evidence - full.steady.ln_evidence
+            steady_error = full.error_factor * math.hypot(full.chirp.error, full.steady.error)
+            noise_error, error = full.noise_error, math.hypot(full.error_factor * full.chirp.error, full.noise_error)
         best, linear = self.best.point, self.best.linear
         frequency, rate = math.exp(best[LN_FREQUENCY]), float(model.chirp_prior.rate(best[RATE_UNIT]))
         noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[NUISANCE]).tolist(), strict=True))
         return SearchResult(
             n_observations=len(model.lightcurve),
-            ln_evidence_noise=noise.ln_evidence,
+            ln_evidence_noise=self.noise_sample.ln_evidence,
             ln_bayes_factor=self.ln_bayes_factor,
-            ln_bayes_factor_chirp=chirp.ln_evidence - steady.ln_evidence,
+            ln_bayes_factor_chirp=against_steady,
             period=1.0 / frequency,
             frequency_derivative=frequency_derivative(frequency, rate),
             amplitude=math.hypot(*linear[model.n_groups : model.n_groups + 2]),
@@ -100,8 +108,8 @@ class Evidence:
             down_weighted_times=tuple(model.lightcurve.time[model.added_variance > 0].tolist()),
             reference_time=model.lightcurve.reference_time,
             ln_evidence_noise_error=noise_error,
-            ln_bayes_factor_error=math.hypot(factor * chirp.error, noise_error),
-            ln_bayes_factor_chirp_error=factor * math.hypot(chirp.error, steady.error),
+            ln_bayes_factor_error=error,
+            ln_bayes_factor_chirp_error=steady_error,
         )
 
     def _handicap(self, own: Scanner, other: Scanner) -> float:

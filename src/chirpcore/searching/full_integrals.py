@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
-from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE
 from chirpcore.runtime.seeds import Stream, random_stream
@@ -30,13 +29,16 @@ _LN_NEGLIGIBLE = 3.0  # between the masses of two modes
 class FullIntegrals:
     def __init__(self, model: Model, seed: int, coarseness: float) -> None:
         """`coarseness` multiplies the target errors."""
-        self.grid = TemplateGrid(model)  # first, because it refuses a range that is too wide
         self.model, self.begun = noise_start(model)
         self.seed, self._coarseness = seed, coarseness
         self._has_many_terms = len(model.loadings) > 1
         self.error_factor = 1.5 if self._has_many_terms else 1.0  # measured between seeds; plateaus give long tails
         self._has_many = len(model.noise_prior) >= MANY_PARAMETERS
         self._signal_error = _HARD_SIGNAL_ERROR if self._has_many else _SIGNAL_ERROR
+
+    @cached_property
+    def grid(self) -> TemplateGrid:
+        return TemplateGrid(self.model)
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -51,8 +53,8 @@ class FullIntegrals:
         return self.error_factor * self.noise.error
 
     @property
-    def typical_noise(self) -> Array:
-        return self._noise[0].typical
+    def noise_posterior(self) -> NoisePosterior:
+        return self._noise[0]
 
     @property
     def scanner(self) -> Scanner:
@@ -73,7 +75,7 @@ class FullIntegrals:
 
     def rival(self, rival: Model, rng: np.random.Generator, coarseness: float) -> tuple[Sample, Scanner]:
         """For other templates on the same data."""
-        scanner = Scanner(Likelihood(rival), self.typical_noise)
+        scanner = Scanner(Likelihood(rival), self.noise_posterior.typical)
         return self._integrate(rival, TemplateGrid(rival), scanner, rng, coarseness)[1], scanner
 
     @cached_property

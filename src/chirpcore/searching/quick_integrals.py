@@ -1,15 +1,17 @@
 """Rough evidences from a few hundred draws, and whether they are all that an object needs.
 
 The noise is drawn once and resampled by weight. Each draw then gets one template from the scan, so the Bayes factor
-is a mean of likelihood ratios, whose expectation is right however few they are.
+is a mean of likelihood ratios, whose expectation is right however few they are. The scan's own sum chooses how many
+draws to make, before any is seen: to keep only the estimates that came out low would bias a catalogue's sum.
 """
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.exact import FixedTemplate, Likelihood
+from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.points import TEMPLATE
@@ -17,21 +19,43 @@ from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
 from chirpcore.searching.integration import laplace
 from chirpcore.searching.integration.noise_posterior import higher_start
-from chirpcore.searching.integration.proposals import Student, weighted_draws
+from chirpcore.searching.integration.proposals import Student, StudentMixture
 from chirpcore.searching.integration.signal_posterior import template_density, template_draws
-from chirpcore.searching.integration.weights import Sample, normalised
+from chirpcore.searching.integration.weights import Sample, normalised, tempered
 from chirpcore.searching.result import DULL_LN_BAYES_FACTOR
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 from chirpcore.searching.templates.template_map import TemplateMap
 
-_NOISE_DRAWS, _CHIRP_DRAWS, _STEADY_DRAWS = 192, 96, 48
+
+class _Look(NamedTuple):
+    """Taken if the highest ln B that the scan allows is under `ceiling`."""
+
+    ceiling: float
+    noise_draws: tuple[int, ...]  # in each round, whose proposal is fitted to the round before
+    chirp_draws: int
+    steady_error: float  # of ln B against a steady period, measured against the full integrals
+
+
+_LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(DULL_LN_BAYES_FACTOR, (256, 512), 384, 0.5))
+_CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few parameters
 _WIDENING = 1.3
-# A dull object stays so with these allowances. docs/performance.md measures the margin that is left.
-_FIXED_NOISE_ALLOWANCE, _REFIT_ALLOWANCE = 0.5, 1.5
-_WORST_ERROR = 0.5
-_UNSEEN_MODES_ERROR = 0.5  # what one peak misses of the noise's evidence, measured against the full integral
-_LESS_NOISE = np.append(0.0, np.geomspace(0.05, 3.0, 15))  # in ln σ
+_GRID_COARSENESS, _LN_NEGLIGIBLE = 1.4, -1.5
+_REFIT_ALLOWANCE = 1.5  # docs/performance.md measures the margin that this leaves
+_LESS_NOISE = np.append(0.0, np.geomspace(0.07, 3.0, 15))  # in ln σ
+# Measured against the full integrals: what one peak of the noise misses of its evidence, and of ln B.
+_UNSEEN_MODES_ERROR, _LEAST_ERROR = 0.9, 0.2
+
+
+class Glance(NamedTuple):
+    """What a quick look found."""
+
+    look: _Look
+    noise: Sample
+    chirp: Sample
+    factors: Factors  # of the chirp's draws that lie inside the prior
+    scanner: Scanner
+    templates: TemplateMap
 
 
 def suits_a_quick_look(model: Model) -> bool:
@@ -47,71 +71,112 @@ class QuickIntegrals:
         self._full, self._model, self.likelihood = full, full.model, Likelihood(full.model)
         prior = self._model.noise_prior
         if full.begun:
-            peak, rng = full.begun[0], random_stream(full.seed, Stream.QUICK_NOISE)
-            near = laplace.mixture_of([peak], prior, rng).parts[0]
-            proposal = Student(near.mean, _WIDENING * near.scatter)
-            self.noise = weighted_draws(proposal, FixedTemplate(self.likelihood), prior, rng, _NOISE_DRAWS)
-            self._point = laplace.points_at(prior, peak.centre)[:, 0]
-            self._is_sound = self.noise.error < _WORST_ERROR and not higher_start(prior, self.noise, peak)
-            self.noise_error = math.hypot(self.error_factor * self.noise.error, _UNSEEN_MODES_ERROR)
+            near = laplace.mixture_of(full.begun[:1], prior, self._stream(Stream.QUICK_NOISE)).parts[0]
+            self._point = laplace.points_at(prior, full.begun[0].centre)[:, 0]
+            self._near = Student(near.mean, _WIDENING * near.scatter)
         else:
-            self.noise, self._point, self._is_sound = full.noise, full.typical_noise, True
-            self.noise_error = full.noise_error
+            self._point, self._near = full.noise_posterior.typical, full.noise_posterior.summary
         self.scanner = Scanner(self.likelihood, self._point)
 
     @cached_property
-    def dull_chirp(self) -> Sample | None:
-        return self._if_dull(
-            self._model, self._full.grid, self.scanner, random_stream(self._full.seed, Stream.QUICK_CHIRP)
-        )
+    def glance(self) -> Glance | None:
+        """None unless the object is dull."""
+        return self._if_dull(self.scanner, self._stream(Stream.QUICK_CHIRP))
 
-    @property
-    def chirp(self) -> Sample:
-        assert self.dull_chirp is not None
-        return self.dull_chirp
+    def dull_rival(self, rival: Model, rng: np.random.Generator) -> Glance | None:
+        return self._if_dull(Scanner(Likelihood(rival), self._point), rng)
 
-    @cached_property
-    def steady(self) -> Sample:
-        model, rng = self._model.steady(), random_stream(self._full.seed, Stream.QUICK_STEADY)
-        return self._draws(model, self.likelihood, TemplateMap(TemplateGrid(model), self.scanner), rng, _STEADY_DRAWS)
+    def noise_error(self, glance: Glance) -> float:
+        if not self._full.begun:
+            return self._full.noise_error
+        return math.hypot(glance.noise.error, _UNSEEN_MODES_ERROR)
 
-    def dull_rival(self, rival: Model, rng: np.random.Generator) -> tuple[Sample, Scanner] | None:
-        scanner = Scanner(Likelihood(rival), self._point)
-        sample = self._if_dull(rival, TemplateGrid(rival), scanner, rng)
-        return None if sample is None else (sample, scanner)
+    def ln_bayes_factor_error(self, glance: Glance) -> float:
+        """The noise's own error cancels, but for how well its few draws stand for its posterior."""
+        return math.hypot(self.error_factor * glance.chirp.error, 0.5 * glance.noise.error, _LEAST_ERROR)
 
-    def _if_dull(self, model: Model, grid: TemplateGrid, scanner: Scanner, rng: np.random.Generator) -> Sample | None:
-        if not self._is_sound:
-            return None
-        templates = TemplateMap(grid, scanner)
-        room = DULL_LN_BAYES_FACTOR - _REFIT_ALLOWANCE * self._ln_gain_with_less_noise(
-            scanner.likelihood, *templates.peak()
-        )
-        if not templates.ln_bayes_factor + _FIXED_NOISE_ALLOWANCE < room:
-            return None
-        sample = self._draws(model, scanner.likelihood, templates, rng, _CHIRP_DRAWS)
-        return sample if sample.ln_evidence - self.noise.ln_evidence < room and sample.error < _WORST_ERROR else None
+    def against_steady(self, glance: Glance) -> tuple[float, float]:
+        """ln B of a chirp against a steady period, and its error. The noise moves both alike, so it is held fixed."""
+        steady = _rough_map(self._model.steady(), self.scanner)
+        return glance.templates.ln_bayes_factor - steady.ln_bayes_factor, glance.look.steady_error
 
-    def _ln_gain_with_less_noise(self, likelihood: Likelihood, frequency: float, rate: float) -> float:
-        """A loud signal of few cycles passes for noise, and shows only when that noise is taken away."""
-        prior = self._model.noise_prior
+    def _stream(self, stream: Stream) -> np.random.Generator:
+        """A catalogue shares one seed, but its objects' errors must not add up. Rounding leaves these marks alone."""
+        residual = self._model.residual
+        return random_stream(self._full.seed, stream, len(residual), int(residual.argmin()), int(residual.argmax()))
+
+    def _if_dull(self, scanner: Scanner, rng: np.random.Generator) -> Glance | None:
+        likelihood = scanner.likelihood
+        templates = _rough_map(likelihood.model, scanner)
+        ln_gain, shift = self._with_less_noise(likelihood, templates)
+        self.debug = templates.ln_bayes_factor, _REFIT_ALLOWANCE * ln_gain
+        for look in (each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling):
+            if self._full.begun:
+                noise, ln_boosts = self._noise_draws(look, likelihood, templates, shift, rng)
+                if higher_start(self._model.noise_prior, noise, self._full.begun[0]):
+                    return None
+                size = look.chirp_draws
+            else:
+                noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * look.chirp_draws
+            chirp, factors = _chirp_draws(likelihood, templates, noise, ln_boosts, rng, size)
+            if chirp.ln_evidence - noise.ln_evidence + 2.0 * chirp.error < DULL_LN_BAYES_FACTOR:
+                return Glance(look, noise, chirp, factors, scanner, templates)
+        return None
+
+    def _with_less_noise(self, likelihood: Likelihood, templates: TemplateMap) -> tuple[float, Array]:
+        """A loud signal of few cycles passes for noise, and shows only when that noise is taken away.
+
+        That is tried in two ways: alone, and with the other parameters following as they do in the noise's posterior.
+        Returns the most that the best template gains, in ln, and the shift of the noise that gives it.
+        """
+        prior, scatter = self._model.noise_prior, self._near.scatter
         is_slow = np.array([name in ("sigma", "sigma_middle") for name in prior.names])
-        points = self._point[:, None] - np.outer(is_slow, _LESS_NOISE)
-        heights = likelihood.ln_with_signal(frequency, rate, points) + prior.ln_density(points)
-        return float(heights.max() - heights[0])
+        sigma = prior.names.index("sigma")
+        shifts = -np.hstack([np.outer(way, _LESS_NOISE) for way in (is_slow, scatter[sigma] / scatter[sigma, sigma])])
+        points = (self._point[:, None] + shifts).clip(prior.low[:, None], prior.high[:, None])
+        heights = likelihood.ln_with_signal(*templates.peak(), points) + prior.ln_density(points)
+        return float(heights.max() - heights[0]), shifts[:, np.argmax(heights)]
 
-    def _draws(
-        self, model: Model, likelihood: Likelihood, templates: TemplateMap, rng: np.random.Generator, size: int
-    ) -> Sample:
-        cumulative, prior = np.cumsum(normalised(self.noise.ln_weights)), model.chirp_prior
-        chosen = np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
-        points: Array = np.vstack([template_draws(model, templates, rng, size), self.noise.points[:, chosen]])
-        inside, ln_ratio = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf)
-        ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
-        factors = likelihood.factors(
-            np.exp(ln_frequency), prior.rate(rate_unit), self.noise.points[:, chosen[inside]], 1
-        )
-        ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
-        ln_weights = self.noise.ln_evidence + ln_ratio
-        ln_weights[inside] -= np.log(template_density(model, templates, kept))
-        return Sample(points, self.noise.ln_target[chosen] + ln_ratio, ln_weights)
+    def _noise_draws(
+        self, look: _Look, likelihood: Likelihood, templates: TemplateMap, shift: Array, rng: np.random.Generator
+    ) -> tuple[Sample, Array]:
+        """Under noise alone; and for each draw, ln of the best template's Bayes factor."""
+        prior, (frequency, rate) = self._model.noise_prior, templates.peak()
+        parts, sample = [self._near], None
+        for size in look.noise_draws:
+            if sample:
+                weights = normalised(tempered(sample.ln_weights, 4.0 * len(prior))[0])
+                fitted = Student.fitted(sample.points, weights, self._near.scatter)
+                parts += [fitted, Student(fitted.mean + shift, fitted.scatter)]
+            proposal = StudentMixture(parts, np.ones(len(parts)))
+            points = proposal.draw(rng, size)
+            factors = likelihood.factors(
+                np.full(size, frequency), rate, points.clip(prior.low[:, None], prior.high[:, None]), 1
+            )
+            ln_boosts = np.nan_to_num(factors.power + factors.ln_occam_factor)
+            ln_target = prior.ln_density(points) + np.nan_to_num(factors.ln_likelihood, nan=-np.inf) - ln_boosts
+            sample = Sample(points, ln_target, ln_target - np.log(proposal.density(points)))
+        assert sample
+        return sample, ln_boosts
+
+
+def _rough_map(model: Model, scanner: Scanner) -> TemplateMap:
+    return TemplateMap(TemplateGrid(model, _GRID_COARSENESS), scanner, _LN_NEGLIGIBLE)
+
+
+def _chirp_draws(
+    likelihood: Likelihood, templates: TemplateMap, noise: Sample, ln_boosts: Array, rng: np.random.Generator, size: int
+) -> tuple[Sample, Factors]:
+    """Half of the noise is resampled by its own weights, and half by those that the best template would give it."""
+    model, weights = likelihood.model, normalised(noise.ln_weights)
+    chances = 0.5 * (weights + normalised(noise.ln_weights + ln_boosts))
+    cumulative = np.cumsum(chances)
+    chosen = np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
+    points: Array = np.vstack([template_draws(model, templates, rng, size), noise.points[:, chosen]])
+    inside, ln_ratio, prior = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf), model.chirp_prior
+    ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
+    factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), noise.points[:, chosen[inside]], 1)
+    ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
+    ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300) / chances[chosen])
+    ln_weights[inside] -= np.log(template_density(model, templates, kept))
+    return Sample(points, noise.ln_target[chosen] + ln_ratio, ln_weights), factors

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
-DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 0.25, 3.0
+DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 1.5, 3.0
 FEWEST_CYCLES = 3.0
 BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from itertools import islice
 from pathlib import Path
@@ -55,6 +56,7 @@ OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
     "dho": dict.fromkeys(DHO_FIELDS, float),
     "test_chirp": dict.fromkeys(CHIRP_TEST_FIELDS, float),
 }
+_BLANKS: dict[type, Any] = {str: "", int: 0, float: np.nan}
 _ROWS_A_BATCH = 5000
 _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
 
@@ -94,38 +96,82 @@ def write_search_table(path: PathLike, rows: Iterable[Row], extras: Iterable[str
     columns = _columns(extras)
     remaining = iter(rows)
     batches = iter(lambda: list(islice(remaining, _ROWS_A_BATCH)), [])
-    with atomic_path(path) as partial, partial.open("wb") as stream:
-        if is_parquet(path):
-            import pyarrow as pa
-            import pyarrow.parquet as pq
+    if is_parquet(path):
+        import pyarrow as pa
 
-            kinds = {str: pa.string(), int: pa.int64(), float: pa.float64()}
-            schema = pa.schema([(name, kinds[kind]) for name, kind in columns.items()])
-            with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
-                for batch in batches:
-                    writer.write_table(pa.Table.from_pylist(batch, schema))
-        else:
-            stream.write(csv_text([columns]).encode())
-            for batch in batches:
-                stream.write(csv_text(map(row.get, columns) for row in batch).encode())
+        kinds = {str: pa.string(), int: pa.int64(), float: pa.float64()}
+        schema = pa.schema([(name, kinds[kind]) for name, kind in columns.items()])
+        write_parquet(path, schema, (pa.Table.from_pylist(batch, schema) for batch in batches))
+        return
+    with atomic_path(path) as partial, partial.open("wb") as stream:
+        stream.write(csv_text([columns]).encode())
+        for batch in batches:
+            stream.write(csv_text(map(row.get, columns) for row in batch).encode())
+
+
+def write_parquet(path: PathLike, schema: Any, tables: Iterable[Any]) -> None:
+    import pyarrow.parquet as pq
+
+    with (
+        atomic_path(path) as partial,
+        partial.open("wb") as stream,
+        pq.ParquetWriter(stream, schema, compression="zstd") as writer,
+    ):
+        for table in tables:
+            writer.write_table(table)
 
 
 def search_rows(path: PathLike, rows_a_batch: int = 2000) -> Iterator[Row]:
     """Stream a stored table. What is missing is None."""
-    try:
+    with _blaming_damage(path):
         for row in _parquet_rows(path, rows_a_batch) if is_parquet(path) else _csv_rows(path):
             require_known_format(int(row["format"]), path)
             yield row
+
+
+def load_search_table(path: PathLike) -> Table:
+    """Open a table that `search_catalogue` wrote.
+
+    Parameters
+    ----------
+    path : str or path
+        A ``.csv`` or ``.parquet`` file, from this or any earlier release.
+
+    Returns
+    -------
+    dict of numpy.ndarray
+        The columns, which pandas and astropy accept. Their units are those of `SearchResult`, and gaps are NaN.
+    """
+    if not is_parquet(path):
+        rows = list(search_rows(path))
+        return _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
+    import pyarrow.parquet as pq
+
+    with _blaming_damage(path):
+        stored = pq.ParquetFile(path).read(use_threads=False)
+        require_known_format(int(stored["format"].to_numpy().max(initial=0)), path)
+        columns = _columns_among(stored.column_names)
+        return {name: _from_arrow(stored[name].fill_null(_BLANKS[kind]), kind) for name, kind in columns.items()}
+
+
+def _from_arrow(column: Any, kind: type) -> Any:
+    """Text that would take a gigabyte at one fixed width stays as Python strings, of which equal ones are shared."""
+    if kind is not str:
+        return np.array(column, kind)
+    coded = column.combine_chunks().dictionary_encode()
+    words = np.array(coded.dictionary.to_pylist(), object)
+    is_small = 4 * len(column) * max(map(len, words), default=0) < 2**30
+    return (words.astype(str) if is_small else words)[coded.indices.to_numpy()]
+
+
+@contextmanager
+def _blaming_damage(path: PathLike) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: is missing, truncated or not a search table ({error}). Search again.") from error
-
-
-def load_search_table(path: PathLike) -> Table:
-    """Open what `search_catalogue` wrote, as a dict of columns that pandas and astropy accept. Gaps are NaN."""
-    rows = list(search_rows(path))
-    return _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
 
 
 def as_columns(rows: Sequence[Row], extras: Iterable[str]) -> Table:
@@ -134,9 +180,8 @@ def as_columns(rows: Sequence[Row], extras: Iterable[str]) -> Table:
 
 
 def _filled(rows: Sequence[Row], columns: dict[str, type]) -> Table:
-    blanks: dict[type, Any] = {str: "", int: 0, float: np.nan}
     return {
-        name: np.array([blanks[kind] if row.get(name) is None else row[name] for row in rows], dtype=kind)
+        name: np.array([_BLANKS[kind] if row.get(name) is None else row[name] for row in rows], dtype=kind)
         for name, kind in columns.items()
     }
 

@@ -39,7 +39,9 @@ def power_table(trials: Table, false_alarm_rate: float) -> Table:
 def method_scores(lightcurve: Lightcurve, config: Config, seed: int) -> dict[str, float]:
     settings, survey = config["power"], config["survey"]
     shortest, longest = settings["period_days"]
-    result = Evidence(build_model(lightcurve, Prior(period=(shortest, longest)), PAPER_OPTIONS), seed).result()
+    result = Evidence(
+        build_model(lightcurve, Prior(period=(shortest, longest)), PAPER_OPTIONS), seed, precision="adaptive"
+    ).result()
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     frequency, power = periodogram.autopower(minimum_frequency=1 / longest, maximum_frequency=1 / shortest)
     # Red noise swamps a raw periodogram, so it also gets the best help possible: the true spectrum at this cadence.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, Numeric
 
 ENOUGH_EXCEEDANCES = 5
 
@@ -15,14 +15,14 @@ ENOUGH_EXCEEDANCES = 5
 class FalseAlarm(NamedTuple):
     """The probability is never below 1 / (trials + 1); at that floor it is an upper limit."""
 
-    probability: float
-    error: float
+    probability: Numeric
+    error: Numeric
     trials: int
 
     @classmethod
-    def from_counts(cls, n_exceeding: int, trials: int) -> "FalseAlarm":
+    def from_counts(cls, n_exceeding: Numeric, trials: int) -> "FalseAlarm":
         probability = (n_exceeding + 1) / (trials + 1)
-        return cls(probability, math.sqrt(probability * (1.0 - probability) / (trials + 2)), trials)
+        return cls(probability, (probability * (1.0 - probability) / (trials + 2)) ** 0.5, trials)
 
     @property
     def is_at_floor(self) -> bool:
@@ -49,9 +49,10 @@ def sequential_estimate(score: float, trial_scores: Iterable[float], most_trials
     return FalseAlarm.from_counts(n_exceeding, most_trials)
 
 
-def pooled_estimate(score: float, sorted_null_scores: Array) -> FalseAlarm:
+def pooled_estimate(score: Numeric, sorted_null_scores: Array) -> FalseAlarm:
+    """For one score, or an array of them."""
     size = len(sorted_null_scores)
-    return FalseAlarm.from_counts(size - int(np.searchsorted(sorted_null_scores, score)), size)
+    return FalseAlarm.from_counts(size - np.searchsorted(sorted_null_scores, score), size)
 
 
 class DiscoveryRates:
@@ -62,8 +63,8 @@ class DiscoveryRates:
         rates = self._levels * len(probabilities) / np.cumsum(counts)
         self._rates = np.minimum.accumulate(rates[::-1])[::-1]
 
-    def __call__(self, probability: float) -> float:
-        return float(self._rates[np.searchsorted(self._levels, probability)])
+    def __call__(self, probability: Numeric) -> Numeric:
+        return self._rates[np.searchsorted(self._levels, probability)]
 
 
 def wilson_interval(successes: int, count: int) -> tuple[float, float]:

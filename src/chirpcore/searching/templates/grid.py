@@ -46,12 +46,13 @@ class Cells(NamedTuple):
 
 
 class TemplateGrid:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, coarseness: float = 1.0) -> None:
+        """`coarseness` stretches both spacings."""
         self.prior = prior = model.chirp_prior
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
-        self._fineness = max(1.0, model.shape.rms_order / _COARSEST)
+        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / coarseness
         self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
         step = min(_BIN_RADIANS / (2.0 * math.pi * centred.std()), 1.0 / (3.0 * model.lightcurve.span))
         self.step = step / self._fineness

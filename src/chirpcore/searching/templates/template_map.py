@@ -15,7 +15,7 @@ from chirpcore.searching.templates.scan import Scanner
 
 _NORM_DOUBT = 0.5  # how much more power a cell may hold than its approximate score shows
 _SMOOTH_ENOUGH = 3.0  # variation of ln L across a cell
-_LN_NEGLIGIBLE = -6.0  # share of the evidence
+_LN_NEGLIGIBLE = -6.0
 _LN_FORGOTTEN = -16.0
 _MOST_CELLS_A_PASS = 768
 _MOST_PASSES = 24
@@ -23,8 +23,9 @@ _TEMPERED_SHARE = 0.25  # the rest of the noise posterior moves the peaks' heigh
 
 
 class TemplateMap:
-    def __init__(self, grid: TemplateGrid, scanner: Scanner) -> None:
-        self._grid, self._scanner = grid, scanner
+    def __init__(self, grid: TemplateGrid, scanner: Scanner, ln_negligible: float = _LN_NEGLIGIBLE) -> None:
+        """A cell is left as it is if it could hold no more than that share of the evidence."""
+        self._grid, self._scanner, self._ln_negligible = grid, scanner, ln_negligible
         bins, rows, power, ln_occam, is_exact = scanner.scan(grid)
         self._root_keys = grid.key(bins, rows)
         self._cells = grid.cells(bins, rows)
@@ -93,7 +94,7 @@ class TemplateMap:
     def _promising(self, eligible: Array, ln_gain: Array) -> Array:
         """The eligible cells that would matter if their mass rose by `ln_gain`, best first when too many."""
         hope = self._ln_mass + ln_gain
-        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + _LN_NEGLIGIBLE))
+        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + self._ln_negligible))
         if len(chosen) > _MOST_CELLS_A_PASS:
             chosen = chosen[np.argsort(-hope[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
         return chosen
