@@ -161,3 +161,23 @@ def _cells(span, last, periods, years_left):
         ones = np.ones(len(rows) - 1)
         cells.append([ones * (left + right) / 2, (rows[1:] + rows[:-1]) / 2, ones * (right - left), np.diff(rows)])
     return np.concatenate(cells, axis=1)
+
+
+def brute_force_limit(lightcurve, periods, years_left=(1, 1e5)):
+    """The amplitude's 95% point, from plain draws of the chirp's prior at each node of a quadrature over the noise."""
+    rng, time = np.random.default_rng(0), lightcurve.time
+    nodes = noise_nodes(lightcurve, np.arange(-5.0, 2.1, 0.25), 10)
+    amplitudes, ln_weights = [], []
+    for ln_sigma, ln_tau, ln_weight in nodes:
+        white = _Whitener(lightcurve, ln_sigma, ln_tau)
+        period, left = np.exp(rng.uniform(*np.log([periods, years_left]).T, (1500, 2))).T
+        angle = phase(time, 1 / period, time[-1] - np.median(time) + left * YEAR)
+        waves = np.array([np.cos(angle), np.sin(angle)])
+        columns = (white.scale * white.matrix @ waves).transpose(2, 0, 1)
+        covariance = np.linalg.inv(columns @ columns.swapaxes(1, 2) + np.eye(2))
+        draws = covariance @ (columns @ white.data)[:, :, None]
+        draws = draws + np.linalg.cholesky(covariance) @ rng.standard_normal((len(period), 2, 4))
+        amplitudes.append(white.scale * np.linalg.norm(draws, axis=1).ravel())
+        ln_weights.append(np.repeat(white.ln_likelihood(waves) + ln_weight, 4))
+    weights = np.exp(np.concatenate(ln_weights) - np.max(ln_weights))
+    return np.quantile(np.concatenate(amplitudes), 0.95, weights=weights, method="inverted_cdf")

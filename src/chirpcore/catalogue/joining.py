@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.reading.assemble import blaming
 from chirpcore.reading.objects import RawObject
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.recognise import choose_columns, id_column, recognise
-from chirpcore.reading.sources import Pieces, objects_in
+from chirpcore.reading.sources import Pieces, objects_in, stem
 from chirpcore.reading.table import RawTable, in_order_of
 
 PIECE = "file"  # the column that says which file a joined row came from
@@ -53,6 +54,17 @@ def joined_objects(
             count = len(np.unique(table.columns[-1]))
             warning = f"Its rows were joined from {count} files that have the same columns and this id."
             yield RawObject(name, replace(table, warnings=(*table.warnings, warning)))
+
+
+def named_objects(source: str, ids: set[str], options: ReadOptions) -> dict[str, RawTable]:
+    """Read again the objects of these rows of a search table."""
+    files = files_of(source)
+    with blaming(source):
+        found = joined_objects(files, ids, options) if len(files) > 1 else objects_in(source, options, only=ids)
+        tables = {stem(source) if name is None else name: table for name, table in found}
+        if missing := ids - tables.keys():
+            raise InputError(f"no longer has the object '{min(missing)}'. Search it again.")
+    return tables
 
 
 def _pieces_share_their_times(table: RawTable, options: ReadOptions) -> bool:

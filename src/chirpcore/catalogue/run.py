@@ -56,14 +56,14 @@ def run_search(
     return statuses
 
 
-class _Unreadable(NamedTuple):
+class Unreadable(NamedTuple):
     source: str
     cause: str
 
 
 def _found(
     files: Sequence[str], prepared: Path | None, settings: Settings, scratch: Path, bar: tqdm
-) -> Iterator[Task | _Unreadable]:
+) -> Iterator[Task | Unreadable]:
     sizes = [os.path.getsize(source) if os.path.isfile(source) else 0 for source in files]
     has_many = len(files) >= _MANY_FILES
     if has_many and max(sizes) < _SMALL_FILE_BYTES:
@@ -75,14 +75,14 @@ def _found(
         try:
             yield from (Task(source, raw) for raw in objects_in(source, settings.options, scratch=scratch))
         except InputError as error:
-            yield _Unreadable(source, str(error))
+            yield Unreadable(source, str(error))
     if prepared:
         yield from stored_items(prepared)
 
 
 def _counted_ahead(
-    found: Iterator[Task | _Unreadable], settings: Settings, scratch: Path
-) -> tuple[Iterator[Task | _Unreadable], int]:
+    found: Iterator[Task | Unreadable], settings: Settings, scratch: Path
+) -> tuple[Iterator[Task | Unreadable], int]:
     """The same, and their number as far as null templates need it. Those counted wait on disk. A whole file is one."""
     count, waiting = 0, scratch / "counted"
     with waiting.open("wb") as stream:
@@ -97,11 +97,11 @@ class _Feeder:
         self._journal, self._settings, self._scratch, self._bar = journal, settings, scratch, bar
         self._n_resumed = 0
 
-    def tasks(self, found: Iterable[Task | _Unreadable]) -> Iterator[Task]:
+    def tasks(self, found: Iterable[Task | Unreadable]) -> Iterator[Task]:
         for (source, is_whole), group in groupby(found, lambda each: (each.source, each == Task(each.source))):
             self._admit(source, is_whole)
             for each in group:
-                if isinstance(each, _Unreadable):
+                if isinstance(each, Unreadable):
                     self._journal.add([status_row(source, stem(source), each.cause, self._settings)])
                 elif is_whole and self._journal.has(source):
                     self._skip()

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from chirpcore.catalogue.run import run_search
+from chirpcore.catalogue.run import Unreadable, run_search
 from chirpcore.catalogue.work import Settings, Task
-from chirpcore.reading.assemble import blaming
+from chirpcore.errors import InputError
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in
 from chirpcore.runtime.files import atomic_path, write_atomically
@@ -25,10 +25,12 @@ def write_shards(files: Sequence[str], options: ReadOptions, listings: Sequence[
         streams = [stack.enter_context(stack.enter_context(atomic_path(path)).open("wb")) for path in stores]
         dealt = 0
         for source in [] if whole_files else files:
-            with blaming(source):
+            try:
                 for raw in objects_in(source, options, scratch=Path(stores[0]).parent):
                     pickle.dump(Task(source, raw), streams[dealt % count])
                     dealt += 1
+            except InputError as error:
+                pickle.dump(Unreadable(source, str(error)), streams[0])
     for index, path in enumerate(listings):
         write_atomically(path, json.dumps(list(whole_files[index::count])))
 

@@ -82,6 +82,7 @@ def _print(summary: dict[str, Any]) -> None:
     say()
     for key, answer in summary["verdict"].items():
         say(f"{QUESTIONS[key][0]:11}{answer}", hanging=11)
+    say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")
     say(f"Sampler    {'Converged.' if summary['converged'] else 'NOT CONVERGED. Do not quote these parameters.'}")
     say()
     header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]

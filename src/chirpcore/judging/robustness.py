@@ -13,6 +13,7 @@ from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 
 _FEW_NIGHTS = 3
+_COARSENESS = 3.0  # a collapse is a fall of 3 or more
 _SEARCH_PENALTY = 20.0  # generously, what ln B pays for the size of the search
 
 
@@ -36,7 +37,7 @@ def narrow_support_warnings(evidence: Evidence, support: Array) -> Iterator[str]
             rest = build_model(without_rows(lightcurve, is_removed, "left out"), model.prior, model.options)
             if model.added_error is not None:
                 rest = replace(rest, added_error=model.added_error[~is_removed])
-            remaining = Evidence(rest, evidence.seed).ln_bayes_factor
+            remaining = Evidence(rest, evidence.seed, _COARSENESS).ln_bayes_factor
         except InputError:
             yield f"The signal rests on {description}, too little is left to search."
             continue

@@ -7,11 +7,14 @@ import numpy as np
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.style import BLUE, PAGE_INCHES, figure_bytes, new_figure, styled
 from chirpcore.runtime.files import PathLike
+from chirpcore.storage.plain_tables import Table
 from chirpcore.version import __version__
 
 
-def write_catalogue_report(path: PathLike, overview: dict[str, Any], fits: list[dict[str, Any]]) -> None:
-    """`fits` are the summaries of the first of `overview["best"]`."""
+def write_catalogue_report(
+    path: PathLike, overview: dict[str, Any], fits: list[dict[str, Any]], shares: Table | None, map_png: bytes
+) -> None:
+    """`fits` are the summaries of the first of `overview["best"]`. The last two are of the injections, if any."""
     with styled():
         figure = new_figure(PAGE_INCHES, 2.6)
         panel = figure.add_subplot()
@@ -33,6 +36,15 @@ def write_catalogue_report(path: PathLike, overview: dict[str, Any], fits: list[
             ylim=(0.7, 2 * max(ranks, default=1)),
         )
         image = embedded(figure_bytes(figure, "png", REPORT_DPI))
+    kinds = [dict(zip(shares, row, strict=True)) for row in zip(*shares.values(), strict=True)] if shares else []
     write_page(
-        path, "catalogue.html", title="Catalogue search", image=image, fits=fits, version=__version__, **overview
+        path,
+        "catalogue.html",
+        title="Catalogue search",
+        image=image,
+        shares=[row for row in kinds if row["divided_by"] in ("nothing", "amplitude", "period")],
+        completeness=embedded(map_png),
+        fits=fits,
+        version=__version__,
+        **overview,
     )

@@ -5,13 +5,17 @@ import warnings
 from pathlib import Path
 
 from chirpcore.fitting.predictive import Predictive
+from chirpcore.judging.timekeeping import timekeeping
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.plots import fit_plots
 from chirpcore.plots.corner_plot import corner_plot
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
+from chirpcore.plots.significance_plots import limits_and_growth
 from chirpcore.plots.style import figure_bytes, styled
 from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.searching.significance.limits_by_period import limits_by_period
 from chirpcore.storage.fit_result import FitResult
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.storage.wording import QUESTIONS, calendar_date, down_weighted_note, evidence_rows, parameter_rows
 
 _MJD_OF_UNIX_ZERO = 40587.0
@@ -40,6 +44,15 @@ def write_report(result: FitResult, folder: PathLike) -> None:
             "traces": fit_plots.traces(result.samples),
             "forecast": fit_plots.forecast(fit, summary["next_maxima"]),
         }
+        kept = None
+        if result.evidence:
+            seed, best, samples = result.settings["seed"], fit.best, fit.samples
+            limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
+            chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
+            kept = timekeeping(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
+            figures["limits"] = limits_and_growth(limits, kept)
+            ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
+            write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
         images = {name: figure_bytes(figure, "png", REPORT_DPI) for name, figure in figures.items()}
     for name in ("corner", "fit"):
         write_atomically(Path(folder, f"{name}.png"), images[name])
@@ -52,6 +65,8 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         last_time=times[-1],
         images={name: embedded(image) for name, image in images.items()},
         questions=QUESTIONS,
+        keeps_time=kept and kept.answer,
+        scale=fit.model.scale,
         evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
         maxima=_maxima_rows(fit, summary["next_maxima"]),

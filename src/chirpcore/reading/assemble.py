@@ -68,6 +68,10 @@ def assemble(
             )
     if absent := [band for band in options.band or () if band not in bands]:
         lightcurve.warnings += (f"No row is in band {' or '.join(absent)}.",)
+    return cleaned(lightcurve, options)
+
+
+def cleaned(lightcurve: Lightcurve, options: ReadOptions) -> Lightcurve:
     if options.clip and len(lightcurve):
         lightcurve = without_outliers(lightcurve, options.clip)
     return binned_nightly(lightcurve) if options.bin_nightly and len(lightcurve) else lightcurve

@@ -23,6 +23,8 @@ class Stream(IntEnum):
     RIVAL_LAWS = 6
     QUICK_NOISE = 7
     QUICK_CHIRP = 8
+    LIMITS = 9
+    ORBIT = 10
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

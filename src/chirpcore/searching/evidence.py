@@ -18,6 +18,7 @@ from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
 from chirpcore.searching.quick_integrals import Glance, QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import SearchResult
+from chirpcore.searching.significance.upper_limits import limit_of_sample
 from chirpcore.searching.templates.scan import Scanner
 
 _HANDICAP_FREQUENCIES = 64
@@ -87,8 +88,9 @@ class Evidence:
         model, full, quick = self.model, self._full, self._quick
         if quick and (glance := quick.glance):
             noise_error, error = quick.noise_error(glance), quick.ln_bayes_factor_error(glance)
-            against_steady, steady_error = quick.against_steady(glance)
+            (against_steady, steady_error), limit = quick.against_steady(glance), glance.amplitude_upper_limit
         else:
+            limit = limit_of_sample(full.likelihood, full.chirp)
             against_steady = full.chirp.ln_evidence - full.steady.ln_evidence
             steady_error = full.error_factor * math.hypot(full.chirp.error, full.steady.error)
             noise_error, error = full.noise_error, math.hypot(full.error_factor * full.chirp.error, full.noise_error)
@@ -103,6 +105,7 @@ class Evidence:
             period=1.0 / frequency,
             frequency_derivative=frequency_derivative(frequency, rate),
             amplitude=math.hypot(*linear[model.n_groups : model.n_groups + 2]),
+            amplitude_upper_limit=limit,
             **{name: noise_values[name] for name in model.noise.names if name in SearchResult.__annotations__},
             time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
             down_weighted_times=tuple(model.lightcurve.time[model.added_variance > 0].tolist()),

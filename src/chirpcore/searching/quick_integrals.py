@@ -14,15 +14,15 @@ import numpy as np
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.model.points import TEMPLATE
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
 from chirpcore.searching.integration import laplace
 from chirpcore.searching.integration.noise_posterior import higher_start
 from chirpcore.searching.integration.proposals import Student, StudentMixture
-from chirpcore.searching.integration.signal_posterior import template_density, template_draws
+from chirpcore.searching.integration.resampled import chirp_draws
 from chirpcore.searching.integration.weights import Sample, normalised, tempered
 from chirpcore.searching.result import DULL_LN_BAYES_FACTOR
+from chirpcore.searching.significance.upper_limits import limit_of_factors
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 from chirpcore.searching.templates.template_map import TemplateMap
@@ -56,6 +56,11 @@ class Glance(NamedTuple):
     factors: Factors  # of the chirp's draws that lie inside the prior
     scanner: Scanner
     templates: TemplateMap
+
+    @property
+    def amplitude_upper_limit(self) -> float:
+        ln_weights = self.chirp.ln_weights[np.isfinite(self.chirp.ln_target)]
+        return limit_of_factors(self.factors, ln_weights, self.scanner.likelihood.model.scale)
 
 
 def suits_a_quick_look(model: Model) -> bool:
@@ -109,7 +114,6 @@ class QuickIntegrals:
         likelihood = scanner.likelihood
         templates = _rough_map(likelihood.model, scanner)
         ln_gain, shift = self._with_less_noise(likelihood, templates)
-        self.debug = templates.ln_bayes_factor, _REFIT_ALLOWANCE * ln_gain
         for look in (each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling):
             if self._full.begun:
                 noise, ln_boosts = self._noise_draws(look, likelihood, templates, shift, rng)
@@ -118,7 +122,7 @@ class QuickIntegrals:
                 size = look.chirp_draws
             else:
                 noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * look.chirp_draws
-            chirp, factors = _chirp_draws(likelihood, templates, noise, ln_boosts, rng, size)
+            chirp, factors = chirp_draws(likelihood.model, likelihood, templates, noise, ln_boosts, rng, size)
             if chirp.ln_evidence - noise.ln_evidence + 2.0 * chirp.error < DULL_LN_BAYES_FACTOR:
                 return Glance(look, noise, chirp, factors, scanner, templates)
         return None
@@ -162,21 +166,3 @@ class QuickIntegrals:
 
 def _rough_map(model: Model, scanner: Scanner) -> TemplateMap:
     return TemplateMap(TemplateGrid(model, _GRID_COARSENESS), scanner, _LN_NEGLIGIBLE)
-
-
-def _chirp_draws(
-    likelihood: Likelihood, templates: TemplateMap, noise: Sample, ln_boosts: Array, rng: np.random.Generator, size: int
-) -> tuple[Sample, Factors]:
-    """Half of the noise is resampled by its own weights, and half by those that the best template would give it."""
-    model, weights = likelihood.model, normalised(noise.ln_weights)
-    chances = 0.5 * (weights + normalised(noise.ln_weights + ln_boosts))
-    cumulative = np.cumsum(chances)
-    chosen = np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
-    points: Array = np.vstack([template_draws(model, templates, rng, size), noise.points[:, chosen]])
-    inside, ln_ratio, prior = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf), model.chirp_prior
-    ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
-    factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), noise.points[:, chosen[inside]], 1)
-    ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
-    ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300) / chances[chosen])
-    ln_weights[inside] -= np.log(template_density(model, templates, kept))
-    return Sample(points, noise.ln_target[chosen] + ln_ratio, ln_weights), factors

@@ -44,6 +44,7 @@ class SearchResult:
     ln_evidence_noise_error: float
     ln_bayes_factor_error: float
     ln_bayes_factor_chirp_error: float
+    amplitude_upper_limit: float | None = None
     verdict: str = ""
     chirp_verdict: str = ""
     warnings: tuple[str, ...] = ()

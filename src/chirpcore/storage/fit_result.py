@@ -19,6 +19,7 @@ from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
+from chirpcore.searching.significance.upper_limits import CREDIBILITY
 from chirpcore.storage.formats import FORMAT
 from chirpcore.storage.netcdf import Group, read_groups, write_groups
 from chirpcore.version import __version__
@@ -26,7 +27,7 @@ from chirpcore.version import __version__
 EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
 FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
 POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
-REPORT_FILES = ("report.html", "corner.png", "fit.png")
+REPORT_FILES = ("report.html", "corner.png", "fit.png", "limits.csv")
 _MAXIMA_FORECAST = 5
 _UNSTATED_OPTIONS = {"amplitudes": "shared", "noise": "drw"}  # as a file that does not say was fitted
 
@@ -79,6 +80,8 @@ class FitResult:
             "notes": list(lightcurve.notes),
             "reference_time": lightcurve.reference_time,
             **{key: getattr(evidence, key, None) for key in evidence_keys},
+            "amplitude_upper_limit": (evidence and evidence.amplitude_upper_limit)
+            or float(np.quantile(self.samples["amplitude"], CREDIBILITY)),
             "verdict": verdict(evidence, fit.model, fit.main_period, fit.samples["chirp_mass"], self.warnings, *source)
             if evidence
             else None,
@@ -112,7 +115,7 @@ class FitResult:
         }
         groups = {
             "posterior": Group(("chain", "draw"), self.samples),
-            "sample_stats": Group(("chain", "draw"), {"diverging": self._posterior.diverged.astype(np.int8)}),
+            "sample_stats": Group(("chain", "draw"), {"diverging": self._posterior.diverged}),
             "observed_data": Group(("observation",), data),
         }
         summary = json.dumps(self.summary(), indent=1, allow_nan=False)

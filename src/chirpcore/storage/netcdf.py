@@ -27,7 +27,10 @@ def write_groups(path: Path, groups: dict[str, Group], attributes: dict[str, Any
             for dimension, size in zip(dimensions, next(iter(arrays.values())).shape, strict=True):
                 group.create_dataset(dimension, data=np.arange(size)).make_scale(dimension)
             for key, values in arrays.items():
-                dataset = group.create_dataset(key, data=values, fletcher32=True, chunks=values.shape)
+                stored = values.astype(np.int8) if values.dtype == bool else values
+                dataset = group.create_dataset(key, data=stored, fletcher32=True, chunks=values.shape)
+                if values.dtype == bool:  # netCDF has no booleans; without xarray's mark ArviZ takes a mask for indices
+                    dataset.attrs["dtype"] = "bool"
                 for axis, dimension in enumerate(dimensions):
                     dataset.dims[axis].attach_scale(group[dimension])
     write_atomically(path, image.getvalue())

@@ -22,6 +22,7 @@ from chirpcore.storage.plain_tables import Table, csv_text
 Row = dict[str, Any]
 OK = "ok"
 _SINCE_FORMAT_2: dict[str, type] = {
+    "amplitude_upper_limit": float,
     "verdict": str,
     "chirp_verdict": str,
     "n_down_weighted": int,

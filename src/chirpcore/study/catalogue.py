@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from chirpcore.catalogue.joining import files_of, joined_objects
+from chirpcore.catalogue.joining import named_objects
 from chirpcore.catalogue.work import Settings
 from chirpcore.model.false_alarm_options import false_alarm_options
 from chirpcore.model.options import ModelOptions, precision_for
@@ -34,16 +34,11 @@ def search_settings(config: Config) -> Settings:
 def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str, Any]:
     """With the search's own seed, so that the evidence values agree. Returns the summary."""
     from chirpcore.api.fit import fit
-    from chirpcore.api.read import read_object
-    from chirpcore.plots.report import write_report
     from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
 
     settings = search_settings(config)
-    if len(files := files_of(row["source"])) > 1:
-        (joined,) = joined_objects(files, {row["id"]}, settings.options)
-        lightcurve = assemble([("", joined.table)], settings.options, row["id"])
-    else:
-        lightcurve = read_object(files, settings.options, row["id"])
+    table = named_objects(row["source"], {row["id"]}, settings.options)[row["id"]]
+    lightcurve = assemble([("", table)], settings.options, row["id"])
     result = fit(
         lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
     )
@@ -55,5 +50,4 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
             result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
         )
     result.save(folder)
-    write_report(result, folder)
     return result.summary()

@@ -1,0 +1,114 @@
+"""Whether a candidate keeps time: its Bayes factor as the seasons accumulate, beside that of a true signal."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.errors import InputError
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase
+from chirpcore.model.lightcurve import without_rows
+from chirpcore.model.model import Model, build_model
+from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+from chirpcore.searching.templates.template_map import TemplateMap
+
+_MOST_STAGES = 6
+_SEASON_GAP_DAYS = 40.0
+_COARSENESS = 4.0
+_NO_SIGNAL = -2.0  # the usual ln B of noise, under which a faint signal does not fall
+_SIGMAS = np.array([[-1.645], [0.0], [1.645]])
+_FAINTEST = 1.0  # the least ln B that has a growth to forecast
+
+
+class Timekeeping(NamedTuple):
+    time: Array  # of the last observation used
+    ln_bayes_factor: Array
+    expected: Array | None  # its 5%, 50% and 95% points if the signal at its strongest is real; shape (3, time)
+
+    @property
+    def answer(self) -> str:
+        peak = int(np.argmax(self.ln_bayes_factor))
+        highest, last = self.ln_bayes_factor[[peak, -1]]
+        if len(self.time) < 2:
+            return "Cannot tell. The data are too few to divide."
+        if self.expected is None or highest < NOTABLE_LN_BAYES_FACTOR:
+            return "There is nothing to test: no span of the data holds a notable signal."
+        if last < min(self.expected[0, -1], highest - NOTABLE_LN_BAYES_FACTOR):
+            return (
+                f"No. ln B reached {highest:.1f} by MJD {self.time[peak]:.0f}, and later data brought it down to "
+                f"{last:.1f}. A true signal would have given about {self.expected[1, -1]:.0f}."
+            )
+        if peak < len(self.time) - 1:
+            return f"Cannot tell. ln B was highest by MJD {self.time[peak]:.0f}, and has not clearly fallen since."
+        return "So far. ln B is highest with all the data. Only later data, which did not select it, can confirm it."
+
+
+def timekeeping(
+    model: Model, seed: int, noise_point: Array, frequency: float, rate: float, whole: float
+) -> Timekeeping:
+    """The three values are a fit's best, and `whole` is its ln B. Each earlier span is searched afresh."""
+    stages = dict(_searches(model, seed))
+    stops = np.array([*stages, len(model.lightcurve)])
+    scores = np.array([*(each.ln_bayes_factor for each in stages.values()), whole])
+    time, peak = model.lightcurve.time[stops - 1], int(np.argmax(scores))
+    if scores[peak] < _FAINTEST:
+        return Timekeeping(time, scores, None)
+    if strongest := stages.get(stops[peak]):
+        point, scanner = strongest.best.point, strongest.scanner
+        frequency, rate = math.exp(point[LN_FREQUENCY]), float(strongest.model.chirp_prior.rate(point[RATE_UNIT]))
+        offset_days = model.lightcurve.time - strongest.model.lightcurve.reference_time
+    else:
+        scanner, offset_days = Scanner(Likelihood(model), noise_point), model.offset_days
+    templates = TemplateMap(TemplateGrid(scanner.likelihood.model), scanner, 0.0)
+    penalty = max(templates.peak_power - templates.ln_bayes_factor, 1.0)
+
+    information = _information(model, noise_point, offset_days, frequency, rate)[stops - 1]
+    power = (scores[peak] + penalty) * information / information[peak]
+    expected = np.logaddexp(_NO_SIGNAL, power + _SIGMAS * np.sqrt(2.0 * power) - penalty)
+    return Timekeeping(time, scores, expected)
+
+
+def _searches(model: Model, seed: int) -> list[tuple[int, Evidence]]:
+    """Each with its number of rows. A span that cannot be searched is passed over."""
+    lightcurve, found = model.lightcurve, []
+    assert model.prior.period
+    for stop in _stage_stops(lightcurve.time):
+        is_later, years_dropped = (
+            np.arange(len(lightcurve)) >= stop,
+            np.ptp(lightcurve.time[stop - 1 :]) / DAYS_PER_YEAR,
+        )
+        # The binary is still there at the end of the data, so it had that much longer left.
+        least, most = model.prior.time_left
+        prior = replace(model.prior, time_left=(least + years_dropped, most + years_dropped))
+        with suppress(InputError):
+            part = build_model(without_rows(lightcurve, is_later, "later"), prior, model.options)
+            if model.added_error is not None:
+                part = replace(part, added_error=model.added_error[:stop])
+            found.append((stop, Evidence(part, seed, _COARSENESS, "adaptive")))
+    return found
+
+
+def _stage_stops(time: Array) -> list[int]:
+    """At even steps of time, each moved to the end of a season if one is near."""
+    targets = np.linspace(time[0], time[-1], _MOST_STAGES + 1)
+    stops, ends = np.searchsorted(time, targets[1:-1]), np.flatnonzero(np.diff(time) > _SEASON_GAP_DAYS) + 1
+    if len(ends):
+        distances = np.abs(time[ends - 1] - targets[1:-1, None])
+        stops = np.where(distances.min(axis=1) < 0.5 * (targets[1] - targets[0]), ends[distances.argmin(axis=1)], stops)
+    return sorted(set(stops.tolist()))
+
+
+def _information(model: Model, noise_point: Array, offset_days: Array, frequency: float, rate: float) -> Array:
+    """The squared signal-to-noise of a unit amplitude, summed up to each row."""
+    process, gains = NoiseProcess(model, noise_point), model.signal_gains(noise_point)[model.lightcurve.group_index]
+    phase = chirp_phase(offset_days, frequency, rate)
+    return np.cumsum(sum(process.innovations(gains * wave(phase)) ** 2 for wave in (np.cos, np.sin)))

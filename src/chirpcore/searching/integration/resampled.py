@@ -1,0 +1,44 @@
+"""Draws of a chirp whose noise is resampled from the posterior of noise alone."""
+
+import numpy as np
+
+from chirpcore.likelihood.exact import Factors, Likelihood
+from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
+from chirpcore.model.points import LN_FREQUENCY, TEMPLATE
+from chirpcore.searching.integration.signal_posterior import template_density, template_draws
+from chirpcore.searching.integration.weights import Sample, normalised
+from chirpcore.searching.templates.template_map import TemplateMap
+
+_THINNING = 8  # templates are drawn in plenty, and thinned evenly along the frequency
+
+
+def chirp_draws(
+    model: Model,
+    likelihood: Likelihood,
+    templates: TemplateMap,
+    noise: Sample,
+    ln_boosts: Array,
+    rng: np.random.Generator,
+    size: int,
+) -> tuple[Sample, Factors]:
+    """With the factors of those that lie inside the prior. The signal's own parameters are drawn from their priors.
+
+    Half of the noise is resampled by its own weights, and half with `ln_boosts` added, as a signal would weigh it.
+    """
+    weights, prior = normalised(noise.ln_weights), model.chirp_prior
+    chances = 0.5 * (weights + normalised(noise.ln_weights + ln_boosts))
+    cumulative = np.cumsum(chances)
+    chosen = rng.permutation(np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1]))
+    plenty = template_draws(model, templates, rng, _THINNING * size)
+    thinned = plenty[:, np.argsort(plenty[LN_FREQUENCY])[rng.integers(_THINNING) :: _THINNING]]
+    nuisance = np.vstack([noise.points[:, chosen], model.nuisance_prior.draw(rng, size)[len(noise.points) :]])
+    points = np.vstack([thinned, nuisance])
+
+    inside, ln_ratio = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf)
+    ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
+    factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), nuisance[:, inside], model.shape.count)
+    ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
+    ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300) / chances[chosen])
+    ln_weights[inside] -= np.log(template_density(model, templates, kept))
+    return Sample(points, noise.ln_target[chosen] + ln_ratio, ln_weights), factors
