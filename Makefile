@@ -2,24 +2,45 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+QUICK := all catalogue validate --configfile config/quick.yaml
+PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: quick study catalogue validate test lint publish pins
+.PHONY: quick study catalogue validate forecast surveys publish quick-conda test test-system lint docs pins
 
-quick: $(READY)  ## A small version of the study: every rule and every figure
-	$(BIN)/snakemake --cores $(CORES) all catalogue validate --configfile config/quick.yaml
+quick: $(READY)  ## A small version of the study, in results-quick/: every rule and every figure
+	$(SNAKEMAKE) $(QUICK)
 
-study: $(READY)  ## The whole paper
-	$(BIN)/snakemake --cores $(CORES)
+study: $(READY)  ## The whole paper, in results/
+	$(SNAKEMAKE)
 
-catalogue: $(READY)  ## Search a catalogue, and fit its best candidates
-	$(BIN)/snakemake --cores $(CORES) catalogue
+catalogue: $(READY)  ## Search a catalogue, fit its best candidates, and say what it rules out
+	$(SNAKEMAKE) catalogue
 
 validate: $(READY)  ## Calibration, false alarms and the forecast
-	$(BIN)/snakemake --cores $(CORES) validate
+	$(SNAKEMAKE) validate
 
-test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
+forecast: $(READY)  ## The forecast alone
+	$(SNAKEMAKE) forecast
+
+surveys: $(READY)  ## Completeness and limits for Stripe 82 and ZTF, from data/
+	$(SNAKEMAKE) catalogue --configfile config/stripe82.yaml
+	$(SNAKEMAKE) catalogue --configfile config/ztf.yaml
+
+publish: $(READY)  ## Make every figure and generated page from this commit and data/, and copy them into docs/
+	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml
+
+quick-conda: quick  ## The quick study from a fresh clone under conda, which must give the same tables
+	clone=$$(mktemp -d) && git clone --quiet . "$$clone" \
+		&& (cd "$$clone" && PATH="$(subst $(CURDIR)/$(BIN):,,$(PATH))" snakemake $(QUICK) --sdm conda --cores $(CORES)) \
+		&& $(BIN)/python tests/system/compare_results.py results-quick "$$clone/results-quick" && rm -rf "$$clone"
+
+test: $(READY)  ## The library, the command and the docs' examples
+	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(PYTEST_ARGS)
+
+test-system: $(READY)  ## The workflows, SLURM and the installers
+	$(BIN)/pytest -n 2 --dist worksteal -m system $(PYTEST_ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,12 +48,14 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/snakemake --lint
 
-publish: $(READY)  ## Copy the figures and generated tables into docs/
-	$(BIN)/snakemake --cores $(CORES) publish
+docs: $(READY)  ## The manual, in docs/_site/
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_site
 
 pins: $(READY)  ## Pin the requirements again, after a change to pyproject.toml
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
-		pyproject.toml --output-file envs/requirements.txt
+	$(PIN) --all-extras pyproject.toml --output-file envs/requirements.txt
+	{ sed '/- pip:/q' envs/environment.yaml; \
+		echo duckdb | $(PIN) --constraint envs/requirements.txt pyproject.toml - | sed 's/^/      - /'; } > envs/new.yaml
+	mv envs/new.yaml envs/environment.yaml
 
 # Bytecode is compiled on every core, and here, because some machines forbid writing it at import.
 $(READY): envs/requirements.txt pyproject.toml

@@ -15,7 +15,8 @@ from statistics import median
 import yaml
 
 from chirpcore.population.census import Assumptions, take_census
-from chirpcore.study.mocks import save_census, write_mock
+from chirpcore.study.census_file import save_census
+from chirpcore.study.mocks import write_mock
 
 ROOT = Path(__file__).parents[1]
 CONFIG = yaml.safe_load((ROOT / "config/config.yaml").read_text())

@@ -5,7 +5,6 @@ python benchmarks/quasar_noise.py DATA_FOLDER [cost] [precision] [power] [fits]
 
 import sys
 import time
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -14,31 +13,16 @@ from chirpcore.runtime.process import use_one_thread
 use_one_thread()
 
 import numpy as np  # noqa: E402
+from lightcurves import REAL_SETS, quasars  # noqa: E402
 from scipy.optimize import minimize  # noqa: E402
 
 import chirpcore  # noqa: E402
-from chirpcore.catalogue.inputs import input_files  # noqa: E402
-from chirpcore.reading.assemble import assemble  # noqa: E402
-from chirpcore.reading.options import ReadOptions  # noqa: E402
-from chirpcore.reading.sources import objects_in  # noqa: E402
-
-SETS = {
-    "MACHO": "macho",
-    "ZTF": "dense/ztf_agn.parquet",
-    "Stripe 82": "stripe82/QSO_S82",
-    "CRTS": "dense/crts_agn.csv.gz",
-}
-
-
-def quasars(path: Path) -> Iterator[chirpcore.Lightcurve]:
-    tables = (table for source in input_files([path]) for _, table in objects_in(source, ReadOptions()))
-    return (each for table in tables if len(each := assemble([("", table)], ReadOptions(), "")) >= 20)
 
 
 def samples(data: Path, count: int) -> dict[str, list[chirpcore.Lightcurve]]:
     mocks = [chirpcore.simulate(period=30, time_to_merger=50, amplitude=0, seed=seed) for seed in range(count)]
     return {"The paper's mocks": mocks} | {
-        name: list(islice(quasars(data / path), count)) for name, path in SETS.items()
+        name: list(islice(quasars(data / path), count)) for name, path in REAL_SETS.items()
     }
 
 
@@ -110,7 +94,7 @@ def fits(data: Path) -> None:
     for name, count in {"Stripe 82": 20, "CRTS": 8, "MACHO": 6, "ZTF": 6}.items():
         started, results = (
             time.process_time(),
-            [chirpcore.fit(each) for each in islice(quasars(data / SETS[name]), count)],
+            [chirpcore.fit(each) for each in islice(quasars(data / REAL_SETS[name]), count)],
         )
         seconds = (time.process_time() - started) / count
         print(

@@ -17,28 +17,12 @@ use_one_thread()
 
 import nifty_ls  # noqa: E402
 import numpy as np  # noqa: E402
-import pandas as pd  # noqa: E402
 from astropy.timeseries import LombScargle  # noqa: E402
+from lightcurves import rubin_mocks, write_catalogue  # noqa: E402
 
 import chirpcore  # noqa: E402
-from chirpcore.simulation.mock import Injection, make_mock  # noqa: E402
-from chirpcore.simulation.survey import Survey  # noqa: E402
 
-LONGEST_PERIOD, MAGNITUDE = 2400.0, 22.0
-
-
-def rubin_mocks(folder: Path, amplitude: float, count: int) -> list[chirpcore.Lightcurve]:
-    lists = [str(folder / f"sample_{index}_band_{{band}}_dates.dat") for index in range(3)]
-    survey, rng, mocks = Survey(band="ugrizy", visit_lists=lists), np.random.default_rng(0), []
-    for index in range(count):
-        period, years = np.exp(rng.uniform(np.log([10, 7]), np.log([200, 1000])))
-        truth = Injection(
-            period=period, time_to_merger=years, amplitude=amplitude, phase=0, sigma=0.3, tau=136, mean=MAGNITUDE
-        )
-        visits = survey.draw_visits(rng)
-        errors = survey.draw_errors(rng, visits, MAGNITUDE)
-        mocks.append(make_mock(truth, visits.time, errors, rng, band=visits.band).lightcurve(str(index)))
-    return mocks
+LONGEST_PERIOD = 2400.0
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -50,11 +34,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Path) -> np.ndarray:
     """For each object. Each method runs through all the mocks, back to back, and the better of two rounds counts."""
     prior, low, high = chirpcore.Prior(period=(shortest, LONGEST_PERIOD)), 1 / LONGEST_PERIOD, 1 / shortest
-    frames = (
-        pd.DataFrame({"id": lc.name, "mjd": lc.time, "mag": lc.magnitude, "magerr": lc.error, "band": lc.band})
-        for lc in mocks
-    )
-    pd.concat(frames).to_parquet(folder / "mocks.parquet", index=False)
+    write_catalogue(folder / "mocks.parquet", mocks)
 
     def search(**options: str) -> None:
         chirpcore.search_catalogue(folder / "mocks.parquet", folder / "found.parquet", prior, workers=1, **options)

@@ -1,6 +1,7 @@
 # The whole paper. workflow/schemas/config.schema.yaml describes and checks every key.
 seed: 250610846
-batch_size: 1
+results_folder: results
+batch_size: null
 
 population:
   luminosity_model: 2
@@ -107,6 +108,13 @@ catalogue:
   trials: 999
   null_replicates: 1
   top_candidates: 3
+  injections:
+    count: 200
+    period_days: null
+    amplitude_range: [0.02, 0.5]
+    time_left_years: null
+    threshold: 5
+    bins: {period: 5, amplitude: 4, time_left: 3}
   simulated:
     n_objects: 400
     signal_fraction: 0.02
@@ -162,8 +170,15 @@ validation:
     n_mocks: 500
   forecast:
     visit_lists: []
+    band: null
+    years: [1, 3, 5, 10]
     amplitudes: [0.1, 0.2, 0.3, 0.5]
-    n_binaries: 100
+    spectral_slope: -0.5
+    max_inclination_deg: 90
+    secondary_light_share: 1
+    fast_noise_factor: 1
+    n_draws: 3000
+    n_binaries: 60
     n_noise_mocks: 1000
     period_days: [1, 2400]
     survey_trials: 100000000

@@ -1,10 +1,16 @@
 # A small study with every rule and figure. These keys replace their namesakes in config.yaml.
+results_folder: results-quick
+
 merger_time_sets:
   binaries_per_set: 4
 
 amplitude_grid:
   periods_days: [5, 30, 200]
   amplitudes: [0.05, 0.2, 0.5]
+
+catalogue:
+  injections: {count: 50, bins: {period: 3, amplitude: 3, time_left: 2}}
+  simulated: {n_objects: 200}
 
 power:
   amplitudes: [0.06, 0.125, 0.3]
@@ -16,7 +22,7 @@ validation:
   calibration: {n_fits: 12, n_wrong_fits: 16, n_searches: 200}
   false_alarms: {n_mocks: 20, n_odd_mocks: 5}
   quasar_noise: {n_fits: 4, n_searches: 12, n_mocks: 5}
-  forecast: {amplitudes: [0.1, 0.5], n_binaries: 2, n_noise_mocks: 20}
+  forecast: {amplitudes: [0.1, 0.5], period_days: [5, 2400], n_draws: 100, n_binaries: 2, n_noise_mocks: 20}
   extensions: {n_fits: 2, n_searches: 8, false_alarm_rate: 0.1, n_null_mocks: 10}
   pulses: {n_mocks: 3, amplitudes: [0.14, 0.56]}
   ringing: {n_mocks: 3, damping_ratios: [0.06, 1], amplitudes: [0.08, 0.3]}

@@ -54,3 +54,11 @@ def command(capsys, tmp_path, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def jax_in_double_precision():
+    import jax
+
+    with jax.enable_x64(True):
+        yield

@@ -2,8 +2,6 @@
 
 import json
 import os
-import resource
-import time
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -147,18 +145,15 @@ def test_corner_survives_a_fixed_parameter():
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs Linux")
 def test_a_fit_keeps_to_one_core_and_workers_follow_the_allocation(tmp_path, monkeypatch):
-    arguments = [*CHIRPCORE, "fit", REFERENCE / "example.csv", "--out", tmp_path, "--no-report", "--errors", "given"]
-    run(*arguments)  # XLA's compiler has threads of its own
-    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
-    run(
-        *arguments,
-        env={
-            "PATH": os.environ["PATH"],
-            **{key: value for key, value in os.environ.items() if key in ("HOME", "CHIRPCORE_CACHE")},
-        },
+    """The time of each thread is counted, which a busy machine cannot hide as it can the wall time."""
+    arguments = ["fit", str(REFERENCE / "example.csv"), "--out", str(tmp_path), "--no-report", "--noise", "drw"]
+    run(*CHIRPCORE, *arguments)  # XLA's compiler has threads of its own
+    program = (
+        f"import time; from chirpcore.cli.main import main; main({arguments})\n"
+        "assert time.process_time() < 1.05 * time.thread_time(), (time.process_time(), time.thread_time())"
     )
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    assert after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime < 1.2 * (time.monotonic() - started)
+    kept = {key: value for key, value in os.environ.items() if key in ("PATH", "HOME", "CHIRPCORE_CACHE")}
+    run(CHIRPCORE[0], "-c", program, env=kept)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert available_cores() == 1
     monkeypatch.delenv("SLURM_CPUS_PER_TASK")

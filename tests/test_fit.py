@@ -12,7 +12,7 @@ from scipy import stats
 from support import EXPECTED, PAPER, REFERENCE, run, short_mock
 
 import chirpcore
-from chirpcore.fitting import comb, convergence, guided, jax_likelihood, nuts
+from chirpcore.fitting import comb, convergence, guided, jax_internals, jax_likelihood, nuts
 from chirpcore.fitting.coordinates import Coordinates
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.fitting.prior_draws import draw_comb_prior
@@ -41,33 +41,31 @@ def test_reference_posterior(name):
             assert summary["parameters"][key]["std"] == pytest.approx(entry[key]["std"], rel=0.15)
 
 
-def assert_agree(first, second, names=PARAMETERS):
-    for name in names:
-        a, b = (np.log(result.samples[name]) for result in (first, second))
+def assert_agree(first, second):
+    for name in PARAMETERS:
+        a, b = np.log(first[name]), np.log(second[name])
         assert a.mean() == pytest.approx(b.mean(), abs=0.2 * b.std()), name
         assert a.std() == pytest.approx(b.std(), rel=0.15), name
 
 
 @pytest.mark.parametrize(
-    ("prior", "years"),
-    [
-        # At 11 yr ḟ lies nearer to the start of its own tooth than of the next, which would otherwise trap chains.
-        (chirpcore.Prior.paper(1 / 37, 0.375 / 37 / (11 * 365.25)), 11.0),
-        (chirpcore.Prior(period=(36, 38), time_left=(5, 9)), 8.0),
-    ],
+    "prior",
+    [chirpcore.Prior.paper(1 / 37, 0.375 / 37 / (11 * 365.25)), chirpcore.Prior(period=(36, 38), time_left=(7, 12))],
     ids=["paper", "blind"],
 )
-def test_comb_and_guided_agree(prior, years):
-    mock = short_mock(time_to_merger=years)
-    # From random starts a chain of the comb sometimes sticks. It says so, and only a converged run can be compared.
-    for seed in range(4):
-        options = {"sampler": "comb", "warmup": 300, "draws": 400, "max_draws": 1600, "seed": seed}
-        if (slow := chirpcore.fit(mock, prior, **PAPER, **options)).converged:
-            break
-    assert slow.converged
-    assert_agree(slow, chirpcore.fit(mock, prior, **PAPER))
+def test_comb_and_guided_agree(prior):
+    """A chain of the comb can stick in a false mode, as the manual says. Most must not, and those must be right."""
+    mock = short_mock(time_to_merger=11.0)
+    slow = chirpcore.fit(mock, prior, **PAPER, sampler="comb", chains=5, warmup=300, draws=400, max_draws=400).samples
+    fast = chirpcore.fit(mock, prior, **PAPER).samples
+    is_free = np.all(
+        [abs(slow[name].mean(axis=1) - fast[name].mean()) < 3 * fast[name].std() for name in PARAMETERS[:2]], axis=0
+    )
+    assert is_free.sum() >= 3
+    assert_agree({name: values[is_free] for name, values in slow.items()}, fast)
 
 
+@jax_likelihood.in_double_precision
 def test_comb_model_summed_over_its_teeth_is_the_blind_posterior():
     model = build_model(short_mock(), chirpcore.Prior(period=(30, 45)), PAPER_OPTIONS)
     prior, combs = model.chirp_prior, comb._combs(model.chirp_prior, model.lightcurve.span)
@@ -113,7 +111,7 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
         guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
     )
     monkeypatch.setattr(guided, "_JUMPS_A_TERM", 1)
-    assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=2500, max_draws=2500), expected, PARAMETERS[:3])
+    assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=2500, max_draws=2500).samples, expected.samples)
 
 
 @pytest.mark.parametrize("prior", [chirpcore.Prior(), chirpcore.Prior.paper(1 / 37, 3e-6)], ids=["blind", "paper"])
@@ -173,15 +171,16 @@ def test_lengths_share_compiled_samplers():
     for size in range(121, 128):
         mock = short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1100, size))
         nuts.Nuts(build_model(mock, chirpcore.Prior(), PAPER_OPTIONS), 4)
-        count = len(nuts._loaded) if size == 121 else count  # noqa: F821
-    assert len(nuts._loaded) == count
+        count = len(jax_internals._loaded) if size == 121 else count  # noqa: F821
+    assert len(jax_internals._loaded) == count
 
 
-def test_float64_even_if_jax_was_started_in_float32():
+def test_a_fit_is_in_float64_and_leaves_jax_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
         f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, **{PAPER}, draws=200)\n"
-        "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3"
+        "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3\n"
+        "assert jnp.ones(1).dtype == 'float32'"
     )
     run(sys.executable, "-c", program)
 

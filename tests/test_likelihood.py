@@ -17,6 +17,7 @@ from chirpcore.model.chirp import chirp_rate, frequency_growth, unwarped_time, w
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 
+pytestmark = pytest.mark.usefixtures("jax_in_double_precision")
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 
 

@@ -1,14 +1,17 @@
 """The layout, the public names, the pins and the docs stay true."""
 
 import ast
+import inspect
 import re
+import sys
 import tomllib
 
 import pytest
 import yaml
+from numpydoc.docscrape import FunctionDoc
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from support import ROOT
+from support import ROOT, run
 
 import chirpcore
 
@@ -34,7 +37,7 @@ STAGES = [
     "errors",
     "version",
 ]
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md"]
 
 
 def imports(path):
@@ -61,11 +64,14 @@ def test_architecture_page_lists_the_stages_in_order():
 def test_public_names_load_and_are_documented():
     page = (ROOT / "docs/python.md").read_text()
     for name in set(chirpcore.__all__) - {"__version__"}:
-        assert getattr(chirpcore, name).__doc__
-        assert f"`{name}" in page
+        public = getattr(chirpcore, name)
+        assert f":: chirpcore.{name}\n" in page
+        if inspect.isfunction(public):
+            described = {each for entry in FunctionDoc(public)["Parameters"] for each in re.findall(r"\w+", entry.name)}
+            assert described >= inspect.signature(public).parameters.keys(), name
 
 
-def test_pins_satisfy_the_project_and_conda_installs_them():
+def test_pins_satisfy_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     pins = [Requirement(line) for line in (ROOT / "envs/requirements.txt").read_text().splitlines()]
     assert not any(pin.url for pin in pins)
@@ -77,8 +83,35 @@ def test_pins_satisfy_the_project_and_conda_installs_them():
         ]
         assert versions, f"{needed} is not pinned; run `make pins`"
         assert all(version in needed.specifier for version in versions), needed
-    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
-    assert conda == [f"python{project['requires-python']},<3.14", "pip", {"pip": ["-r requirements.txt"]}]
+
+
+def test_conda_is_given_the_same_pins():
+    """`make quick-conda` builds that environment, and runs the study in it."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1]["pip"]
+    pins = (ROOT / "envs/requirements.txt").read_text().splitlines()
+    assert {line.split()[0] for line in conda} <= {line.split()[0] for line in pins}
+    assert {Requirement(line).name for line in conda} >= {Requirement(each).name for each in project["dependencies"]}
+
+
+def test_the_plan_needs_only_snakemake():
+    """Under conda the Snakefile is read where none of chirpcore's requirements is installed."""
+    source = "".join(path.read_text() for path in (ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")))
+    lines = re.findall(r"^from chirpcore.*", source, re.MULTILINE)
+    run(sys.executable, "-S", "-c", "\n".join(lines), cwd=PACKAGE.parent)
+
+
+@pytest.mark.parametrize(
+    ("private", "home"),
+    [
+        (r"numba\.core|_nrt|\._cache\b", "likelihood/kernels/compilation.py"),
+        (r"jax\.(experimental|_src)", "fitting/jax_internals.py"),
+        (r"hmc_util", "fitting/numpyro_internals.py"),
+        (r"celerite2\.(driver|jax|backprop)", "likelihood/celerite2_internals.py"),
+    ],
+)
+def test_each_librarys_private_interface_is_used_in_one_file(private, home):
+    assert [path for path in PACKAGE.rglob("*.py") if re.search(private, path.read_text())] == [PACKAGE / home]
 
 
 def test_citation_has_this_version():
@@ -87,5 +120,6 @@ def test_citation_has_this_version():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
+    """`make docs` checks those of the manual."""
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -45,12 +45,18 @@ def test_stored_posterior(folder):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
-def test_arviz_opens_a_posterior():
+def test_arviz_opens_a_posterior_and_counts_its_divergences(tmp_path):
     import arviz
 
-    opened = arviz.from_netcdf(FORMAT_1 / "posterior.h5")
-    assert opened.posterior["period"].dims == ("chain", "draw")
-    assert np.array_equal(opened.posterior["period"], chirpcore.FitResult.load(FORMAT_1).samples["period"])
+    stored = chirpcore.FitResult.load(FORMAT_1)
+    stored._posterior.diverged[1, 7] = True
+    stored.save(tmp_path)
+    for folder in (FORMAT_1, tmp_path):
+        opened = arviz.from_netcdf(folder / "posterior.h5")
+        assert opened.posterior["period"].dims == ("chain", "draw")
+        assert np.array_equal(opened.posterior["period"], stored.samples["period"])
+    diverging = opened.sample_stats["diverging"].to_numpy()
+    assert (diverging.dtype, np.argwhere(diverging).tolist()) == (bool, [[1, 7]])
 
 
 @pytest.mark.parametrize("name", ["search.csv", "search.parquet"])
@@ -125,3 +131,29 @@ def test_a_fallback_cache_that_others_can_write_is_not_used(tmp_path, monkeypatc
 def test_moved_sources_cannot_leave_the_cache_stale():
     with pytest.raises(FileNotFoundError, match="moved"):
         cache.source_digest("model/chirp.py", "moved/*.py")
+
+
+def test_code_that_others_could_have_written_is_never_loaded(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHIRPCORE_CACHE", str(folder := tmp_path / "cache"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    umask = os.umask(0o002)
+    try:
+        cache.store("key", b"code")
+    finally:
+        os.umask(umask)
+    (entry,) = folder.iterdir()
+    assert (folder.stat().st_mode & 0o777, entry.stat().st_mode & 0o777, cache.load("key")) == (0o700, 0o600, b"code")
+    for path in (folder, entry):
+        path.chmod(0o770)
+        assert cache.load("key") is None
+        path.chmod(0o700)
+
+
+def test_entries_that_nobody_has_written_for_months_are_evicted(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHIRPCORE_CACHE", str(folder := tmp_path / "cache"))
+    cache.store("old", b"code")
+    (folder / "notes.txt").touch()
+    for path in folder.iterdir():
+        os.utime(path, (0, 0))
+    cache.store("new", b"code")
+    assert (cache.load("old"), cache.load("new"), (folder / "notes.txt").exists()) == (None, b"code", True)

@@ -28,6 +28,7 @@ OPTIONS = st.builds(
     doppler=st.booleans(),
     amplitudes=st.sampled_from(["free", "scaled", "shared"]),
 )
+pytestmark = pytest.mark.usefixtures("jax_in_double_precision")
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 
 

@@ -12,14 +12,15 @@ from support import ROOT, run
 pytestmark = pytest.mark.system
 UV = [sys.executable, "-m", "uv"]
 # (Python, source, which versions of the dependencies)
-USUAL = [("3.11", "wheel", "lowest-direct"), ("3.13", "git", "highest")]
-OTHERS = [("3.11", "git", "highest"), ("3.13", "wheel", "highest")]
+USUAL = [("3.11", "git", "lowest-direct"), ("3.13", "wheel", "highest")]
+OTHERS = [("3.11", "wheel", "highest"), ("3.13", "git", "highest")]
 COMB = """
 import chirpcore
-mock = chirpcore.simulate(period=300, time_to_merger=30, amplitude=0.3, time=range(0, 1500, 30))
+mock = chirpcore.simulate(period=300, time_to_merger=30, amplitude=0.5, sigma=0.05, time=range(0, 1500, 30))
 prior = chirpcore.Prior.paper(1 / 300, 1e-7)
-result = chirpcore.fit(mock, prior, sampler="comb", chains=2, warmup=20, draws=20, max_draws=20)
+result = chirpcore.fit(mock, prior, noise="drw", sampler="comb", chains=2, warmup=100, draws=40, max_draws=40)
 assert result.samples["tau"].std() > 0
+assert abs(result.summary()["parameters"]["period"]["median"] - 300) < 15
 """
 
 

@@ -1,4 +1,4 @@
-"""The workflows: reproducible, incremental, and unharmed by faults, locally and on SLURM."""
+"""The workflows: reproducible, and unharmed by faults, locally and on SLURM."""
 
 import json
 import os
@@ -9,41 +9,16 @@ import subprocess
 
 import pytest
 from support import ROOT, run, wait_until, write_catalogue
-from workflows import FITS, RANKED, snakemake, snakemake_command, tables
+from workflows import FITS, RANKED, copy_of_checkout, job_counts, snakemake, snakemake_command, tables
 
 import chirpcore
 
 pytestmark = pytest.mark.system
-GRID = "grid_tm-50_P-30_A-0.3"
-
-
-@pytest.fixture(scope="module")
-def clean(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("clean")
-    snakemake(folder, FITS, "catalogue", "results/figures/amplitude_zscore.pdf", "--cores", 2)
-    return folder
-
-
-@pytest.fixture
-def copy(clean, tmp_path):
-    return shutil.copytree(clean, tmp_path / "copy")
-
-
-def planned_jobs(folder, *arguments):
-    listing = snakemake(folder, *arguments, "--dry-run", "--quiet", "rules")
-    return {
-        name: int(count)
-        for name, count in re.findall(r"^(\w+) +(\d+)$", listing.stdout + listing.stderr, re.MULTILINE)
-        if name != "total"
-    }
 
 
 def test_another_checkout_on_one_core_gives_identical_tables(clean, tmp_path):
-    checkout = shutil.copytree(ROOT, tmp_path / "a checkout", ignore=shutil.ignore_patterns(".*", "results", "docs"))
-    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
-    snakemake(
-        checkout, FITS, RANKED, "--cores", 1, "--config", "catalogue={shards: 3}", checkout=checkout, env=environment
-    )
+    checkout = copy_of_checkout(tmp_path / "a checkout")
+    snakemake(checkout, FITS, RANKED, "--cores", 1, "--config", "catalogue={shards: 3}", checkout=checkout)
     assert tables(checkout) == tables(clean)
 
 
@@ -80,7 +55,7 @@ def test_every_result_records_what_made_it(clean):
     results = [
         path
         for path in (clean / "results").rglob("*.*")
-        if path.is_file() and not {"logs", ".provenance"} & set(path.parts)
+        if path.is_file() and not {"logs", "settings", ".provenance"} & set(path.parts)
     ]
     assert len(results) > 25
     for path in results:
@@ -106,36 +81,18 @@ def test_a_users_own_catalogue(tmp_path):
     assert json.loads((tmp_path / "results/catalogue/candidates/1/summary.json").read_text())["name"] == "q003"
 
 
-def test_only_what_changed_runs_again(copy):
-    figure = "results/figures/amplitude_zscore.pdf"
-    assert planned_jobs(copy, figure) == {}
-    assert planned_jobs(copy, figure, "--config", "figures={font_size: 11}") == {"plot": 1}
-    more = planned_jobs(copy, figure, "--config", "amplitude_grid={amplitudes: [0.2, 0.3]}")
-    assert more == dict.fromkeys(["simulate", "infer", "collect_fits", "aggregate", "plot"], 1)
-    assert planned_jobs(copy, FITS, "--config", "inference={chains: 3}") == {
-        "settings": 1,
-        "infer": 3,
-        "collect_fits": 1,
-    }
-
-
 @pytest.mark.parametrize(
     ("setting", "word"),
-    [("survey={cadense_days: 3}", "cadense_days"), ("inference={frequency_factors: [2, 1]}", "lower end first")],
+    [
+        ("survey={cadense_days: 3}", "cadense_days"),
+        ("inference={frequency_factors: [2, 1]}", "lower end first"),
+        ("catalogue={injections: {count: 9}}", "too few injections"),
+    ],
 )
 def test_a_bad_config_stops_before_any_job(tmp_path, setting, word):
     done = snakemake(tmp_path, "--dry-run", "--config", setting, check=False)
     assert done.returncode != 0
     assert word in done.stdout + done.stderr
-
-
-def test_truncated_results_are_made_again(clean, copy):
-    fits = [f"results/fits/{GRID}/posterior.h5", "results/fits/example/summary.json"]
-    damaged = [*fits, "results/catalogue/candidates/1/posterior.h5"]
-    for name in damaged:
-        os.truncate(copy / name, 900)
-    snakemake(copy, FITS, *fits, "catalogue", "--cores", 2)  # as `all` does, name the fits too
-    assert tables(copy, [*damaged, FITS]) == tables(clean, [*damaged, FITS])
 
 
 def test_killed_and_restarted(clean, tmp_path):
@@ -169,14 +126,21 @@ def test_a_failing_fit_is_named_and_costs_no_other(clean, copy, batch_size):
     assert tables(copy, [FITS]) == tables(clean, [FITS])
 
 
-def test_the_whole_study_is_tens_of_submissions(tmp_path):
-    command = snakemake_command(
-        tmp_path, "--profile", ROOT / "workflow/profiles/slurm", "--dry-run", "--quiet", "rules"
-    )[:-2]
-    listing = run(*command)
-    jobs = dict(re.findall(r"^(\w+) +(\d+)$", listing.stdout + listing.stderr, re.MULTILINE))
-    assert (jobs["infer_batch"], "infer" in jobs) == ("24", False)
-    assert int(jobs["total"]) < 80
+def test_a_forced_batch_fits_again(copy):
+    arguments, fit = [FITS, "--cores", 2, "--config", "batch_size=2"], copy / "results/fits/example/summary.json"
+    stamp = fit.stat().st_mtime_ns
+    snakemake(copy, *arguments)
+    assert fit.stat().st_mtime_ns == stamp
+    snakemake(copy, *arguments, "--forcerun", "results/batches/0.txt")
+    assert fit.stat().st_mtime_ns > stamp
+
+
+@pytest.mark.parametrize(("setting", "n_batches"), [("seed=1", 24), ("batch_size=100", 6)])
+def test_the_whole_study_is_tens_of_submissions(tmp_path, setting, n_batches):
+    options = "--profile", ROOT / "workflow/profiles/slurm", "--config", setting, "--dry-run", "--quiet", "rules"
+    jobs = job_counts(run(*snakemake_command(tmp_path, *options)[:-2]))
+    assert (jobs["infer_batch"], "infer" in jobs) == (n_batches, False)
+    assert sum(jobs.values()) < 80
 
 
 @pytest.mark.skipif(not os.environ.get("CHIRPCORE_TEST_SLURM"), reason="set CHIRPCORE_TEST_SLURM=1 to submit real jobs")

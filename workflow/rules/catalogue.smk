@@ -3,13 +3,11 @@
 
 rule simulate_catalogue:
     input:
-        settings="results/settings/mock_catalogue.json",
+        settings=RESULTS.settings("simulate_catalogue.{index}"),
     output:
-        "results/catalogue/mocks/{index}.parquet",
-    params:
-        objects=lambda wildcards: part_of(CATALOGUE["simulated"]["n_objects"], MOCKS_A_FILE, wildcards.index),
+        OUT + "/catalogue/mocks/{index}.parquet",
     log:
-        "results/logs/simulate_catalogue/{index}.log",
+        RESULTS.log("simulate_catalogue/{index}"),
     threads: 1
     resources:
         mem_mb=growing(500),
@@ -21,19 +19,19 @@ rule simulate_catalogue:
 
 
 rule shard:
+    """A user's files are not inputs, since there may be millions. The settings hold their digest."""
     input:
-        catalogue_files,
+        settings=RESULTS.settings("shard"),
+        mocks=mock_catalogue,
     output:
-        listings=expand("results/catalogue/shards/{index}.json", index=SHARDS),
-        stores=expand("results/catalogue/shards/{index}.objects", index=SHARDS),
-    params:
-        read=CATALOGUE["read"],
+        listings=expand(OUT + "/catalogue/shards/{index}.json", index=SHARDS),
+        stores=temp(expand(OUT + "/catalogue/shards/{index}.objects", index=SHARDS)),
     log:
-        "results/logs/shard.log",
+        RESULTS.log("shard"),
     threads: 1
     resources:
         mem_mb=growing(1000),
-        runtime=sharding_minutes,
+        runtime=growing(costs.sharding_minutes, CATALOGUE),
     conda:
         ENVIRONMENT
     script:
@@ -42,17 +40,17 @@ rule shard:
 
 rule search_shard:
     input:
-        listing="results/catalogue/shards/{index}.json",
-        store="results/catalogue/shards/{index}.objects",
-        settings="results/settings/search.json",
+        settings=RESULTS.settings("search_shard"),
+        listing=OUT + "/catalogue/shards/{index}.json",
+        store=OUT + "/catalogue/shards/{index}.objects",
     output:
-        "results/catalogue/searched/{index}.parquet",
+        OUT + "/catalogue/searched/{index}.parquet",
     log:
-        "results/logs/search_shard/{index}.log",
+        RESULTS.log("search_shard/{index}"),
     threads: 1
     resources:
         mem_mb=growing(800),
-        runtime=shard_minutes,
+        runtime=growing(costs.shard_minutes, CATALOGUE),
     conda:
         ENVIRONMENT
     script:
@@ -61,19 +59,18 @@ rule search_shard:
 
 rule rank:
     input:
-        expand(rules.search_shard.output[0], index=SHARDS),
+        settings=RESULTS.settings("rank"),
+        tables=expand(rules.search_shard.output[0], index=SHARDS),
     output:
-        ranked="results/catalogue/ranked.parquet",
-        best=report("results/catalogue/best.csv", caption="../report/best.rst", category="Catalogue"),
-        overview="results/catalogue/overview.json",
-    params:
-        n_best=max(CATALOGUE["top_candidates"], 20),
+        ranked=OUT + "/catalogue/ranked.parquet",
+        best=report(OUT + "/catalogue/best.csv", caption="../report/best.rst", category="Catalogue"),
+        overview=OUT + "/catalogue/overview.json",
     log:
-        "results/logs/rank.log",
-    threads: 1
+        RESULTS.log("rank"),
+    threads: 2
     resources:
-        mem_mb=growing(800),
-        runtime=whole_catalogue_minutes,
+        mem_mb=growing(2000),
+        runtime=growing(costs.ranking_minutes, CATALOGUE),
     conda:
         ENVIRONMENT
     script:
@@ -81,13 +78,14 @@ rule rank:
 
 
 rule fit_candidate:
-    """The fit and its report go beside the output, which is null if the catalogue has no object of that rank."""
+    """The fit goes beside the output, which is null if the catalogue has no object of that rank."""
     input:
+        settings=RESULTS.settings("fit_candidate"),
         overview=rules.rank.output.overview,
     output:
-        "results/catalogue/candidates/{index}/candidate.json",
+        OUT + "/catalogue/candidates/{index}/candidate.json",
     log:
-        "results/logs/fit_candidate/{index}.log",
+        RESULTS.log("fit_candidate/{index}"),
     threads: 1
     resources:
         mem_mb=growing(FIT_MEMORY_MB),
@@ -98,14 +96,36 @@ rule fit_candidate:
         "../scripts/fit_candidate.py"
 
 
+rule candidate_report:
+    input:
+        settings=RESULTS.settings("candidate_report"),
+        candidate=rules.fit_candidate.output[0],
+    output:
+        OUT + "/catalogue/candidates/{index}/report.html",
+    log:
+        RESULTS.log("candidate_report/{index}"),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/candidate_report.py"
+
+
 rule catalogue_report:
     input:
+        unpack(limit_files),
+        settings=RESULTS.settings("catalogue_report"),
         overview=rules.rank.output.overview,
-        candidates=expand(rules.fit_candidate.output[0], index=range(1, CATALOGUE["top_candidates"] + 1)),
+        candidates=expand(rules.fit_candidate.output[0], index=RANKS),
+        reports=expand(rules.candidate_report.output[0], index=RANKS),
     output:
-        "results/catalogue/report.html",
+        OUT + "/catalogue/report.html",
     log:
-        "results/logs/catalogue_report.log",
+        RESULTS.log("catalogue_report"),
     localrule: True
     threads: 1
     resources:

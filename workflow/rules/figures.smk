@@ -3,15 +3,12 @@
 
 rule collect_fits:
     input:
-        fit_results,
+        settings=RESULTS.settings("collect_fits"),
+        fits=fit_results,
     output:
-        "results/tables/fits.csv",
-    params:
-        names=MOCKS,
-        truths=lambda wildcards: mock_files(MOCKS)[1::2],
-        summaries=lambda wildcards: fit_files(MOCKS)[1::3],
+        OUT + "/tables/fits.csv",
     log:
-        "results/logs/collect_fits.log",
+        RESULTS.log("collect_fits"),
     localrule: True
     threads: 1
     resources:
@@ -25,14 +22,12 @@ rule collect_fits:
 
 rule log_runtimes:
     input:
-        fit_results,
+        settings=RESULTS.settings("log_runtimes"),
+        fits=fit_results,
     output:
-        "results/tables/runtimes.csv",
-    params:
-        names=MOCKS,
-        usages=lambda wildcards: fit_files(MOCKS)[2::3],
+        OUT + "/tables/runtimes.csv",
     log:
-        "results/logs/log_runtimes.log",
+        RESULTS.log("log_runtimes"),
     localrule: True
     threads: 1
     resources:
@@ -47,13 +42,13 @@ rule log_runtimes:
 rule aggregate:
     input:
         unpack(figure_inputs),
+        settings=RESULTS.settings("aggregate.{figure}"),
     output:
-        "results/figures/{figure}.csv",
+        OUT + "/figures/{figure}.csv",
     params:
-        example_folder=lambda wildcards: str(Path(fit_files(MOCKS[:1])[0]).parent),
-        settings=figure_settings,
+        example_folder=example_folder,
     log:
-        "results/logs/aggregate/{figure}.log",
+        RESULTS.log("aggregate/{figure}"),
     localrule: True
     threads: 1
     resources:
@@ -67,20 +62,18 @@ rule aggregate:
 
 rule plot:
     input:
+        settings=RESULTS.settings("plot.{figure}"),
         table=rules.aggregate.output[0],
-        code=PLOT_CODE,
     output:
-        pdf="results/figures/{figure}.pdf",
+        pdf=OUT + "/figures/{figure}.pdf",
         png=report(
-            "results/figures/{figure}.png",
+            OUT + "/figures/{figure}.png",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}"},
         ),
-    params:
-        style=config["figures"],
     log:
-        "results/logs/plot/{figure}.log",
+        RESULTS.log("plot/{figure}"),
     localrule: True
     threads: 1
     resources:
@@ -94,15 +87,14 @@ rule plot:
 
 rule claims:
     input:
+        settings=RESULTS.settings("claims"),
         census=rules.census.output[0],
         fits=rules.collect_fits.output[0],
         runtimes=rules.log_runtimes.output[0],
     output:
-        report("results/tables/claims.md", caption="../report/claims.rst", category="Tables"),
-    params:
-        threshold=config["figures"]["detection_zscore"],
+        report(OUT + "/tables/claims.md", caption="../report/claims.rst", category="Tables"),
     log:
-        "results/logs/claims.log",
+        RESULTS.log("claims"),
     localrule: True
     threads: 1
     resources:
@@ -112,24 +104,3 @@ rule claims:
         ENVIRONMENT
     script:
         "../scripts/claims.py"
-
-
-rule publish:
-    """Copy the figures and the claims into the docs."""
-    input:
-        figures=FIGURE_FILES,
-        claims=rules.claims.output[0],
-    output:
-        figures=[str(Path("docs/figures", Path(path).name)) for path in FIGURE_FILES],
-        claims="docs/claims.md",
-    log:
-        "results/logs/publish.log",
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=growing(500),
-        runtime=growing(5),
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/publish.py"

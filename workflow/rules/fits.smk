@@ -1,38 +1,18 @@
 """From the luminosity function to a posterior for each mock."""
 
 
-rule settings:
-    input:
-        stage_files,
-    output:
-        "results/settings/{stage}.json",
-    params:
-        settings=stage_settings,
-    log:
-        "results/logs/settings/{stage}.log",
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=200,
-        runtime=2,
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/settings.py"
-
-
 rule census:
     input:
-        settings="results/settings/census.json",
+        settings=RESULTS.settings("census"),
     output:
-        "results/census.npz",
+        OUT + "/census.npz",
     log:
-        "results/logs/census.log",
+        RESULTS.log("census"),
     localrule: True
     threads: 1
     resources:
-        mem_mb=400,
-        runtime=2,
+        mem_mb=growing(400),
+        runtime=growing(5),
     conda:
         ENVIRONMENT
     script:
@@ -41,15 +21,14 @@ rule census:
 
 rule simulate:
     input:
-        settings="results/settings/simulate.json",
+        settings=RESULTS.settings("simulate"),
         census=rules.census.output[0],
     output:
-        lightcurve="results/mocks/{name}/lightcurve.csv",
-        truth="results/mocks/{name}/truth.json",
+        RESULTS.mocks(["{name}"]),
     params:
         command=python_script("simulate.py"),
     log:
-        "results/logs/simulate/{name}.log",
+        RESULTS.log("simulate/{name}"),
     threads: 1
     resources:
         mem_mb=growing(300),
@@ -62,19 +41,18 @@ rule simulate:
 
 rule infer:
     input:
-        settings="results/settings/infer.json",
-        lightcurve=rules.simulate.output.lightcurve,
-        truth=rules.simulate.output.truth,
+        settings=RESULTS.settings("infer"),
+        mock=rules.simulate.output,
     output:
-        fit_files(["{name}"]),
+        RESULTS.fits(["{name}"]),
     params:
         command=python_script("infer.py"),
     log:
-        "results/logs/infer/{name}.log",
+        RESULTS.log("infer/{name}"),
     threads: 1
     resources:
         mem_mb=growing(FIT_MEMORY_MB),
-        runtime=growing(3 + FIT_MINUTES),
+        runtime=growing(costs.fit_minutes, config["inference"]),
     conda:
         ENVIRONMENT
     shell:
@@ -84,23 +62,20 @@ rule infer:
 rule infer_batch:
     """With batch_size above 1, one job runs `simulate` and `infer` for that many mocks."""
     input:
-        simulate="results/settings/simulate.json",
-        infer="results/settings/infer.json",
+        settings=RESULTS.settings("infer_batch.{index}"),
+        simulate=RESULTS.settings("simulate"),
+        infer=RESULTS.settings("infer"),
         census=rules.census.output[0],
     output:
-        batch_receipt("{index}"),
+        RESULTS.receipt("{index}"),
     params:
-        names=batch_names,
-        mocks=lambda wildcards: [mock_files([name]) for name in batch_names(wildcards)],
-        fits=lambda wildcards: [fit_files([name]) for name in batch_names(wildcards)],
-        simulate=python_script("simulate.py"),
-        infer=python_script("infer.py"),
+        scripts=untracked(str(SCRIPTS)),
     log:
-        "results/logs/infer_batch/{index}.log",
+        RESULTS.log("infer_batch/{index}"),
     threads: 1
     resources:
         mem_mb=growing(FIT_MEMORY_MB),
-        runtime=batch_minutes,
+        runtime=growing(costs.fit_minutes, config["inference"], min(PLAN.batch_size, len(MOCKS))),
     conda:
         ENVIRONMENT
     script:

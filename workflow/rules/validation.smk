@@ -3,14 +3,11 @@
 
 rule validation_trials:
     input:
-        census=rules.census.output[0],
-        data=validation_files,
+        settings=RESULTS.settings("validation_trials.{job}"),
     output:
-        "results/validation/{job}.csv",
-    params:
-        job=validation_job,
+        OUT + "/validation/{job}.csv",
     log:
-        "results/logs/validation/{job}.log",
+        RESULTS.log("validation/{job}"),
     threads: 1
     resources:
         mem_mb=growing(FIT_MEMORY_MB),
@@ -23,11 +20,12 @@ rule validation_trials:
 
 rule validation_page:
     input:
-        page_tables,
+        settings=RESULTS.settings("validation_page.{page}"),
+        tables=page_tables,
     output:
-        report("results/tables/{page}.md", caption="../report/validation.rst", category="Tables"),
+        report(OUT + "/tables/{page}.md", caption="../report/validation.rst", category="Tables"),
     log:
-        "results/logs/validation_page/{page}.log",
+        RESULTS.log("validation_page/{page}"),
     localrule: True
     threads: 1
     resources:
@@ -42,12 +40,13 @@ rule validation_page:
 rule validation_verdict:
     """Fails if a check does, and leaves the page and the figures to show why."""
     input:
-        tables=expand("results/figures/{figure}.csv", figure=VALIDATION_NEEDS),
-        pages=expand(rules.validation_page.output[0], page=VALIDATION_PAGES),
+        settings=RESULTS.settings("validation_verdict"),
+        tables=figure_files(figures_of(config, "validation", "noise-validation"), ["csv"]),
+        pages=expand(rules.validation_page.output[0], page=PAGES),
     output:
-        "results/validation/passed.txt",
+        OUT + "/validation/passed.txt",
     log:
-        "results/logs/validation_verdict.log",
+        RESULTS.log("validation_verdict"),
     localrule: True
     threads: 1
     resources:
@@ -57,23 +56,3 @@ rule validation_verdict:
         ENVIRONMENT
     script:
         "../scripts/validation_verdict.py"
-
-
-rule publish_validation:
-    input:
-        figures=VALIDATION_FILES,
-        pages=rules.validation_verdict.input.pages,
-    output:
-        figures=[str(Path("docs/figures", Path(path).name)) for path in VALIDATION_FILES],
-        pages=expand("docs/{page}.md", page=VALIDATION_PAGES),
-    log:
-        "results/logs/publish_validation.log",
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=growing(500),
-        runtime=growing(5),
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/publish.py"

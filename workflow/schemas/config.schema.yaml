@@ -3,12 +3,13 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of the study and of the catalogue search.
 type: object
 additionalProperties: false
-required: [seed, batch_size, population, binaries, survey, injection, example, merger_time_sets, amplitude_grid, inference,
+required: [seed, results_folder, batch_size, population, binaries, survey, injection, example, merger_time_sets, amplitude_grid, inference,
   figures, catalogue, power, validation]
 properties:
   seed: {description: Each job's seed is derived from this and from the job's name., type: integer, minimum: 0}
-  batch_size: {description: Mocks simulated and fitted in one job. It changes no result. The SLURM profile raises
-      it., type: integer, minimum: 1}
+  results_folder: {description: Where every result goes., type: string, pattern: '^[^{}]+$'}
+  batch_size: {description: 'Mocks simulated and fitted in one job. It changes no result. null is 1, or 25 under the
+      SLURM profile.', type: [integer, 'null'], minimum: 1}
   population:
     description: The census of quasars.
     type: object
@@ -223,7 +224,7 @@ properties:
     type: object
     additionalProperties: false
     required: [inputs, read, shards, period_days, time_left_years, tau_days, test_chirp, precision,
-      false_alarm, trials, null_replicates, top_candidates, simulated]
+      false_alarm, trials, null_replicates, top_candidates, injections, simulated]
     properties:
       inputs:
         description: Files, folders, or CSV or Parquet tables of many objects. Empty means a simulated catalogue.
@@ -279,6 +280,42 @@ properties:
       trials: {description: 'simulate: the most trials for one object.', type: integer, minimum: 1}
       null_replicates: {description: 'null-templates: how many each object adds to the pool.', type: integer, minimum: 1}
       top_candidates: {description: How many get a full fit and report., type: integer, minimum: 0}
+      injections:
+        description: Signals added to a sample of the catalogue's own lightcurves, to measure what its search rules out.
+          Each is log-uniform in the three ranges, and has the shape that the section injection gives.
+        type: object
+        additionalProperties: false
+        required: [count, period_days, amplitude_range, time_left_years, threshold, bins]
+        properties:
+          count: {description: At least 50; or 0 for no limit., type: integer, minimum: 0}
+          period_days:
+            description: null is the range searched, or 5 to 1000 d if that is null too.
+            type: [array, 'null']
+            minItems: 2
+            maxItems: 2
+            items: {type: number, exclusiveMinimum: 0}
+          amplitude_range:
+            description: mag.
+            type: array
+            minItems: 2
+            maxItems: 2
+            items: {type: number, exclusiveMinimum: 0}
+          time_left_years:
+            description: From each object's last observation to the merger. null is the range searched.
+            type: [array, 'null']
+            minItems: 2
+            maxItems: 2
+            items: {type: number, exclusiveMinimum: 0}
+          threshold: {description: 'The ln B at which an object is a candidate, and a signal is found.', type: number, minimum: 0}
+          bins:
+            description: Cells of the map along each axis.
+            type: object
+            additionalProperties: false
+            required: [period, amplitude, time_left]
+            properties:
+              period: {type: integer, minimum: 1}
+              amplitude: {type: integer, minimum: 1}
+              time_left: {type: integer, minimum: 1}
       simulated:
         description: Used when inputs is empty, with the survey above and the noise and injections of power.
         type: object
@@ -447,23 +484,42 @@ properties:
           n_searches: {description: Likewise., type: integer, minimum: 4}
           n_mocks: {description: Of each kind of noise., type: integer, minimum: 1}
       forecast:
-        description: Blind searches of binaries drawn by number, at the t_m of merger_time_sets.
+        description: The binaries that LSST finds, of those that merge after the survey and within each t_m of merger_time_sets.
         type: object
         additionalProperties: false
-        required: [visit_lists, amplitudes, n_binaries, n_noise_mocks, period_days, survey_trials, chirp_ln_bayes_factor,
+        required: [visit_lists, band, years, amplitudes, spectral_slope, max_inclination_deg, secondary_light_share,
+          fast_noise_factor, n_draws, n_binaries, n_noise_mocks, period_days, survey_trials, chirp_ln_bayes_factor,
           quasar_lifetime_years, binary_fraction]
         properties:
           visit_lists:
-            description: As in survey. If any is given, the forecast is also made for them.
+            description: As in survey. With none, each band has the visits and the depth of Ivezić et al. (2019).
             type: array
             items: {type: string}
+          band:
+            description: 'null is all six, unless a list lacks {band} in its name, when it is survey.band.'
+            type: [string, 'null']
+            pattern: ^[ugrizy]+$
+          years:
+            description: Of data. One past survey.years counts as the whole survey.
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, minimum: 0.5}
+          spectral_slope: {description: 'α, where the flux density goes as frequency to the α.', type: number, exclusiveMaximum: 3}
+          max_inclination_deg: {description: Orbits are isotropic up to this angle from face-on., type: number,
+            exclusiveMinimum: 0, maximum: 90}
+          secondary_light_share: {description: Of the light. The rest moves with the heavier hole., type: number,
+            minimum: 0, maximum: 1}
+          fast_noise_factor: {description: Multiplies the fast scatter that real quasars have., type: number, minimum: 0}
+          n_draws: {description: Binaries whose signal-to-noise ratio is worked out., type: integer, minimum: 10}
           amplitudes:
-            description: mag.
+            description: mag. Fixed ones, beside those of Doppler boosting.
             type: array
             minItems: 1
             uniqueItems: true
             items: {type: number, exclusiveMinimum: 0}
-          n_binaries: {description: At each t_m and amplitude., type: integer, minimum: 1}
+          n_binaries: {description: 'Blind searches at each of years, which turn a signal-to-noise ratio into a chance.',
+            type: integer, minimum: 1}
           n_noise_mocks: {description: From which the threshold is extrapolated., type: integer, minimum: 10}
           period_days:
             description: Periods searched.

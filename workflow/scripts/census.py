@@ -1,8 +1,8 @@
 """Count the quasars over mass and redshift."""
 
 from chirpcore.population.census import Assumptions, take_census
-from chirpcore.study.mocks import save_census
+from chirpcore.study.census_file import save_census
 from chirpcore.study.provenance import script_job
 
-with script_job(snakemake):
-    save_census(snakemake.output[0], take_census(Assumptions(**snakemake.config["population"])))
+with script_job(snakemake) as settings:
+    save_census(snakemake.output[0], take_census(Assumptions(**settings["population"])))

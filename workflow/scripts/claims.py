@@ -2,11 +2,11 @@
 
 from chirpcore.runtime.files import write_atomically
 from chirpcore.storage.plain_tables import read_table
+from chirpcore.study.census_file import load_census
 from chirpcore.study.claims import claims_page
-from chirpcore.study.mocks import load_census
 from chirpcore.study.provenance import script_job
 
-with script_job(snakemake):
+with script_job(snakemake) as settings:
     given = snakemake.input
-    page = claims_page(load_census(given.census), read_table(given.fits), read_table(given.runtimes), snakemake.config)
+    page = claims_page(load_census(given.census), read_table(given.fits), read_table(given.runtimes), settings)
     write_atomically(snakemake.output[0], page)

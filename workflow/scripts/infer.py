@@ -1,6 +1,5 @@
 """Fit one mock: infer.py NAME SETTINGS LIGHTCURVE TRUTH POSTERIOR SUMMARY USAGE."""
 
-import json
 import sys
 import time
 from pathlib import Path
@@ -13,13 +12,12 @@ def main() -> None:
     use_one_thread()
     collect_garbage_rarely()
     from chirpcore.study.inference import fit_mock, record_usage
-    from chirpcore.study.provenance import record
+    from chirpcore.study.provenance import recorded_job
 
-    name, settings, lightcurve, truth, posterior, summary, usage = sys.argv[1:]
-    config = json.loads(Path(settings).read_text())
-    fit_mock(name, config, lightcurve, truth, Path(posterior).parent)
-    record_usage(usage, started)
-    record([posterior, summary, usage], config)
+    name, settings_path, lightcurve, truth, posterior, summary, usage = sys.argv[1:]
+    with recorded_job(settings_path, [lightcurve, truth], [posterior, summary, usage]) as settings:
+        fit_mock(name, settings, lightcurve, truth, Path(posterior).parent)
+        record_usage(usage, started)
 
 
 main()

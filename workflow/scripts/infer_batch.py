@@ -1,26 +1,32 @@
 """Simulate and fit a batch of mocks, with the commands of the `simulate` and `infer` rules."""
 
+import sys
 from pathlib import Path
 
 from chirpcore.runtime.files import write_atomically
 from chirpcore.study.batch import Step, run_batch
-from chirpcore.study.provenance import script_job
+from chirpcore.study.provenance import record_of, record_path, script_job
+from chirpcore.study.results import Results
 
-params, given = snakemake.params, snakemake.input
-logs = Path(snakemake.log[0]).parents[1]
+given, receipt = snakemake.input, snakemake.output[0]
+results = Results.holding(given.settings)
 
 
 def step(rule: str, name: str, inputs: list[str], outputs: list[str]) -> Step:
-    return Step([*params[rule], name, *inputs, *outputs], inputs, outputs, str(logs / rule / f"{name}.log"))
+    command = [sys.executable, str(Path(snakemake.params.scripts, f"{rule}.py")), name, *inputs, *outputs]
+    return Step(command, inputs, outputs, results.log(f"{rule}/{name}"))
 
 
-with script_job(snakemake):
+with script_job(snakemake) as settings:
+    names, last_run = settings["names"], record_of(receipt)
+    record_path(receipt).unlink(missing_ok=True)  # so that a retry resumes
     tasks = {
         name: [
-            step("simulate", name, [given.simulate, given.census], mock),
-            step("infer", name, [given.infer, *mock], fit),
+            step("simulate", name, [given.simulate, given.census], results.mocks([name])),
+            step("infer", name, [given.infer, *results.mocks([name])], results.fits([name])),
         ]
-        for name, mock, fit in zip(params.names, params.mocks, params.fits, strict=True)
+        for name in names
     }
-    run_batch(tasks)
-    write_atomically(snakemake.output[0], "\n".join(params.names) + "\n")
+    run_batch(tasks, is_repeat=bool(last_run and last_run["config"] == settings))
+    given.extend(results.mocks(names) + results.fits(names))  # the receipt stands for them
+    write_atomically(receipt, "\n".join(names) + "\n")

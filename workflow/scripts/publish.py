@@ -1,8 +1,10 @@
-"""Copy results into the docs."""
+"""Copy the results into the docs, if they are one set."""
 
 from pathlib import Path
 
-from chirpcore.runtime.files import write_atomically
+from chirpcore.study.planning.publishing import publish
+from chirpcore.study.planning.stages import Plan
 
-for source, copy in zip(snakemake.input, snakemake.output, strict=True):
-    write_atomically(copy, Path(source).read_bytes())
+params = snakemake.params
+plan = Plan(snakemake.config, Path(params.checkout), params.batch_size)
+publish(dict(zip(snakemake.input, params.copies, strict=True)), plan, params.record)

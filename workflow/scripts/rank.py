@@ -8,8 +8,10 @@ from chirpcore.storage.search_table import write_search_table
 from chirpcore.study.catalogue import search_settings
 from chirpcore.study.provenance import script_job
 
-with script_job(snakemake):
-    extra_columns = search_settings(snakemake.config).extra_columns
-    overview = merge_and_rank(snakemake.input, snakemake.output.ranked, snakemake.params.n_best, extra_columns)
-    write_search_table(snakemake.output.best, overview["best"], extra_columns)
-    write_atomically(snakemake.output.overview, json.dumps(overview))
+FEWEST_LISTED = 20
+
+with script_job(snakemake) as settings:
+    output, n_best = snakemake.output, max(settings["catalogue"]["top_candidates"], FEWEST_LISTED)
+    overview = merge_and_rank(list(snakemake.input.tables), output.ranked, n_best, snakemake.threads)
+    write_search_table(output.best, overview["best"], search_settings(settings).extra_columns)
+    write_atomically(output.overview, json.dumps(overview))

@@ -1,13 +1,10 @@
 """Make one mock: simulate.py NAME SETTINGS CENSUS LIGHTCURVE TRUTH."""
 
-import json
 import sys
-from pathlib import Path
 
 from chirpcore.study.mocks import write_mock
-from chirpcore.study.provenance import record
+from chirpcore.study.provenance import recorded_job
 
-name, settings, census, *outputs = sys.argv[1:]
-config = json.loads(Path(settings).read_text())
-write_mock(name, config, census, *outputs)
-record(outputs, config)
+name, settings_path, census, *outputs = sys.argv[1:]
+with recorded_job(settings_path, [census], outputs) as settings:
+    write_mock(name, settings, census, *outputs)

@@ -39,12 +39,26 @@ def fit(
 ) -> FitResult:
     """Sample the posterior of a chirp in quasar noise.
 
-    lightcurve: a `Lightcurve`, or anything that `read` takes.
-    test_chirp: compares gravitational waves with a linear drift, and fits the braking index.
-    redshift: adds the source-frame mass and the strain to the summary.
-    mass: a total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.
-    false_alarm: "simulate" or "null" adds a false-alarm probability, from at most `trials` trials.
-    warmup, draws, max_draws: for each chain. A fit that has not converged doubles its draws, up to `max_draws`.
+    Parameters
+    ----------
+    lightcurve : Lightcurve, or anything that `read` takes
+        One object.
+    sampler : str
+        'guided', or 'comb', which is the paper's and far slower.
+    redshift : float, optional
+        Adds the source-frame mass and the strain to the summary.
+    mass : float, optional
+        A total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.
+    chains : int
+        At least two.
+    warmup, draws, max_draws : int, optional
+        For each chain. A fit that has not converged doubles its draws, up to `max_draws`.
+    progress : bool
+        Shows a progress bar.
+
+    Returns
+    -------
+    FitResult
     """
     if redshift is not None and not 0 < redshift < math.inf:
         raise InputError(f"The redshift must be positive, not {redshift}.")

@@ -29,17 +29,33 @@ def read(
     bin_nightly: bool = False,
     clip: float | None = None,
 ) -> Lightcurve:
-    """Read one object from files, astropy tables, data frames or mappings of columns.
+    """Read one object from files or tables.
 
-    id: which object to take from a table of many.
-    band: the bands to keep.
-    *_column: a column's name, or its number from 1, where a guess would be ambiguous. "none" says that there
-        are no ids, or no errors.
-    time_offset: added to the times to give MJD.
-    reference_mag: the AB magnitude that difference fluxes are relative to.
-    encoding: of text files that are not UTF-8 and do not say so.
-    bin_nightly: average each night of each survey and band.
-    clip: drop outliers past this many sigma, before any binning.
+    Parameters
+    ----------
+    *sources : path, astropy or Arrow table, data frame, or mapping of columns
+        All of one object.
+    id : str or int, optional
+        Which object to take from a table of many.
+    band : str or list of str, optional
+        The bands to keep.
+    time_column, mag_column, flux_column, error_column, band_column, id_column : str, optional
+        A column's name, or its number from 1, where a guess would be ambiguous. 'none' says that there are no ids,
+        or no errors.
+    time_offset : float, optional
+        Days, added to the times to give MJD.
+    reference_mag : float, optional
+        The AB magnitude that difference fluxes are relative to.
+    encoding : str, optional
+        Of text files that are not UTF-8 and do not say so.
+    bin_nightly : bool
+        Averages each night of each survey and band.
+    clip : float, optional
+        Drops outliers past this many standard deviations, before any binning.
+
+    Returns
+    -------
+    Lightcurve
     """
     options = ReadOptions(
         band=band,

@@ -36,12 +36,16 @@ def search(
     trials: int = DEFAULT_TRIALS,
     **model_options: Any,
 ) -> "SearchResult":
-    """The three evidence values and the best parameters of one object: a `Lightcurve`, or anything that `read` takes.
+    """Weigh the evidence for a chirp in one object, and find its best parameters.
 
-    The options are those of `fit`, and:
+    Parameters
+    ----------
+    lightcurve : Lightcurve, or anything that `read` takes
+        One object.
 
-    precision: "adaptive" gives a clearly dull object quick values, with larger errors; "full" gives every object
-        the values that `fit` reports for the same seed.
+    Returns
+    -------
+    SearchResult
     """
     from chirpcore.judging.full_result import search_result
     from chirpcore.searching.evidence import Evidence
@@ -69,12 +73,25 @@ def search_catalogue(
     progress: bool = False,
     **read_options: Any,
 ) -> dict[str, int]:
-    """Search each file, or each id in it, and write a row for each to `out` (.csv or .parquet).
+    """Search each file, or each id in it, and write a row for each. An interrupted call resumes when repeated.
 
-    An interrupted call resumes when repeated. `workers` defaults to every available core; they are spawned, so a
-    script needs the `if __name__ == "__main__":` guard. `read_options` are those of `read`, but for `id`.
-    `false_alarm` also adds false-discovery rates; with "null" the objects share a pool of at least `trials` trials.
-    Returns the number of objects with each kind of status.
+    Parameters
+    ----------
+    inputs : path or list of paths
+        Files, folders or HATS catalogues.
+    out : path
+        The ``.csv`` or ``.parquet`` table to write.
+    workers : int, optional
+        The default is every available core. They are spawned, so a script needs ``if __name__ == "__main__":``.
+    progress : bool
+        Shows a progress bar.
+    **read_options
+        Those of `read`, but for `id`.
+
+    Returns
+    -------
+    dict
+        The number of objects with each kind of status.
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}.")

@@ -28,13 +28,20 @@ def search_table(
     trials: int = DEFAULT_TRIALS,
     **read_options: Any,
 ) -> Any:
-    """Search every object of a table in memory, on one core, and return the table that `search_catalogue` writes.
+    """Search every object of a table in memory, on one core.
 
-    table: a pandas or nested-pandas frame, an astropy or Arrow table, or a mapping of columns. A row is an
-        observation, or an object with lists of them.
+    Parameters
+    ----------
+    table : pandas or nested-pandas frame, astropy or Arrow table, or mapping of columns
+        A row is an observation, or an object with lists of them.
+    **read_options
+        Those of `read`, but for `id`.
 
-    The result is a table of the same kind, in order of id, or a dict of columns for a mapping. An empty table gives an
-    empty result with every column, which is what Dask and LSDB's `map_partitions` ask for.
+    Returns
+    -------
+    table of the same kind
+        What `search_catalogue` writes, in order of id. An empty table gives an empty result with every column, which
+        is what Dask and LSDB ask for.
     """
     if is_path(table):
         raise InputError("search_table takes a table in memory. For files, use search_catalogue.")

@@ -33,22 +33,44 @@ def simulate(
     seed: int = 0,
     **options: Any,
 ) -> Lightcurve:
-    """A chirp in quasar noise, observed with errors.
+    """Make a chirp in quasar noise, or add one to real data.
 
-    `period` (d), `time_to_merger` (yr) and `phase` (rad, random by default) hold at the median time, as in a fit.
-    `amplitude`, `sigma` and `mean` are magnitudes, and `tau` is days. Without `time` or `error` (one value, or one
-    for each time), those of the paper's ten-year LSST are used.
-
-    band: several of Rubin's "ugrizy", observed as often and as deep as Rubin plans; or with `time`, one for each time.
+    Parameters
+    ----------
+    period : float
+        Days, at the median time.
+    time_to_merger : float
+        Years from the median time.
+    amplitude : float
+        Half the signal's range, in mag.
+    phase : float, optional
+        Radians, at the median time. The default is random.
+    sigma, mean : float, optional
+        The noise's standard deviation (0.3) and the mean brightness (24.2), in mag.
+    tau : float, optional
+        The noise's damping time, in days (136).
+    time, error : array, optional
+        Days, and mag (one value, or one for each time). The defaults are those of the paper's ten-year LSST.
+    band : list of str, optional
+        Several of Rubin's 'ugrizy', observed as often and as deep as Rubin plans; or with `time`, one for each time.
         The values above are then those of i, and the quasar varies more in the blue.
-    shape: "sinusoid"; "sawtooth", which brightens in `rise_fraction` (0.1) of a cycle; "lensing", a flare with an
-        `einstein_radius` (0.2 of the separation) and an `impact` (0.5 of that); or "eccentric", the Doppler curve for
-        an `eccentricity` (0.5) and an argument of `periapse` (1 rad). `amplitude` is half the range.
-    doppler: the amplitude grows as f^(1/3).
-    braking_index: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
-        ḟ = f / (max(n − 1, 8/3) × time_to_merger), and `slowing` reverses its sign.
-    noise: "drw"; "dho", with a `damping_ratio` (0.4) and `tau_perturb` (5 d); or "quasar", whose other terms are at
-        the medians of their priors.
+    into : Lightcurve, or anything that `read` takes, optional
+        Adds only the signal to these data, and keeps their times, bands and errors.
+    seed : int
+        The same seed gives the same mock.
+    **options
+        - ``shape``: 'sinusoid'; 'sawtooth', which brightens in ``rise_fraction`` (0.1) of a cycle; 'lensing', a flare
+          with an ``einstein_radius`` (0.2 of the separation) and an ``impact`` (0.5 of that); or 'eccentric', the
+          Doppler curve for a fixed ``eccentricity`` (0.5) and an argument of ``periapse`` (1 rad).
+        - ``doppler``: the amplitude grows as f^(1/3).
+        - ``braking_index``: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
+          ḟ = f / (max(n − 1, 8/3) × time_to_merger), and ``slowing`` reverses its sign.
+        - ``noise``: 'drw'; 'dho', with a ``damping_ratio`` (0.4) and ``tau_perturb`` (5 d); or 'quasar', whose other
+          terms are at the medians of their priors.
+
+    Returns
+    -------
+    Lightcurve
     """
     mock_options = MockOptions(**options)
     require_every_option_used(mock_options)

@@ -1,8 +1,10 @@
 """Finished rows, kept in SQLite beside the output until the search is complete."""
 
 import errno
+import fcntl
 import json
 import sqlite3
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -69,6 +71,10 @@ class Journal:
         return (json.loads(text) for (text,) in self._db.execute(query))
 
 
+def journal_path(out: Path) -> Path:
+    return out.with_name(f".{out.name}.progress")
+
+
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
     """The file is removed when the block succeeds. A damaged one is started afresh."""
@@ -89,7 +95,9 @@ def open_journal(path: Path) -> Iterator[Journal]:
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, timeout=1.0)
+    """Some NFS and Lustre mounts have no locks. There SQLite goes without, and only one search may write an output."""
+    address = f"{path.resolve().as_uri()}?nolock={int(not _has_locks(path.parent))}"
+    connection = sqlite3.connect(address, timeout=1.0, uri=True)
     try:
         if connection.execute("PRAGMA integrity_check").fetchone() != ("ok",):
             raise sqlite3.DatabaseError
@@ -98,6 +106,15 @@ def _connect(path: Path) -> sqlite3.Connection:
     except sqlite3.DatabaseError:
         connection.close()
         path.unlink()
-        connection = sqlite3.connect(path, timeout=1.0)
+        connection = sqlite3.connect(address, timeout=1.0, uri=True)
     connection.executescript(_SCHEMA)
     return connection
+
+
+def _has_locks(folder: Path) -> bool:
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.lockf(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True

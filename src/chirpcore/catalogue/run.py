@@ -10,14 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, groupby
 from pathlib import Path
-from typing import NamedTuple
 
 from tqdm import tqdm
 
 from chirpcore.catalogue.joining import files_of, joined_objects, joined_source, same_tables
-from chirpcore.catalogue.journal import Journal, open_journal
+from chirpcore.catalogue.journal import Journal, journal_path, open_journal
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
-from chirpcore.catalogue.work import Settings, Task, object_id, run_tasks, status_row, with_replicates_for
+from chirpcore.catalogue.tasks import Task, Unreadable
+from chirpcore.catalogue.work import Settings, object_id, run_tasks, status_row, with_replicates_for
 from chirpcore.catalogue.workers import run_unordered
 from chirpcore.errors import InputError
 from chirpcore.reading.objects import stored_items
@@ -39,7 +39,7 @@ def run_search(
     require_writable_file(out)
     scratch = out.with_name(f".{out.name}.scratch")
     statuses: Counter[str] = Counter()
-    with open_journal(out.with_name(f".{out.name}.progress")) as journal:
+    with open_journal(journal_path(out)) as journal:
         shutil.rmtree(scratch, ignore_errors=True)  # of a run that was killed
         scratch.mkdir()
         try:
@@ -54,11 +54,6 @@ def run_search(
         rows = with_catalogue_rates(journal.rows) if settings.false_alarm else journal.rows()
         write_search_table(out, _counted(rows, statuses), settings.extra_columns)
     return statuses
-
-
-class Unreadable(NamedTuple):
-    source: str
-    cause: str
 
 
 def _found(

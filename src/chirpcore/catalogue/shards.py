@@ -1,13 +1,13 @@
 """Split a catalogue into shards that separate jobs can search."""
 
 import json
+import os
 import pickle
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from chirpcore.catalogue.run import Unreadable, run_search
-from chirpcore.catalogue.work import Settings, Task
+from chirpcore.catalogue.tasks import Task, Unreadable
 from chirpcore.errors import InputError
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in
@@ -15,7 +15,7 @@ from chirpcore.runtime.files import atomic_path, write_atomically
 
 
 def write_shards(files: Sequence[str], options: ReadOptions, listings: Sequence[str], stores: Sequence[str]) -> None:
-    """Each shard is a list of whole files, and a store of single objects.
+    """Each shard is a listing of whole files with their times of change, and a store of single objects.
 
     With a file or more for every shard, nothing is copied. Otherwise the objects are dealt out in turn.
     """
@@ -32,9 +32,4 @@ def write_shards(files: Sequence[str], options: ReadOptions, listings: Sequence[
             except InputError as error:
                 pickle.dump(Unreadable(source, str(error)), streams[0])
     for index, path in enumerate(listings):
-        write_atomically(path, json.dumps(list(whole_files[index::count])))
-
-
-def search_shard(listing: str, store: str, out: str, settings: Settings) -> None:
-    files = json.loads(Path(listing).read_text())
-    run_search(files, Path(out), settings, workers=1, progress=False, prepared=Path(store))
+        write_atomically(path, json.dumps({name: os.stat(name).st_mtime_ns for name in whole_files[index::count]}))

@@ -5,8 +5,8 @@ import math
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
+from chirpcore.catalogue.tasks import Task
 from chirpcore.errors import InputError, RangeTooWideError
 from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
@@ -65,13 +65,6 @@ def with_replicates_for(settings: Settings, n_objects: int) -> Settings:
     if not settings.false_alarm or not settings.objects_to_count or n_objects < 2:
         return settings
     return replace(settings, null_replicates=math.ceil(settings.false_alarm.trials / n_objects))
-
-
-class Task(NamedTuple):
-    """An object that has been read from `source`; or, with none, the whole file."""
-
-    source: str
-    raw: RawObject | None = None
 
 
 def object_id(source: str, raw: RawObject) -> str:

@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from numpyro.infer import NUTS, DiscreteHMCGibbs
 
 from chirpcore.fitting.chains import Draws, Tick
-from chirpcore.fitting.jax_likelihood import jnp, prepare
+from chirpcore.fitting.jax_likelihood import in_double_precision, prepare
+from chirpcore.fitting.numpyro_internals import has_diverged
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.model.chirp import chirp_rate
 from chirpcore.model.chirp_priors import BlindPrior, Comb, CombPrior, comb_spacings
@@ -17,6 +19,7 @@ from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT
 
 
 class CombSampler:
+    @in_double_precision
     def __init__(self, model: Model, n_chains: int, rng: np.random.Generator) -> None:
         prior = model.chirp_prior
         assert isinstance(prior, CombPrior | BlindPrior)
@@ -28,12 +31,14 @@ class CombSampler:
         self._step = jax.jit(self._advance)
         self._states: list[Any] = []
 
+    @in_double_precision
     def warm_up(self, count: int, tick: Tick) -> None:
         with jax.default_device(jax.devices("cpu")[0]):
             keys = [jax.random.key(int(self._rng.integers(2**31))) for _ in range(self._n_chains)]
             self._states = [self._kernel.init(key, count, self._start(), (), {}) for key in keys]
         self.draw(count, tick)
 
+    @in_double_precision
     def draw(self, count: int, tick: Tick) -> Draws:
         points = np.empty((2 + self._n_noise, self._n_chains, count))
         diverged = np.empty((self._n_chains, count), dtype=bool)
@@ -47,9 +52,7 @@ class CombSampler:
 
     def _advance(self, state: Any) -> tuple[Any, Any, Any]:
         state = self._kernel.sample(state, (), {})
-        leaves = jax.tree.leaves_with_path(state)  # NumPyro has moved the flag between releases
-        diverged = next(leaf for path, leaf in leaves if jax.tree_util.keystr(path).endswith(".diverging"))
-        return state, self._kernel.postprocess_fn((), {})(state.z)["point"], diverged
+        return state, self._kernel.postprocess_fn((), {})(state.z)["point"], has_diverged(state)
 
     def _start(self) -> dict[str, Any]:
         """Random teeth and anchors that the prior allows, in NumPyro's unconstrained terms."""

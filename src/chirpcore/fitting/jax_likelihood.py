@@ -1,21 +1,26 @@
-"""The celerite2 likelihood in JAX, with offsets and amplitudes integrated out."""
+"""The celerite2 likelihood in JAX, with offsets and amplitudes integrated out.
+
+It needs double precision, which the samplers switch on for their own calls alone.
+"""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
+from chirpcore.likelihood.celerite2_internals import jax_operations
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp import chirp_phase, frequency_growth
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import celerite_of_sum
 from chirpcore.model.parameter_layout import ParameterLayout
 
-jax.config.update("jax_enable_x64", True)  # before celerite2, which otherwise warns
-
-import jax.numpy as jnp  # noqa: E402
-from celerite2.jax import ops  # noqa: E402
+with jax.enable_x64(True):
+    ops = jax_operations()
 
 _HIGHEST_SOUND_RANK = 4
 
@@ -41,6 +46,15 @@ class Data(NamedTuple):
     scale: float
     noise_centre: Array
     noise_width: Array
+
+
+@contextmanager
+def _double_precision() -> Iterator[None]:
+    with jax.enable_x64(True):
+        yield
+
+
+in_double_precision = _double_precision()  # a decorator
 
 
 def padded_length(length: int) -> int:

@@ -4,7 +4,7 @@ import jax
 import numpy as np
 from numpyro import handlers
 
-from chirpcore.fitting.jax_likelihood import prepare
+from chirpcore.fitting.jax_likelihood import in_double_precision, prepare
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.linear import linear_posterior
@@ -19,6 +19,7 @@ from chirpcore.model.prior import Prior
 _DEAFENING_LN_SIGMA = 14.0
 
 
+@in_double_precision
 def draw_comb_prior(
     lightcurve: Lightcurve, lowest_frequency: float, n_teeth: int, size: int, seed: int
 ) -> tuple[Array, Array]:

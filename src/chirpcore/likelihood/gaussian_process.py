@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from celerite2 import driver
 
+from chirpcore.likelihood import celerite2_internals as driver
 from chirpcore.likelihood.kernels.inverse_diagonal import inverse_diagonal
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
@@ -29,8 +29,9 @@ class Covariance:
         return self._sweep(driver.solve_upper, half)
 
     def innovations(self, values: Array) -> Array:
-        """Each value less its prediction from the earlier ones, standardised to independent N(0, 1)."""
-        return self._sweep(driver.solve_lower, values[:, None])[:, 0] / np.sqrt(self._variances)
+        """Each value less its prediction from the earlier ones, standardised to independent N(0, 1). Or by column."""
+        columns = self._sweep(driver.solve_lower, values.reshape(len(values), -1))
+        return (columns / np.sqrt(self._variances)[:, None]).reshape(values.shape)
 
     def inverse_diagonal(self) -> Array:
         work, diagonal = np.zeros((len(self._rates) + 2, len(self._rates))), np.empty(len(self._time))

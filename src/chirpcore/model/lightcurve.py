@@ -20,11 +20,22 @@ _SENTINELS = (-9.99, -9.999)
 
 
 class Lightcurve:
-    """Times (days, MJD by convention), magnitudes and their errors, in order of time.
+    """One object's observations, in order of time. Unusable rows and exact copies are left out.
 
-    `band` labels each row with its survey or band; each label gets its own offset. Unusable rows and exact copies
-    are left out, and counted by reason in `dropped`. `notes` says how the values were obtained, and `warnings`
-    what to be careful of.
+    Parameters
+    ----------
+    time : array
+        Days, MJD by convention.
+    magnitude, error : array
+        In mag. `error` may be one value.
+    band : array of str, optional
+        Each row's survey or band. Each label gets its own offset and error scale.
+    name : str
+        Of the object.
+    dropped : dict, optional
+        The rows left out, counted by reason.
+    notes, warnings : list of str
+        How the values were obtained, and what to be careful of.
     """
 
     def __init__(

@@ -13,13 +13,20 @@ Range = tuple[float, float]
 class Prior:
     """The blind prior, uniform in the logarithm of each range.
 
-    period: days. The default is 5 d to the span / 1.5.
-    time_left: years from the last observation to the merger.
-    tau: the noise's damping time in days. For quasar noise the default is log-normal about 400 d, and for the
-        others it runs from the median spacing of nights to the span.
-    mean, scale: the centre of the offsets, and the scale of offsets, amplitudes and noise, in magnitudes.
-        The defaults are the data's own mean and standard deviation.
-    comb_frequency, comb_frequency_derivative: the paper's comb, in place of `period` and `time_left`.
+    Parameters
+    ----------
+    period : (float, float), optional
+        Days. The default is 5 d to the span / 1.5.
+    time_left : (float, float)
+        Years from the last observation to the merger.
+    tau : (float, float), optional
+        The noise's damping time, in days. For quasar noise the default is log-normal about 400 d, and for the others
+        it runs from the median spacing of nights to the span.
+    mean, scale : float, optional
+        The centre of the offsets, and the scale of offsets, amplitudes and noise, in mag. The defaults are the data's
+        own mean and standard deviation.
+    comb_frequency, comb_frequency_derivative : (float, float), optional
+        The paper's comb, in 1/d and 1/d², in place of `period` and `time_left`.
     """
 
     period: Range | None = None

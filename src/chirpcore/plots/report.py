@@ -31,7 +31,15 @@ _AMPLITUDES = {
 
 
 def write_report(result: FitResult, folder: PathLike) -> None:
-    """Write `corner.png`, `fit.png` and the self-contained `report.html`."""
+    """Write the self-contained ``report.html``, two of its figures, and ``limits.csv``.
+
+    Parameters
+    ----------
+    result : FitResult
+        New or loaded.
+    folder : path
+        Made if it is missing.
+    """
     summary, fit, times = result.summary(), result._predictive, result.lightcurve.time
     with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script

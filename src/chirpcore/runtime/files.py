@@ -31,8 +31,9 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
+def write_atomically(path: PathLike, content: str | bytes, mode: int = 0o666) -> None:
     with atomic_path(path) as partial:
+        partial.touch(mode)
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
 
 

@@ -22,12 +22,26 @@ CHIRP_TEST_FIELDS = (
 
 @dataclass(frozen=True, kw_only=True)
 class SearchResult:
-    """Log evidences with their numerical standard errors, and the best parameters.
+    """What `search` returns. The fields that are None belong to options, which add the columns of the same names.
 
-    The best template is the highest point of the most probable mode. Units are days, years for
-    `time_to_merger`, and magnitudes; the chirp is quoted at `reference_time`. `verdict` and
-    `chirp_verdict` are the short answers to "is there a signal?" and "is it chirping?". The fields that default to
-    None belong to options, and docs/command.md describes them.
+    Attributes
+    ----------
+    ln_evidence_noise, ln_bayes_factor, ln_bayes_factor_chirp : float
+        For noise alone; for a chirp against noise; and for a chirp against a steady period. Each has an ``_error``.
+    period, tau : float
+        Days. These and the next are the highest point of the most probable mode.
+    frequency_derivative : float
+        In 1/d².
+    amplitude, sigma : float
+        In mag.
+    time_to_merger : float
+        Years from `reference_time`, the MJD at which the chirp is quoted.
+    amplitude_upper_limit : float
+        In mag, at 95% credibility, over all the periods searched.
+    verdict, chirp_verdict : str
+        The short answers to "is there a signal?" and "is it chirping?".
+    warnings : tuple of str
+        Reasons to doubt the result.
     """
 
     n_observations: int

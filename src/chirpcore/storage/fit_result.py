@@ -34,7 +34,15 @@ _UNSTATED_OPTIONS = {"amplitudes": "shared", "noise": "drw"}  # as a file that d
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FitResult:
-    """What `fit` returns. `evidence` is None under the paper's prior, whose bounds come from the truth."""
+    """What `fit` returns.
+
+    Attributes
+    ----------
+    evidence : SearchResult or None
+        None under the paper's prior, whose bounds come from the truth.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    """
 
     lightcurve: Lightcurve
     prior: Prior
@@ -50,11 +58,12 @@ class FitResult:
 
     @property
     def samples(self) -> dict[str, Array]:
-        """Each parameter's draws, with shape (chain, draw)."""
+        """Each parameter's draws, with shape (chain, draw): periods in days, times to merger in years, masses in M☉."""
         return self._posterior.samples
 
     @property
     def converged(self) -> bool:
+        """Whether every parameter has R̂ ≤ 1.01 and an effective sample size of at least 400."""
         return self._posterior.converged
 
     def summary(self) -> dict[str, Any]:

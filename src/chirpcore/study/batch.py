@@ -32,8 +32,12 @@ class Step(NamedTuple):
             return subprocess.run(self.command, stdout=log, stderr=log, check=False).returncode == 0
 
 
-def run_batch(tasks: Mapping[str, Sequence[Step]]) -> None:
-    """Each named task is a chain of steps."""
+def run_batch(tasks: Mapping[str, Sequence[Step]], is_repeat: bool = False) -> None:
+    """Each named task is a chain of steps. A repeat that has nothing left to do was forced, and does all again."""
+    every_step = [step for steps in tasks.values() for step in steps]
+    if is_repeat and all(step.is_finished() for step in every_step):
+        for path in (path for step in every_step for path in step.outputs):
+            Path(path).unlink()
     failures = []
     for name, steps in tasks.items():
         failed = next((step for step in steps if not step.is_finished() and not step.run()), None)

@@ -1,18 +1,14 @@
-"""The catalogue workflow's settings, and the full fit of a candidate."""
+"""The catalogue workflow's settings."""
 
-from dataclasses import asdict, replace
-from pathlib import Path
-from typing import Any
-
-from chirpcore.catalogue.joining import named_objects
 from chirpcore.catalogue.work import Settings
 from chirpcore.model.false_alarm_options import false_alarm_options
 from chirpcore.model.options import ModelOptions, precision_for
 from chirpcore.model.prior import Prior
-from chirpcore.reading.assemble import assemble
 from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
+
+_USUAL_PERIODS_DAYS = [5.0, 1000.0]
 
 
 def search_settings(config: Config) -> Settings:
@@ -31,23 +27,11 @@ def search_settings(config: Config) -> Settings:
     )
 
 
-def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str, Any]:
-    """With the search's own seed, so that the evidence values agree. Returns the summary."""
-    from chirpcore.api.fit import fit
-    from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
-
-    settings = search_settings(config)
-    table = named_objects(row["source"], {row["id"]}, settings.options)[row["id"]]
-    lightcurve = assemble([("", table)], settings.options, row["id"])
-    result = fit(
-        lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
-    )
-    if settings.false_alarm and result.evidence:  # the catalogue's own, which for null templates is pooled
-        evidence = replace(
-            result.evidence, **{key: row[key] for key in (*FALSE_ALARM_KEYS, "verdict", "chirp_verdict")}
-        )
-        result = replace(
-            result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
-        )
-    result.save(folder)
-    return result.summary()
+def injection_section(config: Config) -> Config:
+    """With the search's own ranges, where it names none."""
+    section = config["catalogue"]
+    ranges = {
+        "period_days": section["period_days"] or _USUAL_PERIODS_DAYS,
+        "time_left_years": section["time_left_years"],
+    }
+    return section["injections"] | {key: section["injections"][key] or value for key, value in ranges.items()}

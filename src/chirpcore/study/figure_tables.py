@@ -10,7 +10,8 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import Comb
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.storage.plain_tables import Table, read_joined, read_table, rows_where, table_of
-from chirpcore.study.mocks import load_census, study_mock
+from chirpcore.study.census_file import load_census
+from chirpcore.study.mocks import study_mock
 from chirpcore.study.plan import EXAMPLE, Config
 
 Inputs = Mapping[str, Any]
@@ -146,17 +147,8 @@ _PROPERTIES = [
     for name in ("chirp_mass", "time_to_merger")
     for measure in ("std", "offset", "fractional_error")
 ]
-TABLES: dict[str, Callable[[Inputs, Config], Table]] = {
-    "population": population,
-    "lightcurve": lightcurve,
-    "corner": corner,
-    "amplitude_zscore_population": _over_population("amplitude_zscore"),
-    "amplitude_zscore": _over_grid("amplitude_zscore"),
-    "chirp_zscore": _over_grid("frequency_derivative_zscore"),
-    "binary_properties": _over_grid(*_PROPERTIES),
-    "comb": comb,
-    "priors": priors,
-    "chirp_zscore_population": _over_population("frequency_derivative_zscore"),
-    "runtime": runtime,
-    "power": power,
-}
+amplitude_zscore_population = _over_population("amplitude_zscore")
+chirp_zscore_population = _over_population("frequency_derivative_zscore")
+amplitude_zscore = _over_grid("amplitude_zscore")
+chirp_zscore = _over_grid("frequency_derivative_zscore")
+binary_properties = _over_grid(*_PROPERTIES)

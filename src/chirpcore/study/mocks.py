@@ -11,24 +11,14 @@ from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.population.binaries import BinaryFamily
 from chirpcore.population.census import Assumptions, Census
 from chirpcore.population.variability import drw_parameters
-from chirpcore.runtime.files import PathLike, atomic_path, write_atomically
+from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.simulation.mock import Injection, Mock, make_mock
 from chirpcore.simulation.options import MockOptions
 from chirpcore.simulation.survey import Survey
 from chirpcore.storage.plain_tables import write_lightcurve
+from chirpcore.study.census_file import load_census
 from chirpcore.study.plan import EXAMPLE, Config, parse_name
-
-
-def save_census(path: PathLike, census: Census) -> None:
-    arrays: dict[str, Any] = census._asdict()
-    with atomic_path(path) as partial, partial.open("wb") as stream:
-        np.savez(stream, **arrays)
-
-
-def load_census(path: PathLike) -> Census:
-    with np.load(path) as stored:
-        return Census(**stored)
 
 
 def study_mock(name: str, config: Config, census: Census) -> tuple[Mock, dict[str, Any]]:

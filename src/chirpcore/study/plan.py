@@ -1,5 +1,6 @@
 """Which mocks the study has. A mock's name says all that it is, so that its seed and its files never shift."""
 
+from collections.abc import Iterable
 from typing import Any
 
 Config = dict[str, Any]
@@ -28,7 +29,7 @@ def population_name(merger_years: float, amplitude: float, index: int) -> str:
     return _name("population", tm=merger_years, A=amplitude, n=index)
 
 
-def config_subset(config: Config, keys: list[str]) -> Config:
+def config_subset(config: Config, keys: Iterable[str]) -> Config:
     """Just these keys, which may be dotted paths, still nested."""
     subset: Config = {}
     for key in keys:

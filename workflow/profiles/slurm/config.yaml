@@ -1,4 +1,8 @@
 # snakemake --profile workflow/profiles/slurm [catalogue]
+__use_yte__: true
+__definitions__:
+  - import subprocess
+
 executor: slurm
 
 default-resources:
@@ -9,15 +13,16 @@ default-resources:
   runtime: 10
 
 jobs: 50  # in the queue at once
-cores: 2  # no job asks for more than one
+cores: 2  # ranking asks for two, and every other job for one
 local-cores: 2  # for the tables and figures, which take seconds and run where Snakemake does
 retries: 2  # each asks for twice the time and memory of the last
 latency-wait: 20  # seconds for a shared file system to show a job's output
 
-# 25 fits a submission. A `--config` on the command line replaces this, so repeat batch_size there.
-config:
-  - batch_size=25
+# What batch_size is, unless the config gives one.
+resources:
+  - mocks_a_job=25
 
-# sacct needs accounting, which not every cluster has.
-slurm-status-command: squeue
-slurm-init-seconds-before-status-checks: 1
+# On a cluster with no accounting, only squeue knows how a job ended. It forgets after MinJobAge, so ask it soon.
+?if subprocess.run("sacct --noheader --jobs 1", shell=True, capture_output=True).returncode:
+  slurm-status-command: squeue
+  slurm-init-seconds-before-status-checks: 1

@@ -1,17 +1,17 @@
 """Compile with Numba, through chirpcore's own cache.
 
 Numba's cache races when jobs share it, fails on a damaged file or a read-only install, and overlooks edits to
-the functions that a kernel calls.
+the functions that a kernel calls. Replacing it takes Numba's private interface, which only this file uses. If that
+has changed, every process compiles afresh.
 """
 
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
+import llvmlite
 import numba
-from numba.core import compiler, serialize
-from numba.core.caching import NullCache
-from numba.core.runtime import rtsys
 
 from chirpcore.runtime import cache
 
@@ -19,23 +19,34 @@ _SOURCES = ("likelihood/kernels/*.py", "model/chirp.py")
 _njit: Any = numba.njit  # its stubs omit the options that spare compile time
 
 
-class _SharedCache(NullCache):
+class _SharedCache:
+    cache_path = None
+
     def __init__(self, name: str) -> None:
-        self._name = name
+        self._name = f"{name} {numba.__version__} {llvmlite.__version__} {cache.source_digest(*_SOURCES)}"
 
     def _key(self, signature: Any, context: Any) -> str:
-        target = context.codegen().magic_tuple()
-        return f"{self._name} {signature} {target} {numba.__version__} {cache.source_digest(*_SOURCES)}"
+        return f"{self._name} {signature} {context.codegen().magic_tuple()}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        stored = cache.load(self._key(sig, target_context))
-        if stored is None:
-            return None
-        rtsys.initialize(target_context)
-        return compiler.CompileResult._rebuild(target_context, *pickle.loads(stored))
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
+
+            if stored := cache.load(self._key(sig, target_context)):
+                rtsys.initialize(target_context)
+                return CompileResult._rebuild(target_context, *pickle.loads(stored))
+        return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        cache.store(self._key(sig, cres.target_context), serialize.dumps(cres._reduce()))
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            if not cres.lifted and not cres.library.has_dynamic_globals:  # addresses would not outlive the process
+                cache.store(self._key(sig, cres.target_context), dumps(cres._reduce()))
+
+    def flush(self) -> None:
+        """Numba calls this to compile again."""
 
 
 def helper(function: Callable[..., Any]) -> Any:

@@ -11,16 +11,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils
+from numba import config, extending, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from chirpcore.likelihood.kernels import simd_plain
+from chirpcore.likelihood.kernels.simd_plain import LANES, MOST_LOCAL_VECTORS
 from chirpcore.model.arrays import Array
 
 intrinsic: Any = extending.intrinsic  # callers leave out the typing context, which its stubs do not allow for
 
-LANES = 16
-MOST_LOCAL_VECTORS = 64
 _FUSED = ("contract",)
 
 
@@ -62,7 +61,8 @@ def _spread(context: Any, builder: Any, value: Any, source: Any, lanes: _Lanes) 
 def _call(builder: Any, name: str, vector: Any, result_type: Any = None) -> Any:
     full_name = f"llvm.{name}.v{LANES}f{32 if _is_single(vector) else 64}"
     signature = ir.FunctionType(result_type or vector.type, [vector.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [vector])
+    function = builder.module.globals.get(full_name) or ir.Function(builder.module, signature, full_name)
+    return builder.call(function, [vector])
 
 
 def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
@@ -121,9 +121,10 @@ def local_vectors(typing: Any, array: Any) -> Any:
     """Room for `MOST_LOCAL_VECTORS` at the precision of `array`. Nothing can alias it, so it may stay in registers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        room = cgutils.alloca_once(
-            builder, ir.ArrayType(context.get_value_type(_Lanes(array.dtype)), MOST_LOCAL_VECTORS)
-        )
+        room_type = ir.ArrayType(context.get_value_type(_Lanes(array.dtype)), MOST_LOCAL_VECTORS)
+        with builder.goto_entry_block():
+            room = builder.alloca(room_type)
+            builder.store(room_type(None), room)
         return builder.bitcast(room, context.get_value_type(signature.return_type))
 
     return types.CPointer(array.dtype)(array), emit
@@ -248,3 +249,7 @@ def mantissa_and_exponent(builder: Any, x: Any) -> Any:
     exponent = builder.sub(builder.lshr(bits, _constant(bits, mantissa_bits)), _constant(bits, bias))
     mantissa = builder.sub(bits, builder.shl(exponent, _constant(bits, mantissa_bits)))
     return builder.bitcast(mantissa, x.type), builder.sitofp(exponent, x.type)
+
+
+if config.DISABLE_JIT:  # type: ignore[attr-defined]
+    globals().update({name: each for name, each in vars(simd_plain).items() if not name.startswith("_")})

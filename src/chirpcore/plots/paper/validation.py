@@ -12,7 +12,6 @@ from chirpcore.plots.style import (
     BLUE,
     COLUMN_INCHES,
     GREEN,
-    MARKERS,
     ORANGE,
     PAGE_INCHES,
     PALETTE,
@@ -28,7 +27,6 @@ _LABELS = {name: f"${symbol}$" for name, (symbol, _) in SYMBOLS.items()} | {"err
 _LIKELIHOODS = {"right": "right likelihood", "wrong": "wrong likelihood"}
 _NOISES = {"drw": "DRW", "fitted": "DRW, errors fitted", "steep": "steeper spectrum, $f^{-4}$", "outliers": "outliers"}
 _METHODS = {"simulate": ("simulate", BLUE), "null": ("null, pooled", ORANGE), "alone": ("null, one object", GREEN)}
-_CADENCES = {"paper": "the paper's cadence and errors", "rubin": "a simulated Rubin cadence and errors"}
 
 
 def calibration(table: Table, _: float) -> Figure:
@@ -123,47 +121,4 @@ def real_false_alarms(table: Table, _: float) -> Figure:
     panels[0, 0].set_ylabel("number at or above")
     panels[1, 0].set_ylabel("share of added chirps found")
     shared_legend(figure, loc="outside upper center", ncols=6)
-    return figure
-
-
-def forecast(table: Table, _: float) -> Figure:
-    cadences = list(dict.fromkeys(table["cadence"]))
-    figure = new_figure(PAGE_INCHES, 3.3)
-    for panel, cadence in zip(figure.subplots(1, len(cadences), sharey=True, squeeze=False)[0], cadences, strict=True):
-        for index, years in enumerate(np.unique(table["merger_years"])):
-            rows = rows_where(table, (table["cadence"] == cadence) & (table["merger_years"] == years))
-            colour, marker = PALETTE[index % len(PALETTE)], MARKERS[index % len(MARKERS)]
-            found, chirping = (np.where(rows[key] > 0, rows[key], np.nan) for key in ("found", "chirping"))
-            panel.axhline(rows["expected"][0], color=colour, linestyle=":", linewidth=0.7)
-            panel.vlines(
-                rows["amplitude"],
-                np.where(found > 0, rows["found_low"], np.nan),
-                rows["found_high"],
-                colour,
-                linewidth=0.7,
-            )
-            panel.plot(rows["amplitude"], found, marker=marker, markersize=3, color=colour, label=f"{years:g} yr")
-            panel.plot(
-                rows["amplitude"],
-                chirping,
-                "--",
-                marker=marker,
-                markersize=5,
-                markerfacecolor="none",
-                markeredgewidth=0.6,
-                color=colour,
-                linewidth=0.7,
-            )
-        for style, label in ((":", "in LSST"), ("-", "found"), ("--", "with chirp")):
-            panel.plot([], [], style, color="black", label=label)
-        title = f"{_CADENCES[cadence]}, ln $B$ > {rows['threshold'][0]:.1f}"
-        panel.set(
-            yscale="log",
-            title=title,
-            xlabel="amplitude (mag)",
-            xlim=(0, 1.05 * table["amplitude"].max()),
-            ylim=(1, 2 * table["expected"].max()),
-        )
-    figure.axes[0].set_ylabel("binaries")
-    shared_legend(figure, loc="outside right center", title="$t_m$")
     return figure

@@ -39,6 +39,3 @@ def _shares(paths: Sequence[str], methods: Sequence[str], keys: Sequence[str], c
     null, others = (rows_where(trials, (trials["variant"] == "null") == is_null) for is_null in (True, False))
     rows = shares_found(null, others, methods, keys, config["validation"]["extensions"]["false_alarm_rate"])
     return table_of([row | {"null_mocks": len(null["variant"])} for row in rows])
-
-
-TABLES = {each.__name__: each for each in (option_ranks, option_bayes, pulses, ringing, bands, laws)}

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import stats
 
 from chirpcore.model.arrays import Array
-from chirpcore.searching.significance.counting import wilson_interval
 from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
 from chirpcore.study.validation.calibration import RANKED
 
@@ -72,7 +71,6 @@ def validation_page(tables: Mapping[str, Table], seed: int) -> str:
         outcome_table(checks(tables)),
         *_ranks(tables["calibration"]),
         *alarm_section(tables["false_alarms"]),
-        *forecast_section(tables["forecast"]),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -124,44 +122,3 @@ def alarm_section(alarms: Table) -> list[str]:
         f"`simulate` spent {alarms['mean_trials'][0]:.0f} trials on the average DRW mock.",
         markdown_table(("Noise", "Method", "Mocks", *(f"{level:.0%}" for level in each["level"])), rows),
     ]
-
-
-def forecast_section(forecast: Table) -> list[str]:
-    sections = [
-        "## Forecast",
-        "Each cell is the number found, and in brackets how many of those show their chirp. Errors, and the limits "
-        "where no mock counted, are those of the sample of mocks, at 68%. “All” is every mock.",
-    ]
-    for cadence in dict.fromkeys(forecast["cadence"]):
-        each, rows = rows_where(forecast, forecast["cadence"] == cadence), []
-        for years in np.unique(each["merger_years"]):
-            row = rows_where(each, each["merger_years"] == years)
-            cells = (
-                _share_of(row["expected"][0], found, row["mocks"][0])
-                + (f" ({_share_of(row['expected'][0], chirping, row['mocks'][0])})" if found else "")
-                for found, chirping in zip(row["found"], row["chirping"], strict=True)
-            )
-            rows.append((f"{years:g}", _rough(row["expected"][0]), *cells))
-        kept = (each["found_at_bound"] / each["expected"]).sum() / max((each["found"] / each["expected"]).sum(), 1e-9)
-        sections += [
-            f"### {'The paper’s' if cadence == 'paper' else 'A simulated Rubin'} cadence",
-            f"{each['mocks'][0]:.0f} mocks a cell. The threshold, ln B > {each['threshold'][0]:.1f}, is "
-            f"extrapolated from {each['noise_mocks'][0]:.0f} noise mocks, the highest at "
-            f"{each['highest_noise'][0]:.1f}. The strict bound of {each['bound'][0]:.1f} keeps "
-            f"{kept:.0%} of the mocks found.",
-            markdown_table(("t_m (yr)", "In LSST", *(f"A = {amplitude:g}" for amplitude in row["amplitude"])), rows),
-        ]
-    return sections
-
-
-def _share_of(expected: float, count: float, mocks: float) -> str:
-    counted = round(mocks * count / expected)
-    if counted == mocks:
-        return "all"
-    low, high = (expected * end for end in wilson_interval(counted, int(mocks)))
-    return f"{_rough(count)} ± {_rough((high - low) / 2, 1)}" if count else f"< {_rough(high)}"
-
-
-def _rough(count: float, digits: int = 2) -> str:
-    rounded = float(f"{count:.{digits}g}")
-    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"

@@ -10,7 +10,7 @@ QUASAR_OPTIONS = ("quasar", "quasar_bands", "quasar_combined")
 QUASAR_NOISE_KINDS = ("drw", "steep", "outliers")
 _SIGNALS = {"pulses": ("sawtooth", "lensing", "eccentric"), "ringing": ("dho", "chirp"), "bands": ("chirp",)}
 _TRIALS_A_JOB = {
-    **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 1, "threshold": 1000, "forecast": 20},
+    **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 1, "threshold": 1000, "forecast": 10, "binaries": 500},
     **{"option_ranks": 25, "option_bayes": 100, "option_ranks-combined": 10, "laws": 10},
     **{"quasar_ranks": 25, "quasar_bayes": 250, "quasar_alarms": 250},
     **{"pulses": 100, "ringing": 100, "bands": 20},
@@ -20,7 +20,6 @@ _MOCK_KEYS = ["seed", "survey"]
 _POWER_KEYS = [f"power.{key}" for key in ("period_days", "injected_period_days", "sigma", "tau_days")]
 _FORECAST_KEYS = [
     *_MOCK_KEYS,
-    "injection",
     "population",
     "binaries",
     "merger_time_sets.merger_years",
@@ -35,6 +34,22 @@ _KEYS = {
     "real": ["seed"],
     "threshold": _FORECAST_KEYS,
     "forecast": _FORECAST_KEYS,
+    "binaries": _FORECAST_KEYS,
+}
+_FUNCTIONS = {
+    "ranks": "calibration.rank_trial",
+    **dict.fromkeys(("option_ranks", "quasar_ranks"), "calibration.option_rank_trial"),
+    **dict.fromkeys(("bayes", "option_bayes", "quasar_bayes"), "calibration.bayes_trial"),
+    "alarms": "alarms.alarm_trial",
+    "quasar_alarms": "alarms.quasar_alarm_trial",
+    "real": "real_quasars.real_trials",
+    "pulses": "extensions.pulse_trial",
+    "ringing": "extensions.ringing_trial",
+    "bands": "extensions.band_trial",
+    "laws": "extensions.law_trial",
+    "threshold": "forecast_searches.threshold_trial",
+    "forecast": "forecast_searches.signal_trial",
+    "binaries": "forecast_binaries.binary_trial",
 }
 
 
@@ -58,7 +73,6 @@ def trial_counts(config: Config) -> dict[str, int]:
     calibration, alarms, quasar, forecast, extensions = (
         config["validation"][key] for key in ("calibration", "false_alarms", "quasar_noise", "forecast", "extensions")
     )
-    cadences = ["paper", *(["rubin"] if forecast["visit_lists"] else [])]
     return {
         "ranks-right": calibration["n_fits"],
         "ranks-wrong": calibration["n_wrong_fits"],
@@ -72,8 +86,9 @@ def trial_counts(config: Config) -> dict[str, int]:
             for option in QUASAR_OPTIONS
         },
         **{f"quasar_alarms-{kind}": quasar["n_mocks"] for kind in QUASAR_NOISE_KINDS},
-        **{f"threshold-{cadence}": forecast["n_noise_mocks"] for cadence in cadences},
-        **{f"forecast-{cadence}": forecast["n_binaries"] for cadence in cadences},
+        "threshold-rubin": forecast["n_noise_mocks"],
+        "forecast-rubin": forecast["n_binaries"],
+        "binaries-all": forecast["n_draws"],
         **{f"option_ranks-{option}": extensions["n_fits"] for option in OPTIONS},
         **{f"option_bayes-{option}": extensions["n_searches"] for option in OPTIONS},
         **{f"{kind}-null": extensions["n_null_mocks"] for kind in _SIGNALS},
@@ -98,12 +113,8 @@ def job_of(config: Config, name: str) -> Config:
     start = int(index) * size
     stop = min(start + size, trial_counts(config)[f"{kind}-{variant}"])
     real = {"real": real_searches(config)[variant]} if kind == "real" else {}
-    return {
-        "kind": kind,
-        "variant": variant,
-        "trials": [start, stop],
-        "config": config_subset(config, _KEYS[kind]) | real,
-    }
+    job = {"kind": kind, "variant": variant, "trials": [start, stop]}
+    return job | {"function": f"study.validation.{_FUNCTIONS[kind]}"} | config_subset(config, _KEYS[kind]) | real
 
 
 def _job_size(kind: str, name: str) -> int:

@@ -18,7 +18,6 @@ Inputs = Mapping[str, Any]
 _BAYES_EDGES = (-math.inf, -4, -3, -2, -1, 0, 1, 2, 4, math.inf)
 # Values that the sequential estimate can take, so that its discreteness does not look like a drift.
 _LEVELS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
-_TAIL_SHARE = 0.02
 _EQUAL_ALARM_SHARE = 0.005
 
 
@@ -116,32 +115,6 @@ def real_false_alarms(inputs: Inputs, config: Config) -> Table:
     return table_of(rows)
 
 
-def forecast(inputs: Inputs, config: Config) -> Table:
-    """The threshold continues the noise's tail as 1/B, the slope that a Bayes factor's tail cannot be flatter than.
-
-    `bound` is the threshold that needs no extrapolation: noise passes B with probability under 1/B.
-    """
-    settings, rows = config["validation"]["forecast"], []
-    noise = dict(_by_variant(read_joined(inputs["threshold"])))
-    bound = math.log(settings["survey_trials"])
-    for cadence, trials in _by_variant(read_joined(inputs["forecast"])):
-        scores = noise[cadence]["ln_bayes_factor"]
-        threshold = min(bound, float(np.quantile(scores, 1.0 - _TAIL_SHARE)) + math.log(_TAIL_SHARE) + bound)
-        for years, amplitude in np.unique([trials["merger_years"], trials["amplitude"]], axis=1).T:
-            cell = rows_where(trials, (trials["merger_years"] == years) & (trials["amplitude"] == amplitude))
-            is_found, expected = cell["ln_bayes_factor"] > threshold, cell["expected"][0]
-            is_chirping = is_found & (cell["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"])
-            low, high = wilson_interval(int(is_found.sum()), len(is_found))
-            rows.append(
-                {"cadence": cadence, "merger_years": years, "amplitude": amplitude, "mocks": len(is_found)}
-                | {"expected": expected, "found": expected * is_found.mean(), "chirping": expected * is_chirping.mean()}
-                | {"found_low": expected * low, "found_high": expected * high}
-                | {"found_at_bound": expected * np.mean(cell["ln_bayes_factor"] > bound)}
-                | {"threshold": threshold, "bound": bound, "noise_mocks": len(scores), "highest_noise": scores.max()}
-            )
-    return table_of(rows)
-
-
 def _by_variant(trials: Table) -> Iterator[tuple[str, Table]]:
     for variant in dict.fromkeys(trials["variant"].tolist()):
         yield variant, rows_where(trials, trials["variant"] == variant)
@@ -149,18 +122,3 @@ def _by_variant(trials: Table) -> Iterator[tuple[str, Table]]:
 
 def _stacked(trials: Table, stem: str) -> Array:
     return np.array([column for name, column in trials.items() if name.startswith(f"{stem}_")])
-
-
-TABLES = {
-    each.__name__: each
-    for each in (
-        calibration,
-        bayes_calibration,
-        false_alarms,
-        real_false_alarms,
-        forecast,
-        quasar_ranks,
-        quasar_bayes,
-        quasar_false_alarms,
-    )
-}

@@ -8,6 +8,7 @@ from chirpcore.errors import InputError
 from chirpcore.model.options import ModelOptions
 from chirpcore.study.plan import Config
 
+_FEWEST_INJECTIONS = 50
 _WORDS: dict[str, dict[str, Any]] = {
     "null": {"null": None, "None": None},
     "boolean": {"true": True, "True": True, "false": False, "False": False},
@@ -62,6 +63,7 @@ def check_consistency(config: Config) -> None:
     """Fail before any job runs."""
     sections = {name: each for name, each in config.items() if isinstance(each, dict)}
     sections |= {f"validation.{name}": each for name, each in config["validation"].items()}
+    sections["catalogue.injections"] = config["catalogue"]["injections"]
     for name, section in sections.items():
         for key, value in section.items():
             is_range = key.endswith(("_range", "_factors", "period_days", "edges_days", "left_years", "tau_days"))
@@ -75,5 +77,9 @@ def check_consistency(config: Config) -> None:
     for name, key in (("power", "noise_trials"), ("validation.extensions", "n_null_mocks")):
         if sections[name][key] * sections[name]["false_alarm_rate"] < 1.0 - 1e-9:
             raise InputError(f"{name}.{key} must be at least 1 / {name}.false_alarm_rate.")
+    if 0 < config["catalogue"]["injections"]["count"] < _FEWEST_INJECTIONS:
+        raise InputError(
+            f"catalogue.injections.count is too few injections for a limit. Give at least {_FEWEST_INJECTIONS}, or 0."
+        )
     if config["inference"]["test_chirp"] and config["inference"]["prior"] != "blind":
         raise InputError("inference.test_chirp needs inference.prior: blind.")

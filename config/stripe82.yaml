@@ -1,0 +1,6 @@
+# The Stripe 82 quasars in ugriz. docs/evidence/real-quasars.md says where they come from.
+results_folder: results-stripe82
+catalogue:
+  inputs: [data/stripe82/QSO_S82]
+  period_days: [10, 2000]
+  injections: {count: 600, amplitude_range: [0.02, 0.5]}

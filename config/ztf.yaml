@@ -1,0 +1,6 @@
+# The ZTF quasars in gri. docs/evidence/real-quasars.md says where they come from.
+results_folder: results-ztf
+catalogue:
+  inputs: [data/dense/ztf_agn.parquet]
+  period_days: [10, 1000]
+  injections: {count: 300, amplitude_range: [0.005, 0.2]}

@@ -1,0 +1,32 @@
+"""The full fit of one of a catalogue's best objects."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from chirpcore.api.fit import fit
+from chirpcore.catalogue.joining import named_objects
+from chirpcore.reading.assemble import assemble
+from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
+from chirpcore.study.catalogue import search_settings
+from chirpcore.study.plan import Config
+
+
+def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str, Any]:
+    """With the search's own seed, so that the evidence values agree. Returns the summary."""
+
+    settings = search_settings(config)
+    table = named_objects(row["source"], {row["id"]}, settings.options)[row["id"]]
+    lightcurve = assemble([("", table)], settings.options, row["id"])
+    result = fit(
+        lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
+    )
+    if settings.false_alarm and result.evidence:  # the catalogue's own, which for null templates is pooled
+        evidence = replace(
+            result.evidence, **{key: row[key] for key in (*FALSE_ALARM_KEYS, "verdict", "chirp_verdict")}
+        )
+        result = replace(
+            result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
+        )
+    result.save(folder)
+    return result.summary()

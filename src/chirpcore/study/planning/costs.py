@@ -1,0 +1,60 @@
+"""The minutes that a job asks a cluster for: a few times what docs/performance.md measures."""
+
+import math
+import os
+
+from chirpcore.study.plan import Config
+from chirpcore.study.planning.stages import listed_files
+
+_START_MINUTES = 3
+_FIT_MINUTES = {"guided": 1, "comb": 5}
+_NOISE_COSTS = {"drw": 1, "quasar": 5, "dho": 7}
+_BYTES_AN_OBJECT = 4000
+_LOUD_COST = 20  # a signal that is found gets the full integrals
+
+
+def fit_minutes(inference: Config, n_fits: int = 1) -> int:
+    return _START_MINUTES + n_fits * _FIT_MINUTES[inference["sampler"]] * _option_cost(inference)
+
+
+def search_minutes(n_searches: float, period_days: list[float] | None) -> int:
+    """Of the plain model, whose cost rises as the square of the highest frequency."""
+    shortest_days = period_days[0] if period_days else 5
+    return math.ceil(_START_MINUTES + n_searches * (0.06 + 0.3 / shortest_days**2) / 60)
+
+
+def shard_minutes(catalogue: Config) -> int:
+    """A shard that runs out of time resumes where it stopped."""
+    repeats = {"none": 1, "simulate": 30, "null-templates": 1 + 2 * catalogue["null_replicates"]}
+    n_searches = _n_objects(catalogue) / catalogue["shards"] * repeats[catalogue["false_alarm"]]
+    return search_minutes(n_searches * _option_cost(catalogue), catalogue["period_days"])
+
+
+def injection_minutes(catalogue: Config, n_jobs: int) -> int:
+    n_searches = catalogue["injections"]["count"] / n_jobs * _LOUD_COST * _option_cost(catalogue)
+    return search_minutes(n_searches, catalogue["period_days"]) + math.ceil(dealing_minutes(catalogue) / n_jobs)
+
+
+def dealing_minutes(catalogue: Config) -> int:
+    """To read every object once."""
+    return math.ceil(5 + _n_objects(catalogue) * 0.003 / 60)
+
+
+def sharding_minutes(catalogue: Config) -> int:
+    return dealing_minutes(catalogue) if len(listed_files(*catalogue["inputs"])) < catalogue["shards"] else 5
+
+
+def ranking_minutes(catalogue: Config) -> int:
+    return math.ceil(5 + _n_objects(catalogue) * 1e-4 / 60)
+
+
+def _option_cost(section: Config) -> int:
+    """Roughly, in units of the plain model's."""
+    return section["harmonics"] * _NOISE_COSTS[section["noise"]] * (3 if section["test_chirp"] else 1)
+
+
+def _n_objects(catalogue: Config) -> float:
+    """For a user's files, a guess from the bytes of the first thousand."""
+    if not (files := listed_files(*catalogue["inputs"])):
+        return catalogue["simulated"]["n_objects"]
+    return sum(map(os.path.getsize, files[:1000])) / len(files[:1000]) * len(files) / _BYTES_AN_OBJECT

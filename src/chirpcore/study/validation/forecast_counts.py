@@ -1,0 +1,98 @@
+"""Count the binaries that LSST finds: each one's chance, from curves fitted to blind searches, summed over them all."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit
+
+from chirpcore.model.arrays import Array
+from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
+from chirpcore.study.plan import Config
+from chirpcore.study.validation.forecast_binaries import BASELINE, FEWEST_CYCLES
+
+DOPPLER, STRICT = "Doppler", "strict"
+_TAIL_SHARE = 0.02
+_SEEN_LN_BAYES_FACTOR = 5.0  # the chirp's curve is fitted to the searches that saw their signal
+_SLOPE_PRIOR, _PRIOR_WIDTH = 6.0, 6.0  # weak, but with few searches it keeps the chance rising with the signal
+_CURVES = 40
+
+
+class Curve(NamedTuple):
+    """A logistic regression: its best coefficients, then draws from their posterior."""
+
+    coefficients: Array
+
+    @classmethod
+    def fitted(cls, features: Array, passed: Array) -> "Curve":
+        centre, signs = _SLOPE_PRIOR * (np.arange(features.shape[1]) == 1), 2.0 * passed - 1.0
+
+        def cost(values: Array) -> float:
+            return 0.5 * np.sum(((values - centre) / _PRIOR_WIDTH) ** 2) - log_expit(signs * (features @ values)).sum()
+
+        best = minimize(cost, centre).x
+        spread = expit(features @ best) * expit(-features @ best)
+        covariance = np.linalg.inv(features.T @ (spread[:, None] * features) + np.eye(len(best)) / _PRIOR_WIDTH**2)
+        return cls(np.vstack([best, np.random.default_rng(0).multivariate_normal(best, covariance, _CURVES)]))
+
+    def chances(self, features: Array) -> Array:
+        return expit(self.coefficients @ features.T)
+
+
+def forecast(inputs: Mapping[str, Any], config: Config) -> Table:
+    """The threshold continues the noise's tail as 1/B, the slope that a Bayes factor's tail cannot be flatter than.
+
+    `bound` needs no extrapolation, since noise passes B with probability under 1/B. The variation "strict" uses it.
+    """
+    settings = config["validation"]["forecast"]
+    noise, searches, binaries = (read_joined(inputs[kind]) for kind in ("threshold", "forecast", "binaries"))
+    bound, scores = math.log(settings["survey_trials"]), noise["ln_bayes_factor"]
+    threshold = min(bound, float(np.quantile(scores, 1.0 - _TAIL_SHARE)) + math.log(_TAIL_SHARE) + bound)
+    features = _finding(searches["snr"], searches)
+    usual, strict = (Curve.fitted(features, searches["ln_bayes_factor"] > each) for each in (threshold, bound))
+    seen = rows_where(searches, searches["ln_bayes_factor"] > _SEEN_LN_BAYES_FACTOR)
+    chirp = Curve.fitted(
+        _chirping(seen["snr"], seen), seen["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]
+    )
+    about = {"threshold": threshold, "bound": bound, "noise_mocks": len(scores), "highest_noise": scores.max()}
+    is_misjudged = (usual.chances(features)[0] > 0.5) != (searches["ln_bayes_factor"] > threshold)
+    about |= {"searches": len(features), "misjudged": is_misjudged.sum()}
+
+    rows = []
+    for name in [*dict.fromkeys(binaries["variation"].tolist()), STRICT]:
+        draws = rows_where(binaries, binaries["variation"] == (BASELINE if name == STRICT else name))
+        counts = _counts(draws, settings["amplitudes"], strict if name == STRICT else usual, chirp, name == BASELINE)
+        rows += [{"variation": name} | each | about for each in counts]
+    return table_of(rows)
+
+
+def _counts(draws: Table, amplitudes: list[float], found: Curve, chirp: Curve, by_merger: bool) -> Iterator[Config]:
+    """`merger_years` is the most that those counted have left. Errors are those of the draws and of the curves."""
+    limits = np.unique(draws["merger_years"])
+    for years, amplitude in product(np.unique(draws["years"]), [None, *amplitudes]):
+        each = rows_where(draws, draws["years"] == years)
+        snr = each["snr_a_mag"] * (amplitude or each["doppler"])
+        chances = {"found": found.chances(_finding(snr, each)) * (snr > 0)}
+        chances["chirping"] = chances["found"] * chirp.chances(_chirping(snr, each))
+        for limit in limits if by_merger else limits[-1:]:
+            weights = each["weight"] * (each["merger_years"] <= limit)
+            row = {"amplitude": f"{amplitude:g} mag" if amplitude else DOPPLER, "merger_years": limit, "years": years}
+            row |= {"draws": len(weights), "expected": weights.mean()}
+            for name, chance in chances.items():
+                terms = chance * weights
+                error = math.hypot(terms[0].std() / math.sqrt(len(weights)), terms[1:].mean(axis=1).std())
+                row |= {name: terms[0].mean(), f"{name}_error": error}
+            yield row
+
+
+def _finding(snr: Array, rows: Table) -> Array:
+    """More cycles mean more templates, and a signal of few can pass for noise."""
+    cycles = np.maximum(rows["cycles"], FEWEST_CYCLES)
+    return np.column_stack([snr**0, np.log(snr / 7.0 + 1e-9), np.log(cycles / 100.0), FEWEST_CYCLES / cycles])
+
+
+def _chirping(snr: Array, rows: Table) -> Array:
+    return np.column_stack([snr**0, np.log(snr * rows["chirp_share"] / 4.0 + 1e-9)])

@@ -1,0 +1,68 @@
+"""The private interfaces that chirpcore uses still do their jobs. Their failure is silent, and only costs time."""
+
+import os
+import sys
+
+import numpy as np
+import pytest
+from astropy import constants
+from support import run
+
+from chirpcore.model.binary import SOLAR_MASS_DAYS
+
+
+def test_numba_rebuilds_a_kernel_from_our_cache(tmp_path, monkeypatch):
+    """With Dispatcher._cache, CompileResult._reduce and _rebuild, rtsys and _nrt."""
+    from chirpcore.likelihood.kernels.compilation import kernel
+
+    monkeypatch.setenv("CHIRPCORE_CACHE", str(tmp_path))
+    tmp_path.chmod(0o700)
+
+    def twice(value):
+        return 2 * value
+
+    first, second = kernel(twice), kernel(twice)
+    assert (first(2.0), second(3.0)) == (4.0, 6.0)
+    assert [sum(each.stats.cache_hits.values()) for each in (first, second)] == [0, 1]
+
+
+def test_jax_loads_an_executable_from_our_cache(tmp_path, monkeypatch):
+    """With jax.experimental.serialize_executable."""
+    from chirpcore.fitting import jax_internals
+
+    monkeypatch.setenv("CHIRPCORE_CACHE", str(tmp_path))
+    tmp_path.chmod(0o700)
+    example = (np.ones(3, np.float32),)
+    jax_internals.compiled(lambda values: 2 * values, example, "twice")
+    monkeypatch.setattr(jax_internals, "_loaded", {})
+    assert jax_internals.compiled(None, example, "twice")(*example).tolist() == [2, 2, 2]
+
+
+def test_celerite2s_solvers_factor_a_random_walk():
+    """driver.factor and solve_lower. test_likelihood.py holds jax.ops to dense algebra, and test_fit.py hmc_util."""
+    from chirpcore.likelihood import celerite2_internals
+
+    time, ones = np.array([0.0, 1.0, 3.0]), np.ones((3, 1))
+    dense = np.exp(-0.5 * abs(time - time[:, None])) + np.eye(3)
+    pivots, _ = celerite2_internals.factor(time, np.array([0.5]), np.full(3, 2.0), ones, ones, np.empty(3), ones.copy())
+    assert pivots == pytest.approx(np.diag(np.linalg.cholesky(dense)) ** 2)
+
+
+def test_the_kernels_run_as_plain_python_for_a_debugger():
+    program = (
+        "import numpy as np, chirpcore\n"
+        "from chirpcore.likelihood.exact import Likelihood\n"
+        "from chirpcore.model.model import build_model\n"
+        "from chirpcore.model.options import PAPER_OPTIONS\n"
+        "mock = chirpcore.simulate(period=30, time_to_merger=9, amplitude=0.2, time=np.arange(20) ** 2)\n"
+        "model = build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)\n"
+        "print(Likelihood(model).ln_with_signal(1 / 30, 1e-4, model.noise_prior.centre[:, None])[0])"
+    )
+    plain, compiled = (
+        run(sys.executable, "-c", program, env=os.environ | {"NUMBA_DISABLE_JIT": each}) for each in "10"
+    )
+    assert float(plain.stdout) == pytest.approx(float(compiled.stdout), abs=1e-3)
+
+
+def test_the_suns_mass_is_astropys():
+    assert pytest.approx((constants.GM_sun / constants.c**3).to_value("d"), rel=1e-12, abs=0) == SOLAR_MASS_DAYS
