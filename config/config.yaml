@@ -130,6 +130,13 @@ power:
   noise_trials: 10000
   signal_trials: 100
 
+orbits:
+  period_days: [5, 1000]
+  amplitudes: [0.05, 0.1, 0.3]
+  merger_years: 1000
+  magnitude: 22
+  sigma: 0.3
+
 validation:
   calibration:
     n_fits: 320

@@ -21,7 +21,7 @@ power:
 validation:
   calibration: {n_fits: 12, n_wrong_fits: 16, n_searches: 200}
   false_alarms: {n_mocks: 20, n_odd_mocks: 5}
-  quasar_noise: {n_fits: 4, n_searches: 12, n_mocks: 5}
+  quasar_noise: {n_fits: 3, n_searches: 3, n_mocks: 5}
   forecast: {amplitudes: [0.1, 0.5], period_days: [5, 2400], n_draws: 100, n_binaries: 2, n_noise_mocks: 20}
   extensions: {n_fits: 2, n_searches: 8, false_alarm_rate: 0.1, n_null_mocks: 10}
   pulses: {n_mocks: 3, amplitudes: [0.14, 0.56]}

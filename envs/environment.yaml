@@ -17,6 +17,8 @@ dependencies:
       - corner==2.3.0
       - cycler==0.12.1
       - duckdb==2.0.1
+      - exoplanet-core==0.3.1 ; python_full_version < '3.12'
+      - exoplanet-core==0.4.0 ; python_full_version >= '3.12'
       - fonttools==4.69.1
       - h5py==3.16.0
       - jax==0.10.2 ; python_full_version < '3.12'

@@ -45,7 +45,14 @@ def test_simulate_inspect_fit(command):
     summary = outcome.json
     assert "sampling" in outcome.err
     assert summary == json.loads(Path("fit/summary.json").read_text())
-    assert sorted(os.listdir("fit")) == ["corner.png", "fit.png", "posterior.h5", "report.html", "summary.json"]
+    assert sorted(os.listdir("fit")) == [
+        "corner.png",
+        "fit.png",
+        "limits.csv",
+        "posterior.h5",
+        "report.html",
+        "summary.json",
+    ]
     assert (summary["format"], summary["converged"]) == (2, True)
     assert summary["parameters"].keys() >= PARAMETERS
     assert summary["parameters"]["tau"].keys() == {"mean", "std", "median", "q05", "q95", "ess", "r_hat"}
@@ -130,7 +137,7 @@ def test_the_report_is_self_contained_and_names_stay_text(command):
     page = _Page(Path("fit/report.html").read_text())
     assert "script" not in page.tags
     assert name in page.text
-    assert len(page.links) == 7
+    assert len(page.links) == 8
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
 
 
@@ -145,15 +152,18 @@ def test_corner_survives_a_fixed_parameter():
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs Linux")
 def test_a_fit_keeps_to_one_core_and_workers_follow_the_allocation(tmp_path, monkeypatch):
-    """The time of each thread is counted, which a busy machine cannot hide as it can the wall time."""
-    arguments = ["fit", str(REFERENCE / "example.csv"), "--out", str(tmp_path), "--no-report", "--noise", "drw"]
+    """Threads are counted, since a busy machine would hide them from a clock. The library leaves them alone."""
+    path, environment = str(REFERENCE / "example.csv"), os.environ | {"OPENBLAS_NUM_THREADS": "4", "PJRT_NPROC": "4"}
+    arguments = ["fit", path, "--out", str(tmp_path), "--no-report", "--noise", "drw", "--quiet"]
     run(*CHIRPCORE, *arguments)  # XLA's compiler has threads of its own
-    program = (
-        f"import time; from chirpcore.cli.main import main; main({arguments})\n"
-        "assert time.process_time() < 1.05 * time.thread_time(), (time.process_time(), time.thread_time())"
-    )
-    kept = {key: value for key, value in os.environ.items() if key in ("PATH", "HOME", "CHIRPCORE_CACHE")}
-    run(CHIRPCORE[0], "-c", program, env=kept)
+
+    def threads(program, **options):
+        count = "import os; print(len(os.listdir('/proc/self/task')))"
+        return int(run(CHIRPCORE[0], "-c", f"{program}; {count}", **options).stdout.split()[-1])
+
+    library = f"import chirpcore; chirpcore.fit({path!r}, noise='drw')"
+    commands = threads(f"from chirpcore.cli.main import main; main({arguments})", env=environment)
+    assert commands == threads(library) < threads(library, env=environment)  # conftest.py has asked for one
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert available_cores() == 1
     monkeypatch.delenv("SLURM_CPUS_PER_TASK")

@@ -111,6 +111,7 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
         guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
     )
     monkeypatch.setattr(guided, "_JUMPS_A_TERM", 1)
+    monkeypatch.setattr(nuts, "MAX_TREE_DEPTH", 4)  # deep enough to cross the ridge between σ and τ
     assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=2500, max_draws=2500).samples, expected.samples)
 
 

@@ -25,6 +25,7 @@ STAGES = [
     "catalogue",
     "plots",
     "storage",
+    "orbit",
     "fitting",
     "judging",
     "searching",

@@ -4,7 +4,7 @@ description: The settings of the study and of the catalogue search.
 type: object
 additionalProperties: false
 required: [seed, results_folder, batch_size, population, binaries, survey, injection, example, merger_time_sets, amplitude_grid, inference,
-  figures, catalogue, power, validation]
+  figures, catalogue, power, orbits, validation]
 properties:
   seed: {description: Each job's seed is derived from this and from the job's name., type: integer, minimum: 0}
   results_folder: {description: Where every result goes., type: string, pattern: '^[^{}]+$'}
@@ -361,6 +361,17 @@ properties:
       noise_trials: {description: Noise-only mocks that set the thresholds. At least 1 / false_alarm_rate., type: integer,
         minimum: 1}
       signal_trials: {description: Mocks at each amplitude and t_m., type: integer, minimum: 1}
+  orbits:
+    description: The figure of where LSST could measure an eccentricity.
+    type: object
+    additionalProperties: false
+    required: [period_days, amplitudes, merger_years, magnitude, sigma]
+    properties:
+      period_days: {description: The range drawn., type: array, minItems: 2, maxItems: 2, items: {type: number, exclusiveMinimum: 0}}
+      amplitudes: {description: 'Of the boost, in mag.', type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0}}
+      merger_years: {description: From the middle of the survey., type: number, exclusiveMinimum: 0}
+      magnitude: {description: In i., type: number}
+      sigma: {description: 'Of the slow noise, in mag.', type: number, exclusiveMinimum: 0}
   validation:
     description: The validate target.
     type: object
@@ -480,8 +491,8 @@ properties:
         additionalProperties: false
         required: [n_fits, n_searches, n_mocks]
         properties:
-          n_fits: {description: 'In one band. Six bands, and all options together, get a quarter.', type: integer, minimum: 4}
-          n_searches: {description: Likewise., type: integer, minimum: 4}
+          n_fits: {description: 'In one band. Six bands, and all options together, get a quarter.', type: integer, minimum: 1}
+          n_searches: {description: Likewise., type: integer, minimum: 1}
           n_mocks: {description: Of each kind of noise., type: integer, minimum: 1}
       forecast:
         description: The binaries that LSST finds, of those that merge after the survey and within each t_m of merger_time_sets.

@@ -1,8 +1,8 @@
 """`chirpcore.fit`."""
 
 import math
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
+from typing import Any, Literal
 
 from chirpcore.api.read import as_lightcurve
 from chirpcore.api.signatures import takes_model_options
@@ -10,12 +10,15 @@ from chirpcore.errors import InputError
 from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
 from chirpcore.judging.checks import scientific_warnings
 from chirpcore.judging.full_result import search_result
+from chirpcore.judging.overtones import ASSUMES_A_CIRCLE
 from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.searching.evidence import Evidence
 from chirpcore.storage.fit_result import FitResult
+
+_ORBIT_HARMONICS = 4
 
 
 @takes_model_options
@@ -24,6 +27,7 @@ def fit(
     prior: Prior | None = None,
     *,
     test_chirp: bool = False,
+    orbit: Literal["circular", "eccentric"] | None = None,
     sampler: SamplerName = "guided",
     seed: int = 0,
     redshift: float | None = None,
@@ -43,6 +47,10 @@ def fit(
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
         One object.
+    orbit : str, optional
+        'circular' or 'eccentric' fits a physical orbit, whose light is boosted and lensed. Its search has four
+        harmonics, unless you ask for two or more. `draws` then counts walkers, and their sweeps stop at
+        `max_draws` / `draws`.
     sampler : str
         'guided', or 'comb', which is the paper's and far slower.
     redshift : float, optional
@@ -67,15 +75,32 @@ def fit(
     if mass is not None and redshift is None:
         raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
     options = ModelOptions(**model_options)
+    if orbit not in (None, "circular", "eccentric"):
+        raise InputError(f"orbit must be 'circular' or 'eccentric', not {orbit!r}.")
+    if orbit and (sampler != "guided" or warmup is not None):
+        raise InputError("An orbit has a sampler of its own, so leave out --sampler and --warmup.")
+    if orbit and options.harmonics == 1:
+        options = replace(options, harmonics=_ORBIT_HARMONICS)
     schedule = Schedule.of(sampler, chains, warmup, draws, max_draws)
     prior, alarm_options = prior or Prior(), false_alarm_options(false_alarm, trials)
-    for name, is_asked in {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": mass}.items():
+    for name, is_asked in {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": mass, "orbit": orbit}.items():
         if is_asked:
             require_blind(prior, name)
     model = build_model(as_lightcurve(lightcurve), prior, options)
     integrals = Evidence(model, seed)
     evidence = search_result(integrals, alarm_options, test_chirp, progress) if model.prior.period else None
-    posterior = sample_posterior(integrals, schedule, seed, progress)
+    warnings, findings = evidence.warnings if evidence else scientific_warnings(integrals), None
+    if orbit:
+        from chirpcore.orbit.findings import orbit_warnings
+        from chirpcore.orbit.sampling import fit_orbit
+
+        posterior, findings = fit_orbit(integrals, orbit, schedule, progress)
+        warnings = [
+            *orbit_warnings(findings),
+            *(each for each in warnings if orbit == "circular" or ASSUMES_A_CIRCLE not in each),
+        ]
+    else:
+        posterior = sample_posterior(integrals, schedule, seed, progress)
     return FitResult(
         lightcurve=model.lightcurve,
         prior=model.prior,
@@ -87,9 +112,11 @@ def fit(
             "mass": mass and float(mass),
             "false_alarm": false_alarm,
             **asdict(schedule),
+            **({"orbit": orbit, "sampler": "tempering"} if orbit else {}),
         },
         evidence=evidence,
-        warnings=(*posterior.warnings(), *(evidence.warnings if evidence else scientific_warnings(integrals))),
+        warnings=(*posterior.warnings(), *warnings),
         _posterior=posterior,
+        _orbit=findings,
         _added_error=integrals.model.added_error,
     )

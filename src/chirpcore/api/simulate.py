@@ -8,20 +8,21 @@ from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.runtime.seeds import check_seed
+from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.simulation.mock import Injection, Signal, make_mock, with_signal
 from chirpcore.simulation.options import MockOptions, require_every_option_used
 from chirpcore.simulation.rubin import BANDS
 from chirpcore.simulation.survey import Survey, Visits
 
 _NOISE_DEFAULTS = {"sigma": 0.3, "tau": 136.0, "mean": 24.2}
+_ORBIT_OPTIONS = ("mass_ratio", "inclination", "light_share", "spectral_slope")
 
 
 def simulate(
     *,
     period: float,
     time_to_merger: float,
-    amplitude: float,
+    amplitude: float | None = None,
     phase: float | None = None,
     sigma: float | None = None,
     tau: float | None = None,
@@ -42,7 +43,7 @@ def simulate(
     time_to_merger : float
         Years from the median time.
     amplitude : float
-        Half the signal's range, in mag.
+        Half the signal's range, in mag. Leave it out for an orbit, unless you want its light scaled to this.
     phase : float, optional
         Radians, at the median time. The default is random.
     sigma, mean : float, optional
@@ -62,6 +63,9 @@ def simulate(
         - ``shape``: 'sinusoid'; 'sawtooth', which brightens in ``rise_fraction`` (0.1) of a cycle; 'lensing', a flare
           with an ``einstein_radius`` (0.2 of the separation) and an ``impact`` (0.5 of that); or 'eccentric', the
           Doppler curve for a fixed ``eccentricity`` (0.5) and an argument of ``periapse`` (1 rad).
+        - ``shape='orbit'``: a decaying orbit, boosted and lensed, with the parameters that ``fit(orbit=...)`` gives:
+          ``eccentricity``, ``periapse``, ``mass_ratio`` (0.1), ``inclination`` (60°), the lighter hole's
+          ``light_share`` (1), and a ``spectral_slope`` (−0.5), which may be a dict by band.
         - ``doppler``: the amplitude grows as f^(1/3).
         - ``braking_index``: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
           ḟ = f / (max(n − 1, 8/3) × time_to_merger), and ``slowing`` reverses its sign.
@@ -72,6 +76,13 @@ def simulate(
     -------
     Lightcurve
     """
+    if options.get("shape") == "orbit":
+        common = {"sigma": sigma, "tau": tau, "mean": mean, "time": time, "error": error, "band": band, "into": into}
+        return _with_orbit(period, time_to_merger, amplitude, phase, seed, common, options)
+    if given := [name for name in _ORBIT_OPTIONS if name in options]:
+        raise InputError(f"{given[0]} has no effect without --shape orbit. Add that, or leave it out.")
+    if amplitude is None:
+        raise InputError("Give an --amplitude. Only --shape orbit has one of its own.")
     mock_options = MockOptions(**options)
     require_every_option_used(mock_options)
     rng = np.random.default_rng(check_seed(seed))
@@ -107,6 +118,32 @@ def simulate(
     if lightcurve.dropped:
         raise InputError(f"These values give rows that are not usable magnitudes ({', '.join(lightcurve.dropped)}).")
     return lightcurve
+
+
+def _with_orbit(
+    period: float,
+    time_to_merger: float,
+    amplitude: float | None,
+    phase: float | None,
+    seed: int,
+    common: dict[str, Any],
+    options: dict[str, Any],
+) -> Lightcurve:
+    """The data that these settings give with no signal, and the orbit's light on top."""
+    from chirpcore.orbit.mock import OrbitOptions, orbit_signal
+
+    own = OrbitOptions(**{name: options.pop(name) for name in _ORBIT_OPTIONS if name in options})
+    options["shape"] = "eccentric"  # which takes the same two options
+    if given := [name for name in ("doppler", "braking_index", "slowing") if name in options]:
+        raise InputError(f"An orbit follows its own law, so leave out {', '.join(given)}.")
+    data = simulate(period=period, time_to_merger=time_to_merger, amplitude=0.0, seed=seed, **common, **options)
+    phase = random_stream(seed, Stream.ORBIT, 1).uniform(-np.pi, np.pi) if phase is None else phase
+    signal = Signal(period=period, time_to_merger=time_to_merger, amplitude=amplitude or 0.0, phase=phase)
+    light = orbit_signal(data, signal, MockOptions(**options), own, is_scaled=amplitude is not None)
+    mock = Lightcurve(data.time, data.magnitude + light, data.error, data.band, **data.description)
+    if len(mock) < len(data):
+        raise InputError("This orbit is too close to its merger at the end of the data. Give a longer time to merger.")
+    return mock
 
 
 def _injected(source: Any, signal: Signal, options: MockOptions) -> Lightcurve:

@@ -11,7 +11,7 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.storage.wording import QUESTIONS, down_weighted_note, parameter_rows
+from chirpcore.storage.wording import FLARE_HEADER, QUESTIONS, down_weighted_note, flare_rows, parameter_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--mass", type=float, metavar="MSUN", help="a total mass known otherwise, to test the chirp; needs --redshift"
     )
+    parser.add_argument("--orbit", choices=("circular", "eccentric"), help="fit a physical orbit, boosted and lensed")
     parser.add_argument("--no-report", action="store_true", help="skip the plots and the HTML page")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     add_model_options(parser)
@@ -54,7 +55,7 @@ def run(arguments: Namespace) -> None:
 
     from chirpcore.api.fit import fit
 
-    passed_on = ("sampler", "redshift", "mass", "chains", "warmup", "draws", "max_draws")
+    passed_on = ("orbit", "sampler", "redshift", "mass", "chains", "warmup", "draws", "max_draws")
     options = model_options_of(arguments) | {key: getattr(arguments, key) for key in passed_on}
     with blaming(sources):
         result = fit(lightcurve, prior, progress=not arguments.quiet, **options)
@@ -87,3 +88,6 @@ def _print(summary: dict[str, Any]) -> None:
     say()
     header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]
     print_table([header, *parameter_rows(summary)])
+    if flares := summary.get("next_flares"):
+        say()
+        print_table([list(FLARE_HEADER), *flare_rows(flares)])

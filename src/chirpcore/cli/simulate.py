@@ -15,11 +15,17 @@ _NUMBERS = {
     "rise_fraction": "sawtooth: of a cycle",
     "einstein_radius": "lensing: of the separation",
     "impact": "lensing: the closest approach, in Einstein radii",
-    "eccentricity": "eccentric: from 0 to 0.95",
-    "periapse": "eccentric: its argument, in radians",
+    "eccentricity": "eccentric, orbit: from 0 to 0.95",
+    "periapse": "eccentric, orbit: its argument, in radians",
     "braking_index": "n in fdot ~ f^n; 0 is a linear drift",
     "damping_ratio": "dho: it rings below 1",
     "tau_perturb": "dho: days",
+}
+_ORBIT_NUMBERS = {
+    "mass_ratio": "at most 1 (default: 0.1)",
+    "inclination": "degrees; 90 is edge-on (default: 60)",
+    "light_share": "the lighter hole's (default: 1)",
+    "spectral_slope": "of the flux density against frequency (default: -0.5)",
 }
 
 
@@ -32,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="YR",
         help="years from the median time, as `fit` reports it",
     )
-    parser.add_argument("--amplitude", type=float, required=True, metavar="MAG", help="0 gives noise alone")
+    parser.add_argument("--amplitude", type=float, metavar="MAG", help="0 gives noise alone; an orbit needs none")
     parser.add_argument(
         "--phase", type=float, default=SUPPRESS, metavar="RAD", help="at the median time (default: random)"
     )
@@ -49,7 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--out", required=True, metavar="FILE", help="a CSV file of mjd, mag and magerr")
     group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
-    group.add_argument("--shape", choices=SHAPES, help="of the pulse; the amplitude is half its range")
+    group.add_argument("--shape", choices=(*SHAPES, "orbit"), help="of the pulse; the amplitude is half its range")
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
     group.add_argument("--slowing", action="store_true", help="the period lengthens")
     group.add_argument(
@@ -62,6 +68,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         group.add_argument(
             f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"{meaning} (default: {default})"
         )
+    for name, meaning in _ORBIT_NUMBERS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"orbit: {meaning}")
     parser.add_argument("--into", nargs="+", metavar="FILE", help="add the signal, and no noise, to a real lightcurve")
     add_reading_options(
         parser, True, "two or more of u g r i z y, at Rubin's rates and depths; with --into, the bands to keep"

@@ -20,7 +20,7 @@ def named_draws(model: Model, points: Array, linear: Array) -> dict[str, Array]:
     samples["frequency_derivative"] = frequency_derivative(frequency, rate)
     for suffix, cosine, sine in zip(harmonic_suffixes(model), cosines, sines, strict=True):
         samples[f"amplitude{suffix}"] = np.hypot(cosine, sine)
-        samples[f"phase{suffix}"] = _about_circular_mean(np.arctan2(sine, cosine))
+        samples[f"phase{suffix}"] = about_circular_mean(np.arctan2(sine, cosine))
     nuisance = zip(model.nuisance_prior.names, np.exp(points[NUISANCE]), strict=True)
     samples |= {name: values for name, values in nuisance if "_gain_" not in name}
     by_group = {"mean": offsets}
@@ -47,7 +47,7 @@ def harmonic_suffixes(model: Model) -> list[str]:
     return ["", *(f"_h{order}" for order in range(2, model.shape.count + 1))]
 
 
-def _about_circular_mean(angles: Array) -> Array:
+def about_circular_mean(angles: Array) -> Array:
     """Put the branch cut opposite the draws, so that their mean and width make sense."""
     centre = np.angle(np.exp(1j * angles).mean())
     return centre + (angles - centre + np.pi) % (2.0 * np.pi) - np.pi

@@ -50,7 +50,8 @@ class Nuts:
 
 def _executable(structure: Structure, example: tuple[Any, ...]) -> Callable[..., Any]:
     versions = [version(package) for package in ("jax", "jaxlib", "numpyro", "celerite2")]
-    key = f"nuts {structure} {jax.tree.map(np.shape, example)} {versions} {cache.source_digest(*_SOURCES)}"
+    shapes = jax.tree.map(np.shape, example)
+    key = f"nuts {MAX_TREE_DEPTH} {structure} {shapes} {versions} {cache.source_digest(*_SOURCES)}"
     return compiled(partial(_transitions, structure), example, key)
 
 

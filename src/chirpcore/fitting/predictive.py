@@ -1,6 +1,7 @@
 """What a posterior says about the data, and about the future."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -131,6 +132,10 @@ class Predictive:
                 break
             maxima.append({**spread(times[np.isfinite(times)]), "probability": float(np.isfinite(times).mean())})
         return maxima
+
+    def next_flares(self, after: float, count: int) -> list[dict[str, Any]]:
+        """Only an orbit has any."""
+        return []
 
     def _phase(self, time: Array, draw: int) -> Array:
         offset_days = time - self.model.lightcurve.reference_time

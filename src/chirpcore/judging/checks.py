@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chirpcore.judging.overtones import overtone_warnings
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.linear import fitted_signal
@@ -41,6 +42,7 @@ def scientific_warnings(evidence: Evidence) -> list[str]:
         support = fitted_signal(model, best) * NoiseProcess(model, best.point[NUISANCE]).weighted_residual()
         warnings += narrow_support_warnings(evidence, support)
         warnings += colour_warnings(evidence)
+        warnings += overtone_warnings(model, best)
     return [*warnings, *model.lightcurve.warnings]
 
 

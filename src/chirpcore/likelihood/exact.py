@@ -94,14 +94,25 @@ class Likelihood:
         frequency, rate, _ = np.broadcast_arrays(frequency, rate, noise[0])
         return self._in_batches(frequency, rate, noise, self.model.shape.count)
 
-    def factors(self, frequency: Array, rate: Numeric, noise: Array, n_harmonics: int, misses: bool = False) -> Factors:
-        """`noise` may have a single column, shared by all the templates."""
+    def factors(
+        self,
+        frequency: Array,
+        rate: Numeric,
+        noise: Array,
+        n_harmonics: int,
+        misses: bool = False,
+        known: Array | None = None,
+    ) -> Factors:
+        """`noise` may have a single column, shared by all the templates.
+
+        Otherwise `known` may give each column a signal to take from the data first: in mag, shape (row, sample).
+        """
         if not self._double:
-            factors = self._factorise(frequency, rate, noise, n_harmonics, misses, np.float32)
+            factors = self._factorise(frequency, rate, noise, n_harmonics, misses, known, np.float32)
             self._double = not self._rounding_error(factors, frequency) < _ROUNDING_ALLOWED
             if not self._double:
                 return factors
-        return self._factorise(frequency, rate, noise, n_harmonics, misses, np.float64)
+        return self._factorise(frequency, rate, noise, n_harmonics, misses, known, np.float64)
 
     @property
     def batch_size(self) -> int:
@@ -115,7 +126,14 @@ class Likelihood:
         return np.where(np.isnan(result), -np.inf, result)
 
     def _factorise(
-        self, frequency: Array, rate: Numeric, noise: Array, n_harmonics: int, with_misses: bool, dtype: Any
+        self,
+        frequency: Array,
+        rate: Numeric,
+        noise: Array,
+        n_harmonics: int,
+        with_misses: bool,
+        known: Array | None,
+        dtype: Any,
     ) -> Factors:
         model, size = self.model, len(frequency)
         padded, n_columns = -(-size // LANES) * LANES, self._n_fixed + 2 * n_harmonics + 1
@@ -132,7 +150,10 @@ class Likelihood:
         noise_table = _in_lanes([*noise_rows, *group_rows], noise.shape[1], dtype)
         noise_table, group_table = noise_table[: len(noise_rows)], noise_table[len(noise_rows) :]
         group_table = group_table.reshape(-1, model.n_groups, noise_table.shape[1])
-        tables = _in_lanes(template_rows, size, dtype), noise_table, group_table
+        known_table = np.zeros((0 if known is None else len(known), padded), dtype)
+        if known is not None:
+            known_table[:, :size] = known / model.scale
+        tables = _in_lanes(template_rows, size, dtype), noise_table, group_table, known_table
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         misses = np.empty((2 * with_misses, len(model.offset_days), padded), dtype)
         n_shared_signals = 2 * n_harmonics * padded // LANES if noise_table.shape[1] < padded else 0

@@ -1,4 +1,4 @@
-"""The corner plot of the paper's seven parameters."""
+"""The corner plot of the paper's seven parameters, or of an orbit's."""
 
 import logging
 import math
@@ -20,6 +20,16 @@ SYMBOLS = {
     "tau": (r"\tau", "d"),
     "mean": ("m", "mag"),
 }
+_ORBIT_SYMBOLS = {
+    "frequency": SYMBOLS["frequency"],
+    "eccentricity": ("e", ""),
+    "total_mass": ("M", r"$M_\odot$"),
+    "mass_ratio": ("q", ""),
+    "inclination": ("i", "deg"),
+    "light_share": ("s", ""),
+    "time_to_merger": ("t_m", "yr"),
+}
+_IN_LOGARITHM = ("sigma", "tau", "total_mass", "mass_ratio", "time_to_merger")
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _WITH_ZSCORE = ("frequency_derivative", "amplitude")
 
@@ -27,7 +37,8 @@ _WITH_ZSCORE = ("frequency_derivative", "amplitude")
 def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None = None, note: str = "") -> Figure:
     """A parameter with no spread is drawn in a widened range, and named."""
     columns, marks, labels, ranges, fixed = [], [], [], [], []
-    for name in SYMBOLS:
+    names = [name for name in (_ORBIT_SYMBOLS if "inclination" in samples else SYMBOLS) if name in samples]
+    for name in names:
         values, truth = samples[name].ravel(), truths[name] if truths else np.nan
         values, truth, label = _rescaled(name, values, truth)
         low, high = np.quantile(values, [0.02, 0.98])  # so that a few far draws do not squash the rest
@@ -39,7 +50,7 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
             fixed.append(name)
         columns.append(values)
         marks.append(truth)
-        labels.append(label)
+        labels.append(label.removesuffix(" ()"))
         ranges.append((low - margin, high + margin))
 
     figure = Figure(figsize=(PAGE_INCHES, PAGE_INCHES))
@@ -54,7 +65,7 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
         logging.disable(logging.NOTSET)
     figure.subplots_adjust(left=0.1, bottom=0.125, right=0.985, top=0.965, wspace=0.06, hspace=0.06)
     axes = np.reshape(np.array(figure.axes, dtype=object), (len(columns), -1))
-    for index, name in enumerate(SYMBOLS):
+    for index, name in enumerate(names):
         panel, draws = axes[index, index], samples[name]
         mean_line = panel.axvline(columns[index].mean(), color="black", linewidth=0.8)
         if name in _WITH_ZSCORE and name not in fixed:
@@ -72,9 +83,9 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
 
 def _rescaled(name: str, values: Array, truth: float) -> tuple[Array, float, str]:
     """Logarithms for what spans decades, and an offset and a power of ten for what would need many digits."""
-    symbol, unit = SYMBOLS[name]
+    symbol, unit = (SYMBOLS | _ORBIT_SYMBOLS)[name]
     low, median, high = np.quantile(values, [0.02, 0.5, 0.98])
-    if name in ("sigma", "tau") or (name.startswith("frequency") and high > 12.0 * low > 0):
+    if name in _IN_LOGARITHM or (name.startswith("frequency") and high > 12.0 * low > 0):
         return np.log10(values), math.log10(truth), rf"$\log_{{10}} {symbol}$ ({unit})"
     if not name.startswith("frequency") or high == low:
         return values, truth, f"${symbol}$ ({unit})"

@@ -3,6 +3,7 @@
 import time
 import warnings
 from pathlib import Path
+from typing import Any
 
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.judging.timekeeping import timekeeping
@@ -16,7 +17,15 @@ from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.significance.limits_by_period import limits_by_period
 from chirpcore.storage.fit_result import FitResult
 from chirpcore.storage.plain_tables import write_table
-from chirpcore.storage.wording import QUESTIONS, calendar_date, down_weighted_note, evidence_rows, parameter_rows
+from chirpcore.storage.wording import (
+    FLARE_HEADER,
+    QUESTIONS,
+    calendar_date,
+    down_weighted_note,
+    evidence_rows,
+    flare_rows,
+    parameter_rows,
+)
 
 _MJD_OF_UNIX_ZERO = 40587.0
 _FALSE_ALARMS = {
@@ -47,13 +56,14 @@ def write_report(result: FitResult, folder: PathLike) -> None:
             "fit": fit_plots.data_and_fit(fit),
             "corner": corner_plot(result.samples, note="" if result.converged else "Not converged"),
             "folded": fit_plots.folded(fit),
-            "map": fit_plots.period_and_rate(fit),
             "residuals": fit_plots.residuals(fit),
             "traces": fit_plots.traces(result.samples),
             "forecast": fit_plots.forecast(fit, summary["next_maxima"]),
         }
         kept = None
-        if result.evidence:
+        if not (is_orbit := "orbit" in summary):
+            figures["map"] = fit_plots.period_and_rate(fit)
+        if result.evidence and not is_orbit:
             seed, best, samples = result.settings["seed"], fit.best, fit.samples
             limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
             chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
@@ -78,6 +88,8 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
         maxima=_maxima_rows(fit, summary["next_maxima"]),
+        flare_header=FLARE_HEADER,
+        flares=flare_rows(_flares(fit, summary.get("next_flares", []))),
         down_weighted=down_weighted_note(summary) if summary["down_weighted"] else "",
         assumptions=_assumptions(result),
     )
@@ -85,7 +97,7 @@ def write_report(result: FitResult, folder: PathLike) -> None:
 
 def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[list[str]]:
     """Archival data end years ago, so the maxima that can still be observed are added."""
-    today, labelled = time.time() / SECONDS_PER_DAY + _MJD_OF_UNIX_ZERO, list(enumerate(after_data, 1))
+    today, labelled = _today(), list(enumerate(after_data, 1))
     peaks = [(str(number), peak) for number, peak in labelled]
     if after_data and calendar_date(after_data[-1]["median"]) and after_data[-1]["median"] < today:
         peaks += [(f"{number} from today", peak) for number, peak in enumerate(fit.next_maxima(today, 3), 1)]
@@ -100,8 +112,18 @@ def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[li
     ]
 
 
+def _flares(fit: Predictive, after_data: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    is_past = after_data and calendar_date(after_data[-1]["median"]) and after_data[-1]["median"] < _today()
+    return after_data + (fit.next_flares(_today(), 3) if is_past else [])
+
+
+def _today() -> float:
+    return time.time() / SECONDS_PER_DAY + _MJD_OF_UNIX_ZERO
+
+
 def _assumptions(result: FitResult) -> list[str]:
-    prior, model = result.prior, result._predictive.model
+    model = result._predictive.model
+    prior = model.prior
     shape = "a sinusoid" if model.shape.count == 1 else f"{model.shape.count} harmonics of one phase"
     ranges = {
         "Period": (prior.period, "d"),
@@ -116,7 +138,9 @@ def _assumptions(result: FitResult) -> list[str]:
             if bounds
         ),
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
-        f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
+        f"The signal is the boosted and lensed light of two points, whose orbit is {orbit}."
+        if (orbit := result.settings.get("orbit"))
+        else f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
         f"The noise is {model.noise.title}. Error bars {errors}.",
-        *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 else []),
+        *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 and not orbit else []),
     ]

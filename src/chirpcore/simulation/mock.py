@@ -89,15 +89,19 @@ def make_mock(
 def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN) -> Array:
     """In magnitudes, at sorted times."""
     offset_days = time - np.median(time)
+    require_no_merger(signal, offset_days)
+    law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
+    phase = 2.0 * np.pi * signal.frequency * law.warped_time(offset_days, signal.rate)
+    boost = law.frequency_growth(offset_days, signal.rate) ** (1.0 / 3.0) if options.doppler else 1.0
+    return boost * signal.amplitude * pulse(phase - signal.phase, options)
+
+
+def require_no_merger(signal: Signal, offset_days: Array) -> None:
     if offset_days[-1] * signal.rate >= 1.0:
         raise InputError(
             f"The binary would merge inside the data. The time to merger counts from the median time, "
             f"so it must exceed {offset_days[-1] / DAYS_PER_YEAR:.3g} yr."
         )
-    law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
-    phase = 2.0 * np.pi * signal.frequency * law.warped_time(offset_days, signal.rate)
-    boost = law.frequency_growth(offset_days, signal.rate) ** (1.0 / 3.0) if options.doppler else 1.0
-    return boost * signal.amplitude * pulse(phase - signal.phase, options)
 
 
 def with_signal(data: Lightcurve, signal: Signal, options: MockOptions = PLAIN) -> Lightcurve:

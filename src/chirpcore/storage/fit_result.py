@@ -51,6 +51,7 @@ class FitResult:
     warnings: tuple[str, ...]
     _posterior: Posterior
     _added_error: Array | None = None
+    _orbit: dict[str, Any] | None = None  # what a fitted orbit shows
     version: str = __version__
 
     def __repr__(self) -> str:
@@ -77,7 +78,7 @@ class FitResult:
         if evidence and evidence.ln_bayes_factor_vs_drift is not None:
             evidence_keys += CHIRP_TEST_FIELDS
         source, fit = (self.settings.get("mass"), self.settings["redshift"]), self._predictive
-        return {
+        summary: dict[str, Any] = {
             "format": FORMAT,
             "version": self.version,
             "name": lightcurve.name,
@@ -104,6 +105,12 @@ class FitResult:
             "prior": asdict(self.prior),
             "settings": self.settings,
         }
+        if self._orbit:
+            from chirpcore.orbit.findings import answers
+
+            summary["verdict"] |= answers(self._orbit, summary["parameters"])
+            summary |= {"orbit": self._orbit, "next_flares": fit.next_flares(lightcurve.time[-1], _MAXIMA_FORECAST)}
+        return summary
 
     def save(self, folder: PathLike) -> None:
         """Write `posterior.h5`, then `summary.json`. They replace any earlier fit there, and its report."""
@@ -121,6 +128,7 @@ class FitResult:
             "settings": self.settings,
             "evidence": asdict(self.evidence) if self.evidence else None,
             "warnings": self.warnings,
+            "orbit": self._orbit,
         }
         groups = {
             "posterior": Group(("chain", "draw"), self.samples),
@@ -150,6 +158,7 @@ class FitResult:
             warnings=tuple(json.loads(attributes["warnings"])),
             _posterior=Posterior(groups["posterior"], groups["sample_stats"]["diverging"].astype(bool)),
             _added_error=data.get("added_error"),
+            _orbit=json.loads(attributes.get("orbit", "null")),
             version=attributes["version"],
         )
 
@@ -157,6 +166,11 @@ class FitResult:
     def _predictive(self) -> Predictive:
         options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
         model = replace(build_model(self.lightcurve, self.prior, options), added_error=self._added_error)
+        if self._orbit:
+            from chirpcore.orbit.predictive import OrbitPredictive
+            from chirpcore.orbit.sampling import orbit_model
+
+            return OrbitPredictive(orbit_model(model), self._posterior)
         return Predictive(model, self._posterior)
 
     def _down_weighted(self) -> list[dict[str, Any]]:

@@ -19,6 +19,10 @@ UNITS = {
     "mean": "mag",
     "chirp_mass": "M☉, redshifted",
     "time_to_merger": "yr",
+    "total_mass": "M☉, redshifted",
+    "periapse": "rad",
+    "periapse_advance": "rad/yr",
+    "inclination": "degrees",
 }
 QUESTIONS = {  # for the terminal, and for the report
     "signal": ("Signal?", "Is there a signal?"),
@@ -26,7 +30,11 @@ QUESTIONS = {  # for the terminal, and for the report
     "noise": ("Noise?", "Which noise model?"),
     "law": ("GW law?", "Is it gravitational waves?"),
     "mass": ("Mass?", "Does the mass agree?"),
+    "orbit": ("Orbit?", "Is it a boosted and lensed orbit?"),
+    "advance": ("Advance?", "Do the advance of the periapse and the chirp agree?"),
+    "unmeasured": ("Unmeasured", "What is not measured?"),
 }
+FLARE_HEADER = ("Flare", "Median MJD", "5%", "95%", "Height (mag)", "Chance")
 _TIMES_SHOWN = 4
 _RIVALS = {
     "chirp": "steady period",
@@ -95,7 +103,23 @@ def evidence_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     for key, rival in _RIVALS.items():
         if summary.get(f"ln_bayes_factor_{key}") is not None:
             found[f"{noise} + {rival}"] = chirp - summary[f"ln_bayes_factor_{key}"]
+    if orbit := summary.get("orbit"):
+        own = summary["ln_evidence_noise"] + orbit["ln_bayes_factor"]
+        found[f"{noise} + {summary['settings']['orbit']} orbit"] = own
+        found[f"{noise} + chirping sinusoid"] = own - orbit["ln_bayes_factor_vs_sinusoid"]
     if "ln_evidence_noise_drw" in summary:
         found["DRW alone"] = summary["ln_evidence_noise_drw"]
         found["DRW + gravitational-wave chirp"] = found["DRW alone"] + summary["ln_bayes_factor_drw"]
     return [[name, f"{value:.1f}", f"{value - max(found.values()):.1f}"] for name, value in found.items()]
+
+
+def flare_rows(flares: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    return [
+        [
+            calendar_date(flare["median"]),
+            *(f"{flare[key]:.2f}" for key in ("median", "q05", "q95")),
+            f"{flare['height']['q05']:.2g} to {flare['height']['q95']:.2g}",
+            f"{flare['probability']:.0%}",
+        ]
+        for flare in flares
+    ]

@@ -23,7 +23,7 @@ from chirpcore.model.arrays import Array
 
 Observed = tuple[Array, Array, Array]  # the data, each row's group, and the loadings (row, term)
 Form = tuple[Terms, Array, Law, bool]  # the terms, where their rows start, the law, and whether it is boosted
-Tables = tuple[Array, Array, Array]  # templates, noise and groups
+Tables = tuple[Array, Array, Array, Array]  # templates, noise, groups, and known signals (row, sample) or none
 Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and the misses
 
 OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, RHYTHMS = range(6)  # rows of the data; any number of rhythms'
@@ -147,7 +147,7 @@ def _finish(work: Array, n_columns: int, gram: int, block: int, factor: Array, t
 @helper
 def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups), (factor, totals, misses) = tables, results
+    (templates, noise, groups, known), (factor, totals, misses) = tables, results
     n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - RHYTHMS
     signal, predictions = COLUMNS + n_fixed * CHUNK, COLUMNS + n_columns * CHUNK
     gram, zero = predictions + MOST_STATES * n_columns, intp(0)
@@ -160,6 +160,9 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
             offset_days, step_days = data[OFFSET, start : start + CHUNK], data[STEP, start : start + CHUNK]
             count = len(offset_days)
             _fill_observations(data, group, start, groups, block, work, predictions - CHUNK)
+            for i in range(count if len(known) else 0):
+                at, left = predictions - CHUNK + i, data[RESIDUAL, start + i] - row_of(known, start + i, block)
+                store(work, at, left * load(work, COLUMNS + group[start + i] * CHUNK + i))  # over the group's gain
             if len(templates) > WIDTHS:
                 _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
@@ -179,7 +182,7 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
 def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
     """The filter, and all columns but the signal's, are done once. So here the signal's come after the data's."""
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups), (factor, totals, _) = tables, results
+    (templates, noise, groups, _), (factor, totals, _) = tables, results
     n_columns, n_shared, n_blocks = len(factor), groups.shape[1] + len(data) - RHYTHMS + 1, templates.shape[1] // LANES
     n_signal, signal, predictions = n_columns - n_shared, COLUMNS + n_shared * CHUNK, COLUMNS + n_columns * CHUNK
     shared_gram = predictions + MOST_STATES * n_columns

@@ -40,6 +40,7 @@ FIGURES = dict(
         _paper("chirp_zscore_population", "population.chirp_zscores", "fits", keys=_THRESHOLD),
         _paper("runtime", "performance.runtime", "fits", "runtimes", keys=("merger_time_sets.merger_years", "example")),
         _paper("power", "performance.power", "trials", keys=("power.false_alarm_rate",)),
+        ("eccentricity", Figure((), "orbit_reach.eccentricity", "orbits.reach", ("orbits", "survey", "binaries"))),
         _check("tables.calibration", "validation.calibration", "ranks"),
         _check("tables.bayes_calibration", "validation.bayes_calibration", "bayes"),
         _check("tables.false_alarms", "validation.false_alarms", "alarms"),

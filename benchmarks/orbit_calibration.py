@@ -1,0 +1,71 @@
+"""Fit eccentric orbits drawn from the prior: the truth's ranks, how many fits converge, and what one costs.
+
+python benchmarks/orbit_calibration.py [MOCKS]
+"""
+
+import sys
+import time
+from dataclasses import replace
+
+from chirpcore.runtime.process import use_one_thread
+
+use_one_thread()
+
+import numpy as np  # noqa: E402
+from scipy import stats  # noqa: E402
+
+import chirpcore  # noqa: E402
+from chirpcore.model.model import build_model  # noqa: E402
+from chirpcore.model.options import ModelOptions  # noqa: E402
+from chirpcore.orbit.naming import named_orbit  # noqa: E402
+from chirpcore.orbit.sampling import orbit_model, space_of  # noqa: E402
+from chirpcore.orbit.tempering import OrbitLikelihood  # noqa: E402
+from chirpcore.simulation.mock import noise_like  # noqa: E402
+
+PRIOR = chirpcore.Prior(period=(30, 1000), time_left=(10, 1e5), mean=20.0, scale=0.05)
+RANKED = ("period", "time_to_merger", "eccentricity", "total_mass", "mass_ratio", "inclination", "light_share")
+
+
+def prior_mock(seed: int, size: int = 200) -> tuple[chirpcore.Lightcurve, dict[str, float]]:
+    """The noise is drawn from its prior too."""
+    rng = np.random.default_rng(seed)
+    blank = chirpcore.Lightcurve(59000 + rng.uniform(0, 3000, size), rng.normal(20, 0.1, size), 0.02)
+    model = orbit_model(build_model(blank, PRIOR, ModelOptions()))
+    space = space_of(model, "eccentric")
+    orbits = space.orbits(space.completed(space.draw_templates(rng, 100), rng))
+    orbit = orbits.subset(np.flatnonzero(orbits.is_stable)[:1])
+    model = replace(model, group_means=rng.normal(model.group_means, model.scale))
+    noise = noise_like(model, model.noise_prior.draw(rng, 1)[:, 0], rng)
+    mock = chirpcore.Lightcurve(blank.time, noise + OrbitLikelihood(model).signal(orbit)[:, 0], blank.error)
+    return mock, {name: float(values[0]) for name, values in named_orbit(orbit, 0).items()}
+
+
+def calibration(count: int) -> None:
+    ranks, converged, scores = [], [], []
+    for seed in range(count):
+        mock, truth = prior_mock(seed)
+        result = chirpcore.fit(mock, PRIOR, orbit="eccentric", seed=seed)
+        ranks.append([np.mean(result.samples[name] < truth[name]) for name in RANKED])
+        converged.append(result.converged)
+        scores.append(result.summary()["orbit"]["ln_bayes_factor"])
+        print(seed, result.converged, f"{scores[-1]:.1f}", np.round(ranks[-1], 3), file=sys.stderr)
+    print(f"{sum(converged)} of {count} converged, and {np.sum(np.array(scores) > 5)} have ln B over 5.\n")
+    print("| Parameter | p-value of uniform ranks | Inside the 90% interval |\n|---|---|---|")
+    for name, each in zip(RANKED, np.transpose(ranks), strict=True):
+        print(f"| `{name}` | {stats.kstest(each, 'uniform').pvalue:.2g} | {np.mean(abs(each - 0.5) < 0.45):.0%} |")
+
+
+def cost() -> None:
+    signal = {"period": 100, "time_to_merger": 500, "shape": "orbit", "mean": 21, "sigma": 0.1}
+    mock, seconds = chirpcore.simulate(**signal, band=list("ugrizy"), noise="quasar"), {}
+    for orbit in (None, None, "eccentric"):  # the first compiles
+        started = time.process_time()
+        chirpcore.fit(mock, orbit=orbit)
+        seconds[orbit] = time.process_time() - started
+    ratio = seconds["eccentric"] / seconds[None]
+    print(f"\n{len(mock)} points in six bands: {seconds['eccentric']:.0f} s, or {ratio:.0f} times a plain fit.")
+
+
+if __name__ == "__main__":
+    calibration(int(sys.argv[1]) if sys.argv[1:] else 40)
+    cost()

@@ -1,0 +1,64 @@
+"""Proposals that one set of walkers shapes for another. Each returns new points, and ln of the Hastings factor."""
+
+import numpy as np
+
+from chirpcore.model.arrays import Array
+
+_MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
+
+
+class Mixture:
+    """Gaussians fitted to walkers, and Crank–Nicolson steps that would leave those unchanged."""
+
+    def __init__(self, walkers: Array, rng: np.random.Generator) -> None:
+        size, count = walkers.shape
+        n_parts = int(rng.integers(1, max(1, min(_MOST_PARTS, count // (3 * _WALKERS_A_DIMENSION * size))) + 1))
+        # Scaled by the central half, so that a few far walkers make a part of their own.
+        scaled = walkers / (np.ptp(np.quantile(walkers, [0.25, 0.75], axis=1), axis=0)[:, None] + 1e-12)
+        seeds = scaled[:, rng.choice(count, n_parts, replace=False)]
+        nearest = np.log1p((scaled[:, None] - seeds[:, :, None]) ** 2).sum(axis=0).argmin(axis=0)
+        membership = (nearest == np.arange(n_parts)[:, None]).astype(float)
+        for _ in range(_REFITS):
+            members = membership.sum(axis=1)
+            self._fit(walkers, membership[members >= min(_WALKERS_A_DIMENSION * size, members.max())])
+            membership = self._membership(walkers)[0]
+
+    def step(self, points: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Some are fresh draws, which can reach another mode. The rest stay in their part, by steps of any length."""
+        count, (membership, ln_before) = points.shape[1], self._membership(points)
+        length = np.minimum(1.0, np.exp(rng.uniform(-2.0, 1.0, count)))
+        chances = np.where(length < 1.0, membership, self._shares[:, None])
+        part = (chances.cumsum(axis=0)[:-1] < rng.random(count)).sum(axis=0)
+        kick = np.einsum("nij,jn->in", self._roots[part], rng.standard_normal(points.shape))
+        centre = self._means[part].T
+        moved = centre + np.sqrt(1.0 - length**2) * (points - centre) + length * kick
+        return moved, ln_before - self._membership(moved)[1]
+
+    def _fit(self, walkers: Array, membership: Array) -> None:
+        members, identity = membership.sum(axis=1), np.eye(len(walkers))
+        self._shares, self._means = members / members.sum(), membership @ walkers.T / members[:, None]
+        centred = walkers - self._means[:, :, None]
+        covariance = (centred * membership[:, None]) @ centred.swapaxes(1, 2) / members[:, None, None]
+        self._roots = np.linalg.cholesky(covariance * (1.0 + 1e-3 * identity) + 1e-22 * identity)
+
+    def _membership(self, points: Array) -> tuple[Array, Array]:
+        """Each part's share of the density at each point, and ln of that density."""
+        standard = np.linalg.inv(self._roots) @ (points - self._means[:, :, None])
+        ln_peaks = np.log(self._shares) - np.log(self._roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
+        ln_parts = ln_peaks[:, None] - 0.5 * (standard**2).sum(axis=1)
+        ln_density = np.logaddexp.reduce(ln_parts, axis=0)
+        return np.exp(ln_parts - ln_density), ln_density
+
+
+def mixture_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    return Mixture(guides, rng).step(points, rng)
+
+
+def difference_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Along some rows of the difference of two guides (ter Braak 2006), which suits what no Gaussian does."""
+    count = points.shape[1]
+    first, second = guides[:, rng.integers(guides.shape[1], size=(2, count))].swapaxes(0, 1)
+    is_moved = rng.random(points.shape) < rng.choice([0.15, 0.4, 1.0], count)
+    is_moved[rng.integers(len(points), size=count), np.arange(count)] = True
+    length = np.minimum(1.0, np.exp(rng.uniform(-1.5, 1.0, count)) / np.sqrt(is_moved.sum(axis=0)))
+    return points + length * is_moved * (first - second), np.zeros(count)

@@ -1,0 +1,103 @@
+"""Fit an orbit, starting from a search with harmonics."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from chirpcore.errors import InputError
+from chirpcore.fitting.naming import named_draws
+from chirpcore.fitting.posterior import Posterior
+from chirpcore.fitting.run import Schedule
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp_priors import BlindPrior
+from chirpcore.model.model import Model, build_model, main_group
+from chirpcore.model.points import TEMPLATE
+from chirpcore.model.prior import Prior
+from chirpcore.orbit import findings
+from chirpcore.orbit.coordinates import OrbitSpace
+from chirpcore.orbit.naming import named_orbit
+from chirpcore.orbit.start import Start
+from chirpcore.orbit.tempering import OrbitLikelihood, Tempering
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.searching.evidence import Evidence
+
+_LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
+_SNAPSHOTS, _FEWEST_WALKERS = 2, 100
+
+
+def orbit_model(search: Model) -> Model:
+    """The same data, outliers and noise."""
+    prior, options = search.prior, search.options
+    if prior.time_left == Prior().time_left:
+        prior = replace(prior, time_left=(prior.time_left[0], _LONGEST_YEARS))
+    options = replace(options, harmonics=1, doppler=False, amplitudes=options.amplitudes.replace("free", "scaled"))  # type: ignore[arg-type]
+    return replace(build_model(search.lightcurve, prior, options), added_error=search.added_error)
+
+
+def space_of(model: Model, kind: str) -> OrbitSpace:
+    assert isinstance(model.chirp_prior, BlindPrior)
+    return OrbitSpace(model.chirp_prior, model.n_groups, main_group(model.lightcurve), kind == "eccentric")
+
+
+def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -> tuple[Posterior, dict[str, Any]]:
+    """The posterior, and what it shows."""
+    if schedule.draws < _FEWEST_WALKERS:
+        raise InputError(f"An orbit needs at least {_FEWEST_WALKERS} walkers a chain, so raise --draws.")
+    shape, most_sweeps = (schedule.chains, schedule.draws), schedule.max_draws // schedule.draws
+    model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
+    space, likelihood = space_of(model, kind), OrbitLikelihood(model)
+    start = Start(space, search, rng)
+    # Proposals outside the prior give NaN, and are refused.
+    with np.errstate(all="ignore"), tqdm(desc="annealing", unit="step", disable=not progress) as bar:
+        sampler = Tempering(likelihood, space, start, shape, rng)
+        ln_evidence = sampler.anneal(bar.update)
+        bar.set_description("sampling")
+        posterior = _settled(sampler, shape, most_sweeps, rng, bar)
+        sinusoid = Evidence(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
+        found = findings.evidences(ln_evidence, search, sinusoid)
+        found["prior_dominated"] = findings.prior_dominated(space, sampler.walkers.points, rng)
+        if space.is_eccentric and findings.may_show_advance(posterior.samples, model.lightcurve.span, found):
+            bar.set_description("freeing the advance")
+            free = Tempering(likelihood, space.with_free_advance(), start, shape, rng)
+            free.anneal(bar.update)
+            found["advance"] = findings.advance_test(free.space.orbits(free.walkers.points))
+    return posterior, found
+
+
+def _settled(
+    sampler: Tempering, shape: tuple[int, int], most_sweeps: int, rng: np.random.Generator, bar: tqdm
+) -> Posterior:
+    """Each time that the chains fall short, the sweeps between two looks at the walkers double."""
+    sweeps = 1
+    while True:
+        looks = []
+        for _ in range(_SNAPSHOTS):
+            for _ in range(sweeps):
+                sampler.sweep()
+                bar.update()
+            looks.append((sampler.walkers.points.copy(), sampler.walkers.noise, _offsets(sampler, rng)))
+        # Each walker's looks stay side by side, and so do walkers of one ancestor: the ESS then sees what they share.
+        points, noise, offsets = (
+            np.stack(each, axis=-1).reshape(len(each[0]), -1) for each in zip(*looks, strict=True)
+        )
+        samples = {
+            name: values.reshape(shape[0], -1) for name, values in _named(sampler, points, noise, offsets).items()
+        }
+        posterior = Posterior(samples, np.zeros_like(samples["period"], bool))
+        if posterior.converged or (sweeps := 2 * sweeps) * _SNAPSHOTS > most_sweeps:
+            return posterior
+
+
+def _offsets(sampler: Tempering, rng: np.random.Generator) -> Array:
+    model, factors = sampler.likelihood.model, sampler.likelihood.factors(sampler.walkers.signal, sampler.walkers.noise)
+    whitened = factors.cholesky[-1, :-1] + rng.standard_normal(factors.cholesky[-1, :-1].shape)
+    return model.group_means[:, None] + model.scale * factors.solved(whitened)[: model.n_groups]
+
+
+def _named(sampler: Tempering, points: Array, noise: Array, offsets: Array) -> dict[str, Array]:
+    orbit = named_orbit(sampler.space.orbits(points), sampler.space.main_group)
+    linear = np.vstack([offsets, np.ones((2, points.shape[1]))])
+    plain = named_draws(sampler.likelihood.model, np.vstack([points[TEMPLATE], noise]), linear)
+    return orbit | {name: values for name, values in plain.items() if name not in orbit}
