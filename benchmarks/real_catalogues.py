@@ -51,6 +51,18 @@ def noise_only_fit(lightcurve: chirpcore.Lightcurve) -> np.ndarray:
     return (sample.points @ normalised(sample.ln_weights) + [0.5 * np.log(2), 0]) / np.log(10)
 
 
+def published_candidates(folder: Path) -> None:
+    print("| dbID | Published period (d) | ln B, blind | ln B | Amplitude under (mag) |\n" + "|---" * 5 + "|")
+    for name, period in PUBLISHED.items():
+        lightcurve = chirpcore.read(folder / "QSO_S82" / str(name))
+        blind, near = (
+            chirpcore.search(lightcurve, chirpcore.Prior(period=each), precision="full")
+            for each in (None, (0.9 * period, 1.1 * period))
+        )
+        values = f"{blind.ln_bayes_factor:.1f} | {near.ln_bayes_factor:.1f} | {near.amplitude_upper_limit:.2f}"
+        print(f"| {name} | {period:.0f} | {values} |".replace("-", "−"))
+
+
 def stripe_82(folder: Path) -> pd.DataFrame:
     found = searched(folder / "QSO_S82", band="r")
 
@@ -64,13 +76,6 @@ def stripe_82(folder: Path) -> pd.DataFrame:
             found.loc[name, [*SHOWN, "n_observations"]].astype(float).round(1).tolist(),
             found.loc[name, "verdict"],
         )
-    for name, period in PUBLISHED.items():
-        result = chirpcore.search(lightcurve(name), precision="full", false_alarm="simulate", trials=199)
-        near = chirpcore.search(
-            lightcurve(name), chirpcore.Prior(period=(0.9 * period, 1.1 * period)), precision="full"
-        )
-        values = f"{result.ln_bayes_factor:.1f} | {result.false_alarm_probability:.1g} | {result.period:.0f}"
-        print(f"| {name} | {period:.0f} | {result.n_observations} | {values} | {near.ln_bayes_factor:.1f} |")
 
     fits = np.loadtxt(folder / "s82drw_r.dat")
     theirs = pd.DataFrame(
@@ -117,6 +122,7 @@ def gaia(folder: Path) -> pd.DataFrame:
 
 
 def main(data: Path, figure_path: str) -> None:
+    published_candidates(data / "stripe82")
     five_bands(data / "stripe82")
     quasars, candidates = stripe_82(data / "stripe82"), gaia(data / "gaia")
     pairs = {

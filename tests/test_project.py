@@ -57,8 +57,8 @@ def test_imports_run_one_way_and_only_fitting_has_jax():
             assert top != "chirpcore" or STAGES.index(rest[0]) >= STAGES.index(stage), (path, rest)
 
 
-def test_architecture_page_lists_the_stages_in_order():
-    listed = re.findall(r"^\| `(\w+)/`", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
+def test_development_page_lists_the_stages_in_order():
+    listed = re.findall(r"^\| `(\w+)/`", (ROOT / "docs/development.md").read_text(), re.MULTILINE)
     assert listed == [stage for stage in STAGES if (PACKAGE / stage).is_dir()]
 
 

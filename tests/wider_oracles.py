@@ -15,7 +15,7 @@ def oscillator_covariance(lag, a1, a2, b0, b1):
 
 
 def quasar_covariance(lag, sigma, tau, tau_smoothing, sigma_middle, sigma_visit, **_):
-    """What every band shares, as docs/noise.md gives it."""
+    """What every band shares, as docs/model.md gives it."""
     lag = np.abs(lag)
     slow = (tau * np.exp(-lag / tau) - tau_smoothing * np.exp(-lag / tau_smoothing)) / (tau - tau_smoothing)
     fast = sigma_middle**2 * np.exp(-lag / 8) + sigma_visit**2 * np.exp(-lag / 0.3)

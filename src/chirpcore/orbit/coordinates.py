@@ -94,12 +94,12 @@ class OrbitSpace:
         return orbit._replace(light_share=mass_share + points[AMPLITUDE] / boost_scale(orbit)[self.main_group])
 
     def density(self, points: Array, orbit: Orbit) -> Density:
-        """Less a constant."""
         _, _, symmetric, stretch = self._timing(points)
-        ln_shape = np.log(stretch) - 0.5 * np.log1p(-4.0 * symmetric)
-        ln_shape -= 0.5 * np.sum((points[LN_INDICES : LN_INDICES + self.n_groups] / self._index_widths) ** 2, axis=0)
+        ln_shape = np.log(stretch / (-2.0 * np.pi * math.log(LEAST_MASS_RATIO))) - 0.5 * np.log1p(-4.0 * symmetric)
+        ln_shape += _ln_normal(points[LN_INDICES : LN_INDICES + self.n_groups], self._index_widths)
+        ln_shape += _ln_normal(points[LN_INDICES + self.n_groups + 2 :], _FACTOR_LN_WIDTH)
         if self.is_eccentric:
-            ln_shape -= np.log(orbit.eccentricity) + 0.5 * (np.log(orbit.advance_factor) / _FACTOR_LN_WIDTH) ** 2
+            ln_shape -= np.log(2.0 * np.pi * MOST_ECCENTRICITY * orbit.eccentricity)
         inside = (symmetric > _LEAST_SYMMETRIC_RATIO) & (symmetric < 0.25) & (orbit.eccentricity < MOST_ECCENTRICITY)
         inside &= (abs(points[SIDE]) < 1.0) & (abs(points[COS_INCLINATION] - 0.5) < 0.5)
         is_lit = (points[AMPLITUDE] > 0.0) & (orbit.light_share < 1.0)
@@ -155,3 +155,7 @@ class OrbitSpace:
 
 def _lighter_share(symmetric_ratio: Array) -> Array:
     return 0.5 - np.sqrt(0.25 - symmetric_ratio)
+
+
+def _ln_normal(rows: Array, widths: Array | float) -> Array:
+    return -0.5 * np.sum((rows / widths) ** 2 + np.log(2.0 * np.pi * widths**2), axis=0)

@@ -10,9 +10,10 @@ _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
 class Mixture:
     """Gaussians fitted to walkers, and Crank–Nicolson steps that would leave those unchanged."""
 
-    def __init__(self, walkers: Array, rng: np.random.Generator) -> None:
+    def __init__(self, walkers: Array, rng: np.random.Generator, uses_every_part: bool = False) -> None:
         size, count = walkers.shape
-        n_parts = int(rng.integers(1, max(1, min(_MOST_PARTS, count // (3 * _WALKERS_A_DIMENSION * size))) + 1))
+        most = max(1, min(_MOST_PARTS, count // (3 * _WALKERS_A_DIMENSION * size)))
+        n_parts = most if uses_every_part else int(rng.integers(1, most + 1))
         # Scaled by the central half, so that a few far walkers make a part of their own.
         scaled = walkers / (np.ptp(np.quantile(walkers, [0.25, 0.75], axis=1), axis=0)[:, None] + 1e-12)
         seeds = scaled[:, rng.choice(count, n_parts, replace=False)]
@@ -29,10 +30,19 @@ class Mixture:
         length = np.minimum(1.0, np.exp(rng.uniform(-2.0, 1.0, count)))
         chances = np.where(length < 1.0, membership, self._shares[:, None])
         part = (chances.cumsum(axis=0)[:-1] < rng.random(count)).sum(axis=0)
-        kick = np.einsum("nij,jn->in", self._roots[part], rng.standard_normal(points.shape))
-        centre = self._means[part].T
+        centre, kick = self._centres_and_kicks(part, rng)
         moved = centre + np.sqrt(1.0 - length**2) * (points - centre) + length * kick
-        return moved, ln_before - self._membership(moved)[1]
+        return moved, ln_before - self.ln_density(moved)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return np.add(*self._centres_and_kicks(rng.choice(len(self._shares), size, p=self._shares), rng))
+
+    def ln_density(self, points: Array) -> Array:
+        return self._membership(points)[1]
+
+    def _centres_and_kicks(self, part: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        centres = self._means[part].T
+        return centres, np.einsum("nij,jn->in", self._roots[part], rng.standard_normal(centres.shape))
 
     def _fit(self, walkers: Array, membership: Array) -> None:
         members, identity = membership.sum(axis=1), np.eye(len(walkers))
@@ -45,7 +55,7 @@ class Mixture:
         """Each part's share of the density at each point, and ln of that density."""
         standard = np.linalg.inv(self._roots) @ (points - self._means[:, :, None])
         ln_peaks = np.log(self._shares) - np.log(self._roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
-        ln_parts = ln_peaks[:, None] - 0.5 * (standard**2).sum(axis=1)
+        ln_parts = ln_peaks[:, None] - 0.5 * (standard**2 + np.log(2.0 * np.pi)).sum(axis=1)
         ln_density = np.logaddexp.reduce(ln_parts, axis=0)
         return np.exp(ln_parts - ln_density), ln_density
 

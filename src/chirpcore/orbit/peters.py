@@ -21,7 +21,7 @@ def power_enhancement(eccentricity: Numeric) -> Numeric:
 
 def merger_time_ratio(eccentricity: Numeric) -> Numeric:
     """The time to merger over that of the same circular orbit."""
-    return np.exp(np.interp(_u_of(eccentricity), _U, _curve()[1]))
+    return np.exp(_looked_up(_u_of(eccentricity), _U, _curve()[1]))
 
 
 def advance_growth(eccentricity: Numeric) -> Numeric:
@@ -32,11 +32,25 @@ def advance_growth(eccentricity: Numeric) -> Numeric:
 
 def decayed(eccentricity: Numeric, share_left: Array) -> tuple[Array, Array]:
     """The eccentricity, and f over its first value, when this share of the time to merger is left."""
-    ln_time, ln_ratio = _curve()
+    (ln_time, ln_ratio), (ln_times, u_then) = _curve(), _curve_by_time()
     start = _u_of(eccentricity)
-    u = np.interp(np.interp(start, _U, ln_time) + np.log(share_left), ln_time, _U)
-    ln_growth = 0.375 * (np.interp(u, _U, ln_ratio) - np.interp(start, _U, ln_ratio) - np.log(share_left))
+    u = _looked_up(_looked_up(start, _U, ln_time) + np.log(share_left), ln_times, u_then)
+    ln_growth = 0.375 * (_looked_up(u, _U, ln_ratio) - _looked_up(start, _U, ln_ratio) - np.log(share_left))
     return _eccentricity_of(u), np.exp(ln_growth)
+
+
+def _looked_up(values: Numeric, grid: Array, table: Array) -> Numeric:
+    """`np.interp` for an even grid, which needs no search."""
+    places = np.fmin(np.fmax((values - grid[0]) / (grid[1] - grid[0]), 0.0), len(grid) - 1.001)
+    below = table[index := places.astype(int)]
+    return below + (places - index) * (table[index + 1] - below)
+
+
+@cache
+def _curve_by_time() -> tuple[Array, Array]:
+    ln_time = _curve()[0]
+    grid = np.linspace(ln_time[0], ln_time[-1], 2 * len(_U))
+    return grid, np.interp(grid, ln_time, _U)
 
 
 def _u_of(eccentricity: Numeric) -> Numeric:

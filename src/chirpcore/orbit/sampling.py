@@ -18,7 +18,7 @@ from chirpcore.model.prior import Prior
 from chirpcore.orbit import findings
 from chirpcore.orbit.coordinates import OrbitSpace
 from chirpcore.orbit.naming import named_orbit
-from chirpcore.orbit.start import Start
+from chirpcore.orbit.start import start_from
 from chirpcore.orbit.tempering import OrbitLikelihood, Tempering
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
@@ -48,15 +48,15 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
     shape, most_sweeps = (schedule.chains, schedule.draws), schedule.max_draws // schedule.draws
     model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
     space, likelihood = space_of(model, kind), OrbitLikelihood(model)
-    start = Start(space, search, rng)
+    start = start_from(search, space.chirp_prior, rng)
     # Proposals outside the prior give NaN, and are refused.
     with np.errstate(all="ignore"), tqdm(desc="annealing", unit="step", disable=not progress) as bar:
         sampler = Tempering(likelihood, space, start, shape, rng)
-        ln_evidence = sampler.anneal(bar.update)
+        sampler.anneal(bar.update)
         bar.set_description("sampling")
         posterior = _settled(sampler, shape, most_sweeps, rng, bar)
         sinusoid = Evidence(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
-        found = findings.evidences(ln_evidence, search, sinusoid)
+        found = findings.evidences(sampler.ln_evidence(), search, sinusoid)
         found["prior_dominated"] = findings.prior_dominated(space, sampler.walkers.points, rng)
         if space.is_eccentric and findings.may_show_advance(posterior.samples, model.lightcurve.span, found):
             bar.set_description("freeing the advance")

@@ -1,4 +1,4 @@
-"""Sequential Monte Carlo: walkers are led from the start's density to the posterior, which also gives the evidence.
+"""Sequential Monte Carlo: walkers are led from the start's density to the posterior.
 
 Flares are narrow, and the posterior has separate modes, which gradients would not cross. Each chain is a population
 that is resampled by itself, so the chains' scatter measures the error. The even and the odd ones shape each
@@ -15,7 +15,10 @@ from chirpcore.errors import InputError
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.orbit.coordinates import PHASE, OrbitSpace
+from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT, TEMPLATE
+from chirpcore.orbit.boxes import SIDES, Boxes, chirps_near
+from chirpcore.orbit.bridge import bridged_ln_evidence
+from chirpcore.orbit.coordinates import AMPLITUDE, PHASE, OrbitSpace
 from chirpcore.orbit.light import magnitudes
 from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.moves import difference_step, mixture_step
@@ -24,9 +27,11 @@ from chirpcore.searching.integration.weights import effective_size, ln_sum, norm
 
 Step = Callable[[Array, Array, np.random.Generator], tuple[Array, Array]]
 _KEPT_SHARE = 0.6  # of the walkers' effective number, at each stage
+_FINE_SCATTER = 0.2  # of ln evidence between chains
 _SWEEPS_A_STAGE = 2
 _VALUES_AT_ONCE = 2**15  # so that the work on them stays in the processor's cache
 _STABILITY_DRAWS = 10_000
+_JUMP_CENTRES, _JUMP_WIDTHS = 100, ((0.03, 1.25), (0.12, 2.0))  # in cycles, and as a factor of the amplitude
 
 
 class Walkers(NamedTuple):
@@ -71,13 +76,12 @@ class Tempering:
         """`shape` is the number of chains, and of walkers in each."""
         self.likelihood, self.space, self._start, self._shape, self._rng = likelihood, space, start, shape, rng
         self._is_odd, self._temperature = np.repeat(np.arange(shape[0]) % 2 == 1, shape[1]), 0.0
-        self._phase_centre = 0.0
-        self.walkers = self._evaluated(self._fresh_points(), start.noise.draw(rng, len(self._is_odd)))
+        self._phase_centre, self._ln_evidences = 0.0, np.zeros(shape[0])
+        points = space.completed(start.templates.draw(rng, len(self._is_odd)), rng)
+        self.walkers = self._evaluated(points, start.noise.draw(rng, len(self._is_odd)))
 
-    def anneal(self, tick: Callable[[], object]) -> tuple[float, float]:
-        """Returns ln of the evidence, and its standard error."""
+    def anneal(self, tick: Callable[[], object]) -> None:
         n_chains, size = self._shape
-        ln_evidences = np.zeros(n_chains)
         while self._temperature < 1.0:
             gains = np.where(
                 np.isfinite(self.walkers.ln_posterior), self.walkers.ln_posterior - self.walkers.ln_start, -np.inf
@@ -86,7 +90,7 @@ class Tempering:
             ln_weights = (step * gains).reshape(self._shape)
             if not np.isfinite(ln_weights).any(axis=1).all():
                 raise InputError("no stable orbit has a period and a time left in these ranges. Widen them.")
-            ln_evidences += [ln_sum(each) - math.log(size) for each in ln_weights]
+            self._ln_evidences += [ln_sum(each) - math.log(size) for each in ln_weights]
             places = (np.arange(size) + self._rng.random()) / size
             picks = [np.searchsorted(np.cumsum(normalised(each)), places * (1.0 - 1e-12)) for each in ln_weights]
             self.walkers = self.walkers.subset((picks + size * np.arange(n_chains)[:, None]).ravel())
@@ -94,39 +98,64 @@ class Tempering:
             for _ in range(_SWEEPS_A_STAGE):
                 self.sweep()
             tick()
-        prior = self.space.completed(self.space.draw_templates(self._rng, _STABILITY_DRAWS), self._rng)
-        ln_stable = math.log(max(self.space.orbits(prior).is_stable.mean(), 1.0 / _STABILITY_DRAWS))
-        return ln_sum(ln_evidences) - math.log(n_chains) - ln_stable, float(ln_evidences.std(ddof=1)) / math.sqrt(
-            n_chains
-        )
+
+    def ln_evidence(self) -> tuple[float, float]:
+        """With its standard error. The annealing's own value runs low if a narrow mode was found late, so bridge
+        sampling is preferred, unless the peaks are so many that it is plainly the rougher of the two.
+        """
+        (n_chains, size), split, rng = self._shape, self.space.size, self._rng
+        joint, chain = np.vstack([self.walkers.points, self.walkers.noise]), np.repeat(np.arange(n_chains), size)
+
+        def ln_posterior_at(drawn: Array) -> Array:
+            return self._evaluated(drawn[:split], drawn[split:]).ln_posterior
+
+        bridged = [
+            bridged_ln_evidence(joint[:, own], self.walkers.ln_posterior[own], joint[:, ~own], ln_posterior_at, rng)
+            for own in chain == np.arange(n_chains)[:, None]
+        ]
+        is_better = np.std(bridged) < max(2.0 * self._ln_evidences.std(), _FINE_SCATTER)
+        is_better |= np.min(bridged) > self._ln_evidences.max() + 1.0
+        values = np.array(bridged) if is_better else self._ln_evidences
+        prior = self.space.completed(self.space.draw_templates(rng, _STABILITY_DRAWS), rng)
+        stable_share = max(self.space.orbits(prior).is_stable.mean(), 1.0 / _STABILITY_DRAWS)
+        return ln_sum(values) - math.log(n_chains * stable_share), float(values.std(ddof=1)) / math.sqrt(n_chains)
 
     def sweep(self) -> None:
         phase = self.walkers.points[PHASE]
         self._phase_centre = float(np.angle(np.exp(1j * phase).mean()))
         phase -= 2.0 * np.pi * np.rint((phase - self._phase_centre) / (2.0 * np.pi))
-        for step in (mixture_step, difference_step, mixture_step):
+        for step in (mixture_step, difference_step, self._reshape, mixture_step, self._jump):
             points, ln_factor = self._guided(step, self.walkers.points)
             self._decide(self._evaluated(points, self.walkers.noise), ln_factor)
-        self._redraw()
-        for step in (mixture_step, mixture_step):
+        for step in (mixture_step, difference_step, mixture_step):
             noise, ln_factor = self._guided(step, self.walkers.noise)
             self._decide(self._evaluated(self.walkers.points, noise, self.walkers.signal), ln_factor)
 
-    def _redraw(self) -> None:
-        """From the prior, which is the best proposal for whatever the data leave free: the shape, or all the orbit."""
-        space, before, is_whole = self.space, self.walkers.points, self._rng.random(len(self._is_odd)) < 0.25
-        after = np.where(is_whole, self._fresh_points(), space.redrawn(before, self._rng))
+    def _reshape(self, points: Array, _: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The prior is the best proposal for whatever the data leave free."""
+        moved = self.space.redrawn(points, rng)
+        return moved, self._ln_shape(points) - self._ln_shape(moved)
 
-        def ln_proposal(points: Array) -> Array:
-            density = space.density(points, space.orbits(points))
-            return np.where(is_whole, density.whole + self._start.ln_template_density(points), density.of_shape)
+    def _jump(self, points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """To the chirp, phase and amplitude of any guide, with a new shape. A faint signal has many such peaks."""
+        centres, prior = guides[:, rng.integers(guides.shape[1], size=_JUMP_CENTRES)], self.space.chirp_prior
+        chirp = np.exp(centres[LN_FREQUENCY]), prior.rate(centres[RATE_UNIT]), self.likelihood.model.lightcurve.span
+        ends = [
+            [
+                *chirps_near(prior, *chirp, cycles),
+                centres[PHASE] + 8.0 * cycles * SIDES,
+                centres[AMPLITUDE] * factor**SIDES,
+            ]
+            for cycles, factor in _JUMP_WIDTHS
+        ]
+        boxes = Boxes.of(np.dstack(ends), np.ones(len(ends) * _JUMP_CENTRES))
+        moved = self.space.completed((first_rows := boxes.draw(rng, points.shape[1]))[TEMPLATE], rng)
+        moved[: len(first_rows)] = first_rows
+        before, after = (self._ln_shape(each) + boxes.ln_density(each) for each in (points, moved))
+        return moved, before - after
 
-        self._decide(self._evaluated(after, self.walkers.noise), ln_proposal(before) - ln_proposal(after))
-
-    def _fresh_points(self) -> Array:
-        points = self.space.completed(self._start.draw_templates(self._rng, len(self._is_odd)), self._rng)
-        points[PHASE] += self._phase_centre
-        return points
+    def _ln_shape(self, points: Array) -> Array:
+        return self.space.density(points, self.space.orbits(points)).of_shape
 
     def _guided(self, step: Step, points: Array) -> tuple[Array, Array]:
         moved, ln_factor = np.empty_like(points), np.empty(points.shape[1])
@@ -146,7 +175,7 @@ class Tempering:
         """What lies outside the prior costs nothing."""
         orbit, model = self.space.orbits(points), self.likelihood.model
         ln_shape = self.space.density(points, orbit).whole
-        ln_start = ln_shape + self._start.ln_template_density(points) + np.log(self._start.noise.density(noise))
+        ln_start = ln_shape + self._start.templates.ln_density(points) + np.log(self._start.noise.density(noise))
         ln_posterior = ln_shape + self.space.ln_template_density(points) + model.noise_prior.ln_density(noise)
         inside = (
             np.isfinite(ln_posterior + ln_start) & orbit.is_stable & (abs(points[PHASE] - self._phase_centre) <= np.pi)

@@ -2,7 +2,7 @@
 
 Whatever the noise model cannot follow is left for the signal to explain. So each timescale has a term of its own, and
 the slow one is held slow by its prior. The fast terms' timescales are fixed: were they free, two terms could swap
-roles, which gives the posterior separate modes. docs/noise.md has the evidence for each term.
+roles, which gives the posterior separate modes. docs/model.md has the evidence for each term.
 """
 
 import math

@@ -19,7 +19,7 @@ from chirpcore.simulation.mock import noise_draw
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
 
-_QUASAR_PRIORS = {  # medians and widths in the logarithm, as docs/noise.md gives them
+_QUASAR_PRIORS = {  # medians and widths in the logarithm, as docs/model.md gives them
     "tau": (400.0, 1.0),
     "tau_smoothing": (3.0, 1.5),
     "sigma_colour": (0.02, 1.5),

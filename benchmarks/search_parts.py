@@ -1,0 +1,56 @@
+"""Where a dull six-band search spends its time, and how far its two kernels are from this core's limit.
+
+python benchmarks/search_parts.py OPSIM_FOLDER
+"""
+
+import sys
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+from chirpcore.runtime.process import use_one_thread
+
+use_one_thread()
+
+import numpy as np  # noqa: E402
+import scipy.fft  # noqa: E402
+from lightcurves import rubin_mocks  # noqa: E402
+
+import chirpcore  # noqa: E402
+from chirpcore.likelihood.exact import Likelihood  # noqa: E402
+from chirpcore.model.model import build_model  # noqa: E402
+from chirpcore.model.options import ModelOptions  # noqa: E402
+from chirpcore.searching.evidence import Evidence  # noqa: E402
+from chirpcore.searching.templates.grid import TemplateGrid  # noqa: E402
+
+STATES, COLUMNS, EXPONENTIAL = 5, 9, 15  # six offsets, two for the Moon, and the data; the operations in an exp
+FILTER_OPERATIONS = 4 * STATES**2 + STATES * EXPONENTIAL + COLUMNS * (4 * STATES + 2) + COLUMNS * (COLUMNS + 1)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    return min(timeit.repeat(work, number=1, repeat=8))
+
+
+def main(opsim: Path) -> None:
+    (mock,) = rubin_mocks(opsim, 0.0, 1)
+    near, far = (build_model(mock, chirpcore.Prior(period=(each, 2400)), ModelOptions()) for each in (10, 1))
+    matrix, waves = np.ones((1024, 1024), np.float32), np.ones((256, 4096), np.complex64)
+    peak = 2 * 1024**3 / seconds(lambda: matrix @ matrix)
+    likelihood, noise = Likelihood(near), np.repeat(near.noise_prior.centre[:, None], 1024, axis=1)
+    row = seconds(lambda: likelihood.ln_noise_only(noise)) / 1024 / len(mock)
+    print(f"Filter: {1e9 * row:.0f} ns a row, or {FILTER_OPERATIONS / row / peak:.0%} of a matrix product's rate.")
+
+    scanner, grid = Evidence(far, 0, precision="adaptive").scanner, TemplateGrid(far)
+    template = seconds(lambda: scanner.scan(grid)) / grid.n_templates
+    bare = seconds(lambda: scipy.fft.fft(waves)) / waves.size
+    print(f"Scan: {1e9 * template:.1f} ns a template, or {template / bare:.1f} times one point of SciPy's plain FFT.")
+
+    whole = seconds(lambda: chirpcore.search(mock, near.prior))
+    glance = Evidence(near, 0, precision="adaptive")._glance
+    print(
+        f"Upper limit: {seconds(lambda: glance.amplitude_upper_limit) / whole:.1%} of a search of {1e3 * whole:.0f} ms."
+    )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
