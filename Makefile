@@ -7,7 +7,7 @@ QUICK := all catalogue validate --configfile config/quick.yaml
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: quick study catalogue validate forecast surveys publish quick-conda test test-system lint docs pins
+.PHONY: quick study catalogue validate forecast surveys publish quick-report quick-conda test test-system lint docs pins
 
 quick: $(READY)  ## A small version of the study, in results-quick/: every rule and every figure
 	$(SNAKEMAKE) $(QUICK)
@@ -31,6 +31,9 @@ surveys: $(READY)  ## Completeness and limits for Stripe 82 and ZTF, from data/
 publish: $(READY)  ## Make every figure and generated page from this commit and data/, and copy them into docs/
 	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml
 
+quick-report: quick  ## Its figures with captions, in results-quick/report.html
+	$(SNAKEMAKE) $(QUICK) --report results-quick/report.html
+
 quick-conda: quick  ## The quick study from a fresh clone under conda, which must give the same tables
 	clone=$$(mktemp -d) && git clone --quiet . "$$clone" \
 		&& (cd "$$clone" && PATH="$(subst $(CURDIR)/$(BIN):,,$(PATH))" snakemake $(QUICK) --sdm conda --cores $(CORES)) \
@@ -39,7 +42,7 @@ quick-conda: quick  ## The quick study from a fresh clone under conda, which mus
 test: $(READY)  ## The library, the command and the docs' examples
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(PYTEST_ARGS)
 
-test-system: $(READY)  ## The workflows, SLURM and the installers
+test-system: $(READY)  ## The workflows, clusters, installers and cold caches
 	$(BIN)/pytest -n 2 --dist worksteal -m system $(PYTEST_ARGS)
 
 lint: $(READY)

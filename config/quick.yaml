@@ -9,6 +9,7 @@ amplitude_grid:
   amplitudes: [0.05, 0.2, 0.5]
 
 catalogue:
+  top_candidates: 2
   injections: {count: 50, bins: {period: 3, amplitude: 3, time_left: 2}}
   simulated: {n_objects: 200}
 

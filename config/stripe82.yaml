@@ -1,4 +1,4 @@
-# The Stripe 82 quasars in ugriz. docs/evidence/real-quasars.md says where they come from.
+# The Stripe 82 quasars in ugriz. docs/real-quasars.md says where they come from.
 results_folder: results-stripe82
 catalogue:
   inputs: [data/stripe82/QSO_S82]

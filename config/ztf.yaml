@@ -1,4 +1,4 @@
-# The ZTF quasars in gri. docs/evidence/real-quasars.md says where they come from.
+# The ZTF quasars in gri. docs/real-quasars.md says where they come from.
 results_folder: results-ztf
 catalogue:
   inputs: [data/dense/ztf_agn.parquet]

@@ -142,7 +142,7 @@ def test_a_known_signal_is_taken_from_each_band():
 
 
 def test_spikey_is_recovered_and_its_next_flare_predicted(command):
-    mock = oracle_mock(SPIKEY, 500, 0.015, 0.005)
+    mock = oracle_mock(SPIKEY, 350, 0.015, 0.005)
     write_lightcurve("spikey.csv", mock)
     summary = command("fit", "spikey.csv", "--orbit", "eccentric", "--draws", 250, "--out", "fit", "--json").json
     for name in ("period", "eccentricity", "inclination"):

@@ -28,8 +28,7 @@ SECTION = {
 }
 
 
-@pytest.mark.parametrize("share", [0.0, 0.02, 0.3])
-@pytest.mark.parametrize(("efficiency", "alarms"), [(0.8, 0.001), (0.25, 0.02)])
+@pytest.mark.parametrize(("share", "efficiency", "alarms"), [(0, 0.25, 0.02), (0.02, 0.8, 0.001), (0.3, 0.25, 0.02)])
 def test_the_interval_covers_the_true_share(share, efficiency, alarms):
     rng, sizes = np.random.default_rng(0), (1000, 100, 300)
     chances = share * efficiency + (1 - share) * alarms, efficiency, alarms

@@ -102,6 +102,7 @@ def test_a_truncated_result_is_refused(tmp_path, name):
         (chirpcore.FitResult.load if name.endswith("h5") else chirpcore.load_search_table)(tmp_path / name)
 
 
+@pytest.mark.system
 def test_a_read_only_home_and_then_a_corrupt_cache(tmp_path):
     """The home is under a file, which even root cannot write to, so the cache falls back to the temporary folder."""
     path = write_csv(tmp_path / "lc.csv", rows_of(short_mock()))

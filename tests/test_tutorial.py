@@ -1,4 +1,4 @@
-"""The commands in the README and the tutorial run, and give what those pages say."""
+"""The examples in the README and the manual run, and give what those pages say."""
 
 import json
 import re
@@ -31,22 +31,20 @@ def downloads(data, command):
 
 @pytest.mark.usefixtures("downloads")
 def test_readme(command):
-    summary = run_page(command, "README.md")["pg1302"]
-    period = summary["parameters"]["period"]
+    summary, page = run_page(command, "README.md")["pg1302"], (ROOT / "README.md").read_text()
+    stated = re.search(r"near (\d+) d.*?ln B = ([\d.]+)\).*?ln B = ([\d.]+) against", page, re.DOTALL).groups()
     assert summary["converged"]
-    assert [period["q05"], period["median"], period["q95"]] == pytest.approx([1570, 1690, 1830], abs=30)
+    assert summary["parameters"]["period"]["median"] == pytest.approx(float(stated[0]), rel=0.01)
+    assert [summary["ln_bayes_factor"], summary["ln_bayes_factor_chirp"]] == pytest.approx(
+        list(map(float, stated[1:])), abs=0.2
+    )
     assert "few cycles are weak evidence" in " ".join(summary["warnings"])
 
 
-def test_extensions(command):
-    run_page(command, "docs/extensions.md")
-    assert chirpcore.load_search_table("saw-found.csv")["period"] == pytest.approx([30], abs=0.1)
-
-
 @pytest.mark.usefixtures("downloads")
-def test_tutorial(command):
-    fits, page = run_page(command, "docs/tutorial.md"), (ROOT / "docs/tutorial.md").read_text()
-    rows = re.findall(r"^\| `([\w-]+)` \|.*\| ([−\d.]+) \| ([−\d.]+) \| (\d+|none)[^|]*\|$", page, re.MULTILINE)
+def test_a_candidate(command):
+    fits, page = run_page(command, "docs/candidate.md"), (ROOT / "docs/candidate.md").read_text()
+    rows = re.findall(r"^\| `([\w-]+)` \| ([−\d.]+) \| ([−\d.]+) \| (\d+|none) \|$", page, re.MULTILINE)
     assert {row[0] for row in rows} == fits.keys()
     for name, signal, chirp, period in rows:
         stated = [float(value.replace("−", "-")) for value in (signal, chirp)]
@@ -56,3 +54,11 @@ def test_tutorial(command):
         )
         assert fits[name]["converged"]
         assert fits[name]["verdict"]["signal"].startswith("No")
+    assert chirpcore.load_search_table("found.csv")["period"] == pytest.approx([40], abs=0.2)
+
+
+def test_python(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[1], names := {})
+    assert names["found"].period == pytest.approx(41, abs=0.1)
+    assert chirpcore.FitResult.load("mock").converged

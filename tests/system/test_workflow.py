@@ -12,6 +12,7 @@ from support import ROOT, run, wait_until, write_catalogue
 from workflows import FITS, RANKED, copy_of_checkout, job_counts, snakemake, snakemake_command, tables
 
 import chirpcore
+from chirpcore.storage.plain_tables import read_table
 
 pytestmark = pytest.mark.system
 
@@ -75,10 +76,19 @@ def test_the_best_candidate_is_fitted_with_the_same_evidence(clean):
     assert fit["name"] in (clean / "results/catalogue/report.html").read_text()
 
 
-def test_a_users_own_catalogue(tmp_path):
-    path = write_catalogue(tmp_path / "my $(quasars).csv", 6)
-    snakemake(tmp_path, "catalogue", "--cores", 2, "--config", f"catalogue={{inputs: ['{path}']}}")
-    assert json.loads((tmp_path / "results/catalogue/candidates/1/summary.json").read_text())["name"] == "q003"
+def test_the_manuals_survey(tmp_path):
+    (tmp_path / "quasars").mkdir()
+    write_catalogue(tmp_path / "quasars/my $(quasars).csv", 6)
+    (tmp_path / "mine.yaml").write_text(
+        re.search(r"```yaml\n(.*?)```", (ROOT / "docs/survey.md").read_text(), re.DOTALL)[1]
+    )
+    cheaper = "--config", "catalogue={top_candidates: 1, noise: drw, trials: 20}"
+    run(*snakemake_command(tmp_path, "catalogue", "--cores", 2, *cheaper)[:-1], tmp_path / "mine.yaml")
+    folder = tmp_path / "results-mine/catalogue"
+    assert json.loads((folder / "candidates/1/summary.json").read_text())["name"] == "q003"
+    whole = {key: column[0] for key, column in read_table(folder / "shares.csv").items()}
+    assert (whole["searched"], whole["candidates"], whole["injected"]) == (6, 1, 50)
+    assert f"{whole['found']:.0f} of 50 injected signals" in (folder / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

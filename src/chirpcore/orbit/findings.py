@@ -1,6 +1,7 @@
 """What a fitted orbit shows: its evidence, which parameters the data fix, and whether two measures of mass agree."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -68,8 +69,8 @@ def advance_test(free: Orbit) -> dict[str, Any]:
     return {"total_mass": spread(total), "chirp_mass": spread(free.chirp_mass), "agrees": agrees}
 
 
-def answers(found: Mapping[str, Any], parameters: Mapping[str, Mapping[str, float]]) -> dict[str, str]:
-    """In plain words."""
+def with_orbit_answers(plain: dict[str, str], found: Mapping[str, Any], is_eccentric: bool) -> dict[str, str]:
+    """An orbit can show its mass without a chirp, so what the plain answers say of that is cut."""
     noise, sinusoid, harmonics = (found[f"ln_bayes_factor{each}"] for each in ("", "_vs_sinusoid", "_vs_harmonics"))
     if noise < NOTABLE_LN_BAYES_FACTOR:
         orbit = "No signal is established, so do not quote its parameters"
@@ -82,8 +83,8 @@ def answers(found: Mapping[str, Any], parameters: Mapping[str, Mapping[str, floa
     values = (
         f"ln B = {noise:.1f} against noise, {sinusoid:.1f} against a sinusoid, {harmonics:.1f} against free harmonics"
     )
-    said = {"orbit": f"{orbit} ({values})."}
-    if "eccentricity" in parameters:
+    said = plain | {"chirp": re.sub(r"(?<=steady period\)).*", ".", plain["chirp"]), "orbit": f"{orbit} ({values})."}
+    if is_eccentric:
         said["advance"] = _advance_answer(found.get("advance"))
     if names := found["prior_dominated"]:
         stems = dict.fromkeys(name.rstrip("_0123456789").replace("_", " ") for name in names)

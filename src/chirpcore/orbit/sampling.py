@@ -24,7 +24,7 @@ from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
 
 _LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
-_SNAPSHOTS, _FEWEST_WALKERS = 2, 100
+_SNAPSHOTS, _FEWEST_WALKERS, _MOST_POINTS = 2, 100, 10_000
 
 
 def orbit_model(search: Model) -> Model:
@@ -45,6 +45,8 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
     """The posterior, and what it shows."""
     if schedule.draws < _FEWEST_WALKERS:
         raise InputError(f"An orbit needs at least {_FEWEST_WALKERS} walkers a chain, so raise --draws.")
+    if (count := len(search.model.lightcurve)) > _MOST_POINTS:
+        raise InputError(f"too many points for an orbit: {count}, and the limit is {_MOST_POINTS}. Use --bin-nightly.")
     shape, most_sweeps = (schedule.chains, schedule.draws), schedule.max_draws // schedule.draws
     model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
     space, likelihood = space_of(model, kind), OrbitLikelihood(model)

@@ -77,7 +77,6 @@ class FitResult:
             evidence_keys += tuple(key for key in DHO_FIELDS if key not in self.samples)
         if evidence and evidence.ln_bayes_factor_vs_drift is not None:
             evidence_keys += CHIRP_TEST_FIELDS
-        source, fit = (self.settings.get("mass"), self.settings["redshift"]), self._predictive
         summary: dict[str, Any] = {
             "format": FORMAT,
             "version": self.version,
@@ -92,9 +91,7 @@ class FitResult:
             **{key: getattr(evidence, key, None) for key in evidence_keys},
             "amplitude_upper_limit": (evidence and evidence.amplitude_upper_limit)
             or float(np.quantile(self.samples["amplitude"], CREDIBILITY)),
-            "verdict": verdict(evidence, fit.model, fit.main_period, fit.samples["chirp_mass"], self.warnings, *source)
-            if evidence
-            else None,
+            "verdict": self._verdict(evidence) if evidence else None,
             "converged": self.converged,
             "n_draws": self._posterior.diverged.shape[1],
             "diverged_fraction": float(self._posterior.diverged.mean()),
@@ -106,10 +103,8 @@ class FitResult:
             "settings": self.settings,
         }
         if self._orbit:
-            from chirpcore.orbit.findings import answers
-
-            summary["verdict"] |= answers(self._orbit, summary["parameters"])
-            summary |= {"orbit": self._orbit, "next_flares": fit.next_flares(lightcurve.time[-1], _MAXIMA_FORECAST)}
+            flares = self._predictive.next_flares(lightcurve.time[-1], _MAXIMA_FORECAST)
+            summary |= {"orbit": self._orbit, "next_flares": flares}
         return summary
 
     def save(self, folder: PathLike) -> None:
@@ -172,6 +167,17 @@ class FitResult:
 
             return OrbitPredictive(orbit_model(model), self._posterior)
         return Predictive(model, self._posterior)
+
+    def _verdict(self, evidence: SearchResult) -> dict[str, str]:
+        fit, source = self._predictive, (self.settings.get("mass"), self.settings["redshift"])
+        if self._orbit and self._orbit["ln_bayes_factor"] > evidence.ln_bayes_factor:  # harmonics miss narrow flares
+            evidence = replace(evidence, ln_bayes_factor=self._orbit["ln_bayes_factor"], period=fit.main_period)
+        said = verdict(evidence, fit.model, fit.main_period, fit.samples["chirp_mass"], self.warnings, *source)
+        if self._orbit:
+            from chirpcore.orbit.findings import with_orbit_answers
+
+            return with_orbit_answers(said, self._orbit, "eccentricity" in self.samples)
+        return said
 
     def _down_weighted(self) -> list[dict[str, Any]]:
         if self._added_error is None:

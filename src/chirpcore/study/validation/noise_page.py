@@ -34,7 +34,8 @@ def noise_checks(tables: Mapping[str, Table]) -> list[Outcome]:
 def noise_page(tables: Mapping[str, Table], seed: int) -> str:
     sections = [
         "# Validation of the default search",
-        f"Written by `make validate`, with seed {seed}. [Real quasars](real-quasars.md) and [calibration](calibration.md) explain the trials.",
+        f"Written by `make validate`, with seed {seed}. "
+        "[Real quasars](real-quasars.md) and [calibration](calibration.md) explain the trials.",
         *(_real_section(tables["real_false_alarms"]) if "real_false_alarms" in tables else []),
         "## Checks",
         f"Each p-value is corrected for the check's number of tests, and a check fails below {SIGNIFICANCE}.",
