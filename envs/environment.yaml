@@ -2,10 +2,9 @@
 # only this file. chirpcore is not among them: jobs run the checkout's own code.
 name: chirpcore
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge  # not followed by nodefaults, which conda 26 looks up as a channel, and mirrors lack
 dependencies:
-  - python=3.11
+  - conda-forge::python=3.11
   - pip
   - pip:
       - astropy==8.0.3
