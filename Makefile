@@ -7,7 +7,7 @@ QUICK := all catalogue validate --configfile config/quick.yaml
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: quick study catalogue validate forecast surveys publish quick-report quick-conda test test-system lint docs pins
+.PHONY: quick study catalogue validate forecast surveys publish quick-report quick-conda data test test-system lint docs pins
 
 quick: $(READY)  ## A small version of the study, in results-quick/: every rule and every figure
 	$(SNAKEMAKE) $(QUICK)
@@ -38,6 +38,9 @@ quick-conda: quick  ## The quick study from a fresh clone under conda, which mus
 	clone=$$(mktemp -d) && git clone --quiet . "$$clone" \
 		&& (cd "$$clone" && PATH="$(subst $(CURDIR)/$(BIN):,,$(PATH))" snakemake $(QUICK) --sdm conda --cores $(CORES)) \
 		&& $(BIN)/python tests/system/compare_results.py results-quick "$$clone/results-quick" && rm -rf "$$clone"
+
+data:  ## Download real lightcurves into data/; CHIRPCORE_TEST_DATA=data then turns their tests on
+	$(PYTHON) tests/fetch_data.py data
 
 test: $(READY)  ## The library, the command and the docs' examples
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(PYTEST_ARGS)

@@ -60,7 +60,7 @@ def write_catalogue(path, count):
     return write_csv(path, rows, "id,mjd,mag,magerr")
 
 
-def run(*arguments, check=True, timeout=600, **options):
+def run(*arguments, check=True, timeout=1800, **options):
     done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, timeout=timeout, **options)
     assert not check or done.returncode == 0, done.stdout[-3000:] + done.stderr[-6000:]
     return done

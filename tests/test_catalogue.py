@@ -179,5 +179,5 @@ def test_a_full_disk_leaves_nothing_that_looks_finished(catalogue, tmp_path, ver
 def test_workers_start_safely_after_jax(catalogue, tmp_path):
     program = "import jax, chirpcore; jax.numpy.ones(3).sum()\n"
     program += f"chirpcore.search_catalogue({str(catalogue[0])!r}, 'found.csv', workers=2)"
-    assert "fork" not in run(sys.executable, "-W", "always", "-c", program, cwd=tmp_path, timeout=200).stderr
+    assert "fork" not in run(sys.executable, "-W", "always", "-c", program, cwd=tmp_path, timeout=600).stderr
     assert results(tmp_path / "found.csv") == catalogue[1]

@@ -133,6 +133,8 @@ def test_a_range_for_tau_replaces_its_prior():
 
 
 def test_the_worst_alarms_of_a_random_walk_in_ztf(data):
+    if not (data / "dense").exists():
+        pytest.skip("the ZTF set is converted from its source, so `make data` does not fetch it")
     alarms = {
         "ZTF19aanelnp",
         "ZTF18aaisnbh",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fetch_data import fetch, sources
 
 import chirpcore
 
@@ -81,3 +82,18 @@ def test_gaia_candidates(data, command):
     assert (summary["n_objects"], summary["n_observations"], summary["n_dropped"]) == (181, 6620, 0)
     assert summary["last_time"] - summary["first_time"] == pytest.approx(1037, abs=1)
     assert summary["first_time"] == pytest.approx(56863.7, abs=0.1)
+
+
+def test_the_download_holds_these_files_and_resumes(data, tmp_path):
+    listed, folder, mirror = dict(sources(data)), tmp_path / "data", tmp_path / "mirror"
+    assert listed.keys() >= FILES.keys()
+    for ours, theirs in listed.items():
+        (mirror / theirs).parent.mkdir(parents=True, exist_ok=True)
+        (mirror / theirs).symlink_to(data / ours)
+    (mirror / "yaoyuhan").rename(mirror / "away")
+    with pytest.raises(SystemExit, match=r"yaoyuhan.*cannot be downloaded"):
+        fetch(folder, mirror.as_uri())
+    (mirror / "away").rename(mirror / "yaoyuhan")
+    fetch(folder, mirror.as_uri())
+    assert len(list(folder.glob("stripe82/QSO_S82/*"))) == 934
+    assert all((folder / name).read_bytes() == (data / name).read_bytes() for name in listed)

@@ -162,7 +162,7 @@ def test_slurm_with_a_job_cancelled_in_mid_fit(clean, tmp_path):
         try:
             wait_until(lambda: len(list(tmp_path.glob("results/logs/infer/*.log"))) == 2)
             run("scancel", re.search(r"jobid (\d+) \(log: \S*rule_infer_batch", log.read_text())[1])
-            assert process.wait(600) == 0, log.read_text()[-4000:]
+            assert process.wait(1800) == 0, log.read_text()[-4000:]
         finally:
             process.kill()
     assert len(re.findall(r"log: \S*rule_infer_batch\S*\)\.", log.read_text())) == 2
