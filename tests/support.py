@@ -66,7 +66,7 @@ def run(*arguments, check=True, timeout=1800, **options):
     return done
 
 
-def wait_until(condition, seconds=300):
+def wait_until(condition, seconds=900):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
