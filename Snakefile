@@ -62,7 +62,7 @@ rule validate:
 rule forecast:
     input:
         figure_files(["forecast"]),
-        OUT + "/tables/forecast.md",
+        RESULTS.path("tables/forecast.md"),
 
 
 onerror:

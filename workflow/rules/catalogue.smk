@@ -5,7 +5,7 @@ rule simulate_catalogue:
     input:
         settings=RESULTS.settings("simulate_catalogue.{index}"),
     output:
-        OUT + "/catalogue/mocks/{index}.parquet",
+        RESULTS.path("catalogue/mocks/{index}.parquet"),
     log:
         RESULTS.log("simulate_catalogue/{index}"),
     threads: 1
@@ -24,8 +24,8 @@ rule shard:
         settings=RESULTS.settings("shard"),
         mocks=mock_catalogue,
     output:
-        listings=expand(OUT + "/catalogue/shards/{index}.json", index=SHARDS),
-        stores=temp(expand(OUT + "/catalogue/shards/{index}.objects", index=SHARDS)),
+        listings=expand(RESULTS.path("catalogue/shards/{index}.json"), index=SHARDS),
+        stores=temp(expand(RESULTS.path("catalogue/shards/{index}.objects"), index=SHARDS)),
     log:
         RESULTS.log("shard"),
     threads: 1
@@ -41,10 +41,10 @@ rule shard:
 rule search_shard:
     input:
         settings=RESULTS.settings("search_shard"),
-        listing=OUT + "/catalogue/shards/{index}.json",
-        store=OUT + "/catalogue/shards/{index}.objects",
+        listing=RESULTS.path("catalogue/shards/{index}.json"),
+        store=RESULTS.path("catalogue/shards/{index}.objects"),
     output:
-        OUT + "/catalogue/searched/{index}.parquet",
+        RESULTS.path("catalogue/searched/{index}.parquet"),
     log:
         RESULTS.log("search_shard/{index}"),
     threads: 1
@@ -62,9 +62,9 @@ rule rank:
         settings=RESULTS.settings("rank"),
         tables=expand(rules.search_shard.output[0], index=SHARDS),
     output:
-        ranked=OUT + "/catalogue/ranked.parquet",
-        best=report(OUT + "/catalogue/best.csv", caption="../report/best.rst", category="Catalogue"),
-        overview=OUT + "/catalogue/overview.json",
+        ranked=RESULTS.path("catalogue/ranked.parquet"),
+        best=report(RESULTS.path("catalogue/best.csv"), caption="../report/best.rst", category="Catalogue"),
+        overview=RESULTS.path("catalogue/overview.json"),
     log:
         RESULTS.log("rank"),
     threads: 2
@@ -83,7 +83,7 @@ rule fit_candidate:
         settings=RESULTS.settings("fit_candidate"),
         overview=rules.rank.output.overview,
     output:
-        OUT + "/catalogue/candidates/{index}/candidate.json",
+        RESULTS.path("catalogue/candidates/{index}/candidate.json"),
     log:
         RESULTS.log("fit_candidate/{index}"),
     threads: 1
@@ -101,7 +101,7 @@ rule candidate_report:
         settings=RESULTS.settings("candidate_report"),
         candidate=rules.fit_candidate.output[0],
     output:
-        OUT + "/catalogue/candidates/{index}/report.html",
+        RESULTS.path("catalogue/candidates/{index}/report.html"),
     log:
         RESULTS.log("candidate_report/{index}"),
     localrule: True
@@ -123,7 +123,7 @@ rule catalogue_report:
         candidates=expand(rules.fit_candidate.output[0], index=RANKS),
         reports=expand(rules.candidate_report.output[0], index=RANKS),
     output:
-        OUT + "/catalogue/report.html",
+        RESULTS.path("catalogue/report.html"),
     log:
         RESULTS.log("catalogue_report"),
     localrule: True

@@ -6,7 +6,7 @@ rule collect_fits:
         settings=RESULTS.settings("collect_fits"),
         fits=fit_results,
     output:
-        OUT + "/tables/fits.csv",
+        RESULTS.path("tables/fits.csv"),
     log:
         RESULTS.log("collect_fits"),
     localrule: True
@@ -25,7 +25,7 @@ rule log_runtimes:
         settings=RESULTS.settings("log_runtimes"),
         fits=fit_results,
     output:
-        OUT + "/tables/runtimes.csv",
+        RESULTS.path("tables/runtimes.csv"),
     log:
         RESULTS.log("log_runtimes"),
     localrule: True
@@ -44,7 +44,7 @@ rule aggregate:
         unpack(figure_inputs),
         settings=RESULTS.settings("aggregate.{figure}"),
     output:
-        OUT + "/figures/{figure}.csv",
+        RESULTS.path("figures/{figure}.csv"),
     params:
         example_folder=example_folder,
     log:
@@ -65,9 +65,9 @@ rule plot:
         settings=RESULTS.settings("plot.{figure}"),
         table=rules.aggregate.output[0],
     output:
-        pdf=OUT + "/figures/{figure}.pdf",
+        pdf=RESULTS.path("figures/{figure}.pdf"),
         png=report(
-            OUT + "/figures/{figure}.png",
+            RESULTS.path("figures/{figure}.png"),
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}"},
@@ -92,7 +92,7 @@ rule claims:
         fits=rules.collect_fits.output[0],
         runtimes=rules.log_runtimes.output[0],
     output:
-        report(OUT + "/tables/claims.md", caption="../report/claims.rst", category="Tables"),
+        report(RESULTS.path("tables/claims.md"), caption="../report/claims.rst", category="Tables"),
     log:
         RESULTS.log("claims"),
     localrule: True

@@ -5,7 +5,7 @@ rule census:
     input:
         settings=RESULTS.settings("census"),
     output:
-        OUT + "/census.npz",
+        RESULTS.path("census.npz"),
     log:
         RESULTS.log("census"),
     localrule: True

@@ -6,7 +6,7 @@ rule plan_injections:
         settings=RESULTS.settings("plan_injections"),
         ranked=rules.rank.output.ranked,
     output:
-        OUT + "/catalogue/injections/plan.json",
+        RESULTS.path("catalogue/injections/plan.json"),
     log:
         RESULTS.log("plan_injections"),
     threads: 1
@@ -24,7 +24,7 @@ rule inject:
         settings=RESULTS.settings("inject"),
         plan=rules.plan_injections.output[0],
     output:
-        OUT + "/catalogue/injections/{index}.csv",
+        RESULTS.path("catalogue/injections/{index}.csv"),
     log:
         RESULTS.log("inject/{index}"),
     threads: 1
@@ -43,8 +43,8 @@ rule completeness:
         ranked=rules.rank.output.ranked,
         trials=expand(rules.inject.output[0], index=range(PLAN.injection_jobs)),
     output:
-        completeness=OUT + "/catalogue/completeness.csv",
-        shares=OUT + "/catalogue/shares.csv",
+        completeness=RESULTS.path("catalogue/completeness.csv"),
+        shares=RESULTS.path("catalogue/shares.csv"),
     log:
         RESULTS.log("completeness"),
     threads: 1
@@ -62,8 +62,8 @@ rule plot_completeness:
         settings=RESULTS.settings("plot_completeness"),
         table=rules.completeness.output.completeness,
     output:
-        png=OUT + "/catalogue/completeness.png",
-        pdf=OUT + "/catalogue/completeness.pdf",
+        png=RESULTS.path("catalogue/completeness.png"),
+        pdf=RESULTS.path("catalogue/completeness.pdf"),
     log:
         RESULTS.log("plot_completeness"),
     localrule: True

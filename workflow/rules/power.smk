@@ -5,7 +5,7 @@ rule power_trials:
     input:
         settings=RESULTS.settings("power_trials.{job}"),
     output:
-        OUT + "/power/{job}.csv",
+        RESULTS.path("power/{job}.csv"),
     log:
         RESULTS.log("power/{job}"),
     threads: 1

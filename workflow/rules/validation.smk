@@ -5,7 +5,7 @@ rule validation_trials:
     input:
         settings=RESULTS.settings("validation_trials.{job}"),
     output:
-        OUT + "/validation/{job}.csv",
+        RESULTS.path("validation/{job}.csv"),
     log:
         RESULTS.log("validation/{job}"),
     threads: 1
@@ -23,7 +23,7 @@ rule validation_page:
         settings=RESULTS.settings("validation_page.{page}"),
         tables=page_tables,
     output:
-        report(OUT + "/tables/{page}.md", caption="../report/validation.rst", category="Tables"),
+        report(RESULTS.path("tables/{page}.md"), caption="../report/validation.rst", category="Tables"),
     log:
         RESULTS.log("validation_page/{page}"),
     localrule: True
@@ -44,7 +44,7 @@ rule validation_verdict:
         tables=figure_files(figures_of(config, "validation", "noise-validation"), ["csv"]),
         pages=expand(rules.validation_page.output[0], page=PAGES),
     output:
-        OUT + "/validation/passed.txt",
+        RESULTS.path("validation/passed.txt"),
     log:
         RESULTS.log("validation_verdict"),
     localrule: True

@@ -17,6 +17,9 @@ class Results:
     def holding(cls, settings_path: str) -> Self:
         return cls(str(Path(settings_path).parents[1]))
 
+    def path(self, inside: str) -> str:
+        return f"{self.folder}/{inside}"
+
     def settings(self, stage: str) -> str:
         return f"{self.folder}/settings/{stage}.json"
 
