@@ -49,8 +49,8 @@ def fit(
         One object.
     orbit : str, optional
         'circular' or 'eccentric' fits a physical orbit, whose light is boosted and lensed. Its search has four
-        harmonics, unless you ask for two or more. `draws` then counts walkers, and their sweeps stop at
-        `max_draws` / `draws`.
+        harmonics, unless you ask for two or more. `draws` then counts walkers. If they do not converge, they
+        start again, three times as slowly, while that slowness is at most `max_draws` / (2 `draws`).
     sampler : str
         'guided', or 'comb', which is the paper's and far slower.
     redshift : float, optional

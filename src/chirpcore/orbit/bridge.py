@@ -20,7 +20,7 @@ def bridged_ln_evidence(
     rng: np.random.Generator,
 ) -> float:
     """`guides` are other walkers, to which the second density is fitted. `ln_posterior` is prior times likelihood."""
-    mixture = Mixture(guides, rng, uses_every_part=True)
+    mixture = Mixture.of_clusters(guides, rng, uses_every_part=True)
     drawn = mixture.draw(rng, walkers.shape[1])
     ours, theirs = ln_posterior - mixture.ln_density(walkers), ln_posterior_at(drawn) - mixture.ln_density(drawn)
     estimate = float(np.median(ours))

@@ -56,7 +56,8 @@ def may_show_advance(samples: Mapping[str, Array], span_days: float, found: Mapp
     """A pulse that the orbit fits badly may advance at another rate, or not at all."""
     is_eccentric = np.quantile(samples["eccentricity"], 0.05) > _LEAST_ECCENTRICITY
     turns = np.median(samples["periapse_advance"]) * span_days / DAYS_PER_YEAR > _LEAST_ADVANCE_RAD
-    return bool(is_eccentric and turns) or found["ln_bayes_factor_vs_harmonics"] < -NOTABLE_LN_BAYES_FACTOR
+    is_seen = found["ln_bayes_factor"] >= NOTABLE_LN_BAYES_FACTOR
+    return bool(is_seen and is_eccentric and turns) or found["ln_bayes_factor_vs_harmonics"] < -NOTABLE_LN_BAYES_FACTOR
 
 
 def advance_test(free: Orbit) -> dict[str, Any]:

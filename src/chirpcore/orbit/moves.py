@@ -1,8 +1,13 @@
 """Proposals that one set of walkers shapes for another. Each returns new points, and ln of the Hastings factor."""
 
+from collections.abc import Callable
+from typing import Self
+
 import numpy as np
 
 from chirpcore.model.arrays import Array
+from chirpcore.model.points import LN_FREQUENCY
+from chirpcore.searching.integration.skewed_margins import Bends
 
 _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
 
@@ -10,19 +15,30 @@ _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
 class Mixture:
     """Gaussians fitted to walkers, and Crank–Nicolson steps that would leave those unchanged."""
 
-    def __init__(self, walkers: Array, rng: np.random.Generator, uses_every_part: bool = False) -> None:
+    def __init__(self, walkers: Array, first_part: Array) -> None:
+        """`first_part` numbers the part that each walker starts in."""
+        size, membership = len(walkers), (first_part == np.unique(first_part)[:, None]).astype(float)
+        for _ in range(_REFITS):
+            members = membership.sum(axis=1)
+            self._fit(walkers, membership[members >= min(_WALKERS_A_DIMENSION * size, members.max())])
+            membership = self._membership(walkers)[0]
+
+    @classmethod
+    def of_clusters(cls, walkers: Array, rng: np.random.Generator, uses_every_part: bool = False) -> Self:
         size, count = walkers.shape
         most = max(1, min(_MOST_PARTS, count // (3 * _WALKERS_A_DIMENSION * size)))
         n_parts = most if uses_every_part else int(rng.integers(1, most + 1))
         # Scaled by the central half, so that a few far walkers make a part of their own.
         scaled = walkers / (np.ptp(np.quantile(walkers, [0.25, 0.75], axis=1), axis=0)[:, None] + 1e-12)
         seeds = scaled[:, rng.choice(count, n_parts, replace=False)]
-        nearest = np.log1p((scaled[:, None] - seeds[:, :, None]) ** 2).sum(axis=0).argmin(axis=0)
-        membership = (nearest == np.arange(n_parts)[:, None]).astype(float)
-        for _ in range(_REFITS):
-            members = membership.sum(axis=1)
-            self._fit(walkers, membership[members >= min(_WALKERS_A_DIMENSION * size, members.max())])
-            membership = self._membership(walkers)[0]
+        return cls(walkers, np.log1p((scaled[:, None] - seeds[:, :, None]) ** 2).sum(axis=0).argmin(axis=0))
+
+    @classmethod
+    def of_slices(cls, walkers: Array, rng: np.random.Generator) -> Self:
+        """Many thin parts, in order of frequency, so that a small mode gets one of its own."""
+        width = round(_WALKERS_A_DIMENSION * len(walkers) * rng.uniform(1.3, 3.0))
+        ranks = np.argsort(np.argsort(walkers[LN_FREQUENCY]))
+        return cls(walkers, (ranks + rng.integers(width)) // width)
 
     def step(self, points: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """Some are fresh draws, which can reach another mode. The rest stay in their part, by steps of any length."""
@@ -60,8 +76,23 @@ class Mixture:
         return np.exp(ln_parts - ln_density), ln_density
 
 
-def mixture_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    return Mixture(guides, rng).step(points, rng)
+def cluster_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    return _bent_step(Mixture.of_clusters, points, guides, rng)
+
+
+def slice_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    return _bent_step(Mixture.of_slices, points, guides, rng)
+
+
+def _bent_step(
+    fitted: Callable[[Array, np.random.Generator], Mixture], points: Array, guides: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Gaussians fit better once each margin is about normal."""
+    bends = Bends.fitted(guides, np.full(guides.shape[1], 1.0 / guides.shape[1]), guides.std(axis=1) + 1e-12)
+    scores, jacobian = bends.scores(points)
+    scores, ln_factor = fitted(bends.scores(guides)[0], rng).step(scores, rng)
+    moved = bends.points(scores)
+    return moved, ln_factor + np.log(jacobian / bends.scores(moved)[1])
 
 
 def difference_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:

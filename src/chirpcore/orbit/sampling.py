@@ -1,6 +1,7 @@
 """Fit an orbit, starting from a search with harmonics."""
 
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.evidence import Evidence
 
 _LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
+_SLOWING = 3  # modes that the posterior keeps apart are still joined on the way there, so more stages weigh them better
 _SNAPSHOTS, _FEWEST_WALKERS, _MOST_POINTS = 2, 100, 10_000
 
 
@@ -45,18 +47,20 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
     """The posterior, and what it shows."""
     if schedule.draws < _FEWEST_WALKERS:
         raise InputError(f"An orbit needs at least {_FEWEST_WALKERS} walkers a chain, so raise --draws.")
-    if (count := len(search.model.lightcurve)) > _MOST_POINTS:
-        raise InputError(f"too many points for an orbit: {count}, and the limit is {_MOST_POINTS}. Use --bin-nightly.")
-    shape, most_sweeps = (schedule.chains, schedule.draws), schedule.max_draws // schedule.draws
+    if (size := len(search.model.lightcurve)) > _MOST_POINTS:
+        raise InputError(f"too many points for an orbit: {size}, and the limit is {_MOST_POINTS}. Use --bin-nightly.")
+    shape = schedule.chains, schedule.draws
     model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
     space, likelihood = space_of(model, kind), OrbitLikelihood(model)
     start = start_from(search, space.chirp_prior, rng)
     # Proposals outside the prior give NaN, and are refused.
     with np.errstate(all="ignore"), tqdm(desc="annealing", unit="step", disable=not progress) as bar:
-        sampler = Tempering(likelihood, space, start, shape, rng)
-        sampler.anneal(bar.update)
-        bar.set_description("sampling")
-        posterior = _settled(sampler, shape, most_sweeps, rng, bar)
+        for slowness in (_SLOWING**attempt for attempt in count()):
+            sampler = Tempering(likelihood, space, start, shape, rng)
+            posterior = _settled(sampler, shape, sampler.anneal(bar.update, slowness), rng, bar)
+            if posterior.converged or _SLOWING * slowness * _SNAPSHOTS * schedule.draws > schedule.max_draws:
+                break
+            bar.set_description("not converged, annealing more slowly")
         sinusoid = Evidence(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
         found = findings.evidences(sampler.ln_evidence(), search, sinusoid)
         found["prior_dominated"] = findings.prior_dominated(space, sampler.walkers.points, rng)

@@ -21,7 +21,7 @@ from chirpcore.orbit.bridge import bridged_ln_evidence
 from chirpcore.orbit.coordinates import AMPLITUDE, PHASE, OrbitSpace
 from chirpcore.orbit.light import magnitudes
 from chirpcore.orbit.motion import Clock, Orbit
-from chirpcore.orbit.moves import difference_step, mixture_step
+from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.start import Start
 from chirpcore.searching.integration.weights import effective_size, ln_sum, normalised
 
@@ -31,7 +31,8 @@ _FINE_SCATTER = 0.2  # of ln evidence between chains
 _SWEEPS_A_STAGE = 2
 _VALUES_AT_ONCE = 2**15  # so that the work on them stays in the processor's cache
 _STABILITY_DRAWS = 10_000
-_JUMP_CENTRES, _JUMP_WIDTHS = 100, ((0.03, 1.25), (0.12, 2.0))  # in cycles, and as a factor of the amplitude
+# In cycles, and as a factor of the amplitude. The last spans the prior, and links the peaks to the plain between them.
+_JUMP_CENTRES, _JUMP_WIDTHS = 100, ((0.03, 1.25), (0.12, 2.0), (1e6, 3.0))
 
 
 class Walkers(NamedTuple):
@@ -80,13 +81,14 @@ class Tempering:
         points = space.completed(start.templates.draw(rng, len(self._is_odd)), rng)
         self.walkers = self._evaluated(points, start.noise.draw(rng, len(self._is_odd)))
 
-    def anneal(self, tick: Callable[[], object]) -> None:
-        n_chains, size = self._shape
+    def anneal(self, tick: Callable[[], object], slowness: int = 1) -> int:
+        """`slowness` multiplies the number of stages. Returns the number of sweeps."""
+        (n_chains, size), sweeps, kept_share = self._shape, 0, _KEPT_SHARE ** (1.0 / slowness**2)
         while self._temperature < 1.0:
             gains = np.where(
                 np.isfinite(self.walkers.ln_posterior), self.walkers.ln_posterior - self.walkers.ln_start, -np.inf
             )
-            step = _longest_step(gains[np.isfinite(gains)], 1.0 - self._temperature)
+            step = _longest_step(gains[np.isfinite(gains)], 1.0 - self._temperature, kept_share)
             ln_weights = (step * gains).reshape(self._shape)
             if not np.isfinite(ln_weights).any(axis=1).all():
                 raise InputError("no stable orbit has a period and a time left in these ranges. Widen them.")
@@ -97,7 +99,9 @@ class Tempering:
             self._temperature = min(1.0, self._temperature + step)
             for _ in range(_SWEEPS_A_STAGE):
                 self.sweep()
+            sweeps += _SWEEPS_A_STAGE
             tick()
+        return sweeps
 
     def ln_evidence(self) -> tuple[float, float]:
         """With its standard error. The annealing's own value runs low if a narrow mode was found late, so bridge
@@ -124,10 +128,10 @@ class Tempering:
         phase = self.walkers.points[PHASE]
         self._phase_centre = float(np.angle(np.exp(1j * phase).mean()))
         phase -= 2.0 * np.pi * np.rint((phase - self._phase_centre) / (2.0 * np.pi))
-        for step in (mixture_step, difference_step, self._reshape, mixture_step, self._jump):
+        for step in (cluster_step, difference_step, self._reshape, slice_step, self._jump):
             points, ln_factor = self._guided(step, self.walkers.points)
             self._decide(self._evaluated(points, self.walkers.noise), ln_factor)
-        for step in (mixture_step, difference_step, mixture_step):
+        for step in (cluster_step, difference_step, cluster_step):
             noise, ln_factor = self._guided(step, self.walkers.noise)
             self._decide(self._evaluated(self.walkers.points, noise, self.walkers.signal), ln_factor)
 
@@ -143,7 +147,7 @@ class Tempering:
         ends = [
             [
                 *chirps_near(prior, *chirp, cycles),
-                centres[PHASE] + 8.0 * cycles * SIDES,
+                (centres[PHASE] + 8.0 * cycles * SIDES).clip(*(self._phase_centre + np.pi * SIDES)),
                 centres[AMPLITUDE] * factor**SIDES,
             ]
             for cycles, factor in _JUMP_WIDTHS
@@ -190,8 +194,8 @@ class Tempering:
         )
 
 
-def _longest_step(gains: Array, remaining: float) -> float:
+def _longest_step(gains: Array, remaining: float, kept_share: float) -> float:
     step = remaining
-    while len(gains) and effective_size(step * gains) < _KEPT_SHARE * len(gains):
+    while len(gains) and effective_size(step * gains) < kept_share * len(gains):
         step *= 0.9
     return step
