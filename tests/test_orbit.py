@@ -18,7 +18,7 @@ from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.orbit import peters
 from chirpcore.orbit.light import magnitudes
 from chirpcore.orbit.motion import Clock
-from chirpcore.orbit.moves import difference_step, mixture_step
+from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.naming import named_orbit, orbit_of
 from chirpcore.orbit.sampling import orbit_model, space_of
 from chirpcore.orbit.tempering import OrbitLikelihood
@@ -96,7 +96,7 @@ def test_the_priors_draws_follow_its_density_and_its_description():
         return getattr(space.density(points, space.orbits(points)), part) + space.ln_template_density(points)
 
     with np.errstate(all="ignore"):
-        for step in (mixture_step, difference_step, None) * 25:
+        for step in (cluster_step, slice_step, difference_step, None) * 25:
             if step:
                 moved, ln_factor = step(points, start[:, ::4], rng)
             else:
@@ -108,6 +108,24 @@ def test_the_priors_draws_follow_its_density_and_its_description():
         found = named_orbit(space.orbits(each), 0)
         uniform = found["eccentricity"] / 0.9, -np.log10(found["mass_ratio"]) / 2, found["light_share"], each[1]
         assert min(stats.kstest(values, "uniform").pvalue for values in uniform) > 0.001
+
+
+def test_slices_give_a_narrow_mode_its_share():
+    """The walkers start with none in it, and the guides with twice too many."""
+    rng, centre, width, share = np.random.default_rng(0), 3.0, 0.01, 0.1
+
+    def ln_density(points):
+        broad, narrow = stats.norm.logpdf(points).sum(axis=0), stats.norm.logpdf(points, centre, width).sum(axis=0)
+        return np.logaddexp(np.log(1 - share) + broad, np.log(share) + narrow)
+
+    points, guides = rng.standard_normal((4, 3000)), rng.standard_normal((4, 600))
+    guides[:, :120] = centre + width * guides[:, :120]
+    for _ in range(80):
+        moved, ln_factor = slice_step(points, guides, rng)
+        points = np.where(np.log(rng.random(3000)) < ln_density(moved) - ln_density(points) + ln_factor, moved, points)
+    is_narrow = (abs(points - centre) < 6 * width).all(axis=0)
+    assert is_narrow.mean() == pytest.approx(share, abs=0.02)
+    assert points[:, is_narrow].std() == pytest.approx(width, rel=0.1)
 
 
 def test_the_evidence_is_that_of_plain_monte_carlo():
