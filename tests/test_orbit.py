@@ -21,6 +21,7 @@ from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.naming import named_orbit, orbit_of
 from chirpcore.orbit.sampling import orbit_model, space_of
+from chirpcore.orbit.settling import has_drifted
 from chirpcore.orbit.tempering import OrbitLikelihood
 from chirpcore.searching.integration.weights import Sample
 from chirpcore.storage.plain_tables import write_lightcurve
@@ -126,6 +127,25 @@ def test_slices_give_a_narrow_mode_its_share():
     is_narrow = (abs(points - centre) < 6 * width).all(axis=0)
     assert is_narrow.mean() == pytest.approx(share, abs=0.02)
     assert points[:, is_narrow].std() == pytest.approx(width, rel=0.1)
+
+
+def test_a_slow_drift_is_told_from_a_cloud_at_rest():
+    rng, memory = np.random.default_rng(0), 0.9
+    before, kicks = rng.standard_normal((2, 20, 2500))
+    after = memory * before + np.sqrt(1 - memory**2) * kicks
+    assert not has_drifted(before, after)
+    after[7] += 0.06  # of a standard deviation, which R-hat would pass
+    assert has_drifted(before, after)
+
+
+def test_a_fit_whose_walkers_still_drift_says_so(monkeypatch, tmp_path):
+    monkeypatch.setattr("chirpcore.orbit.settling.has_drifted", lambda *_: True)
+    monkeypatch.setattr("chirpcore.fitting.posterior.Posterior.converged", True)
+    mock, prior = short_mock(error=0.1), chirpcore.Prior(period=(30, 45))
+    chirpcore.fit(mock, prior, orbit="circular", **PAPER, draws=100, max_draws=100).save(tmp_path)
+    result = chirpcore.FitResult.load(tmp_path)
+    assert not result.converged
+    assert "still drift" in " ".join(result.warnings)
 
 
 def test_the_evidence_is_that_of_plain_monte_carlo():

@@ -49,8 +49,8 @@ def fit(
         One object.
     orbit : str, optional
         'circular' or 'eccentric' fits a physical orbit, whose light is boosted and lensed. Its search has four
-        harmonics, unless you ask for two or more. `draws` then counts walkers. If they do not converge, they
-        start again, three times as slowly, while that slowness is at most `max_draws` / (2 `draws`).
+        harmonics, unless you ask for two or more. `draws` then counts walkers. `max_draws` / `draws` limits
+        how long they run, and how slowly they start again if they do not converge.
     sampler : str
         'guided', or 'comb', which is the paper's and far slower.
     redshift : float, optional

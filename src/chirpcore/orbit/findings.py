@@ -94,6 +94,8 @@ def with_orbit_answers(plain: dict[str, str], found: Mapping[str, Any], is_eccen
 
 
 def orbit_warnings(found: Mapping[str, Any]) -> Iterator[str]:
+    if found["is_drifting"]:
+        yield "The fit has not converged: its walkers still drift. Do not quote its parameters; raise --max-draws."
     if (error := found["ln_bayes_factor_error"]) > _TOLERABLE_ERROR:
         yield f"The orbit's ln B is uncertain by {error:.1f}, so a mode may have been missed. Raise --draws."
 

@@ -8,17 +8,14 @@ import numpy as np
 from tqdm import tqdm
 
 from chirpcore.errors import InputError
-from chirpcore.fitting.naming import named_draws
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.run import Schedule
-from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.model import Model, build_model, main_group
-from chirpcore.model.points import TEMPLATE
 from chirpcore.model.prior import Prior
 from chirpcore.orbit import findings
 from chirpcore.orbit.coordinates import OrbitSpace
-from chirpcore.orbit.naming import named_orbit
+from chirpcore.orbit.settling import settle
 from chirpcore.orbit.start import start_from
 from chirpcore.orbit.tempering import OrbitLikelihood, Tempering
 from chirpcore.runtime.seeds import Stream, random_stream
@@ -26,7 +23,7 @@ from chirpcore.searching.evidence import Evidence
 
 _LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
 _SLOWING = 3  # modes that the posterior keeps apart are still joined on the way there, so more stages weigh them better
-_SNAPSHOTS, _FEWEST_WALKERS, _MOST_POINTS = 2, 100, 10_000
+_SWEEPS_AN_EFFORT, _FEWEST_WALKERS, _MOST_POINTS = 4, 100, 10_000
 
 
 def orbit_model(search: Model) -> Model:
@@ -49,7 +46,8 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
         raise InputError(f"An orbit needs at least {_FEWEST_WALKERS} walkers a chain, so raise --draws.")
     if (size := len(search.model.lightcurve)) > _MOST_POINTS:
         raise InputError(f"too many points for an orbit: {size}, and the limit is {_MOST_POINTS}. Use --bin-nightly.")
-    shape = schedule.chains, schedule.draws
+    shape, effort = (schedule.chains, schedule.draws), schedule.max_draws // schedule.draws
+    most_sweeps = _SWEEPS_AN_EFFORT * effort
     model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
     space, likelihood = space_of(model, kind), OrbitLikelihood(model)
     start = start_from(search, space.chirp_prior, rng)
@@ -57,53 +55,17 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
     with np.errstate(all="ignore"), tqdm(desc="annealing", unit="step", disable=not progress) as bar:
         for slowness in (_SLOWING**attempt for attempt in count()):
             sampler = Tempering(likelihood, space, start, shape, rng)
-            posterior = _settled(sampler, shape, sampler.anneal(bar.update, slowness), rng, bar)
-            if posterior.converged or _SLOWING * slowness * _SNAPSHOTS * schedule.draws > schedule.max_draws:
+            settled = settle(sampler, sampler.anneal(bar.update, slowness), most_sweeps, rng, bar.update)
+            if settled.converged or 2 * _SLOWING * slowness > effort:
                 break
             bar.set_description("not converged, annealing more slowly")
         sinusoid = Evidence(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
-        found = findings.evidences(sampler.ln_evidence(), search, sinusoid)
+        found = findings.evidences(sampler.ln_evidence(), search, sinusoid) | {"is_drifting": settled.is_drifting}
         found["prior_dominated"] = findings.prior_dominated(space, sampler.walkers.points, rng)
-        if space.is_eccentric and findings.may_show_advance(posterior.samples, model.lightcurve.span, found):
+        if space.is_eccentric and findings.may_show_advance(settled.posterior.samples, model.lightcurve.span, found):
             bar.set_description("freeing the advance")
             free = Tempering(likelihood, space.with_free_advance(), start, shape, rng)
             free.anneal(bar.update)
-            found["advance"] = findings.advance_test(free.space.orbits(free.walkers.points))
-    return posterior, found
-
-
-def _settled(
-    sampler: Tempering, shape: tuple[int, int], most_sweeps: int, rng: np.random.Generator, bar: tqdm
-) -> Posterior:
-    """Each time that the chains fall short, the sweeps between two looks at the walkers double."""
-    sweeps = 1
-    while True:
-        looks = []
-        for _ in range(_SNAPSHOTS):
-            for _ in range(sweeps):
-                sampler.sweep()
-                bar.update()
-            looks.append((sampler.walkers.points.copy(), sampler.walkers.noise, _offsets(sampler, rng)))
-        # Each walker's looks stay side by side, and so do walkers of one ancestor: the ESS then sees what they share.
-        points, noise, offsets = (
-            np.stack(each, axis=-1).reshape(len(each[0]), -1) for each in zip(*looks, strict=True)
-        )
-        samples = {
-            name: values.reshape(shape[0], -1) for name, values in _named(sampler, points, noise, offsets).items()
-        }
-        posterior = Posterior(samples, np.zeros_like(samples["period"], bool))
-        if posterior.converged or (sweeps := 2 * sweeps) * _SNAPSHOTS > most_sweeps:
-            return posterior
-
-
-def _offsets(sampler: Tempering, rng: np.random.Generator) -> Array:
-    model, factors = sampler.likelihood.model, sampler.likelihood.factors(sampler.walkers.signal, sampler.walkers.noise)
-    whitened = factors.cholesky[-1, :-1] + rng.standard_normal(factors.cholesky[-1, :-1].shape)
-    return model.group_means[:, None] + model.scale * factors.solved(whitened)[: model.n_groups]
-
-
-def _named(sampler: Tempering, points: Array, noise: Array, offsets: Array) -> dict[str, Array]:
-    orbit = named_orbit(sampler.space.orbits(points), sampler.space.main_group)
-    linear = np.vstack([offsets, np.ones((2, points.shape[1]))])
-    plain = named_draws(sampler.likelihood.model, np.vstack([points[TEMPLATE], noise]), linear)
-    return orbit | {name: values for name, values in plain.items() if name not in orbit}
+            if not settle(free, 0, most_sweeps, rng, bar.update).is_drifting:
+                found["advance"] = findings.advance_test(free.space.orbits(free.walkers.points))
+    return settled.posterior, found

@@ -81,6 +81,10 @@ class Tempering:
         points = space.completed(start.templates.draw(rng, len(self._is_odd)), rng)
         self.walkers = self._evaluated(points, start.noise.draw(rng, len(self._is_odd)))
 
+    @property
+    def n_chains(self) -> int:
+        return self._shape[0]
+
     def anneal(self, tick: Callable[[], object], slowness: int = 1) -> int:
         """`slowness` multiplies the number of stages. Returns the number of sweeps."""
         (n_chains, size), sweeps, kept_share = self._shape, 0, _KEPT_SHARE ** (1.0 / slowness**2)

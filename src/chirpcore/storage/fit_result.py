@@ -64,8 +64,8 @@ class FitResult:
 
     @property
     def converged(self) -> bool:
-        """Whether every parameter has R̂ ≤ 1.01 and an effective sample size of at least 400."""
-        return self._posterior.converged
+        """Whether every parameter has R̂ ≤ 1.01 and an effective sample size of at least 400, and no drift."""
+        return self._posterior.converged and not (self._orbit or {}).get("is_drifting")
 
     def summary(self) -> dict[str, Any]:
         """What `chirpcore fit --json` prints."""
