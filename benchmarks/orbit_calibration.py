@@ -67,5 +67,5 @@ def cost() -> None:
 
 
 if __name__ == "__main__":
-    calibration(int(sys.argv[1]) if sys.argv[1:] else 50)
+    calibration(int(sys.argv[1]) if sys.argv[1:] else 40)
     cost()
