@@ -182,7 +182,9 @@ def test_a_known_signal_is_taken_from_each_band():
 def test_spikey_is_recovered_and_its_next_flare_predicted(command):
     mock = oracle_mock(SPIKEY, 350, 0.015, 0.005)
     write_lightcurve("spikey.csv", mock)
-    summary = command("fit", "spikey.csv", "--orbit", "eccentric", "--draws", 250, "--out", "fit", "--json").json
+    summary = command(
+        "fit", "spikey.csv", "--orbit", "eccentric", "--draws", 250, "--max-draws", 1250, "--out", "fit", "--json"
+    ).json
     for name in ("period", "eccentricity", "inclination"):
         found = summary["parameters"][name]
         assert abs(found["median"] - SPIKEY[name]) < 3.5 * found["std"] < 0.4 * SPIKEY[name], name
@@ -204,7 +206,7 @@ def test_the_advance_is_compared_with_the_chirp(shape, agrees):
         period=60, time_to_merger=30, amplitude=0.3, sigma=0.02, error=0.02, shape=shape, eccentricity=0.4
     )
     prior = chirpcore.Prior(period=(30, 130))
-    summary = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK, max_draws=400).summary()
+    summary = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK, max_draws=1000).summary()
     assert summary["orbit"]["advance"]["agrees"] is agrees
     assert "assume a circular orbit" in " ".join(chirpcore.search(mock, prior, **PAPER).warnings)
     assert "circular" not in " ".join([*summary["warnings"], *chirpcore.search(short_mock(), prior, **PAPER).warnings])
