@@ -22,8 +22,7 @@ USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settin
 SOURCE = shlex.quote(str(ROOT / "src")).replace("{", "{{").replace("}", "}}")
 shell.prefix(f"set -euo pipefail; export PYTHONPATH={SOURCE}; ")
 
-OUT = str(Path(config["results_folder"]))
-RESULTS = Results(OUT)
+RESULTS = Results(str(Path(config["results_folder"])))
 PROFILES_BATCH_SIZE = dict(workflow.resource_settings.resources.unwrapped_items()).get("mocks_a_job", 1)
 PLAN = Plan(config, ROOT, config["batch_size"] or PROFILES_BATCH_SIZE)
 MOCKS = mock_names(config)
@@ -68,19 +67,19 @@ def example_folder(wildcards):
 
 
 def figure_files(names, kinds=("pdf", "png", "csv")):
-    return [f"{OUT}/figures/{name}.{kind}" for name in names for kind in kinds]
+    return [RESULTS.path(f"figures/{name}.{kind}") for name in names for kind in kinds]
 
 
 def figure_inputs(wildcards):
     figure = FIGURES[wildcards.figure]
     if figure.page:
-        return {kind: [f"{OUT}/validation/{job}.csv" for job in job_names(config, kind)] for kind in figure.needs}
+        return {kind: [RESULTS.path(f"validation/{job}.csv") for job in job_names(config, kind)] for kind in figure.needs}
     paths = {
-        "census": f"{OUT}/census.npz",
+        "census": RESULTS.path("census.npz"),
         "example": results_of(MOCKS[:1]),
-        "fits": f"{OUT}/tables/fits.csv",
-        "runtimes": f"{OUT}/tables/runtimes.csv",
-        "trials": [f"{OUT}/power/{job}.csv" for job in PLAN.power_jobs],
+        "fits": RESULTS.path("tables/fits.csv"),
+        "runtimes": RESULTS.path("tables/runtimes.csv"),
+        "trials": [RESULTS.path(f"power/{job}.csv") for job in PLAN.power_jobs],
     }
     return {need: paths[need] for need in figure.needs}
 
@@ -91,17 +90,17 @@ def page_tables(wildcards):
 
 def mock_catalogue(wildcards):
     n_files = 0 if CATALOGUE["inputs"] else math.ceil(CATALOGUE["simulated"]["n_objects"] / MOCKS_A_FILE)
-    return [f"{OUT}/catalogue/mocks/{index}.parquet" for index in range(n_files)]
+    return [RESULTS.path(f"catalogue/mocks/{index}.parquet") for index in range(n_files)]
 
 
 def limit_files(wildcards):
-    files = {"shares": f"{OUT}/catalogue/shares.csv", "map": f"{OUT}/catalogue/completeness.png"}
+    files = {"shares": RESULTS.path("catalogue/shares.csv"), "map": RESULTS.path("catalogue/completeness.png")}
     return files if PLAN.injection_jobs else {}
 
 
 def copies_to_publish():
     figures = {path: f"docs/figures/{Path(path).name}" for path in figure_files(figures_of(config, None, *PAGES))}
-    return figures | {f"{OUT}/tables/{page}.md": f"docs/{page}.md" for page in ("claims", *PAGES)}
+    return figures | {RESULTS.path(f"tables/{page}.md"): f"docs/{page}.md" for page in ("claims", *PAGES)}
 
 
 def publishable_files(wildcards):

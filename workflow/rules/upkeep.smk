@@ -22,7 +22,7 @@ rule settings:
 rule repair:
     """Have the next run make damaged results again."""
     params:
-        folder=OUT,
+        folder=RESULTS.folder,
     log:
         RESULTS.log("repair"),
     localrule: True
