@@ -32,7 +32,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Path) -> np.ndarray:
-    """For each object. Each method runs through all the mocks, back to back, and the better of two rounds counts."""
+    """For each object. Each method runs through all the mocks, back to back, and the best of three rounds counts."""
     prior, low, high = chirpcore.Prior(period=(shortest, LONGEST_PERIOD)), 1 / LONGEST_PERIOD, 1 / shortest
     write_catalogue(folder / "mocks.parquet", mocks)
 
@@ -52,7 +52,7 @@ def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Pat
             nifty_ls.lombscargle(*columns, low, high, size, nthreads=1, backend="finufft")
 
     methods = search, lambda: search(noise="drw"), astropy, nifty
-    return 1e3 * np.min([[cpu_seconds(each) for each in methods] for _ in range(2)], axis=0) / len(mocks)
+    return 1e3 * np.min([[cpu_seconds(each) for each in methods] for _ in range(3)], axis=0) / len(mocks)
 
 
 def main(opsim: Path) -> None:
@@ -61,7 +61,7 @@ def main(opsim: Path) -> None:
         " | Default / astropy | CPU hours for 10⁸ |"
     )
     print("|---" * 8 + "|")
-    for shortest, name, amplitude, count in ((10, "noise", 0.0, 100), (1, "noise", 0.0, 30), (10, "loud", 0.5, 8)):
+    for shortest, name, amplitude, count in ((10, "noise", 0.0, 300), (1, "noise", 0.0, 30), (10, "loud", 0.5, 8)):
         with tempfile.TemporaryDirectory() as folder:
             costs = milliseconds(rubin_mocks(opsim, amplitude, count), shortest, Path(folder))
         cells = " | ".join(f"{value:.1f}" for value in (*costs, costs[0] / costs[2]))

@@ -12,9 +12,9 @@ from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, random_lightcurve
 
 import chirpcore
 from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.kernels import factorisation as likelihood_kernel
 from chirpcore.likelihood.kernels import fft_scan as scan_kernel
+from chirpcore.likelihood.left_out import left_out
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
@@ -124,7 +124,7 @@ def test_transform_matches_a_direct_sum(cadence):
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])
     rate = grid.row_rate(bins, rows)
     waves = np.exp(1j * phase(model.lightcurve.time, (bins + 0.5) * grid.step / grid.stretch(rate), 1 / rate))
-    direct = np.abs(NoiseProcess(model, noise).weighted_residual() @ waves)
+    direct = np.abs(left_out(model, noise).weighted_residual @ waves)
     assert len(bins) > 100
     assert np.sqrt(2 * power * np.exp(-ln_occam)) == pytest.approx(direct, abs=0.03 * direct.max())
 

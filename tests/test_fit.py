@@ -111,6 +111,7 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
         guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
     )
     monkeypatch.setattr(guided, "_JUMPS_A_TERM", 1)
+    monkeypatch.setattr(guided, "MANY_PARAMETERS", 0)
     monkeypatch.setattr(nuts, "MAX_TREE_DEPTH", 4)  # deep enough to cross the ridge between σ and τ
     # Only a jump leads into a region of other widths, and the noise's posterior spans several. So make them one.
     local_widths = Coordinates.widths
@@ -183,9 +184,22 @@ def test_lengths_share_compiled_samplers():
     assert len(jax_internals._loaded) == count
 
 
+def test_nuts_joins_only_when_the_jumps_do_not_converge(monkeypatch):
+    mock, prior, steps, real_step = short_mock(), chirpcore.Prior(period=(30, 45)), [], nuts.Nuts.step
+    monkeypatch.setattr(nuts.Nuts, "step", lambda *arguments: steps.append(1) or real_step(*arguments))
+    by_jumps = chirpcore.fit(mock, prior, **PAPER)
+    assert by_jumps.converged
+    assert not steps
+    with_nuts = chirpcore.fit(mock, prior, **PAPER, draws=40, max_draws=5120)  # 160 draws are too few for an ESS of 400
+    assert with_nuts.converged
+    assert len(steps) > 30
+    assert_agree(with_nuts.samples, by_jumps.samples)
+
+
 def test_a_fit_is_in_float64_and_leaves_jax_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
+        "from chirpcore.fitting import guided; guided.MANY_PARAMETERS = 0\n"
         f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, **{PAPER}, draws=200)\n"
         "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3\n"
         "assert jnp.ones(1).dtype == 'float32'"

@@ -8,7 +8,7 @@ from support import random_lightcurve, short_mock
 from wider_oracles import colour_covariance, monte_carlo, quasar_covariance
 
 import chirpcore
-from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.likelihood.left_out import left_out
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.reading.assemble import assemble
@@ -73,12 +73,12 @@ def test_left_out_predictions_equal_dense_ones():
     matrix = (dense_noise(model, point) + np.diag(model.lightcurve.error**2)) / model.scale**2 + (
         group[:, None] == group
     )
-    _, misses, widths = NoiseProcess(model, point).left_out()
+    found = left_out(model, point)
     for row in (0, 17, 39):
         others = np.arange(40) != row
         weights = np.linalg.solve(matrix[others][:, others], matrix[others, row])
-        assert misses[row] == pytest.approx(model.residual[row] - weights @ model.residual[others], abs=1e-7)
-        assert widths[row] ** 2 == pytest.approx(matrix[row, row] - weights @ matrix[others, row], rel=1e-6)
+        assert found.misses[row] == pytest.approx(model.residual[row] - weights @ model.residual[others], abs=1e-7)
+        assert 1 / found.precision[row] == pytest.approx(matrix[row, row] - weights @ matrix[others, row], rel=1e-6)
 
 
 def test_outliers_are_named_whatever_the_seed_and_cost_a_signal_little():

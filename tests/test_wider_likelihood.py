@@ -12,8 +12,9 @@ from wider_oracles import GW, dense, evolve, noise_covariance, oscillator_covari
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
-from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.gaussian_process import Covariance
+from chirpcore.likelihood.exact import FixedTemplate, Likelihood
+from chirpcore.likelihood.gaussian_process import Covariance, NoiseProcess
+from chirpcore.likelihood.left_out import left_out
 from chirpcore.model.chirp import ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
@@ -149,7 +150,6 @@ def test_covariance(seed, noise):
     process = Covariance(model.noise.terms(point[:, 0]), np.outer(model.loadings[:, 0], gain), time, 0.01)
     matrix = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values)
     matrix += np.diag(0.01 + (gain * values.get("sigma_white", 0.0)) ** 2)
-    assert process.inverse_diagonal() == pytest.approx(np.linalg.inv(matrix).diagonal(), rel=1e-6)
     assert process.innovations(np.linalg.cholesky(matrix) @ data) == pytest.approx(data, abs=1e-6)
     expected = gain * noise_covariance(later[:, None] - time, values) @ np.linalg.solve(matrix, data)
     assert process.predict(data, later, model.loadings[:, 0]) == pytest.approx(expected, abs=1e-6)
@@ -159,3 +159,43 @@ def test_every_noise_model_can_be_asked_for():
     assert tuple(NOISE_MODELS) == NOISE_NAMES
     for noise in NOISE_MODELS.values():
         assert noise.names[:2] == ("sigma", "tau")
+
+
+def dense_covariance(model, point):
+    """Of the noise, by celerite2, which `test_covariance` checks; and of the offsets. In units of the scale."""
+    group = model.lightcurve.group_index
+    return np.linalg.inv(NoiseProcess(model, point).solve(np.eye(len(group)))), group[:, None] == group
+
+
+@given(seed=st.integers(0, 10**6), noise=st.sampled_from(NOISE_NAMES), n_groups=st.sampled_from([1, 6, 15, 16, 20]))
+def test_left_out(seed, noise, n_groups):
+    """Sixteen groups and the data are one column more than a vector holds."""
+    data = random_lightcurve(seed, 60, 1)
+    data = chirpcore.Lightcurve(data.time, data.magnitude, data.error, np.arange(len(data)) % n_groups)
+    model = build_model(data, chirpcore.Prior(), ModelOptions(noise=noise))
+    point = model.noise_prior.draw(np.random.default_rng(seed), 1)[:, 0]
+    inverse, found = np.linalg.inv(sum(dense_covariance(model, point))), left_out(model, point)
+    assert found.precision == pytest.approx(inverse.diagonal(), rel=1e-4)
+    assert found.weighted_residual == pytest.approx(inverse @ model.residual, abs=1e-4 * np.abs(inverse).max())
+
+
+@pytest.mark.parametrize("noise", ["quasar", "drw"])
+def test_information_is_fishers_on_average(noise):
+    """For zero-mean Gaussian data it is half the trace of C⁻¹ ∂C C⁻¹ ∂C. The fitted offsets take a few rows' share."""
+    rng = np.random.default_rng(0)
+    time, band = np.sort(rng.uniform(0, 2000, 400)), rng.choice(["g", "r"], 400)
+
+    def model_of(magnitude):
+        data = chirpcore.Lightcurve(time, magnitude, 0.03, band)
+        return build_model(data, chirpcore.Prior(scale=0.1, tau=(5, 500)), ModelOptions(noise=noise))
+
+    model = model_of(rng.normal(size=400))
+    centre = model.noise_prior.centre[:, None]
+    points = centre + 0.01 * np.eye(len(centre), len(centre) + 1, 1)
+    first, *others = (dense_covariance(model, point)[0] for point in points.T)
+    changes = np.array([np.linalg.solve(first, each - first) for each in others])
+    expected = 0.5 * np.einsum("aij,bji->ab", changes, changes)
+    mocks = model.scale * np.linalg.cholesky(first) @ rng.standard_normal((400, 30))
+    found = np.mean([FixedTemplate(Likelihood(model_of(each))).information(points)[1] for each in mocks.T], axis=0)
+    sizes = np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
+    assert found / sizes == pytest.approx(expected / sizes, abs=0.15)

@@ -1,18 +1,23 @@
-"""The `guided` sampler: jumps proposed by the search, with NUTS transitions among them.
+"""The `guided` sampler: jumps proposed by the search, and NUTS transitions among them where those are needed.
 
-Both moves leave the exact posterior unchanged, so a poor proposal costs time and not correctness.
+Both moves leave the exact posterior unchanged, so a poor proposal costs time and not correctness. With few parameters
+the jumps alone mix well, and JAX, which takes longer to load than they take to run, waits until they fail to converge.
 """
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chirpcore.fitting.chains import Draws, Tick
 from chirpcore.fitting.coordinates import Coordinates
-from chirpcore.fitting.nuts import Nuts
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS
 from chirpcore.searching.integration.weights import Sample, effective_size
+
+if TYPE_CHECKING:
+    from chirpcore.fitting.nuts import Nuts
 
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES = 64
@@ -31,25 +36,36 @@ class GuidedSampler:
         self._rng, self._n_chains = rng, n_chains
         self._likelihood = Likelihood(model)
         self._coordinates = Coordinates(model, self._likelihood, sample)
-        self._nuts = Nuts(model, n_chains)
+        self._nuts: Nuts | None = None
         self._n_tries, self._has_drawn = _tries_for(sample), False
         self._has_many = len(model.nuisance_prior) >= MANY_PARAMETERS
         self._jumps_a_transition = _JUMPS_A_TERM * len(model.loadings)
-        self._step_size = 0.5
+        self._step_size, self._n_warmup = 0.5, 0
         # The proposal is wider than the posterior, so these starts are overdispersed, as R̂ needs.
         starts = rng.choice(np.flatnonzero(np.isfinite(sample.ln_weights)), n_chains)
         self._points, self._ln_weights = sample.points[:, starts], sample.ln_weights[starts]
 
     def warm_up(self, count: int, tick: Tick) -> None:
-        for _ in range(_REFINEMENTS * self._has_many):
-            self._refine()
+        self._n_warmup = count
+        if self._has_many:
+            for _ in range(_REFINEMENTS):
+                self._refine()
+            self._start_nuts()
         self._run(count, tick, adapt=True)
 
     def draw(self, count: int, tick: Tick) -> Draws:
         if self._has_drawn:  # and so has not converged
             self._refine()
+            if not self._nuts:
+                self._start_nuts()
+                self._run(self._n_warmup, lambda _: None, adapt=True)
         self._has_drawn = True
         return self._run(count, tick, adapt=False)
+
+    def _start_nuts(self) -> None:
+        from chirpcore.fitting.nuts import Nuts
+
+        self._nuts = Nuts(self._likelihood.model, self._n_chains)
 
     def _refine(self) -> None:
         """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
@@ -59,13 +75,13 @@ class GuidedSampler:
 
     def _run(self, count: int, tick: Tick, adapt: bool) -> Draws:
         points = np.empty((*self._points.shape, count))
-        diverged = np.empty((self._n_chains, count), dtype=bool)
+        diverged, has_diverged = np.empty((self._n_chains, count), bool), np.zeros(self._n_chains, bool)
         for start in range(0, count, _ITERATIONS_A_BATCH):
             for i, offer in enumerate(self._offers(min(_ITERATIONS_A_BATCH, count - start)), start):
                 self._jump(*offer)
-                if adapt or i % self._jumps_a_transition == 0:
+                if self._nuts and (adapt or i % self._jumps_a_transition == 0):
                     # The flag lasts until the next transition, so that jumps do not dilute the rate of divergences.
-                    acceptance, has_diverged = self._slide()
+                    acceptance, has_diverged = self._slide(self._nuts)
                     if adapt:
                         self._step_size = min(1.0, self._step_size * np.exp(0.5 * (acceptance - _TARGET_ACCEPTANCE)))
                 points[:, :, i], diverged[:, i] = self._points, has_diverged
@@ -91,11 +107,11 @@ class GuidedSampler:
         self._points = np.where(accepted, offered, self._points)
         self._ln_weights = np.where(accepted, ln_offered, self._ln_weights)
 
-    def _slide(self) -> tuple[float, Array]:
+    def _slide(self, nuts: "Nuts") -> tuple[float, Array]:
         """NUTS with the local widths. A move into a region of other widths could not be reversed, so it is refused."""
         positions = self._coordinates.positions(self._points)
         widths = self._coordinates.widths(positions)
-        moved = self._nuts.step(self._rng, positions, self._step_size * widths)
+        moved = nuts.step(self._rng, positions, self._step_size * widths)
         is_reversible = (self._coordinates.widths(moved.positions) == widths).all(axis=1)
         self._points = np.where(is_reversible, self._coordinates.points(moved.positions), self._points)
         self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights

@@ -7,7 +7,7 @@ import numpy as np
 
 from chirpcore.judging.overtones import overtone_warnings
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
-from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.likelihood.left_out import left_out
 from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
@@ -39,7 +39,7 @@ def scientific_warnings(evidence: Evidence) -> list[str]:
         *_unscaled_filters(model),
     ]
     if model.prior.period and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        support = fitted_signal(model, best) * NoiseProcess(model, best.point[NUISANCE]).weighted_residual()
+        support = fitted_signal(model, best) * left_out(model, best.point[NUISANCE]).weighted_residual
         warnings += narrow_support_warnings(evidence, support)
         warnings += colour_warnings(evidence)
         warnings += overtone_warnings(model, best)

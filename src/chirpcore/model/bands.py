@@ -1,6 +1,7 @@
 """What the label of a group says about its filter."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 # Rough effective wavelengths. Only their order and their ratios are used, so one value serves every survey.
 WAVELENGTHS_NM = {
@@ -12,6 +13,7 @@ WAVELENGTHS_NM = {
 NO_ERRORS = "(no errors)"  # in the label of a group whose error bars are only a guess
 
 
+@lru_cache(maxsize=1024)
 def filter_of(label: str) -> str | None:
     """'g' for 'ZTF g', and None for 'CRTS'."""
     return next((word for word in reversed(label.replace("_", " ").split()) if word in WAVELENGTHS_NM), None)

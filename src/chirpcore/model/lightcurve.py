@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.quantities import as_days, as_magnitudes
 
 NIGHT_GAP_DAYS = 0.5
 # Archives mark failures with values such as 99.99 and -999. No real magnitude or error comes near these limits.
 _LARGEST_MAGNITUDE = 50.0
 _LARGEST_ERROR = 9.0
-_SENTINELS = (-9.99, -9.999)
+_SENTINELS = np.array([[-9.99], [-9.999]])
 
 
 class Lightcurve:
@@ -65,11 +65,12 @@ class Lightcurve:
             usable &= ~is_bad
         names, group = np.unique(labels[usable], return_inverse=True)
         rows = np.stack([times[usable], group, magnitudes[usable], errors[usable]])
-        rows = rows[:, np.lexsort(rows[::-1])]  # on every column, so that the order given cannot matter
-        is_copy = np.zeros(rows.shape[1], dtype=bool)
-        is_copy[1:] = (rows[:, 1:] == rows[:, :-1]).all(axis=0)
-        counts["exact copy of another row"] += int(is_copy.sum())
-        rows = np.ascontiguousarray(rows[:, ~is_copy])
+        rows = rows.take(np.argsort(rows[0]), axis=1)
+        if (rows[0, 1:] == rows[0, :-1]).any():
+            rows = rows[:, np.lexsort(rows[::-1])]  # on every column, so that the order given cannot matter
+            is_copy = np.append(False, (rows[:, 1:] == rows[:, :-1]).all(axis=0))
+            counts["exact copy of another row"] += int(is_copy.sum())
+            rows = np.ascontiguousarray(rows[:, ~is_copy])
         rows.flags.writeable = False
 
         self.time: Array = rows[0]
@@ -106,7 +107,7 @@ class Lightcurve:
     @cached_property
     def reference_time(self) -> float:
         """The median time, at which frequency and phase are quoted."""
-        return float(np.median(self.time))
+        return quantile(self.time, 0.5)
 
 
 def without_rows(lightcurve: Lightcurve, is_dropped: Array, reason: str) -> Lightcurve:
@@ -142,7 +143,7 @@ def night_index(time: Array) -> Array:
 
 
 def unusable_rows(time: Array, magnitude: Array, error: Array) -> dict[str, Array]:
-    is_sentinel = (np.abs(magnitude) >= _LARGEST_MAGNITUDE) | np.isin(np.round(magnitude, 4), _SENTINELS)
+    is_sentinel = (np.abs(magnitude) >= _LARGEST_MAGNITUDE) | (magnitude.round(4) == _SENTINELS).any(axis=0)
     return {
         "missing time": ~np.isfinite(time),
         "missing magnitude": ~np.isfinite(magnitude),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
+from chirpcore.model.noise.terms import Term
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
 from chirpcore.model.parameter_layout import ParameterLayout
@@ -59,17 +61,17 @@ class Model:
     def n_groups(self) -> int:
         return len(self.group_means)
 
-    @property
+    @cached_property
     def residual(self) -> Array:
         """Magnitudes about their prior means, in units of `scale`, so that every linear prior is N(0, 1)."""
         return (self.lightcurve.magnitude - self.group_means[self.lightcurve.group_index]) / self.scale
 
-    @property
+    @cached_property
     def error_variance(self) -> Array:
         """In units of `scale`, squared."""
         return (self.lightcurve.error / self.scale) ** 2
 
-    @property
+    @cached_property
     def added_variance(self) -> Array:
         """In the same units. Error scales leave it alone."""
         return np.zeros(len(self.lightcurve)) if self.added_error is None else (self.added_error / self.scale) ** 2
@@ -78,9 +80,13 @@ class Model:
         """All that is independent between rows, at one point, in the same units."""
         return self.error_variance * self.error_scales(nuisance)[self.lightcurve.group_index] ** 2 + self.added_variance
 
+    def scaled_terms(self, nuisance: Array) -> list[Term]:
+        """The noise's terms, in the same units."""
+        return [term._replace(variance=term.variance / self.scale**2) for term in self.noise.terms(nuisance)]
+
     def row_loadings(self, nuisance: Array) -> Array:
         """Shape (term, row), at one point, gains included."""
-        return (self.loadings * self.noise_gains(nuisance))[:, self.lightcurve.group_index]
+        return (self.loadings * self.noise_gains(nuisance)).take(self.lightcurve.group_index, axis=1)
 
     def error_scales(self, nuisance: Array) -> Array:
         """Shape (group, ...), as for the gains."""
@@ -132,6 +138,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         frees_signal=options.amplitudes == "free",
     )
     parameters = layout.noise_parameters(scale, tau, gain_index)
+    noise_prior, of_signal = NoisePrior(parameters), layout.signal_parameters(gain_index)
     offset_days = lightcurve.time - lightcurve.reference_time
     chirp_prior = _chirp_prior(prior, lightcurve.span, float(offset_days[-1]))
     return Model(
@@ -146,8 +153,8 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         layout=layout,
         gain_index=gain_index,
         loadings=noise.loadings(lightcurve.groups),
-        noise_prior=NoisePrior(parameters),
-        nuisance_prior=NoisePrior(parameters + layout.signal_parameters(gain_index)),
+        noise_prior=noise_prior,
+        nuisance_prior=NoisePrior(parameters + of_signal) if of_signal else noise_prior,
     )
 
 
@@ -179,7 +186,8 @@ def require_fittable(lightcurve: Lightcurve) -> None:
 def scatter_about_means(lightcurve: Lightcurve, magnitude: Array | None = None) -> float:
     """Of the lightcurve's magnitudes, or of others at its rows."""
     group, values = lightcurve.group_index, lightcurve.magnitude if magnitude is None else magnitude
-    return float(np.std(values - _group_means(group, values)[group]))
+    centred = values - _group_means(group, values)[group]
+    return math.sqrt(centred @ centred / len(centred))
 
 
 def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMode:

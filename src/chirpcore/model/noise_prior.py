@@ -36,6 +36,7 @@ class NoisePrior:
         self.centre = np.array([parameter.centre for parameter in parameters])
         self.width = np.array([parameter.width for parameter in parameters])
         self.is_uniform = np.array([parameter.is_uniform for parameter in parameters])
+        self.has_uniform = bool(self.is_uniform.any())
         # A normal is cut at 8 widths, which loses 1e-15 of it and keeps float32 arithmetic in range.
         reach = np.where(self.is_uniform, 0.5, 8.0) * self.width
         self.low, self.high = self.centre - reach, self.centre + reach

@@ -62,7 +62,7 @@ class ParameterLayout(NamedTuple):
         return self._factors(points, start, self.n_gains, gain_index, xp)
 
     def _factors(self, points: Numeric, start: int, count: int, places: Numeric, xp: Numeric) -> Numeric:
-        return xp.concatenate([xp.ones_like(points[:1]), xp.exp(points[start : start + count])])[places]
+        return xp.exp(xp.concatenate([0.0 * points[:1], points[start : start + count]]))[places]
 
 
 def group_parameter_names(stem: str, n_groups: int) -> list[str]:

@@ -86,7 +86,7 @@ def with_orbit_answers(plain: dict[str, str], found: Mapping[str, Any], is_eccen
     )
     said = plain | {"chirp": re.sub(r"(?<=steady period\)).*", ".", plain["chirp"]), "orbit": f"{orbit} ({values})."}
     if is_eccentric:
-        said["advance"] = _advance_answer(found.get("advance"))
+        said["advance"] = _advance_answer(found)
     if names := found["prior_dominated"]:
         stems = dict.fromkeys(name.rstrip("_0123456789").replace("_", " ") for name in names)
         said["unmeasured"] = f"These mostly reflect the prior: {', '.join(stems)}."
@@ -100,8 +100,10 @@ def orbit_warnings(found: Mapping[str, Any]) -> Iterator[str]:
         yield f"The orbit's ln B is uncertain by {error:.1f}, so a mode may have been missed. Raise --draws."
 
 
-def _advance_answer(test: Mapping[str, Any] | None) -> str:
-    if test is None or test["agrees"] is None:
+def _advance_answer(found: Mapping[str, Any]) -> str:
+    if found.get("is_advance_drifting"):
+        return "Cannot tell. The fit that frees the advance of the periapse has not converged; raise --max-draws."
+    if (test := found.get("advance")) is None or test["agrees"] is None:
         return "Cannot tell. The data do not measure both the advance of the periapse and the chirp."
     total, chirp = (f"{test[key]['q05']:.2g} to {test[key]['q95']:.2g} M☉" for key in ("total_mass", "chirp_mass"))
     least, most = _TOTAL_OVER_CHIRP_MASS

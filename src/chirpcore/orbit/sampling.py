@@ -15,7 +15,7 @@ from chirpcore.model.model import Model, build_model, main_group
 from chirpcore.model.prior import Prior
 from chirpcore.orbit import findings
 from chirpcore.orbit.coordinates import OrbitSpace
-from chirpcore.orbit.settling import settle
+from chirpcore.orbit.settling import settle, sweep_until_still
 from chirpcore.orbit.start import start_from
 from chirpcore.orbit.tempering import OrbitLikelihood, Tempering
 from chirpcore.runtime.seeds import Stream, random_stream
@@ -55,7 +55,9 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
     with np.errstate(all="ignore"), tqdm(desc="annealing", unit="step", disable=not progress) as bar:
         for slowness in (_SLOWING**attempt for attempt in count()):
             sampler = Tempering(likelihood, space, start, shape, rng)
-            settled = settle(sampler, sampler.anneal(bar.update, slowness), most_sweeps, rng, bar.update)
+            n_stages = sampler.anneal(bar.update, slowness)
+            bar.set_description("sampling")
+            settled = settle(sampler, n_stages, most_sweeps, rng, bar.update)
             if settled.converged or 2 * _SLOWING * slowness > effort:
                 break
             bar.set_description("not converged, annealing more slowly")
@@ -66,6 +68,8 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
             bar.set_description("freeing the advance")
             free = Tempering(likelihood, space.with_free_advance(), start, shape, rng)
             free.anneal(bar.update)
-            if not settle(free, 0, most_sweeps, rng, bar.update).is_drifting:
+            if sweep_until_still(free, most_sweeps, bar.update).is_drifting:
+                found["is_advance_drifting"] = True
+            else:
                 found["advance"] = findings.advance_test(free.space.orbits(free.walkers.points))
     return settled.posterior, found

@@ -4,7 +4,6 @@ Along a curved ridge every chain lags behind the posterior alike. R̂ cannot see
 """
 
 from collections.abc import Callable
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -30,22 +29,36 @@ class Settled(NamedTuple):
         return self.posterior.converged and not self.is_drifting
 
 
+class Sweeps(NamedTuple):
+    earlier: Walkers  # as they were at the look before the last
+    number: int
+    is_drifting: bool
+
+
 def settle(
     sampler: Tempering, patience: int, most_sweeps: int, rng: np.random.Generator, tick: Callable[[], object]
 ) -> Settled:
     """A cloud that drifts gets up to `most_sweeps`, and chains that only disagree get `patience`."""
-    sweeps = count(_SWEEPS_APART, _SWEEPS_APART)
+    n_sweeps = 0
     while True:
-        earlier, done = sampler.walkers, next(sweeps)
+        earlier, more, is_drifting = sweep_until_still(sampler, most_sweeps - n_sweeps, tick)
+        n_sweeps += more
+        settled = Settled(_posterior(sampler, (earlier, sampler.walkers), rng), is_drifting)
+        if settled.converged or n_sweeps >= min(patience, most_sweeps):
+            return settled
+
+
+def sweep_until_still(sampler: Tempering, most_sweeps: int, tick: Callable[[], object]) -> Sweeps:
+    n_sweeps = 0
+    while True:
+        earlier = sampler.walkers
         for _ in range(_SWEEPS_APART):
             sampler.sweep()
             tick()
-        is_drifting = has_drifted(*map(_watched, (earlier, sampler.walkers)))
-        if is_drifting and done < most_sweeps:
-            continue
-        settled = Settled(_posterior(sampler, (earlier, sampler.walkers), rng), is_drifting)
-        if settled.converged or done >= min(patience, most_sweeps):
-            return settled
+        n_sweeps += _SWEEPS_APART
+        is_drifting = has_drifted(_watched(earlier), _watched(sampler.walkers))
+        if not is_drifting or n_sweeps >= most_sweeps:
+            return Sweeps(earlier, n_sweeps, is_drifting)
 
 
 def has_drifted(before: Array, after: Array) -> bool:

@@ -47,7 +47,7 @@ def assemble(
         found = f"The bands are {', '.join(sorted(bands))}." if bands else "No column names a band; see --band-column."
         raise InputError(f"no row is in band {' or '.join(options.band)}. {found}")
     is_mjd = {
-        label: np.median(part.time) > PLAUSIBLE_MJD[0]
+        label: part.reference_time > PLAUSIBLE_MJD[0]
         for (label, _), part in zip(tables, parts, strict=True)
         if len(part)
     }

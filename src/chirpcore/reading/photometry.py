@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.bands import NO_ERRORS, names_several_filters
 from chirpcore.model.lightcurve import Lightcurve, unusable_rows
 from chirpcore.reading import names as known
@@ -152,11 +152,9 @@ class _MeasureReader:
 
     def _with_missing_errors(self, time: Array, value: Array, error: Array, group: Array) -> tuple[Array, Array]:
         """Points with none, or zero, become a group. The scatter between neighbours is its first guess."""
-        lacks, error, is_guessed = (
-            self.kept & (np.isnan(error) | (error == 0)),
-            error.copy(),
-            np.zeros(len(error), dtype=bool),
-        )
+        if not (lacks := self.kept & (np.isnan(error) | (error == 0))).any():
+            return error, group
+        error, is_guessed = error.copy(), np.zeros(len(error), dtype=bool)
         for label in np.unique(group[lacks]):
             rows = np.flatnonzero(lacks & (group == label))
             steps = np.abs(np.diff(value[rows[np.lexsort((value[rows], time[rows]))]]))
@@ -172,7 +170,7 @@ class _MeasureReader:
 
     def _from_magnitudes(self, time: Array, value: Array, error: Array, group: Array) -> tuple[Array, Array, Array]:
         real = value[self.kept & (np.abs(value) < 50)]
-        if len(real) and np.median(real[real != 0] if real.any() else real) > 5.0:  # then these are placeholders
+        if len(real) and quantile(real[real != 0] if real.any() else real, 0.5) > 5.0:  # then these are placeholders
             self._drop("sentinel magnitude", value <= 0)
         for reason, is_bad in unusable_rows(time, value, np.ones(len(value))).items():
             self._drop(reason, is_bad)

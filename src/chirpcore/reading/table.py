@@ -46,6 +46,15 @@ def spaced_evenly(label: str) -> str:
     return " ".join(re.sub("[\u200b\u2060\ufeff]", "", label).split())
 
 
+def _text(cell: Any) -> str:
+    return "" if cell is None or cell != cell else str(cell).strip()
+
+
+@lru_cache(maxsize=1024)
+def _label(text: str) -> str:
+    return re.sub(r"^(-?\d+)[.,]0$", r"\1", spaced_evenly(text.rstrip("\0")))
+
+
 def julian_offset(label: str) -> float | None:
     """The number in a label such as 'BJD - 2454833'."""
     found = _JD_OFFSET.search(label.lower())
@@ -109,8 +118,7 @@ class RawTable:
         return ((self.units[index] if self.units else "") or (bracketed[1] if bracketed else "")).strip()
 
     def text(self, index: int) -> Array:
-        cells = ("" if cell is None or cell != cell else str(cell).strip() for cell in self.columns[index].tolist())
-        return np.array(list(cells), dtype=str)
+        return np.array(list(map(_text, self.columns[index].tolist())), dtype=str)
 
     def labels(self, index: int) -> Array:
         """Text in which spaces of any kind are alike, and so are 1 and 1.0."""
@@ -121,15 +129,20 @@ class RawTable:
         """The `labels` in order, and which of them each row has."""
         column = self.columns[index]
         starts = np.flatnonzero(np.append(True, column[1:] != column[:-1])[: len(column)])
-        cells, cell_of = np.unique(RawTable(("",), (column[starts],)).text(0), return_inverse=True)
-        tidy = [re.sub(r"^(-?\d+)[.,]0$", r"\1", spaced_evenly(cell)) for cell in cells.tolist()]
-        if garbled := next((label for label in tidy if "\ufffd" in label), None):
+        cells = column[starts].tolist()
+        keys = cells if set(map(type, cells)) <= {str} else list(map(repr, cells))  # others may be NaN, or lists
+        tidy = {key: _label(_text(cell)) for key, cell in dict(zip(keys, cells, strict=True)).items()}
+        names = sorted(set(tidy.values()))
+        if garbled := next((label for label in names if "\ufffd" in label), None):
             raise InputError(
                 f"'{garbled}' in column '{self.names[index]}' is not UTF-8 text. "
                 "Give the file's --encoding, such as cp1252."
             )
-        names, name_of = np.unique(np.array(tidy, dtype=str), return_inverse=True)
-        return names.tolist(), np.repeat(name_of[cell_of], np.diff(starts, append=len(column)))
+        numbers = {name: number for number, name in enumerate(names)}
+        which = map({key: numbers[name] for key, name in tidy.items()}.__getitem__, keys)
+        return names, np.fromiter(which, int, len(keys)).repeat(
+            np.append(starts[1:], len(column))[: len(starts)] - starts
+        )
 
     def numbers_of(self, *candidates: str) -> Array:
         """NaN if there is no such column."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import single_precision_warning
 from chirpcore.reading import names as known
@@ -49,7 +49,8 @@ def read_times(table: RawTable, index: int, offset: float | None) -> Times:
     if column.dtype.kind == "M":
         return Times((column - np.datetime64("1858-11-17")) / np.timedelta64(1, "D"), f"'{name}', dates in UTC")
     if column.dtype.kind == "m":
-        return _from_numbers(table, index, column / np.timedelta64(1, "D"), offset)
+        days = column / np.timedelta64(1, "D")
+        return _from_numbers(table, index, days, offset) if np.isfinite(days).any() else Times(days, f"'{name}'")
     if column.dtype.kind == "O" and _holds_dates(table, index):
         return Times(_from_dates(_with_date_column(table, index), name), f"'{name}', dates in UTC")
     values, unit = table.numbers(index), table.unit(index).lower()
@@ -60,7 +61,7 @@ def read_times(table: RawTable, index: int, offset: float | None) -> Times:
 
 def _from_numbers(table: RawTable, index: int, values: Array, offset: float | None) -> Times:
     name, plain = table.names[index], table.plain_names[index]
-    typical, label = float(np.nanmedian(values)), f"'{name}'"
+    typical, label = quantile(values[~np.isnan(values)], 0.5), f"'{name}'"
     if plain in known.YEAR or table.unit(index).lower() in _YEAR_UNITS:
         is_calendar = 1800 < typical < 2200
         return Times(

@@ -29,7 +29,7 @@ _LN_NEGLIGIBLE = 3.0  # between the masses of two modes
 class FullIntegrals:
     def __init__(self, model: Model, seed: int, coarseness: float) -> None:
         """`coarseness` multiplies the target errors."""
-        self.model, self.begun = noise_start(model)
+        self.model, self.first_peak, self.first_scanner = noise_start(model)
         self.seed, self._coarseness = seed, coarseness
         self._has_many_terms = len(model.loadings) > 1
         self.error_factor = 1.5 if self._has_many_terms else 1.0  # measured between seeds; plateaus give long tails
@@ -80,14 +80,18 @@ class FullIntegrals:
 
     @cached_property
     def _noise(self) -> tuple[NoisePosterior, Sample, Scanner]:
-        return self._integrate_noise([*self.begun, *self._each_term_large()], 1.0)
+        return self._integrate_noise(list(self._starts()), 1.0)
 
-    def _each_term_large(self) -> Iterator[laplace.Peak]:
+    def _starts(self) -> Iterator[laplace.Peak]:
         """Scatter that one small term explains, another often could, and each such way is a mode."""
+        if not self.first_peak:
+            return
         prior = self.model.noise_prior
+        yield self.first_peak
+        yield from laplace.starts(FixedTemplate(self.likelihood), prior)
         is_small = np.array([name.startswith("sigma_") for name in prior.names])
         for row in np.flatnonzero(is_small):
-            point = np.where(is_small, prior.centre, laplace.points_at(prior, self.begun[0].centre)[:, 0])
+            point = np.where(is_small, prior.centre, laplace.points_at(prior, self.first_peak.centre)[:, 0])
             point[row] = math.log(0.5 * self.model.scale)
             yield laplace.start_at(prior, point)
 

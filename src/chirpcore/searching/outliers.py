@@ -5,13 +5,13 @@ signal is then part of the noise, and widens what is expected of each point.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
-from chirpcore.likelihood.gaussian_process import NoiseProcess
-from chirpcore.model.arrays import Array
+from chirpcore.likelihood.left_out import LeftOut, left_out
+from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.model import Model
 from chirpcore.searching.integration import laplace
 
@@ -24,46 +24,61 @@ _FLARE_SIGMAS, _LOPSIDED = 3.0, 2  # past the first, so many times more bright p
 _SIDING_SHARE, _SIDING_SIGMAS = 0.2, 1.0
 
 
-def with_outliers_judged(model: Model, peak: laplace.Peak) -> tuple[Model, laplace.Peak]:
-    """From a rough fit of the noise, which outliers distort. Also gives the best fit under the final weights."""
-    prior = model.noise_prior
+class Judged(NamedTuple):
+    likelihood: Likelihood  # whose model has the final weights
+    peak: laplace.Peak  # the best fit under them
+    left_out: LeftOut | None = None  # at that peak, if it is at hand; its added errors may be those of the pass before
+
+
+def judge_outliers(likelihood: Likelihood, peak: laplace.Peak) -> Judged:
+    """From a rough fit of the noise, which outliers distort, and in which no row has an added error."""
+    model, prior = likelihood.model, likelihood.model.noise_prior
     for is_last in (False, True):
         point, first_found = laplace.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
         for _ in range(_PASSES):  # one outlier can hide another
-            found, model = model.added_variance > 0, replace(model, added_error=_added_errors(model, point))
-            if np.array_equal(found, model.added_variance > 0):
+            found, predicted = model.added_variance > 0, left_out(model, point)
+            errors = _added_errors(model, point, predicted)
+            if peak.is_top and model is likelihood.model and not (errors.any() or found.any()):
+                return Judged(likelihood, peak, predicted)
+            model = replace(model, added_error=errors)
+            if np.array_equal(found, errors > 0):
                 break
-        if peak.is_top and np.array_equal(first_found, model.added_variance > 0):
-            break
-        most_steps = laplace.MOST_STEPS if is_last else laplace.FIRST_STEPS
-        peak = laplace.climb(FixedTemplate(Likelihood(model)), prior, peak, most_steps)
-    return model, peak
+        likelihood = Likelihood(model)
+        if peak.is_top and np.array_equal(first_found, errors > 0):
+            return Judged(likelihood, peak, predicted)
+        peak = laplace.climb(
+            FixedTemplate(likelihood), prior, peak, laplace.MOST_STEPS if is_last else laplace.FIRST_STEPS
+        )
+    return Judged(likelihood, peak)
 
 
-def _added_errors(model: Model, point: Array) -> Array:
+def _added_errors(model: Model, point: Array, found: LeftOut) -> Array:
     """An outlier's miss becomes part of its error, so that it lies about one sigma off."""
-    centred, misses, widths = NoiseProcess(model, point).left_out()
-    was_outlier = model.added_variance > 0
-    widths = np.sqrt(np.maximum(widths**2 - model.added_variance, 1e-6 * widths**2))
-    widths *= max(np.quantile(np.abs(misses) / widths, _ORDINARY_SHARE) / _ORDINARY_SIGMAS, 1e-3)
+    added, misses, variances = model.added_variance, found.misses, 1.0 / found.precision
+    widths = np.sqrt(np.maximum(variances - added, 1e-6 * variances))
     sigmas = np.abs(misses) / widths
+    stretch = max(quantile(sigmas, _ORDINARY_SHARE) / _ORDINARY_SIGMAS, 1e-3)
+    sigmas, errors = sigmas / stretch, np.zeros(len(misses))
+    if not len(rows := np.flatnonzero(sigmas > OUTLIER_SIGMAS)):
+        return errors
     # An outlier drags its neighbours' predictions, so only the worst of them is taken in one pass.
-    is_worst = was_outlier | (sigmas >= np.nanmax(_neighbours(np.where(was_outlier, 0.0, sigmas)), axis=0))
+    is_worst = (added[rows] > 0) | ~(_neighbours(np.where(added > 0, 0.0, sigmas), rows) > sigmas[rows]).any(axis=0)
 
     gains = model.noise_gains(point)[model.lightcurve.group_index]
-    lead = (_neighbours(centred / gains) - (centred - misses) / gains) * np.sign(misses)
+    levels, widths, miss = found.centred / gains, stretch * widths / gains, misses[rows] / gains[rows]
+    lead = (_neighbours(levels, rows) - (levels[rows] - miss)) * np.sign(miss)
     enough = np.maximum(
-        _SIDING_SHARE * np.abs(misses) / gains, _SIDING_SIGMAS * np.hypot(widths / gains, _neighbours(widths / gains))
+        _SIDING_SHARE * np.abs(miss), _SIDING_SIGMAS * np.hypot(widths[rows], _neighbours(widths, rows))
     )
-    is_flare = (lead > enough).sum(axis=0) >= _NEIGHBOURS
-    is_outlier = (sigmas > OUTLIER_SIGMAS) & is_worst & ~is_flare
+    is_outlier = is_worst & ((lead > enough).sum(axis=0) < _NEIGHBOURS)  # or else it is a flare
     if model.shape.count > 1:  # harmonics ask for flares, which may each be seen only once, but never as dips
         n_bright, n_faint = (np.sum((sigmas > _FLARE_SIGMAS) & (side * misses > 0)) for side in (-1, 1))
-        is_outlier &= (misses > 0) | (n_bright <= _LOPSIDED * n_faint)
-    return np.where(is_outlier, np.abs(misses) * model.scale, 0.0)
+        is_outlier &= (miss > 0) | (n_bright <= _LOPSIDED * n_faint)
+    errors[rows[is_outlier]] = np.abs(misses[rows[is_outlier]]) * model.scale
+    return errors
 
 
-def _neighbours(values: Array) -> Array:
+def _neighbours(values: Array, rows: Array) -> Array:
     """Shape (neighbour, row), in any band, with NaN past the ends."""
-    windows = sliding_window_view(np.pad(values, _NEIGHBOURS, constant_values=np.nan), len(values))
-    return np.delete(windows, _NEIGHBOURS, axis=0)
+    padded = np.append(values, [np.nan] * _NEIGHBOURS)  # which negative indices reach too
+    return padded[rows + np.array([[step] for step in range(-_NEIGHBOURS, _NEIGHBOURS + 1) if step])]

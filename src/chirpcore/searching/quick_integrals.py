@@ -6,7 +6,7 @@ draws to make, before any is seen: to keep only the estimates that came out low 
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,7 @@ class _Look(NamedTuple):
 _LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(DULL_LN_BAYES_FACTOR, (256, 512), 384, 0.5))
 _CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few parameters
 _WIDENING = 1.3
-_GRID_COARSENESS, _LN_NEGLIGIBLE = 1.4, -1.5
+_GRID_COARSENESS, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = 1.4, -1.5, 5.0
 _REFIT_ALLOWANCE = 1.5  # docs/performance.md measures the margin that this leaves
 _LESS_NOISE = np.append(0.0, np.geomspace(0.07, 3.0, 15))  # in ln σ
 # Measured against the full integrals: what one peak of the noise misses of its evidence, and of ln B.
@@ -73,15 +73,14 @@ class QuickIntegrals:
 
     def __init__(self, full: FullIntegrals) -> None:
         """With few parameters the noise's full integral is cheap, and is used as it is."""
-        self._full, self._model, self.likelihood = full, full.model, Likelihood(full.model)
-        prior = self._model.noise_prior
-        if full.begun:
-            near = laplace.mixture_of(full.begun[:1], prior, self._stream(Stream.QUICK_NOISE)).parts[0]
-            self._point = laplace.points_at(prior, full.begun[0].centre)[:, 0]
-            self._near = Student(near.mean, _WIDENING * near.scatter)
+        self._full, self._model = full, full.model
+        if full.first_peak and full.first_scanner:
+            self.scanner, stream = full.first_scanner, partial(self._stream, Stream.QUICK_NOISE)
+            self._near = laplace.student_at(full.first_peak, full.model.noise_prior, stream, _WIDENING)
         else:
-            self._point, self._near = full.noise_posterior.typical, full.noise_posterior.summary
-        self.scanner = Scanner(self.likelihood, self._point)
+            self.scanner = Scanner(Likelihood(full.model), full.noise_posterior.typical)
+            self._near = full.noise_posterior.summary
+        self._point = self.scanner.noise_point
 
     @cached_property
     def glance(self) -> Glance | None:
@@ -92,7 +91,7 @@ class QuickIntegrals:
         return self._if_dull(Scanner(Likelihood(rival), self._point), rng)
 
     def noise_error(self, glance: Glance) -> float:
-        if not self._full.begun:
+        if not self._full.first_peak:
             return self._full.noise_error
         return math.hypot(glance.noise.error, _UNSEEN_MODES_ERROR)
 
@@ -102,8 +101,8 @@ class QuickIntegrals:
 
     def against_steady(self, glance: Glance) -> tuple[float, float]:
         """ln B of a chirp against a steady period, and its error. The noise moves both alike, so it is held fixed."""
-        steady = _rough_map(self._model.steady(), self.scanner)
-        return glance.templates.ln_bayes_factor - steady.ln_bayes_factor, glance.look.steady_error
+        steady = self.scanner.steady_ln_bayes_factor(glance.templates.grid)
+        return glance.templates.ln_bayes_factor - steady, glance.look.steady_error
 
     def _stream(self, stream: Stream) -> np.random.Generator:
         """A catalogue shares one seed, but its objects' errors must not add up. Rounding leaves these marks alone."""
@@ -112,12 +111,14 @@ class QuickIntegrals:
 
     def _if_dull(self, scanner: Scanner, rng: np.random.Generator) -> Glance | None:
         likelihood = scanner.likelihood
-        templates = _rough_map(likelihood.model, scanner)
+        templates = TemplateMap(
+            TemplateGrid(likelihood.model, _GRID_COARSENESS), scanner, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH
+        )
         ln_gain, shift = self._with_less_noise(likelihood, templates)
         for look in (each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling):
-            if self._full.begun:
+            if self._full.first_peak:
                 noise, ln_boosts = self._noise_draws(look, likelihood, templates, shift, rng)
-                if higher_start(self._model.noise_prior, noise, self._full.begun[0]):
+                if higher_start(self._model.noise_prior, noise, self._full.first_peak):
                     return None
                 size = look.chirp_draws
             else:
@@ -136,7 +137,7 @@ class QuickIntegrals:
         prior, scatter = self._model.noise_prior, self._near.scatter
         is_slow = np.array([name in ("sigma", "sigma_middle") for name in prior.names])
         sigma = prior.names.index("sigma")
-        shifts = -np.hstack([np.outer(way, _LESS_NOISE) for way in (is_slow, scatter[sigma] / scatter[sigma, sigma])])
+        shifts = -np.hstack([way[:, None] * _LESS_NOISE for way in (is_slow, scatter[sigma] / scatter[sigma, sigma])])
         points = (self._point[:, None] + shifts).clip(prior.low[:, None], prior.high[:, None])
         heights = likelihood.ln_with_signal(*templates.peak(), points) + prior.ln_density(points)
         return float(heights.max() - heights[0]), shifts[:, np.argmax(heights)]
@@ -157,12 +158,8 @@ class QuickIntegrals:
             factors = likelihood.factors(
                 np.full(size, frequency), rate, points.clip(prior.low[:, None], prior.high[:, None]), 1
             )
-            ln_boosts = np.nan_to_num(factors.power + factors.ln_occam_factor)
-            ln_target = prior.ln_density(points) + np.nan_to_num(factors.ln_likelihood, nan=-np.inf) - ln_boosts
+            ln_boosts = np.where(np.isfinite(factors.ln_likelihood), factors.power + factors.ln_occam_factor, 0.0)
+            ln_target = prior.ln_density(points) + np.fmax(factors.ln_likelihood, -np.inf) - ln_boosts
             sample = Sample(points, ln_target, ln_target - np.log(proposal.density(points)))
         assert sample
         return sample, ln_boosts
-
-
-def _rough_map(model: Model, scanner: Scanner) -> TemplateMap:
-    return TemplateMap(TemplateGrid(model, _GRID_COARSENESS), scanner, _LN_NEGLIGIBLE)

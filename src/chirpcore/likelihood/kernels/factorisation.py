@@ -18,7 +18,7 @@ from chirpcore.likelihood.kernels.kalman_filter import (
     row_of,
 )
 from chirpcore.likelihood.kernels.signal_columns import Law, boost_harmonics, fill_harmonics, scale_harmonic
-from chirpcore.likelihood.kernels.simd import LANES, filled, load, maximum, sqrt, store
+from chirpcore.likelihood.kernels.simd import LANES, filled, load, local_vectors, maximum, sqrt, store
 from chirpcore.model.arrays import Array
 
 Observed = tuple[Array, Array, Array]  # the data, each row's group, and the loadings (row, term)
@@ -95,28 +95,25 @@ def _write_misses(work: Array, n_columns: int, gram: int, history: int, block: i
 
 
 @helper
-def _add_products(work: Array, count: int, rows: tuple[int, int], gram: int) -> None:
-    """To a range of rows of the lower triangle, two rows by two columns at a time, which halves the loads."""
+def _add_products(work: Array, count: int, rows: tuple[int, int], gram: int, height: int, width: int) -> None:
+    """To a range of rows of the lower triangle, a tile at a time, which spares loads. Its size must be literals."""
     first_row, n_columns = rows
-    for row in range(first_row, n_columns, 2):
-        has_second = row + 1 < n_columns
-        for column in range(0, row + 1 + has_second, 2):
-            top, left = COLUMNS + row * CHUNK, COLUMNS + column * CHUNK
-            bottom, right = top + has_second * CHUNK, left + (column + 1 < n_columns) * CHUNK
-            a = b = c = d = filled(work, 0.0)
+    sums = local_vectors(work)
+    for top in range(first_row, n_columns, height):
+        for left in range(0, min(top + height, n_columns), width):
+            for at in range(height * width):
+                store(sums, at, 0.0)
             for i in range(count):
-                upper, lower = load(work, top + i), load(work, bottom + i)
-                first, second = load(work, left + i), load(work, right + i)
-                a, b, c, d = a + upper * first, b + upper * second, c + lower * first, d + lower * second
-            at = gram + (row - first_row) * n_columns + column
-            if column <= row:
-                store(work, at, load(work, at) + a)
-            if column < row:
-                store(work, at + 1, load(work, at + 1) + b)
-            if has_second:
-                store(work, at + n_columns, load(work, at + n_columns) + c)
-            if has_second and column <= row:
-                store(work, at + n_columns + 1, load(work, at + n_columns + 1) + d)
+                for j in range(height):
+                    first = load(work, COLUMNS + min(top + j, n_columns - 1) * CHUNK + i)
+                    for k in range(width):
+                        second = load(work, COLUMNS + min(left + k, n_columns - 1) * CHUNK + i)
+                        store(sums, j * width + k, load(sums, j * width + k) + first * second)
+            for j in range(height):
+                for k in range(width):
+                    if left + k <= top + j < n_columns:
+                        at = gram + (top + j - first_row) * n_columns + left + k
+                        store(work, at, load(work, at) + load(sums, j * width + k))
 
 
 @helper
@@ -166,13 +163,16 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
             if len(templates) > WIDTHS:
                 _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
-            kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions)
-            _add_products(work, count, (zero, n_columns), gram)
+            kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions, 3)
+            _add_products(work, count, (zero, n_columns), gram, 3, 3)
             for i in range(count if len(misses) else 0):
                 at = history + (start + i) * (n_columns + 1)
                 for column in range(n_columns):
                     store(work, at + column, load(work, COLUMNS + column * CHUNK + i))
-                store(work, at + n_columns, load(work, WEIGHT + i))
+                weight = load(work, WEIGHT + i)
+                if len(groups) > 1:
+                    weight *= row_of(groups, PER_GAIN * groups.shape[1] + group[start + i], block)
+                store(work, at + n_columns, weight)
         _finish(work, n_columns, gram, block, factor, totals)
         if len(misses):
             _write_misses(work, n_columns, gram, history, block, misses)
@@ -197,13 +197,13 @@ def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work
         count = len(offset_days)
         _fill_observations(data, group, start, groups, zero, work, signal - CHUNK)
         kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, zero, work)
-        kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_shared), work, predictions)
-        _add_products(work, count, (zero, n_shared), shared_gram)
+        kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_shared), work, predictions, 3)
+        _add_products(work, count, (zero, n_shared), shared_gram, 3, 3)
         for block in range(n_blocks):
             own, columns = first_block + block * block_size, (n_shared, n_columns)
             _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
-            kalman_filter.whiten_chunk(terms, count, loadings, start, columns, work, own + n_signal * n_columns)
-            _add_products(work, count, columns, own)
+            kalman_filter.whiten_chunk(terms, count, loadings, start, columns, work, own + n_signal * n_columns, 2)
+            _add_products(work, count, columns, own, 2, 4)
     for block in range(n_blocks):
         for row in range(n_columns):
             for column in range(row + 1):

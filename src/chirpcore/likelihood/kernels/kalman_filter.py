@@ -203,12 +203,22 @@ def _add_kick(terms: Terms, term: int, variance: Any, work: Array, i: int, covar
 
 @helper
 def whiten_chunk(
-    terms: Terms, count: int, loadings: Array, start: int, columns: tuple[int, int], work: Array, predictions: int
+    terms: Terms,
+    count: int,
+    loadings: Array,
+    start: int,
+    columns: tuple[int, int],
+    work: Array,
+    predictions: int,
+    most: int,
 ) -> None:
-    """Replace a range of columns by their standardised innovations. Their states wait at `predictions`."""
+    """Replace a range of columns by their standardised innovations. Their states wait at `predictions`.
+
+    Up to `most` are done together, which hides the latency. It must be a literal, so that their loop unrolls.
+    """
     n_terms, n_states = len(terms[0]) + len(terms[1]), _n_states(terms)
     first_column, n_columns = columns
-    together = 2 if n_states < 4 else 1  # several hide the latency; the last may be repeated
+    together = 2 if n_states < 4 else most  # the last may be repeated
     states, moved, surprises = local_vectors(work), local_vectors(work), local_vectors(work)
     for first in range(first_column, n_columns, together):
         for each in range(together):

@@ -26,7 +26,7 @@ _FUSED = ("contract",)
 def aligned_zeros(n_vectors: int, dtype: Any) -> Array:
     """A flat array that starts on a cache line, so that no vector straddles two."""
     padded = np.zeros((n_vectors + 1) * LANES, dtype)
-    start = -padded.ctypes.data % 64 // padded.itemsize
+    start = -padded.__array_interface__["data"][0] % 64 // padded.itemsize
     return padded[start : start + n_vectors * LANES]
 
 

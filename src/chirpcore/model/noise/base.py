@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ class NoiseModel(ABC):
     def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:
         """From the logarithms of `parameters` along the first axis. Their kinds are in the order of `Term`."""
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return _names(self)
 

@@ -46,13 +46,13 @@ class QuasarNoise(NoiseModel):
         ]
 
     def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:
-        values = dict(zip(self.names, xp.exp(ln_parameters[: len(self.names)]), strict=True))
+        sigma, tau, smoothing, *of_colour, middle, visit, white = xp.exp(ln_parameters[: len(self.names)])
         return (
-            smoothed_walk(values["sigma"] ** 2, values["tau"], values["tau_smoothing"], xp),
-            *([Walk(values["sigma_colour"] ** 2, 1.0 / COLOUR_DAYS)] if self.has_colour else []),
-            Walk(values["sigma_middle"] ** 2, 1.0 / MIDDLE_DAYS),
-            Walk(values["sigma_visit"] ** 2, 1.0 / VISIT_DAYS),
-            White(values["sigma_white"] ** 2),
+            smoothed_walk(sigma**2, tau, smoothing, xp),
+            *[Walk(colour**2, 1.0 / COLOUR_DAYS) for colour in of_colour],
+            Walk(middle**2, 1.0 / MIDDLE_DAYS),
+            Walk(visit**2, 1.0 / VISIT_DAYS),
+            White(white**2),
             Rhythm(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
         )
 
@@ -63,9 +63,10 @@ class QuasarNoise(NoiseModel):
         """The colour term is the bluest filter less the reddest, and in between it goes as ln of the wavelength."""
         loadings = super().loadings(groups)
         if self.has_colour:
-            ln_wavelengths = np.log([WAVELENGTHS_NM.get(filter_of(label) or "", math.nan) for label in groups])
-            known = np.unique(ln_wavelengths[np.isfinite(ln_wavelengths)])
-            loadings[_COLOUR_TERM] = np.nan_to_num((known.mean() - ln_wavelengths) / np.ptp(known))
+            ln_wavelengths = [math.log(WAVELENGTHS_NM[name]) if name else None for name in map(filter_of, groups)]
+            known = sorted(set(filter(None, ln_wavelengths)))
+            middle, reach = sum(known) / len(known), known[-1] - known[0]
+            loadings[_COLOUR_TERM] = [(middle - each) / reach if each and reach else 0.0 for each in ln_wavelengths]
         return loadings
 
     def default_tau(self, lightcurve: Lightcurve) -> Range:

@@ -21,9 +21,9 @@ class Walk(NamedTuple):
     decay_rate: Numeric
 
     def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
-        """The rates c, and U and V for unit variance."""
-        ones = xp.ones((len(time), 1))
-        return xp.reshape(self.decay_rate, 1), ones, ones
+        """The rates c, and U and V for unit variance, with shape (state, time)."""
+        ones = xp.ones((1, len(time)))
+        return xp.array([self.decay_rate]), ones, ones
 
     def filter_rows(self) -> list[Array]:
         return [self.decay_rate]
@@ -53,14 +53,11 @@ class Oscillator(NamedTuple):
         is_over = xi**2 - 1.0 > _LEAST_OVERDAMPING
         split = xp.sqrt(xp.where(is_over, xi**2 - 1.0, xp.maximum(1.0 - xi**2, 1e-12)))
         skew = xi * (1.0 - self.lead**2) / (1.0 + self.lead**2) / split
-        cos, sin, ones = xp.cos(omega * split * time), xp.sin(omega * split * time), xp.ones(len(time))
-        real = [1.0 / (xi + split), xi + split], [0.5 * (1.0 + skew) * ones, 0.5 * (1.0 - skew) * ones], [ones, ones]
-        ringing = [xi, xi], [cos + skew * sin, sin - skew * cos], [cos, sin]
-        rates, left, right = (
-            xp.where(is_over, xp.stack(over, axis=-1), xp.stack(under, axis=-1))
-            for over, under in zip(real, ringing, strict=True)
-        )
-        return omega * rates, left, right
+        angle = xp.where(is_over, 0.0, omega * split) * time
+        right = xp.array([xp.cos(angle), xp.sin(angle) + is_over])
+        real = xp.array([[0.5 * (1.0 + skew), 0.0], [0.0, 0.5 * (1.0 - skew)]])
+        left = xp.where(is_over, real, xp.array([[1.0, skew], [-skew, 1.0]])) @ right
+        return omega * xp.where(is_over, xp.array([1.0 / (xi + split), xi + split]), xi), left, right
 
     def filter_rows(self) -> list[Array]:
         """In a basis whose first state is the one observed, a step of Δ multiplies the state by
@@ -70,9 +67,10 @@ class Oscillator(NamedTuple):
         where κ is zero unless overdamped, and d unless underdamped. The rows are ξω − κ, κ, d, M₁₁, M₁₂ and M₂₁.
         """
         omega, xi = self.natural_frequency, self.damping_ratio
-        split, ringing = (np.sqrt(np.maximum(side * (xi**2 - 1.0), 1e-20)) for side in (1.0, -1.0))
-        cos, sin = (1.0 - self.lead**2) / (1.0 + self.lead**2), 2.0 * self.lead / (1.0 + self.lead**2)
-        return [omega * row for row in (xi - split, split, ringing, xi * cos, 1.0 - xi * sin, -1.0 - xi * sin)]
+        excess = xi**2 - 1.0
+        split, ringing = np.sqrt(np.maximum(excess, 1e-20)), np.sqrt(np.maximum(-excess, 1e-20))
+        cos, turn = (1.0 - self.lead**2) / (1.0 + self.lead**2), xi * (2.0 * self.lead / (1.0 + self.lead**2))
+        return [omega * row for row in (xi - split, split, ringing, xi * cos, 1.0 - turn, -1.0 - turn)]
 
     def draw(self, time: Array, rng: np.random.Generator) -> Array:
         """Step by step, since at equal or close times the covariance of so smooth a process is singular."""
@@ -97,7 +95,7 @@ class White(NamedTuple):
     variance: Numeric
 
     def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
-        nothing = xp.zeros((len(time), 0))
+        nothing = xp.zeros((0, len(time)))
         return xp.zeros(0), nothing, nothing
 
     def filter_rows(self) -> list[Array]:
@@ -117,15 +115,15 @@ class Rhythm(NamedTuple):
     period_days: float
 
     def waves(self, time: Numeric, xp: Numeric = np) -> Numeric:
-        angle = 2.0 * np.pi * time / self.period_days
-        return xp.stack([xp.cos(angle), xp.sin(angle)], axis=-1)
+        angle = time * (2.0 * np.pi / self.period_days)
+        return xp.array([xp.cos(angle), xp.sin(angle)])
 
     def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
         waves = self.waves(time, xp)
         return xp.zeros(2), waves, waves
 
     def draw(self, time: Array, rng: np.random.Generator) -> Array:
-        return self.waves(time) @ rng.normal(0.0, np.sqrt(self.variance), 2)
+        return self.waves(time).T @ rng.normal(0.0, np.sqrt(self.variance), 2)
 
 
 Term = Oscillator | Walk | White | Rhythm
@@ -134,21 +132,18 @@ Term = Oscillator | Walk | White | Rhythm
 def smoothed_walk(variance: Numeric, tau_days: Numeric, smoothing_days: Numeric, xp: Numeric = np) -> Oscillator:
     """k(Δ) ∝ τ exp(−|Δ|/τ) − s exp(−|Δ|/s): a walk averaged over the last s days, so its spectrum ends as f⁻⁴."""
     frequency = 1.0 / xp.sqrt(tau_days * smoothing_days)
-    return Oscillator(variance, frequency, 0.5 * (tau_days + smoothing_days) * frequency, 0.0 * frequency)
+    return Oscillator(variance, frequency, 0.5 * (tau_days + smoothing_days) * frequency, 0.0)
 
 
 def celerite_of_sum(
     terms: Sequence[Term], loadings: Numeric, time: Numeric, xp: Numeric = np
 ) -> tuple[Numeric, Numeric, Numeric, Numeric]:
     """The rates c, the diagonal, U and V. `loadings` has shape (term, row): how much of each term each row sees."""
-    rates, diagonal, lefts, rights = [], 0.0, [], []
-    for term, loading in zip(terms, loadings, strict=True):
-        rate, left, right = term.celerite(time, xp)
-        rates.append(rate)
-        diagonal += term.variance * loading**2
-        lefts.append(term.variance * loading[:, None] * left)
-        rights.append(loading[:, None] * right)
-    return xp.concatenate(rates), diagonal, xp.concatenate(lefts, axis=1), xp.concatenate(rights, axis=1)
+    rates, lefts, rights = zip(*[term.celerite(time, xp) for term in terms], strict=True)
+    owners = np.array([index for index, rate in enumerate(rates) for _ in range(len(rate))])
+    variances, seen = xp.array([term.variance for term in terms]), loadings[owners]
+    left, right = xp.concatenate(lefts) * seen * variances[owners, None], xp.concatenate(rights) * seen
+    return xp.concatenate(rates), variances @ loadings**2, left.T, right.T
 
 
 def draw_of_sum(terms: Sequence[Term], loadings: Array, time: Array, rng: np.random.Generator) -> Array:

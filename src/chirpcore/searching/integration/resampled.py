@@ -32,7 +32,9 @@ def chirp_draws(
     chosen = rng.permutation(np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1]))
     plenty = template_draws(model, templates, rng, _THINNING * size)
     thinned = plenty[:, np.argsort(plenty[LN_FREQUENCY])[rng.integers(_THINNING) :: _THINNING]]
-    nuisance = np.vstack([noise.points[:, chosen], model.nuisance_prior.draw(rng, size)[len(noise.points) :]])
+    nuisance = noise.points[:, chosen]
+    if len(nuisance) < len(model.nuisance_prior):
+        nuisance = np.vstack([nuisance, model.nuisance_prior.draw(rng, size)[len(nuisance) :]])
     points = np.vstack([thinned, nuisance])
 
     inside, ln_ratio = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf)

@@ -11,7 +11,7 @@ from chirpcore.model.points import LN_FREQUENCY
 from chirpcore.searching.integration.weights import Sample, normalised, weighted_quantiles
 
 CREDIBILITY = 0.95
-_TEMPLATES, _AMPLITUDES = 384, 3072
+_TEMPLATES, _AMPLITUDES, _MOST_A_TEMPLATE = 384, 3072, 16
 _GOLDEN_TURN = np.pi * (3.0 - np.sqrt(5.0))
 
 
@@ -30,10 +30,10 @@ def limit_of_factors(factors: Factors, ln_weights: Array, scale_mag: float) -> f
     signal = slice(factors.n_fixed, -1)
     roots = np.linalg.inv(factors.cholesky[signal, signal].T.astype(float))[:, :2]
     means = roots @ factors.cholesky[-1, signal].T[:, :, None]
-    offsets = _spiral(len(means), -(-_AMPLITUDES // len(means)))
+    offsets = _spiral(len(means), min(-(-_AMPLITUDES // len(means)), _MOST_A_TEMPLATE))
     cos, sin = (means + np.linalg.cholesky(roots @ roots.swapaxes(1, 2)) @ offsets).swapaxes(0, 1)
     weights = np.repeat(normalised(ln_weights) / cos.shape[1], cos.shape[1])
-    return scale_mag * float(weighted_quantiles(np.hypot(cos, sin).ravel(), weights, [CREDIBILITY])[0])
+    return scale_mag * float(weighted_quantiles(np.sqrt(cos * cos + sin * sin).ravel(), weights, [CREDIBILITY])[0])
 
 
 @cache

@@ -6,17 +6,19 @@ row. That approximation only steers the sampling: no evidence is computed from i
 
 import math
 from functools import cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.kernels import fft_scan as table
 from chirpcore.likelihood.kernels.signal_columns import law_constants
 from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
+from chirpcore.likelihood.left_out import LeftOut, left_out
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.searching.templates.grid import BinBlock, TemplateGrid
+from chirpcore.searching.integration.weights import ln_sum
+from chirpcore.searching.templates.grid import TemplateGrid
 
 _NOTABLE_CELLS = 1500  # pure noise leaves about this many by each of the two tests
 _SURVIVOR_CAPACITY = 16384
@@ -46,35 +48,36 @@ class Survivors(NamedTuple):
 class Scanner:
     """Holds what scans at one noise point share."""
 
-    def __init__(self, likelihood: Likelihood, noise_point: Array, known_power: float = 0.0) -> None:
-        """`known_power` is that of some template inside the prior. Cells far below it are of no interest."""
+    def __init__(
+        self, likelihood: Likelihood, noise_point: Array, known_power: float = 0.0, predicted: LeftOut | None = None
+    ) -> None:
+        """`known_power` is that of some template inside the prior. Cells far below it are of no interest.
+
+        `predicted` spares finding it again.
+        """
         margin = _RANK_MARGIN + _MARGIN_AN_OVERTONE * (likelihood.model.shape.count - 1)
         self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - margin
         self.likelihood = likelihood
-        self._noise_point = noise_point
+        self.noise_point, self._predicted = noise_point, predicted
         self._first_rows: dict[float, tuple[int, Scores]] = {}
 
     def score(self, frequency: Array, rate: Numeric) -> Scores:
         """Exact scores."""
-        likelihood, rates, parts = self.likelihood, np.broadcast_to(rate, frequency.shape), []
-        for start in range(0, len(frequency), likelihood.batch_size):
-            part = slice(start, start + likelihood.batch_size)
-            factors = likelihood.factors(
-                frequency[part], rates[part], self._noise_point[:, None], likelihood.model.shape.count
-            )
-            cos, sin = factors.n_fixed, factors.n_fixed + 1
-            first, cross, second = factors.cholesky[[cos, sin, sin], [cos, cos, sin]].astype(float) ** 2
-            norms = [first + cross + second]
-            for row in range(cos + 2, len(factors.cholesky) - 1, 2):
-                norms.append(sum((factors.cholesky[at, cos : at + 1] ** 2).sum(axis=0) for at in (row, row + 1)))
-            lopsidedness = np.sqrt(np.maximum(1.0 - 4.0 * first * second / norms[0] ** 2, 0.0))
-            parts.append((factors.power, factors.ln_occam_factor, np.column_stack(norms), lopsidedness))
-        return Scores(*map(np.concatenate, zip(*parts, strict=True)))
+        if len(frequency) > (size := self.likelihood.batch_size):
+            rates, starts = np.broadcast_to(rate, frequency.shape), range(0, len(frequency), size)
+            parts = [self.score(frequency[at : at + size], rates[at : at + size]) for at in starts]
+            return Scores(*map(np.concatenate, zip(*parts, strict=True)))
+        n_harmonics = self.likelihood.model.shape.count
+        factors = self.likelihood.factors(frequency, rate, self.noise_point[:, None], n_harmonics)
+        squares = np.square(factors.cholesky[factors.n_fixed : -1, factors.n_fixed : -1], dtype=float)
+        norms = squares.sum(axis=1).reshape(n_harmonics, 2, -1).sum(axis=1)
+        lopsidedness = np.sqrt(np.maximum(1.0 - 4.0 * squares[0, 0] * squares[1, 1] / norms[0] ** 2, 0.0))
+        return Scores(factors.power, factors.ln_occam_factor, norms.T, lopsidedness)
 
     def scan(self, grid: TemplateGrid) -> Survivors:
         """The result is in order of `grid.key`."""
         bins = np.arange(grid.first_bin, grid.stop_bin)
-        first_row = self._first_row(grid, bins)
+        first_row = self._first_row(grid, grid.first_row_rate, bins)
         exact = Survivors(bins, np.zeros_like(bins), first_row.power, first_row.ln_occam, np.ones(len(bins), bool))
         if grid.is_steady:
             return exact
@@ -87,14 +90,25 @@ class Scanner:
         rate = grid.row_rate(bins, rows)
         return self.score((bins + 0.5) * grid.step / grid.stretch(rate), rate)
 
-    def _first_row(self, grid: TemplateGrid, bins: Array) -> Scores:
-        rate = grid.first_row_rate
+    def steady_ln_bayes_factor(self, grid: TemplateGrid) -> float:
+        """A rough sum over the grid's bins, for weak peaks. Values half way between them are interpolated."""
+        low, high = grid.frequency_range
+        bins = np.arange(int(low / grid.step), int(high / grid.step) + 1)
+        scores = self._first_row(grid, 0.0, bins)
+        heights = scores.power + scores.ln_occam
+        padded = np.concatenate([heights[:1], heights, heights[-1:], heights[-1:]])
+        between = 0.625 * (padded[1:-2] + padded[2:-1]) - 0.125 * (padded[:-3] + padded[3:])
+        ln_edges = np.log((np.append(bins, bins[-1] + 1) * grid.step).clip(low, high))
+        shares = np.maximum(np.diff(ln_edges), 1e-30) / (2.0 * math.log(high / low))
+        return ln_sum(np.logaddexp(heights, between) + np.log(shares))
+
+    def _first_row(self, grid: TemplateGrid, rate: float, bins: Array) -> Scores:
         if rate in self._first_rows:
             first_bin, scores = self._first_rows[rate]
-            if first_bin <= grid.first_bin and grid.stop_bin <= first_bin + len(scores.power):
-                return Scores(*(field[grid.first_bin - first_bin : grid.stop_bin - first_bin] for field in scores))
+            if first_bin <= bins[0] and bins[-1] < first_bin + len(scores.power):
+                return Scores(*(field[bins[0] - first_bin : bins[-1] + 1 - first_bin] for field in scores))
         scores = self.score((bins + 0.5) * grid.step / (grid.stretch(np.array(rate)) if rate else 1.0), rate)
-        self._first_rows[rate] = grid.first_bin, scores
+        self._first_rows[rate] = int(bins[0]), scores
         return scores
 
     def _awkward_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
@@ -109,23 +123,24 @@ class Scanner:
 
     def _transformed_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
         model = self.likelihood.model
-        weights = NoiseProcess(model, self._noise_point).weighted_residual()
-        weights *= model.signal_gains(self._noise_point)[model.lightcurve.group_index]
-        data = np.stack([model.clock_days, weights]).astype(np.float32)
+        predicted = self._predicted or left_out(model, self.noise_point)
+        weights = predicted.weighted_residual * model.signal_gains(self.noise_point)[model.lightcurve.group_index]
+        data = np.array([model.clock_days, weights], np.float32)
         ln_bin_mass = -np.log((bins + 0.5) * math.log(grid.high / grid.low))
         cumulative_norms = np.zeros((model.shape.count, len(bins) + 1))
         cumulative_norms[:, 1:] = np.cumsum(first_row.norms, axis=0).T
-        steady = grid.first_bin, cumulative_norms, ln_bin_mass, model.shape.widths(self._noise_point)
+        steady = grid.first_bin, cumulative_norms, ln_bin_mass, model.shape.widths(self.noise_point)
         notable_height = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
         survivors, count, least_rank = np.empty((_SURVIVOR_CAPACITY, 5)), 0, self._least_rank
         largest_size = max(block.fft_size for block in grid.blocks)
-        sizes = 2 * largest_size, len(weights), largest_size, 4
-        work, *spaces = (aligned_zeros(size, np.float32) for size in sizes)
-        for block in grid.blocks:
+        stops = list(accumulate((2 * largest_size, len(weights), largest_size, 4), initial=0))
+        room = aligned_zeros(stops[-1], np.float32)
+        work, *spaces = (room[start * LANES : stop * LANES] for start, stop in pairwise(stops))
+        for block, rows in zip(grid.blocks, _row_tables(grid), strict=True):
             count, least_rank = table.scan_block(
                 data,
                 law_constants(model.law),
-                _row_table(grid, block),
+                rows,
                 (block.start_bin, block.stop_bin, block.n_rows, grid.step),
                 _plan(block.fft_size),
                 steady,
@@ -139,16 +154,25 @@ class Scanner:
         return Survivors(found_bins, found_rows, found[table.POWER], found[table.LN_OCCAM], found[0] < 0)
 
 
-def _row_table(grid: TemplateGrid, block: BinBlock) -> Array:
-    """Rows past the last, which fill its vector, repeat it."""
-    rows = np.minimum(np.arange(-(-block.n_rows // LANES) * LANES), block.n_rows - 1)
-    below, rate, above = grid.row_rate(block.start_bin, rows + np.array([[-0.5], [0.0], [0.5]]))
-    stretch = grid.stretch(rate)
-    margin = 1.0 + np.abs(grid.stretch(above) - grid.stretch(below))
-    ln_row_mass = np.log(np.maximum(grid.prior.rate_unit(above) - grid.prior.rate_unit(below), 1e-30))
+def _row_tables(grid: TemplateGrid) -> list[Array]:
+    """One for each block. Rows past its last, which fill a vector, repeat that."""
+    sizes = [-(-block.n_rows // LANES) * LANES for block in grid.blocks]
+    starts = list(accumulate(sizes, initial=0))
+    bins, n_rows, first = (
+        np.array([(block.start_bin, block.n_rows, start) for block, start in zip(grid.blocks, starts, strict=False)])
+        .repeat(sizes, axis=0)
+        .T
+    )
+    rates = grid.row_rate(
+        bins, np.minimum(np.arange(starts[-1]) - first, n_rows - 1) + np.array([[-0.5], [0.0], [0.5]])
+    )
+    rate, stretches, units = rates[1], grid.stretch(rates), grid.prior.rate_unit(rates)
+    stretch, margin = stretches[1], 1.0 + np.abs(stretches[2] - stretches[0])
+    ln_row_mass = np.log(np.maximum(units[2] - units[0], 1e-30))
     first_bin = grid.frequency_range[0] * stretch / margin / grid.step - 1.0
     last_bin = grid.frequency_range[1] * stretch * margin / grid.step
-    return np.array([rate, stretch, grid.sweep(rate), ln_row_mass, first_bin, last_bin], np.float32)
+    whole = np.array([rate, stretch, grid.sweep(rate), ln_row_mass, first_bin, last_bin], np.float32)
+    return [whole[:, start:stop].copy() for start, stop in pairwise(starts)]
 
 
 @cache

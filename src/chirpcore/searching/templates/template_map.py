@@ -23,9 +23,15 @@ _TEMPERED_SHARE = 0.25  # the rest of the noise posterior moves the peaks' heigh
 
 
 class TemplateMap:
-    def __init__(self, grid: TemplateGrid, scanner: Scanner, ln_negligible: float = _LN_NEGLIGIBLE) -> None:
-        """A cell is left as it is if it could hold no more than that share of the evidence."""
-        self._grid, self._scanner, self._ln_negligible = grid, scanner, ln_negligible
+    def __init__(
+        self,
+        grid: TemplateGrid,
+        scanner: Scanner,
+        ln_negligible: float = _LN_NEGLIGIBLE,
+        smooth_enough: float = _SMOOTH_ENOUGH,
+    ) -> None:
+        """A cell is left as it is if it could hold no more than that share of the evidence, or is that smooth."""
+        self.grid, self._scanner, self._ln_negligible = grid, scanner, ln_negligible
         bins, rows, power, ln_occam, is_exact = scanner.scan(grid)
         self._root_keys = grid.key(bins, rows)
         self._cells = grid.cells(bins, rows)
@@ -49,7 +55,7 @@ class TemplateMap:
         self._first_child = np.full(len(self._ln_mass), -1)
         self.peak_power = float(power[kept][np.argmax(self._ln_mass)])
         for _ in range(_MOST_PASSES):
-            rough = self._promising(self._variation > _SMOOTH_ENOUGH, self._variation)
+            rough = self._promising(self._variation > smooth_enough, self._variation)
             if not len(rough):
                 break
             self._split(rough)
@@ -66,20 +72,20 @@ class TemplateMap:
         low, high, unit_low, unit_high = (edge[chosen] for edge in self._cells)
         across, along = rng.random((2, size))
         unit = unit_low + along * (unit_high - unit_low)
-        stretch = self._grid.stretch(self._grid.prior.rate(unit))
+        stretch = self.grid.stretch(self.grid.prior.rate(unit))
         return np.stack([np.log(low / stretch) + across * np.log(high / low), unit])
 
     def peak(self) -> tuple[float, float]:
         """The frequency and rate at the centre of the heaviest cell."""
         low, high, unit_low, unit_high = (edge[np.argmax(self._ln_mass)] for edge in self._cells)
-        rate = 0.5 * (self._grid.prior.rate(unit_low) + self._grid.prior.rate(unit_high))
-        return float(0.5 * (low + high) / self._grid.stretch(rate)), float(rate)
+        rate = 0.5 * (self.grid.prior.rate(unit_low) + self.grid.prior.rate(unit_high))
+        return float(0.5 * (low + high) / self.grid.stretch(rate)), float(rate)
 
     def density(self, templates: Array) -> Array:
         ln_frequency, unit = templates
-        rate = self._grid.prior.rate(unit)
-        mean_frequency = np.exp(ln_frequency) * self._grid.stretch(rate)
-        keys = self._grid.key_at(mean_frequency, rate)
+        rate = self.grid.prior.rate(unit)
+        mean_frequency = np.exp(ln_frequency) * self.grid.stretch(rate)
+        keys = self.grid.key_at(mean_frequency, rate)
         cell = np.minimum(np.searchsorted(self._root_keys, keys), len(self._root_keys) - 1)
         is_mapped = self._root_keys[cell] == keys
         descending = np.flatnonzero(is_mapped & (self._first_child[cell] >= 0))
@@ -93,6 +99,8 @@ class TemplateMap:
 
     def _promising(self, eligible: Array, ln_gain: Array) -> Array:
         """The eligible cells that would matter if their mass rose by `ln_gain`, best first when too many."""
+        if not eligible.any():
+            return np.zeros(0, int)
         hope = self._ln_mass + ln_gain
         chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + self._ln_negligible))
         if len(chosen) > _MOST_CELLS_A_PASS:
@@ -100,7 +108,7 @@ class TemplateMap:
         return chosen
 
     def _split(self, parents: Array) -> None:
-        grid, prior = self._grid, self._grid.prior
+        grid, prior = self.grid, self.grid.prior
         low, high, unit_low, unit_high = (edge[parents] for edge in self._cells)
         middle = 0.5 * (low + high)
         quarters = [(low, middle, unit_low, unit_high), (middle, high, unit_low, unit_high)]
@@ -128,7 +136,7 @@ class TemplateMap:
 
     def _ln_prior_mass(self, cells: Cells) -> Array:
         """Approximate, and generous to a cell that the prior's edge crosses."""
-        grid, prior = self._grid, self._grid.prior
+        grid, prior = self.grid, self.grid.prior
         stretches = grid.stretch(prior.rate(cells.unit_low)), grid.stretch(prior.rate(cells.unit_high))
         ln_low = np.maximum(np.log(cells.frequency_low / np.maximum(*stretches)), prior.ln_frequency_low)
         ln_high = np.minimum(np.log(cells.frequency_high / np.minimum(*stretches)), prior.ln_frequency_high)

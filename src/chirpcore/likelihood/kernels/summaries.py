@@ -1,0 +1,69 @@
+"""What is read from the factorisation's results. In NumPy these small steps cost as much as the filter."""
+
+import math
+
+from numba import intp
+
+from chirpcore.likelihood.kernels.compilation import helper, kernel
+from chirpcore.likelihood.kernels.simd import LANES, load, log2, sqrt, store
+from chirpcore.model.arrays import Array
+
+LN_LIKELIHOOD, POWER, LN_OCCAM = range(3)
+_LN_2 = math.log(2.0)
+
+
+@helper
+def _ln_product(factor: Array, start: int, stop: int, sample: int, product: float) -> float:
+    """Of `product` and a range of the diagonal, with as few logarithms as will not overflow."""
+    total = 0.0
+    for column in range(start, stop):
+        product *= factor[column, column, sample]
+        if product > 1e150:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
+
+
+@kernel
+def summarise(factor: Array, totals: Array, n_fixed: int, summary: Array) -> tuple[int, float]:
+    """Fill `summary`, whose ln L starts as its constant.
+
+    Returns the sample of highest likelihood, or one of NaN, and the largest sum of squares among its columns.
+    """
+    last, best = len(factor) - 1, 0
+    for sample in range(summary.shape[1]):
+        power = 0.0
+        for column in range(n_fixed, last):
+            power += 0.5 * factor[last, column, sample] * factor[last, column, sample]
+        ln_occam = -_ln_product(factor, n_fixed, last, sample, 1.0) if n_fixed < last else 0.0
+        ln_root = (
+            _ln_product(factor, intp(0), n_fixed, sample, math.sqrt(1.0 * totals[0, sample]))
+            + 0.5 * _LN_2 * totals[1, sample]
+        )
+        value = ln_occam - ln_root - 0.5 * factor[last, last, sample] * factor[last, last, sample]
+        summary[LN_LIKELIHOOD, sample] += value
+        summary[POWER, sample], summary[LN_OCCAM, sample] = power, ln_occam
+        if math.isnan(value) or summary[LN_LIKELIHOOD, sample] > summary[LN_LIKELIHOOD, best]:
+            best = sample
+    largest = 0.0
+    for row in range(len(factor)):
+        squares = 0.0
+        for column in range(row + 1):
+            squares += 1.0 * factor[row, column, best] * factor[row, column, best]
+        largest = max(largest, squares)
+    return best, largest
+
+
+@kernel
+def compare_with_first(misses: Array) -> None:
+    """Replace the misses and weights by how each sample's prediction differs from the first's, in mean and in width.
+
+    The two are scaled so that their products add up to the Fisher information.
+    """
+    n_rows, n_blocks = misses.shape[1], misses.shape[2] // LANES
+    for row in range(n_rows):
+        first_miss, first_weight = misses[0, row, 0], misses[1, row, 0]
+        for block in range(n_blocks):
+            at_miss, at_weight = row * n_blocks + block, (n_rows + row) * n_blocks + block
+            growth = first_weight / load(misses, at_weight)
+            store(misses, at_miss, (load(misses, at_miss) * growth - first_miss) / sqrt(growth))
+            store(misses, at_weight, log2(growth) * (math.sqrt(2.0) * _LN_2))

@@ -1,0 +1,42 @@
+"""How each row compares with its prediction from all the others, at one value of the noise parameters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.likelihood.kernels.simd import LANES
+from chirpcore.likelihood.kernels.smoother import smooth
+from chirpcore.model.arrays import Array
+from chirpcore.model.model import Model
+from chirpcore.model.noise.terms import celerite_of_sum
+
+
+class LeftOut(NamedTuple):
+    """In units of the model's scale. The offsets' prior is part of the covariance C."""
+
+    centred: Array  # each row less its group's offset
+    weighted_residual: Array  # C⁻¹y
+    precision: Array  # the diagonal of C⁻¹
+
+    @property
+    def misses(self) -> Array:
+        return self.weighted_residual / self.precision
+
+
+def left_out(model: Model, nuisance: Array) -> LeftOut:
+    time, group, residual = model.offset_days, model.lightcurve.group_index, model.residual
+    rates, diagonal, left, right = celerite_of_sum(model.scaled_terms(nuisance), model.row_loadings(nuisance), time)
+    diagonal += model.white_variance(nuisance)
+    decays = np.ones((len(time) + 1, len(rates)))
+    np.exp((time[:-1] - time[1:])[:, None] @ rates[None], out=decays[1:-1])
+    n_groups = model.n_groups
+    columns = np.zeros((len(time), (n_groups // LANES + 1) * LANES))
+    indicators = np.eye(n_groups).take(group, axis=1)
+    columns[:, :n_groups], columns[:, n_groups] = indicators.T, residual
+    smooth(tuple(range(len(rates))), decays, left.T, right.T, diagonal, columns)
+
+    products, of_offsets = indicators @ columns, columns[:, :n_groups].T.copy()
+    covariance = np.linalg.inv(products[:, :n_groups] + np.eye(n_groups))
+    offsets = covariance @ products[:, n_groups]
+    precision = diagonal - (covariance @ of_offsets * of_offsets).sum(axis=0)
+    return LeftOut(residual - offsets[group], columns[:, n_groups] - offsets @ of_offsets, precision)
