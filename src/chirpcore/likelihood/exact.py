@@ -1,6 +1,7 @@
 """The exact likelihood, with offsets and amplitudes integrated out, for many points at once."""
 
 import math
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -43,6 +44,21 @@ class _NoiseTables(NamedTuple):
     ln_gains: Numeric  # summed over the rows
 
 
+class _Work(threading.local):
+    """Likelihoods share their work space, which then stays in the processor's cache from one object to the next."""
+
+    def __init__(self) -> None:
+        self._spaces: dict[Any, Array] = {}
+
+    def space(self, n_vectors: int, dtype: Any) -> Array:
+        if len(self._spaces.get(dtype, ())) < n_vectors * LANES:
+            self._spaces[dtype] = aligned_zeros(n_vectors, dtype)
+        return self._spaces[dtype]
+
+
+_WORK = _Work()
+
+
 class Likelihood:
     """Works in float32, which is twice as fast, until the data or the signal show that it would not do."""
 
@@ -73,7 +89,7 @@ class Likelihood:
         assert 2 * len(self._terms[0]) + len(self._terms[1]) <= MOST_STATES
         self._term_rows = np.cumsum([0, *(1 + len(term.filter_rows()) for term in filtered)])
         self._form = self._terms, self._term_rows, law_constants(model.law), model.shape.doppler
-        self._gain_index, self._space = tuple(model.gain_index.tolist()), np.empty(0)
+        self._gain_index = tuple(model.gain_index.tolist())
         self._shared_noise: dict[tuple[Any, ...], _NoiseTables] = {}
         self._n_fixed = model.n_groups + len(waves)
         self._ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
@@ -142,7 +158,9 @@ class Likelihood:
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         misses = np.empty((2 * with_misses, len(model.offset_days), padded), dtype)
         n_shared_signals = 2 * n_harmonics * padded // LANES if of_noise.terms.shape[1] < padded else 0
-        work = self._work(factorisation.work_vectors(n_columns, n_shared_signals, with_misses * misses.shape[1]), dtype)
+        work = _WORK.space(
+            factorisation.work_vectors(n_columns, n_shared_signals, with_misses * misses.shape[1]), dtype
+        )
         data, loadings = self._inputs[dtype]
         observed = data, model.lightcurve.group_index, loadings
         factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, misses))
@@ -174,11 +192,6 @@ class Likelihood:
         if key:
             self._shared_noise = {key: tables}
         return tables
-
-    def _work(self, n_vectors: int, dtype: Any) -> Array:
-        if len(self._space) < n_vectors * LANES or self._space.dtype != dtype:
-            self._space = aligned_zeros(n_vectors, dtype)
-        return self._space
 
 
 @dataclass(frozen=True)

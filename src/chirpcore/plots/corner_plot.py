@@ -1,12 +1,13 @@
 """The corner plot of the paper's seven parameters, or of an orbit's."""
 
-import logging
 import math
 from collections.abc import Mapping
 
 import corner
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from chirpcore.model.arrays import Array
 from chirpcore.plots.style import BLUE, PAGE_INCHES, RED
@@ -31,6 +32,7 @@ _ORBIT_SYMBOLS = {
 }
 _IN_LOGARITHM = ("sigma", "tau", "total_mass", "mass_ratio", "time_to_merger")
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
+_BINS = 28
 _WITH_ZSCORE = ("frequency_derivative", "amplitude")
 
 
@@ -54,31 +56,45 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
         ranges.append((low - margin, high + margin))
 
     figure = Figure(figsize=(PAGE_INCHES, PAGE_INCHES))
-    logging.disable(logging.WARNING)  # corner tells the root logger of contours too small to draw
-    try:
-        corner.corner(
-            np.column_stack(columns), fig=figure, range=ranges, labels=labels, levels=LEVELS, color=BLUE, bins=28,
-            smooth=0.9, plot_datapoints=False, plot_density=False, fill_contours=True, max_n_ticks=3, labelpad=0.18,
-            contour_kwargs={"linewidths": 0.4}, quiet=True,
-        )  # fmt: skip
-    finally:
-        logging.disable(logging.NOTSET)
-    figure.subplots_adjust(left=0.1, bottom=0.125, right=0.985, top=0.965, wspace=0.06, hspace=0.06)
-    axes = np.reshape(np.array(figure.axes, dtype=object), (len(columns), -1))
-    for index, name in enumerate(names):
-        panel, draws = axes[index, index], samples[name]
-        mean_line = panel.axvline(columns[index].mean(), color="black", linewidth=0.8)
+    grid = figure.add_gridspec(
+        len(names), len(names), left=0.1, bottom=0.125, right=0.985, top=0.965, wspace=0.06, hspace=0.06
+    )
+    # `corner.corner` also makes the empty half of the grid, and every tick several times, which doubles the wait.
+    for row, name in enumerate(names):
+        for column in range(row + 1):
+            panel = figure.add_subplot(grid[row, column])
+            if column < row:
+                corner.hist2d(
+                    columns[column], columns[row], ax=panel, range=[ranges[column], ranges[row]], levels=LEVELS,
+                    color=BLUE, bins=_BINS, smooth=0.9, plot_datapoints=False, plot_density=False, fill_contours=True,
+                    no_fill_contours=True, contour_kwargs={"linewidths": 0.4}, quiet=True,
+                )  # fmt: skip
+                panel.plot(marks[column], marks[row], "^", color=RED, markersize=4)
+                panel.set_ylim(ranges[row])
+            panel.set_xlim(ranges[column])
+            _label(panel.xaxis, labels[column] if row == len(names) - 1 else "", (0.5, -0.48))
+            _label(panel.yaxis, labels[row] if row and not column else "", (-0.48, 0.5))
+        counts, edges = np.histogram(columns[row], _BINS, ranges[row])
+        panel.stairs(counts, edges, color=BLUE)
+        panel.set(ylim=(0.0, 1.1 * counts.max()), yticks=[])
+        mean_line = panel.axvline(columns[row].mean(), color="black", linewidth=0.8)
+        truth_line = panel.axvline(marks[row], color=RED)
         if name in _WITH_ZSCORE and name not in fixed:
-            panel.set_title(f"$z$-score = {draws.mean() / draws.std(ddof=1):.1f}")
-        truth_line = panel.axvline(marks[index], color=RED)
-        for column in range(index):
-            axes[column, index].set_visible(False)  # empty, but slow to draw
-            axes[index, column].plot(marks[column], marks[index], "^", color=RED, markersize=4)
+            panel.set_title(f"$z$-score = {samples[name].mean() / samples[name].std(ddof=1):.1f}")
     keys = {"posterior mean": mean_line} | ({"truth": truth_line} if truths else {})
     figure.legend(keys.values(), keys, loc="upper right", fontsize="medium", title="Contours: 10, 30, 50, 70, 90%")
     remarks = [note, f"No spread in {', '.join(fixed)}" if fixed else ""]
     figure.text(0.98, 0.85, "\n".join(filter(None, remarks)), color=RED, ha="right", va="top")
     return figure
+
+
+def _label(axis: Axis, label: str, place: tuple[float, float]) -> None:
+    """An axis with no label has no numbers either."""
+    axis.set_major_locator(MaxNLocator(3, prune="lower"))
+    axis.set_major_formatter(ScalarFormatter(useMathText=False) if label else NullFormatter())
+    axis.set_tick_params(labelrotation=45)
+    axis.set_label_text(label)
+    axis.set_label_coords(*place)
 
 
 def _rescaled(name: str, values: Array, truth: float) -> tuple[Array, float, str]:

@@ -42,7 +42,7 @@ def one_thread_in_children() -> Iterator[None]:
 
 def collect_garbage_rarely() -> None:
     """Walking the objects of JAX, Numba and astropy, as they load and again at exit, costs a fit half a second."""
-    gc.set_threshold(200_000, 50, 50)
+    gc.set_threshold(700_000, 50, 50)
     atexit.register(gc.freeze)
 
 
