@@ -1,22 +1,19 @@
 """The exact likelihood, with offsets and amplitudes integrated out, for many points at once."""
 
 import math
-import threading
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from chirpcore.likelihood.kernel_inputs import WORK, NoiseTables, in_lanes, noise_tables
 from chirpcore.likelihood.kernels import factorisation, summaries
-from chirpcore.likelihood.kernels.factorisation import PER_GAIN
 from chirpcore.likelihood.kernels.kalman_filter import MOST_STATES
 from chirpcore.likelihood.kernels.signal_columns import law_constants
-from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
+from chirpcore.likelihood.kernels.simd import LANES
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import Oscillator, Rhythm, Walk, White
-from chirpcore.model.parameter_layout import ParameterLayout
 
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 _ROUNDING_ALLOWED = 0.03  # in ln L; past this estimate the work is done again in float64
@@ -38,37 +35,14 @@ class Factors(NamedTuple):
         return np.linalg.solve(self.cholesky[:-1, :-1].T.astype(float), right.T[:, :, None])[:, :, 0].T
 
 
-class _NoiseTables(NamedTuple):
-    terms: Array
-    groups: Array
-    ln_gains: Numeric  # summed over the rows
-
-
-class _Work(threading.local):
-    """Likelihoods share their work space, which then stays in the processor's cache from one object to the next."""
-
-    def __init__(self) -> None:
-        self._spaces: dict[Any, Array] = {}
-
-    def space(self, n_vectors: int, dtype: Any) -> Array:
-        if len(self._spaces.get(dtype, ())) < n_vectors * LANES:
-            self._spaces[dtype] = aligned_zeros(n_vectors, dtype)
-        return self._spaces[dtype]
-
-
-_WORK = _Work()
-
-
 class Likelihood:
     """Works in float32, which is twice as fast, until the data or the signal show that it would not do."""
 
     def __init__(self, model: Model, *, double: bool = False) -> None:
         self.model = model
         steps, variance = np.append(np.diff(model.offset_days), 0.0), model.error_variance
-        terms, loadings = (
-            model.noise.terms(model.noise_prior.centre),
-            model.loadings.T.take(model.lightcurve.group_index, axis=0),
-        )
+        terms = model.noise.terms(model.noise_prior.centre)
+        loadings = model.loadings.T.take(model.lightcurve.group_index, axis=0)
         filtered = [term for term in terms if not isinstance(term, Rhythm)]
         waves = [
             wave * loading * (math.sqrt(term.variance) / model.scale)
@@ -89,8 +63,7 @@ class Likelihood:
         assert 2 * len(self._terms[0]) + len(self._terms[1]) <= MOST_STATES
         self._term_rows = np.cumsum([0, *(1 + len(term.filter_rows()) for term in filtered)])
         self._form = self._terms, self._term_rows, law_constants(model.law), model.shape.doppler
-        self._gain_index = tuple(model.gain_index.tolist())
-        self._shared_noise: dict[tuple[Any, ...], _NoiseTables] = {}
+        self._shared_noise: dict[tuple[Any, ...], NoiseTables] = {}
         self._n_fixed = model.n_groups + len(waves)
         self._ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
         self._longest_offset_days = float(np.abs(model.offset_days).max())
@@ -102,7 +75,7 @@ class Likelihood:
         return self._in_batches(np.zeros(noise.shape[1]), np.zeros(noise.shape[1]), noise, 0)
 
     def ln_with_signal(self, frequency: Numeric, rate: Numeric, noise: Array) -> Array:
-        zeros = np.zeros(noise.shape[1])
+        zeros = np.zeros(np.broadcast(frequency, rate, noise[0]).shape)
         return self._in_batches(frequency + zeros, rate + zeros, noise, self.model.shape.count)
 
     def factors(
@@ -154,13 +127,11 @@ class Likelihood:
         known_table = np.zeros((0 if known is None else len(known), padded), dtype)
         if known is not None:
             known_table[:, :size] = known / model.scale
-        tables = _in_lanes(template_rows, size, dtype), of_noise.terms, of_noise.groups, known_table
+        tables = in_lanes(template_rows, size, dtype), of_noise.terms, of_noise.groups, known_table
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         misses = np.empty((2 * with_misses, len(model.offset_days), padded), dtype)
         n_shared_signals = 2 * n_harmonics * padded // LANES if of_noise.terms.shape[1] < padded else 0
-        work = _WORK.space(
-            factorisation.work_vectors(n_columns, n_shared_signals, with_misses * misses.shape[1]), dtype
-        )
+        work = WORK.space(factorisation.work_vectors(n_columns, n_shared_signals, with_misses * misses.shape[1]), dtype)
         data, loadings = self._inputs[dtype]
         observed = data, model.lightcurve.group_index, loadings
         factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, misses))
@@ -177,18 +148,12 @@ class Likelihood:
         in_filter = 2.0 * variance * math.sqrt(totals[2, best])
         return factors, squares + radians * math.sqrt(2.0 * factors.power[best]) + in_filter
 
-    def _noise_tables(self, noise: Array, with_signal: bool, dtype: Any) -> _NoiseTables:
+    def _noise_tables(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
         """Those of a single point are kept, since a scan asks for them many times."""
         key = (noise.tobytes(), with_signal, dtype) if noise.shape[1] == 1 else ()
         if key in self._shared_noise:
             return self._shared_noise[key]
-        model, size = self.model, noise.shape[1]
-        terms = [term for term in model.noise.terms(noise) if not isinstance(term, Rhythm)]
-        rows = [row for term in terms for row in (term.variance / model.scale**2, *term.filter_rows())]
-        ln_groups = _group_slopes(model.layout, self._gain_index, len(noise), with_signal) @ noise
-        by_group = _in_lanes([np.exp(ln_groups)], size, dtype, *ln_groups.shape[:2])[0]
-        ln_gains = -self._group_sizes @ ln_groups[PER_GAIN] if model.layout.n_gains else 0.0
-        tables = _NoiseTables(_in_lanes(rows, size, dtype), by_group, ln_gains)
+        tables = noise_tables(self.model, self._group_sizes, noise, with_signal, dtype)
         if key:
             self._shared_noise = {key: tables}
         return tables
@@ -220,25 +185,3 @@ class FixedTemplate:
         summaries.compare_with_first(factors.misses)
         changes = factors.misses.reshape(-1, factors.misses.shape[2])[:, 1:size]
         return factors.ln_likelihood, changes.T @ changes
-
-
-@lru_cache(maxsize=64)
-def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parameters: int, with_signal: bool) -> Array:
-    """The kernel's rows for each group are log-linear in the parameters. Shape (row, group, parameter)."""
-    steps, places = np.eye(n_parameters), np.array(gain_index)
-    gains = layout.noise_gains(steps, places)
-    rows = [(layout.error_scales(steps) / gains) ** 2]
-    if layout.n_gains:
-        rows += [1.0 / gains, layout.signal_gains(steps, places) if with_signal else gains]
-    return np.log(rows)
-
-
-def _in_lanes(values: list[Numeric], size: int, dtype: Any, *inner: int) -> Array:
-    """Values of shape (*inner, size), filled up to whole vectors with their first sample."""
-    table = np.empty((len(values), *inner, -(-size // LANES) * LANES), dtype)
-    used = table[..., :size]
-    for index, each in enumerate(values):
-        used[index] = each
-    if size % LANES:
-        table[..., size:] = table[..., :1]
-    return table

@@ -10,7 +10,7 @@ from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.model import Model
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE
 from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.integration import laplace, noise_posterior, signal_posterior
+from chirpcore.searching.integration import climbing, laplace, noise_posterior, signal_posterior
 from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS, NoisePosterior
 from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample
@@ -82,7 +82,7 @@ class FullIntegrals:
     def _noise(self) -> tuple[NoisePosterior, Sample, Scanner]:
         return self._integrate_noise(list(self._starts()), 1.0)
 
-    def _starts(self) -> Iterator[laplace.Peak]:
+    def _starts(self) -> Iterator[climbing.Peak]:
         """Scatter that one small term explains, another often could, and each such way is a mode."""
         if not self.first_peak:
             return
@@ -91,9 +91,9 @@ class FullIntegrals:
         yield from laplace.starts(FixedTemplate(self.likelihood), prior)
         is_small = np.array([name.startswith("sigma_") for name in prior.names])
         for row in np.flatnonzero(is_small):
-            point = np.where(is_small, prior.centre, laplace.points_at(prior, self.first_peak.centre)[:, 0])
+            point = np.where(is_small, prior.centre, climbing.points_at(prior, self.first_peak.centre)[:, 0])
             point[row] = math.log(0.5 * self.model.scale)
-            yield laplace.start_at(prior, point)
+            yield climbing.start_at(prior, point)
 
     @cached_property
     def _chirp(self) -> tuple[Proposal, Sample]:
@@ -108,25 +108,25 @@ class FullIntegrals:
                 return self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         return proposal, sample
 
-    def _missed_peaks(self, chirp: Sample, known: list[laplace.Peak]) -> list[laplace.Peak]:
+    def _missed_peaks(self, chirp: Sample, known: list[climbing.Peak]) -> list[climbing.Peak]:
         """A signal would get the credit for any mode of the noise that was missed, so climb from more places.
 
         They are the noise under the signal; a slow walk as fast and smooth as the signal; and groups that differ.
         """
         prior, of_noise = self.model.noise_prior, FixedTemplate(self.likelihood)
-        heaviest, top = chirp.points[:, np.argmax(chirp.ln_weights)], laplace.points_at(prior, known[0].centre)[:, 0]
+        heaviest, top = chirp.points[:, np.argmax(chirp.ln_weights)], climbing.points_at(prior, known[0].centre)[:, 0]
         smooth = np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
         smooth[[name.startswith("tau") for name in prior.names]] = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
         points = heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)
-        starts = [*(laplace.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
+        starts = [*(climbing.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
         found = list(known)
         for start in starts:
-            peak = laplace.climb(of_noise, prior, start, known=found)
+            peak = climbing.climb(of_noise, prior, start, known=found)
             if peak.ln_mass > known[0].ln_mass - _LN_NEGLIGIBLE and all(peak is not other for other in found):
                 found.append(peak)
         return found[len(known) :]
 
-    def _integrate_noise(self, begun: list[laplace.Peak], fineness: float) -> tuple[NoisePosterior, Sample, Scanner]:
+    def _integrate_noise(self, begun: list[climbing.Peak], fineness: float) -> tuple[NoisePosterior, Sample, Scanner]:
         model, rng = self.model, random_stream(self.seed, Stream.NOISE)
         error = _HARD_NOISE_ERROR if self._has_many or model.noise.has_many_modes else _NOISE_ERROR
         error = (_MANY_TERMS_NOISE_ERROR if self._has_many_terms else error) * self._coarseness * fineness

@@ -13,7 +13,7 @@ from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.likelihood.left_out import LeftOut, left_out
 from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.model import Model
-from chirpcore.searching.integration import laplace
+from chirpcore.searching.integration import climbing
 
 OUTLIER_SIGMAS = 3.5
 _PASSES = 3
@@ -26,15 +26,15 @@ _SIDING_SHARE, _SIDING_SIGMAS = 0.2, 1.0
 
 class Judged(NamedTuple):
     likelihood: Likelihood  # whose model has the final weights
-    peak: laplace.Peak  # the best fit under them
+    peak: climbing.Peak  # the best fit under them
     left_out: LeftOut | None = None  # at that peak, if it is at hand; its added errors may be those of the pass before
 
 
-def judge_outliers(likelihood: Likelihood, peak: laplace.Peak) -> Judged:
+def judge_outliers(likelihood: Likelihood, peak: climbing.Peak) -> Judged:
     """From a rough fit of the noise, which outliers distort, and in which no row has an added error."""
     model, prior = likelihood.model, likelihood.model.noise_prior
     for is_last in (False, True):
-        point, first_found = laplace.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
+        point, first_found = climbing.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
         for _ in range(_PASSES):  # one outlier can hide another
             found, predicted = model.added_variance > 0, left_out(model, point)
             errors = _added_errors(model, point, predicted)
@@ -46,8 +46,8 @@ def judge_outliers(likelihood: Likelihood, peak: laplace.Peak) -> Judged:
         likelihood = Likelihood(model)
         if peak.is_top and np.array_equal(first_found, errors > 0):
             return Judged(likelihood, peak, predicted)
-        peak = laplace.climb(
-            FixedTemplate(likelihood), prior, peak, laplace.MOST_STEPS if is_last else laplace.FIRST_STEPS
+        peak = climbing.climb(
+            FixedTemplate(likelihood), prior, peak, climbing.MOST_STEPS if is_last else climbing.FIRST_STEPS
         )
     return Judged(likelihood, peak)
 

@@ -11,7 +11,7 @@ from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.integration import laplace, resonances
+from chirpcore.searching.integration import climbing, laplace, resonances
 from chirpcore.searching.integration.proposals import LnLikelihood, Student, StudentMixture, weighted_draws
 from chirpcore.searching.integration.weights import Sample, effective_size, normalised, tempered, topped_up
 
@@ -31,7 +31,7 @@ class NoisePosterior(NamedTuple):
     summary: Student  # one distribution with the posterior's moments
     typical: Array  # a point of high posterior density
     smooth: Array | None  # if that point is of a resonance, which could be a signal in disguise: a point without it
-    peaks: list[laplace.Peak]  # where a climb under a template may begin, if any were climbed
+    peaks: list[climbing.Peak]  # where a climb under a template may begin, if any were climbed
 
     def extended(self, prior: NoisePrior) -> "NoisePosterior":
         """With the last parameters of `prior`, of which noise alone says nothing."""
@@ -54,14 +54,14 @@ def integrate(
     rng: np.random.Generator,
     target_error: float,
     size: int = 0,
-    begun: Sequence[laplace.Peak] = (),
+    begun: Sequence[climbing.Peak] = (),
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
     has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
     peaks = []
     if has_many or (has_modes and len(prior) > len(model.noise.names)):
         peaks = laplace.peaks(
-            ln_likelihood, prior, list(begun), laplace.MOST_STEPS if has_many else laplace.ROUGH_STEPS
+            ln_likelihood, prior, list(begun), climbing.MOST_STEPS if has_many else climbing.ROUGH_STEPS
         )
     proposal, smooth = _first_proposal(ln_likelihood, model, prior, peaks, rng)
     summary, first_size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
@@ -93,10 +93,10 @@ def integrate(
     return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth, peaks), sample
 
 
-def higher_start(prior: NoisePrior, sample: Sample, peak: laplace.Peak) -> laplace.Peak | None:
+def higher_start(prior: NoisePrior, sample: Sample, peak: climbing.Peak) -> climbing.Peak | None:
     """At the best draw, if that is higher than the peak."""
     best = sample.points[:, [np.argmax(sample.ln_target)]]
-    start = laplace.start_at(prior, best[:, 0])
+    start = climbing.start_at(prior, best[:, 0])
     height = sample.ln_target.max() - prior.ln_density(best)[0] - 0.5 * (start.centre**2).sum()
     return start if height > peak.height + _OVERTOPPED else None
 
@@ -125,7 +125,7 @@ def with_reserve(
 
 
 def _first_proposal(
-    ln_likelihood: FixedTemplate, model: Model, prior: NoisePrior, peaks: list[laplace.Peak], rng: np.random.Generator
+    ln_likelihood: FixedTemplate, model: Model, prior: NoisePrior, peaks: list[climbing.Peak], rng: np.random.Generator
 ) -> tuple[StudentMixture, Array | None]:
     """With `NoisePosterior.smooth`."""
     everywhere = Student(prior.centre, np.diag(prior.deviation**2))

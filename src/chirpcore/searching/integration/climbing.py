@@ -1,0 +1,128 @@
+"""Climb to a peak of the noise's posterior, and find its widths.
+
+The work is done in coordinates in which the prior is about a standard normal.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.likelihood.exact import FixedTemplate
+from chirpcore.model.arrays import Array
+from chirpcore.model.noise_prior import NoisePrior
+
+MOST_STEPS, FIRST_STEPS, ROUGH_STEPS = 25, 6, 3
+_STRIDES = np.append(0.0, np.geomspace(1 / 32, 4.0, 15))
+_PROBE = 0.1  # of the current widths, for differences
+_LEAST_GAIN = 0.2
+_SAFE_PROMISE = 0.5  # a last step of under one sigma needs no check
+_KEPT_PROMISE, _FIRST_STRIDE = 0.25, 0.75  # from afar a whole step overshoots
+_ROUNDING = 1e-4  # of the information, whose sums are in float32
+_REACH = 7.0
+SAME_MODE = 3.0  # standard deviations apart
+
+
+class Peak(NamedTuple):
+    ln_mass: float
+    centre: Array  # one column
+    root: Array  # of the covariance
+    height: float = -np.inf
+    is_top: bool = False
+
+    def extended(self, size: int) -> "Peak":
+        """With more parameters, at their priors."""
+        known, root = len(self.root), np.eye(size)
+        root[:known, :known] = self.root
+        return Peak(self.ln_mass, np.pad(self.centre, ((0, size - known), (0, 0))), root)
+
+
+class _Slope(NamedTuple):
+    """A point, and the Gaussian that matches the posterior there."""
+
+    centre: Array
+    height: float
+    step: Array  # to the Gaussian's peak
+    promise: float  # how much higher that is
+    root: Array
+    information: Array  # in units of the probes' own widths
+
+    @property
+    def has_right_widths(self) -> bool:
+        strengths = np.linalg.eigvalsh(self.information)
+        return bool(strengths[0] > 0.15 and strengths[-1] < 5.0)
+
+
+def points_at(prior: NoisePrior, standard: Array) -> Array:
+    places = np.minimum(np.maximum(standard, -_REACH), _REACH)
+    if prior.has_uniform:
+        places[prior.is_uniform] = 0.5 * np.tanh(0.85 * standard[prior.is_uniform])
+    return prior.centre[:, None] + prior.width[:, None] * places
+
+
+def start_at(prior: NoisePrior, point: Array) -> Peak:
+    places = (point - prior.centre) / prior.width
+    standard = np.where(prior.is_uniform, np.arctanh((2.0 * places).clip(-0.999, 0.999)) / 0.85, places)
+    return Peak(-np.inf, standard[:, None], 0.2 * np.eye(len(prior)))
+
+
+def climb(
+    ln_likelihood: FixedTemplate,
+    prior: NoisePrior,
+    start: Peak,
+    most_steps: int = MOST_STEPS,
+    known: Sequence[Peak] = (),
+) -> Peak:
+    """By Fisher scoring. A climb that comes near a `known` peak ends there.
+
+    A step stands if it gains enough of what it promised, which the next step's probes show for nothing. Otherwise a
+    line search finds its length.
+    """
+    here = _slope_at(ln_likelihood, prior, start.centre, start.root)
+    for step in range(most_steps):
+        if here is None:
+            start = start._replace(root=0.25 * start.root)
+            here = _slope_at(ln_likelihood, prior, start.centre, start.root)
+            continue
+        is_top = here.promise < _SAFE_PROMISE and here.has_right_widths
+        centre, height = here.centre + here.step * (1.0 if step else _FIRST_STRIDE), here.height + here.promise
+        ahead = None if is_top else _slope_at(ln_likelihood, prior, centre, here.root)
+        if ahead and ahead.height - here.height > _KEPT_PROMISE * here.promise:
+            height = ahead.height
+        elif not is_top:
+            tries, ahead = here.centre + here.step * _STRIDES, None
+            heights = heights_at(ln_likelihood, prior, tries)
+            centre, height = tries[:, [heights.argmax()]], float(heights.max())
+            is_top = height - heights[0] < _LEAST_GAIN and here.has_right_widths
+        start = Peak(height + float(np.linalg.slogdet(here.root)[1]), centre, here.root, height, is_top)
+        for other in known:
+            if distance(other, start) < SAME_MODE and start.ln_mass < other.ln_mass + 1.0:
+                return other
+        if is_top or step == most_steps - 1:
+            break
+        here = ahead or _slope_at(ln_likelihood, prior, centre, here.root)
+    return start
+
+
+def _slope_at(ln_likelihood: FixedTemplate, prior: NoisePrior, centre: Array, root: Array) -> _Slope | None:
+    """From one probe along each column of `root`. None if a probe reached so far that the likelihood failed."""
+    probes = np.concatenate([centre, centre + _PROBE * root], axis=1)
+    values, information = ln_likelihood.information(points_at(prior, probes))
+    heights, information = values - 0.5 * (probes * probes).sum(axis=0), information / _PROBE**2 + root.T @ root
+    slope = (heights[1:] - heights[0]) / _PROBE + 0.5 * _PROBE * information.diagonal()
+    if not math.isfinite(slope.sum()):
+        return None
+    information.flat[:: len(root) + 1] *= 1.0 + _ROUNDING
+    shrinking = np.linalg.inv(np.linalg.cholesky(information))
+    root, sigmas = root @ shrinking.T, shrinking @ slope
+    return _Slope(centre, float(heights[0]), (root @ sigmas)[:, None], 0.5 * float(sigmas @ sigmas), root, information)
+
+
+def distance(peak: Peak, other: Peak) -> float:
+    """By the narrower of the two, since a plateau is wide enough to hold a whole mode."""
+    return max(float(np.linalg.norm(np.linalg.solve(each.root, other.centre - peak.centre))) for each in (peak, other))
+
+
+def heights_at(ln_likelihood: FixedTemplate, prior: NoisePrior, standard: Array) -> Array:
+    return np.maximum(ln_likelihood(points_at(prior, standard)), -1e30) - 0.5 * (standard**2).sum(axis=0)
