@@ -55,15 +55,28 @@ def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Pat
     return 1e3 * np.min([[cpu_seconds(each) for each in methods] for _ in range(3)], axis=0) / len(mocks)
 
 
+def dull(mocks: list[chirpcore.Lightcurve], shortest: float) -> list[chirpcore.Lightcurve]:
+    """Those that the quick look settles, and that so have a large error on their noise's evidence."""
+    prior = chirpcore.Prior(period=(shortest, LONGEST_PERIOD))
+    return [each for each in mocks if chirpcore.search(each, prior).ln_evidence_noise_error > 0.8]
+
+
 def main(opsim: Path) -> None:
     print(
-        "| From | Signal | Default (ms) | `--noise drw` (ms) | astropy (ms) | nifty-ls (ms)"
+        "| From | Mocks | Default (ms) | `--noise drw` (ms) | astropy (ms) | nifty-ls (ms)"
         " | Default / astropy | CPU hours for 10⁸ |"
     )
     print("|---" * 8 + "|")
-    for shortest, name, amplitude, count in ((10, "noise", 0.0, 300), (1, "noise", 0.0, 30), (10, "loud", 0.5, 8)):
+    noise, loud = rubin_mocks(opsim, 0.0, 1000), rubin_mocks(opsim, 0.5, 8)
+    rows = [
+        (10, "dull", dull(noise[:300], 10)),
+        (1, "dull", dull(noise[:60], 1)),
+        (10, "noise", noise),
+        (10, "loud", loud),
+    ]
+    for shortest, name, mocks in rows:
         with tempfile.TemporaryDirectory() as folder:
-            costs = milliseconds(rubin_mocks(opsim, amplitude, count), shortest, Path(folder))
+            costs = milliseconds(mocks, shortest, Path(folder))
         cells = " | ".join(f"{value:.1f}" for value in (*costs, costs[0] / costs[2]))
         print(f"| {shortest} d | {name} | {cells} | {costs[0] * 1e5 / 3600:.0f} |", flush=True)
 

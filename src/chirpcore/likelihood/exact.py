@@ -36,7 +36,7 @@ class Factors(NamedTuple):
 
 
 class Likelihood:
-    """Works in float32, which is twice as fast, until the data or the signal show that it would not do."""
+    """Works in float32, which is twice as fast, except while its rounding would show."""
 
     def __init__(self, model: Model, *, double: bool = False) -> None:
         self.model = model
@@ -68,7 +68,7 @@ class Likelihood:
         self._ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
         self._longest_offset_days = float(np.abs(model.offset_days).max())
         self._group_sizes = np.bincount(model.lightcurve.group_index).astype(float)
-        self._double = double or not 1e-9 < variance.min() <= variance.max() < 1e9
+        self._double = self._always_double = double or not 1e-9 < variance.min() <= variance.max() < 1e9
 
     def ln_noise_only(self, noise: Array) -> Array:
         """`noise` has shape (parameter, sample)."""
@@ -91,12 +91,13 @@ class Likelihood:
 
         Otherwise `known` may give each column a signal to take from the data first: in mag, shape (row, sample).
         """
-        if not self._double:
-            factors, rounding = self._factorise(frequency, rate, noise, n_harmonics, misses, known, np.float32)
-            self._double = not _SINGLE_EPSILON * rounding < _ROUNDING_ALLOWED
-            if not self._double:
+        while True:
+            was_double = self._double
+            dtype = np.float64 if was_double else np.float32
+            factors, rounding = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
+            self._double = self._always_double or not _SINGLE_EPSILON * rounding < _ROUNDING_ALLOWED
+            if was_double or not self._double:
                 return factors
-        return self._factorise(frequency, rate, noise, n_harmonics, misses, known, np.float64)[0]
 
     @property
     def batch_size(self) -> int:

@@ -52,7 +52,8 @@ def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parame
     gains = layout.noise_gains(steps, places)
     rows = [(layout.error_scales(steps) / gains) ** 2]
     if layout.n_gains:
-        rows += [1.0 / gains, layout.signal_gains(steps, places) if with_signal else gains]
+        rows += [1.0 / gains]
+        rows += [layout.signal_gains(steps, places)] if with_signal and layout.frees_signal else []
     return np.log(rows)
 
 

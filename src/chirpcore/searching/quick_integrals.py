@@ -37,7 +37,7 @@ class _Look(NamedTuple):
     steady_error: float  # of ln B against a steady period, measured against the full integrals
 
 
-_LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(DULL_LN_BAYES_FACTOR, (256, 512), 384, 0.5))
+_LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(2.5, (256, 512), 384, 0.5))
 _CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few parameters
 _WIDENING = 1.3
 _GRID_COARSENESS, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = 1.4, -1.5, 5.0
@@ -124,8 +124,9 @@ class QuickIntegrals:
             else:
                 noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * look.chirp_draws
             chirp, factors = chirp_draws(likelihood.model, likelihood, templates, noise, ln_boosts, rng, size)
-            if chirp.ln_evidence - noise.ln_evidence + 2.0 * chirp.error < DULL_LN_BAYES_FACTOR:
-                return Glance(look, noise, chirp, factors, scanner, templates)
+            glance = Glance(look, noise, chirp, factors, scanner, templates)
+            if chirp.ln_evidence - noise.ln_evidence + 2.0 * self.ln_bayes_factor_error(glance) < DULL_LN_BAYES_FACTOR:
+                return glance
         return None
 
     def _with_less_noise(self, likelihood: Likelihood, templates: TemplateMap) -> tuple[float, Array]:

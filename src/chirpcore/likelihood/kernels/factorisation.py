@@ -28,7 +28,7 @@ Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and 
 
 OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, RHYTHMS = range(6)  # rows of the data; any number of rhythms'
 FREQUENCY, RATE, WIDTHS = range(3)  # rows of the templates; each harmonic has a width
-ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if the groups have gains
+ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if there are such gains
 _OFF = 1e-12  # an offset column outside its group; zero would decay into slow subnormal numbers
 
 
@@ -51,6 +51,7 @@ def _fill_observations(data: Array, group: Array, start: int, groups: Array, blo
         per_gain = envelope = filled(work, 1.0)
         if n_kinds > 1:
             per_gain = row_of(groups, PER_GAIN * n_groups + own, block)
+        if n_kinds > SIGNAL_GAIN:
             envelope = row_of(groups, SIGNAL_GAIN * n_groups + own, block)
         stated = row_of(groups, ERROR_FACTOR * n_groups + own, block) * data[ERROR_VARIANCE, start + i]
         store(work, WEIGHT + i, stated + per_gain * per_gain * data[ADDED_VARIANCE, start + i])
@@ -161,7 +162,7 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
                 at, left = predictions - CHUNK + i, data[RESIDUAL, start + i] - row_of(known, start + i, block)
                 store(work, at, left * load(work, COLUMNS + group[start + i] * CHUNK + i))  # over the group's gain
             if len(templates) > WIDTHS:
-                _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
+                _fill_signal(offset_days, law, doppler, len(groups) > SIGNAL_GAIN, templates, block, work, signal)
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
             kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions, 3)
             _add_products(work, count, (zero, n_columns), gram, 3, 3)
@@ -201,7 +202,7 @@ def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work
         _add_products(work, count, (zero, n_shared), shared_gram, 3, 3)
         for block in range(n_blocks):
             own, columns = first_block + block * block_size, (n_shared, n_columns)
-            _fill_signal(offset_days, law, doppler, len(groups) > 1, templates, block, work, signal)
+            _fill_signal(offset_days, law, doppler, len(groups) > SIGNAL_GAIN, templates, block, work, signal)
             kalman_filter.whiten_chunk(terms, count, loadings, start, columns, work, own + n_signal * n_columns, 2)
             _add_products(work, count, columns, own, 2, 4)
     for block in range(n_blocks):

@@ -16,6 +16,7 @@ from chirpcore.likelihood.kernels.simd import (
     any_positive,
     cos_sin_of_cycles,
     exp2_minus_one,
+    filled,
     load,
     local_vectors,
     mantissa_and_exponent,
@@ -228,9 +229,14 @@ def whiten_chunk(
         for i in range(count):
             for each in range(together):
                 surprise = load(work, COLUMNS + min(first + each, n_columns - 1) * CHUNK + i)
-                surprise -= load(states, each * n_states)
-                for term in range(1, n_terms):
-                    surprise -= load(states, each * n_states + _observed_state(terms, term)) * loadings[start + i, term]
+                surprise, aside = surprise - load(states, each * n_states), filled(work, -0.0)
+                for term in range(1, n_terms):  # in two sums, which do not wait for each other
+                    part = load(states, each * n_states + _observed_state(terms, term)) * loadings[start + i, term]
+                    if 2 * term < n_terms:
+                        surprise -= part
+                    else:
+                        aside += part
+                surprise = surprise - aside if n_terms > 1 else surprise
                 store(surprises, each, surprise)
                 for j in range(n_states):
                     own, partner = load(states, each * n_states + j), load(states, each * n_states + _partner(terms, j))
