@@ -23,6 +23,7 @@ from chirpcore.orbit.tempering import OrbitLikelihood  # noqa: E402
 from chirpcore.simulation.mock import noise_like  # noqa: E402
 
 PRIOR = chirpcore.Prior(period=(30, 1000), time_left=(10, 1e5), mean=20.0, scale=0.05)
+FIRST_SEED = 1000  # the sampler was tuned on lower ones
 RANKED = ("period", "time_to_merger", "eccentricity", "total_mass", "mass_ratio", "inclination", "light_share")
 
 
@@ -42,7 +43,7 @@ def prior_mock(seed: int, size: int = 200) -> tuple[chirpcore.Lightcurve, dict[s
 
 def calibration(count: int) -> None:
     ranks, converged, scores = [], [], []
-    for seed in range(count):
+    for seed in range(FIRST_SEED, FIRST_SEED + count):
         mock, truth = prior_mock(seed)
         result = chirpcore.fit(mock, PRIOR, orbit="eccentric", seed=seed)
         ranks.append([np.mean(result.samples[name] < truth[name]) for name in RANKED])

@@ -5,6 +5,10 @@ import pytest
 from support import short_mock
 
 import chirpcore
+from chirpcore.model.model import build_model
+from chirpcore.model.options import PAPER_OPTIONS
+from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.templates.grid import TemplateGrid
 
 PRIOR = chirpcore.Prior(period=(10, 700))
 
@@ -45,6 +49,17 @@ def test_whatever_could_matter_gets_the_full_value(signal, noise):
     adaptive, full = both(short_mock(**signal), noise=noise)
     assert full.ln_bayes_factor > 2
     assert adaptive == full
+
+
+def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
+    misses, frequency = [], np.geomspace(1 / 700, 1 / 10, 20_000)
+    for seed in range(12):
+        evidence = Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0)
+        scores = evidence.scanner.score(frequency, 0.0)
+        fine = np.log(np.mean(np.exp(scores.power + scores.ln_occam)))
+        misses.append(evidence.scanner.steady_ln_bayes_factor(TemplateGrid(evidence.model, 1.4)) - fine)
+    assert abs(np.mean(misses)) < 0.06
+    assert np.abs(misses).max() < 0.25
 
 
 def test_an_unknown_precision_is_named():

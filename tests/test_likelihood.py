@@ -13,6 +13,7 @@ import chirpcore
 from chirpcore.fitting import jax_likelihood
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.linear import linear_posterior
+from chirpcore.model.arrays import quantile
 from chirpcore.model.chirp import chirp_rate, frequency_growth, unwarped_time, warped_time
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
@@ -88,6 +89,19 @@ def test_single_precision_gives_way_for_a_very_loud_signal():
     model, point = build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), (1 / 1.7, 20 * YEAR, 1e-3, 100.0)
     value = Likelihood(model).ln_with_signal(point[0], 1 / point[1], np.log(point[2:])[:, None])[0]
     assert value == pytest.approx(dense_ln_likelihood(lightcurve, *point), abs=1e-3)
+
+
+def test_single_precision_returns_after_a_far_point():
+    model = build_model(random_lightcurve(0, 200, 1), chirpcore.Prior(), ModelOptions(noise="drw"))
+    likelihood, near = Likelihood(model), model.noise_prior.centre[:, None]
+    far = near - np.array([[9.0], [0.0], [7.0]])  # almost no noise, and tiny errors
+    types = [likelihood.factors(np.zeros(1), 0.0, each, 0).cholesky.dtype for each in (near, far, near, near)]
+    assert types == [np.float32, np.float64, np.float64, np.float32]
+
+
+@given(values=st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=30), share=st.floats(0, 1))
+def test_quantile_is_numpys(values, share):
+    assert quantile(np.array(values), share) == pytest.approx(np.quantile(values, share), abs=1e-5)
 
 
 @pytest.mark.parametrize("error", [1e-7, 0.1])

@@ -16,6 +16,7 @@ from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.orbit import peters
+from chirpcore.orbit.findings import with_orbit_answers
 from chirpcore.orbit.light import magnitudes
 from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
@@ -146,6 +147,12 @@ def test_a_fit_whose_walkers_still_drift_says_so(monkeypatch, tmp_path):
     result = chirpcore.FitResult.load(tmp_path)
     assert not result.converged
     assert "still drift" in " ".join(result.warnings)
+
+
+def test_a_drifting_fit_of_the_advance_is_named_as_the_cause():
+    found = {f"ln_bayes_factor{each}": 9.0 for each in ("", "_vs_sinusoid", "_vs_harmonics")} | {"prior_dominated": []}
+    assert "do not measure" in with_orbit_answers({"chirp": ""}, found, True)["advance"]
+    assert "not converged" in with_orbit_answers({"chirp": ""}, found | {"is_advance_drifting": True}, True)["advance"]
 
 
 def test_the_evidence_is_that_of_plain_monte_carlo():
