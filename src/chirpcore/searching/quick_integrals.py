@@ -16,6 +16,7 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
+from chirpcore.searching.hidden_signals import hides_a_signal
 from chirpcore.searching.integration import laplace
 from chirpcore.searching.integration.noise_posterior import higher_start
 from chirpcore.searching.integration.proposals import Student, StudentMixture
@@ -111,11 +112,14 @@ class QuickIntegrals:
 
     def _if_dull(self, scanner: Scanner, rng: np.random.Generator) -> Glance | None:
         likelihood = scanner.likelihood
-        templates = TemplateMap(
-            TemplateGrid(likelihood.model, _GRID_COARSENESS), scanner, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH
-        )
+        grid = TemplateGrid(likelihood.model, _GRID_COARSENESS)
+        map_at = partial(TemplateMap, grid, ln_negligible=_LN_NEGLIGIBLE, smooth_enough=_SMOOTH_ENOUGH)
+        templates = map_at(scanner)
         ln_gain, shift = self._with_less_noise(likelihood, templates)
-        for look in (each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling):
+        looks = [each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling]
+        if not looks or hides_a_signal(scanner, templates, map_at, self._full.first_peak, len(looks) < len(_LOOKS)):
+            return None
+        for look in looks:
             if self._full.first_peak:
                 noise, ln_boosts = self._noise_draws(look, likelihood, templates, shift, rng)
                 if higher_start(self._model.noise_prior, noise, self._full.first_peak):

@@ -53,7 +53,7 @@ class TemplateMap:
         self._cells = Cells(*(edge[kept] for edge in self._cells))
         self._variation = grid.mismatch * power[kept]
         self._first_child = np.full(len(self._ln_mass), -1)
-        self.peak_power = float(power[kept][np.argmax(self._ln_mass)])
+        self.peak_power, self.highest_power = float(power[kept][np.argmax(self._ln_mass)]), float(power[kept].max())
         for _ in range(_MOST_PASSES):
             rough = self._promising(self._variation > smooth_enough, self._variation)
             if not len(rough):
