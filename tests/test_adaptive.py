@@ -51,6 +51,18 @@ def test_whatever_could_matter_gets_the_full_value(signal, noise):
     assert adaptive == full
 
 
+def test_a_signal_that_the_noise_absorbs_gets_the_full_value():
+    """Five rows a night on sixty nights, as in Stripe 82. The noise's fast terms can then take up a short period."""
+    signal, prior, n_found = {"period": 7.3, "time_to_merger": 100, "amplitude": 0.035}, chirpcore.Prior(), 0
+    for seed in range(8):
+        time = (59000 + np.random.default_rng(seed).uniform(0, 3000, (60, 1)) + 1e-3 * np.arange(5)).ravel()
+        mock = chirpcore.simulate(**signal, sigma=0.1, tau=1000, error=0.02, time=time, seed=seed)
+        adaptive, full = (chirpcore.search(mock, prior, precision=each) for each in ("adaptive", "full"))
+        assert adaptive == full or full.ln_bayes_factor < 2
+        n_found += full.ln_bayes_factor > 2
+    assert n_found >= 4
+
+
 def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
     misses, frequency = [], np.geomspace(1 / 700, 1 / 10, 20_000)
     for seed in range(12):
