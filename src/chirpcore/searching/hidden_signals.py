@@ -29,15 +29,20 @@ _SMOOTHER = {"tau_smoothing": 1.2}  # these are in ln
 _SLOWER = {"sigma": -0.5, "tau": 1.1}
 
 
-def hides_a_signal(
+def highest_refit(
     scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: climbing.Peak | None, is_promising: bool
-) -> bool:
-    """Dense data are scanned again only if some template is loud. Otherwise a promising best one is refitted."""
-    values = _refitted_ln_bayes_factors(scanner, templates, map_at, noise_peak)
-    if night_index(scanner.likelihood.model.lightcurve.time)[-1] < _MANY_NIGHTS:
-        return any(value > _SPARSE_CEILING for value in values)
+) -> float:
+    """The highest rough ln B with the noise refitted, or infinity if the object cannot be called dull.
+
+    Dense data are scanned again only if some template is loud. Otherwise a promising best one is refitted.
+    """
+    values, highest = _refitted_ln_bayes_factors(scanner, templates, map_at, noise_peak), -math.inf
+    is_sparse = night_index(scanner.likelihood.model.lightcurve.time)[-1] < _MANY_NIGHTS
     is_loud = templates.highest_power > math.log(templates.grid.n_templates) + _LOUD
-    return any(value > _DENSE_CEILING for value in (values if is_loud else islice(values, int(is_promising))))
+    for value in values if is_sparse or is_loud else islice(values, int(is_promising)):
+        if (highest := max(highest, value)) > (_SPARSE_CEILING if is_sparse else _DENSE_CEILING):
+            return math.inf
+    return highest
 
 
 def _refitted_ln_bayes_factors(

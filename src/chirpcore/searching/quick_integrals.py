@@ -16,7 +16,7 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.hidden_signals import hides_a_signal
+from chirpcore.searching.hidden_signals import highest_refit
 from chirpcore.searching.integration import laplace
 from chirpcore.searching.integration.noise_posterior import higher_start
 from chirpcore.searching.integration.proposals import Student, StudentMixture
@@ -46,6 +46,7 @@ _REFIT_ALLOWANCE = 1.5  # docs/performance.md measures the margin that this leav
 _LESS_NOISE = np.append(0.0, np.geomspace(0.07, 3.0, 15))  # in ln σ
 # Measured against the full integrals: what one peak of the noise misses of its evidence, and of ln B.
 _UNSEEN_MODES_ERROR, _LEAST_ERROR = 0.9, 0.2
+_DOUBTED_SHARE = 0.7
 
 
 class Glance(NamedTuple):
@@ -57,6 +58,14 @@ class Glance(NamedTuple):
     factors: Factors  # of the chirp's draws that lie inside the prior
     scanner: Scanner
     templates: TemplateMap
+    refitted_ln_bayes_factor: float
+
+    @property
+    def doubt(self) -> float:
+        """An error of ln B, as far as refitting the noise found more than the draws did."""
+        return _DOUBTED_SHARE * max(
+            self.refitted_ln_bayes_factor - self.chirp.ln_evidence + self.noise.ln_evidence, 0.0
+        )
 
     @property
     def amplitude_upper_limit(self) -> float:
@@ -98,12 +107,12 @@ class QuickIntegrals:
 
     def ln_bayes_factor_error(self, glance: Glance) -> float:
         """The noise's own error cancels, but for how well its few draws stand for its posterior."""
-        return math.hypot(self.error_factor * glance.chirp.error, 0.5 * glance.noise.error, _LEAST_ERROR)
+        return math.hypot(self.error_factor * glance.chirp.error, 0.5 * glance.noise.error, glance.doubt, _LEAST_ERROR)
 
     def against_steady(self, glance: Glance) -> tuple[float, float]:
         """ln B of a chirp against a steady period, and its error. The noise moves both alike, so it is held fixed."""
         steady = self.scanner.steady_ln_bayes_factor(glance.templates.grid)
-        return glance.templates.ln_bayes_factor - steady, glance.look.steady_error
+        return glance.templates.ln_bayes_factor - steady, math.hypot(glance.look.steady_error, glance.doubt)
 
     def _stream(self, stream: Stream) -> np.random.Generator:
         """A catalogue shares one seed, but its objects' errors must not add up. Rounding leaves these marks alone."""
@@ -117,7 +126,10 @@ class QuickIntegrals:
         templates = map_at(scanner)
         ln_gain, shift = self._with_less_noise(likelihood, templates)
         looks = [each for each in _LOOKS if templates.ln_bayes_factor + _REFIT_ALLOWANCE * ln_gain < each.ceiling]
-        if not looks or hides_a_signal(scanner, templates, map_at, self._full.first_peak, len(looks) < len(_LOOKS)):
+        if not looks:
+            return None
+        refit = highest_refit(scanner, templates, map_at, self._full.first_peak, len(looks) < len(_LOOKS))
+        if refit == math.inf:
             return None
         for look in looks:
             if self._full.first_peak:
@@ -128,7 +140,7 @@ class QuickIntegrals:
             else:
                 noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * look.chirp_draws
             chirp, factors = chirp_draws(likelihood.model, likelihood, templates, noise, ln_boosts, rng, size)
-            glance = Glance(look, noise, chirp, factors, scanner, templates)
+            glance = Glance(look, noise, chirp, factors, scanner, templates, refit)
             if chirp.ln_evidence - noise.ln_evidence + 2.0 * self.ln_bayes_factor_error(glance) < DULL_LN_BAYES_FACTOR:
                 return glance
         return None
