@@ -24,6 +24,10 @@ _OUTLIER_SIGMAS = 5.0
 _LAGS = 10
 _CORRELATION_LIMIT = 35.6  # χ² with 10 degrees of freedom passes this once in 10⁴
 _YEAR = 1.0 / DAYS_PER_YEAR
+_SLOW_RHYTHMS = {
+    "a year": _YEAR * np.arange(1, 4),
+    "a month": np.array([1 / 29.530589, 2 / 29.530589, 1 / 27.321662, 2 / 27.321662]),
+}
 
 
 def scientific_warnings(evidence: Evidence) -> list[str]:
@@ -56,11 +60,7 @@ def _few_cycles(cycles: float) -> Iterator[str]:
 
 def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[str]:
     days = np.arange(1.0, frequency.max() + 2.0)
-    rhythms = {
-        "a year": _YEAR * np.arange(1, 4),
-        "a month": np.array([1 / 29.530589, 2 / 29.530589, 1 / 27.321662, 2 / 27.321662]),
-        "a day": np.append(0.5, days[:, None] + _YEAR * np.arange(-2, 3)),
-    }
+    rhythms = _SLOW_RHYTHMS | {"a day": np.append(0.5, days[:, None] + _YEAR * np.arange(-2, 3))}
     for name, suspects in rhythms.items():
         is_near = (np.abs(frequency - suspects[:, None]) < 0.5 / span_days).any(axis=0)
         if weights @ is_near > 0.5:
@@ -117,7 +117,5 @@ def _unscaled_filters(model: Model) -> Iterator[str]:
 
 def _ljung_box(values: Array) -> float:
     centred, count = values - values.mean(), len(values)
-    squares = [
-        (centred[lag:] @ centred[:-lag] / (centred @ centred)) ** 2 / (count - lag) for lag in range(1, _LAGS + 1)
-    ]
-    return float(count * (count + 2) * sum(squares))
+    products = np.correlate(np.append(centred, np.zeros(_LAGS)), centred)
+    return float(count * (count + 2) * ((products[1:] / products[0]) ** 2 / (count - np.arange(1, _LAGS + 1))).sum())

@@ -39,9 +39,10 @@ def noise_tables(model: Model, group_sizes: Array, noise: Array, with_signal: bo
     size, gain_index = noise.shape[1], tuple(model.gain_index.tolist())
     terms = [term for term in model.noise.terms(noise) if not isinstance(term, Rhythm)]
     rows = [row for term in terms for row in (term.variance / model.scale**2, *term.filter_rows())]
-    ln_groups = _group_slopes(model.layout, gain_index, len(noise), with_signal) @ noise
+    slopes = _group_slopes(model.layout, gain_index, len(noise), with_signal)
+    ln_groups = slopes.reshape(-1, len(noise)).dot(noise).reshape(*slopes.shape[:2], size)
     by_group = in_lanes([np.exp(ln_groups)], size, dtype, *ln_groups.shape[:2])[0]
-    ln_gains = -group_sizes @ ln_groups[PER_GAIN] if model.layout.n_gains else 0.0
+    ln_gains = -group_sizes.dot(ln_groups[PER_GAIN]) if model.layout.n_gains else 0.0
     return NoiseTables(in_lanes(rows, size, dtype), by_group, ln_gains)
 
 

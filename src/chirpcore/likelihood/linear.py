@@ -19,10 +19,11 @@ class BestFit(NamedTuple):
     innovations: Array  # each row less its prediction from the earlier ones, standardised
 
 
-def best_fit(likelihood: Likelihood, point: Array) -> BestFit:
-    factors = factors_at(likelihood, point[:, None], misses=True)
-    linear = _linear_values(likelihood.model, factors, point[:, None], None)
-    return BestFit(point, linear[:, 0], factors.misses[0, :, 0].astype(float))
+def best_fit(model: Model, point: Array, factors: Factors, index: int = 0) -> BestFit:
+    """The point is that sample of `factors`, which must have their misses."""
+    own = factors._replace(cholesky=factors.cholesky[:, :, index : index + 1])
+    linear = _linear_values(model, own, point[:, None], None)
+    return BestFit(point, linear[:, 0], factors.misses[0, :, index].astype(float))
 
 
 def fitted_signal(model: Model, fit: BestFit) -> Array:
@@ -51,5 +52,6 @@ def _linear_values(model: Model, factors: Factors, points: Array, rng: np.random
         whitened = whitened + rng.standard_normal(whitened.shape)
     values = np.delete(factors.solved(whitened), slice(model.n_groups, factors.n_fixed), axis=0) * model.scale
     values[: model.n_groups] += model.group_means[:, None]
-    values[model.n_groups :] *= model.shape.widths(points[NUISANCE]).repeat(2, axis=0)
+    if model.shape.count > 1:
+        values[model.n_groups :] *= model.shape.widths(points[NUISANCE]).repeat(2, axis=0)
     return values

@@ -139,7 +139,7 @@ def merge(parts: Sequence[Lightcurve], name: str) -> Lightcurve:
 
 def night_index(time: Array) -> Array:
     """Number the nights of sorted times from 0."""
-    return np.cumsum(np.diff(time, prepend=time[0]) > NIGHT_GAP_DAYS)
+    return np.append(False, time[1:] - time[:-1] > NIGHT_GAP_DAYS).cumsum()
 
 
 def unusable_rows(time: Array, magnitude: Array, error: Array) -> dict[str, Array]:

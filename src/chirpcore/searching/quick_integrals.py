@@ -38,7 +38,7 @@ class _Look(NamedTuple):
     steady_error: float  # of ln B against a steady period, measured against the full integrals
 
 
-_LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(2.5, (256, 512), 384, 0.5))
+_LOOKS = (_Look(-0.25, (96,), 64, 0.3), _Look(2.5, (192, 384), 256, 0.5))
 _CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few parameters
 _WIDENING = 1.3
 _GRID_COARSENESS, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = 1.4, -1.5, 5.0
@@ -58,14 +58,13 @@ class Glance(NamedTuple):
     factors: Factors  # of the chirp's draws that lie inside the prior
     scanner: Scanner
     templates: TemplateMap
+    ln_bayes_factor: float
     refitted_ln_bayes_factor: float
 
     @property
     def doubt(self) -> float:
         """An error of ln B, as far as refitting the noise found more than the draws did."""
-        return _DOUBTED_SHARE * max(
-            self.refitted_ln_bayes_factor - self.chirp.ln_evidence + self.noise.ln_evidence, 0.0
-        )
+        return _DOUBTED_SHARE * max(self.refitted_ln_bayes_factor - self.ln_bayes_factor, 0.0)
 
     @property
     def amplitude_upper_limit(self) -> float:
@@ -140,8 +139,10 @@ class QuickIntegrals:
             else:
                 noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * look.chirp_draws
             chirp, factors = chirp_draws(likelihood.model, likelihood, templates, noise, ln_boosts, rng, size)
-            glance = Glance(look, noise, chirp, factors, scanner, templates, refit)
-            if chirp.ln_evidence - noise.ln_evidence + 2.0 * self.ln_bayes_factor_error(glance) < DULL_LN_BAYES_FACTOR:
+            glance = Glance(
+                look, noise, chirp, factors, scanner, templates, chirp.ln_evidence - noise.ln_evidence, refit
+            )
+            if glance.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error(glance) < DULL_LN_BAYES_FACTOR:
                 return glance
         return None
 

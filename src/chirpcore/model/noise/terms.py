@@ -67,7 +67,7 @@ class Oscillator(NamedTuple):
         where κ is zero unless overdamped, and d unless underdamped. The rows are ξω − κ, κ, d, M₁₁, M₁₂ and M₂₁.
         """
         omega, xi = self.natural_frequency, self.damping_ratio
-        excess = xi**2 - 1.0
+        excess = xi * xi - 1.0
         split, ringing = np.sqrt(np.maximum(excess, 1e-20)), np.sqrt(np.maximum(-excess, 1e-20))
         cos, turn = (1.0 - self.lead**2) / (1.0 + self.lead**2), xi * (2.0 * self.lead / (1.0 + self.lead**2))
         return [omega * row for row in (xi - split, split, ringing, xi * cos, 1.0 - turn, -1.0 - turn)]

@@ -25,17 +25,20 @@ SAME_MODE = 3.0  # standard deviations apart
 
 
 class Peak(NamedTuple):
-    ln_mass: float
     centre: Array  # one column
     root: Array  # of the covariance
     height: float = -np.inf
     is_top: bool = False
 
+    @property
+    def ln_mass(self) -> float:
+        return self.height + float(np.linalg.slogdet(self.root)[1])
+
     def extended(self, size: int) -> "Peak":
         """With more parameters, at their priors."""
         known, root = len(self.root), np.eye(size)
         root[:known, :known] = self.root
-        return Peak(self.ln_mass, np.pad(self.centre, ((0, size - known), (0, 0))), root)
+        return Peak(np.pad(self.centre, ((0, size - known), (0, 0))), root)
 
 
 class _Slope(NamedTuple):
@@ -64,7 +67,7 @@ def points_at(prior: NoisePrior, standard: Array) -> Array:
 def start_at(prior: NoisePrior, point: Array) -> Peak:
     places = (point - prior.centre) / prior.width
     standard = np.where(prior.is_uniform, np.arctanh((2.0 * places).clip(-0.999, 0.999)) / 0.85, places)
-    return Peak(-np.inf, standard[:, None], 0.2 * np.eye(len(prior)))
+    return Peak(standard[:, None], 0.2 * np.eye(len(prior)))
 
 
 def climb(
@@ -95,7 +98,7 @@ def climb(
             heights = heights_at(ln_likelihood, prior, tries)
             centre, height = tries[:, [heights.argmax()]], float(heights.max())
             is_top = height - heights[0] < _LEAST_GAIN and here.has_right_widths
-        start = Peak(height + float(np.linalg.slogdet(here.root)[1]), centre, here.root, height, is_top)
+        start = Peak(centre, here.root, height, is_top)
         for other in known:
             if distance(other, start) < SAME_MODE and start.ln_mass < other.ln_mass + 1.0:
                 return other

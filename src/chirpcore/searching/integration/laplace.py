@@ -28,7 +28,7 @@ def starts(ln_likelihood: FixedTemplate, prior: NoisePrior, attempt: int = 0) ->
     scouts = _scouts(prior.names, len(ln_likelihood.likelihood.model.noise.names), attempt)
     heights, third = heights_at(ln_likelihood, prior, scouts), _SCOUTS // 3
     best = sorted((heights[:third].argmax(), third + heights[third:].argmax()), key=lambda index: -heights[index])
-    return [Peak(heights[index], scouts[:, [index]], 0.2 * np.eye(len(prior))) for index in best]
+    return [Peak(scouts[:, [index]], 0.2 * np.eye(len(prior))) for index in best]
 
 
 def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
@@ -42,8 +42,7 @@ def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
     ln_gains = ((ln_scatter - ln_scatter[counts.argmax()]) * counts / (counts + _FEW_ROWS))[model.gain_index > 0]
     gains = slice(n_terms, n_terms + len(ln_gains))
     scouts[gains] = (ln_gains / prior.width[gains]).clip(-2.0, 2.0)[:, None]
-    heights = heights_at(ln_likelihood, prior, scouts)
-    return Peak(heights.max(), scouts[:, [heights.argmax()]], 0.2 * np.eye(len(prior)))
+    return Peak(scouts[:, [heights_at(ln_likelihood, prior, scouts).argmax()]], 0.2 * np.eye(len(prior)))
 
 
 @lru_cache(maxsize=64)

@@ -83,7 +83,9 @@ class Scanner:
             return exact
         parts = exact, self._awkward_cells(grid, bins, first_row), self._transformed_cells(grid, bins, first_row)
         merged = Survivors(*map(np.concatenate, zip(*parts, strict=True)))
-        _, first_seen = np.unique(grid.key(merged.bins, merged.rows), return_index=True)
+        keys = grid.key(merged.bins, merged.rows)
+        order = np.argsort(2 * keys + ~merged.is_exact)  # so that a cell's exact score comes first
+        first_seen = order[np.append(True, keys[order[1:]] > keys[order[:-1]])]
         return Survivors(*(field[first_seen] for field in merged))
 
     def score_cells(self, grid: TemplateGrid, bins: Array, rows: Array) -> Scores:
