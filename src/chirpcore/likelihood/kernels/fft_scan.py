@@ -22,6 +22,7 @@ from chirpcore.model.arrays import Array
 RATE, STRETCH, SWEEP, LN_ROW_MASS, FIRST_BIN, LAST_BIN = range(6)  # the table of rows
 BIN, ROW, POWER, LN_OCCAM, RANK = range(5)  # the table of survivors
 _NORM_STRIDE, _OVERTONE_STRIDE = 4, 8  # the norm is smooth, so bins share it
+_SMALL_PART = 64  # the shortest transform
 
 
 @helper
@@ -57,27 +58,37 @@ def _store_turned(grid: Array, at: int, real: Any, imaginary: Any, cos: float, s
 
 
 @helper
+def _butterflies(grid: Array, twiddles: Array, start: int, quarter: int, stride: int) -> None:
+    """Split the transform of 4 × `quarter` points into four."""
+    for k in range(quarter):
+        a = 2 * (start + k)
+        b, c, d = a + 2 * quarter, a + 4 * quarter, a + 6 * quarter
+        a_re, a_im, b_re, b_im = load(grid, a), load(grid, a + 1), load(grid, b), load(grid, b + 1)
+        c_re, c_im, d_re, d_im = load(grid, c), load(grid, c + 1), load(grid, d), load(grid, d + 1)
+        even_re, even_im, odd_re, odd_im = a_re + c_re, a_im + c_im, b_re + d_re, b_im + d_im
+        low_re, low_im, high_re, high_im = a_re - c_re, a_im - c_im, d_im - b_im, b_re - d_re
+        turn = k * stride
+        store(grid, a, even_re + odd_re)
+        store(grid, a + 1, even_im + odd_im)
+        _store_turned(grid, b, low_re + high_re, low_im + high_im, twiddles[turn, 0], twiddles[turn, 1])
+        _store_turned(grid, c, even_re - odd_re, even_im - odd_im, twiddles[turn, 2], twiddles[turn, 3])
+        _store_turned(grid, d, low_re - high_re, low_im - high_im, twiddles[turn, 4], twiddles[turn, 5])
+
+
+@helper
 def _transform(grid: Array, twiddles: Array) -> None:
-    """A radix-4 FFT with exponent +, in place. The output is in base-4 digit-reversed order."""
+    """A radix-4 FFT with exponent +, in place. The output is in base-4 digit-reversed order.
+
+    Each part is finished before the next is begun, so that most of the work is in the first-level cache.
+    """
     size = len(grid) // (2 * LANES)
-    quarter = size // 4
-    while quarter >= 1:
-        stride = size // (4 * quarter)
-        for start in range(0, size, 4 * quarter):
-            for k in range(quarter):
-                a = 2 * (start + k)
-                b, c, d = a + 2 * quarter, a + 4 * quarter, a + 6 * quarter
-                a_re, a_im, b_re, b_im = load(grid, a), load(grid, a + 1), load(grid, b), load(grid, b + 1)
-                c_re, c_im, d_re, d_im = load(grid, c), load(grid, c + 1), load(grid, d), load(grid, d + 1)
-                even_re, even_im, odd_re, odd_im = a_re + c_re, a_im + c_im, b_re + d_re, b_im + d_im
-                low_re, low_im, high_re, high_im = a_re - c_re, a_im - c_im, d_im - b_im, b_re - d_re
-                turn = k * stride
-                store(grid, a, even_re + odd_re)
-                store(grid, a + 1, even_im + odd_im)
-                _store_turned(grid, b, low_re + high_re, low_im + high_im, twiddles[turn, 0], twiddles[turn, 1])
-                _store_turned(grid, c, even_re - odd_re, even_im - odd_im, twiddles[turn, 2], twiddles[turn, 3])
-                _store_turned(grid, d, low_re - high_re, low_im - high_im, twiddles[turn, 4], twiddles[turn, 5])
-        quarter //= 4
+    for start in range(0, size, _SMALL_PART):
+        length, stride = size, 1
+        while length >= 4:
+            if start & (length - 1) == 0:
+                for first in range(start, start + _SMALL_PART, length):
+                    _butterflies(grid, twiddles, first, length // 4, stride)
+            length, stride = length // 4, 4 * stride
 
 
 @helper
