@@ -89,7 +89,6 @@ class QuickIntegrals:
         else:
             self.scanner = Scanner(Likelihood(full.model), full.noise_posterior.typical)
             self._near = full.noise_posterior.summary
-        self._point = self.scanner.noise_point
 
     @cached_property
     def glance(self) -> Glance | None:
@@ -97,7 +96,7 @@ class QuickIntegrals:
         return self._if_dull(self.scanner, self._stream(Stream.QUICK_CHIRP))
 
     def dull_rival(self, rival: Model, rng: np.random.Generator) -> Glance | None:
-        return self._if_dull(Scanner(Likelihood(rival), self._point), rng)
+        return self._if_dull(Scanner(Likelihood(rival), self.scanner.noise_point), rng)
 
     def noise_error(self, glance: Glance) -> float:
         if not self._full.first_peak:
@@ -156,7 +155,7 @@ class QuickIntegrals:
         is_slow = np.array([name in ("sigma", "sigma_middle") for name in prior.names])
         sigma = prior.names.index("sigma")
         shifts = -np.hstack([way[:, None] * _LESS_NOISE for way in (is_slow, scatter[sigma] / scatter[sigma, sigma])])
-        points = (self._point[:, None] + shifts).clip(prior.low[:, None], prior.high[:, None])
+        points = (self.scanner.noise_point[:, None] + shifts).clip(prior.low[:, None], prior.high[:, None])
         heights = likelihood.ln_with_signal(*templates.peak(), points) + prior.ln_density(points)
         return float(heights.max() - heights[0]), shifts[:, np.argmax(heights)]
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
+from chirpcore.model.model import main_group
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.searching.integration.climbing import MOST_STEPS, SAME_MODE, Peak, climb, distance, heights_at, points_at
 from chirpcore.searching.integration.proposals import Student, StudentMixture
@@ -39,7 +40,9 @@ def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
     scouts[2:n_terms] *= _NEAR_THE_CENTRE
     counts, total, stated = (np.bincount(group, each) for each in (None, model.residual**2, model.error_variance))
     ln_scatter = 0.5 * np.log(np.maximum(total - stated, 0.25 * total) / counts + 1e-9)
-    ln_gains = ((ln_scatter - ln_scatter[counts.argmax()]) * counts / (counts + _FEW_ROWS))[model.gain_index > 0]
+    ln_gains = ((ln_scatter - ln_scatter[main_group(model.lightcurve)]) * counts / (counts + _FEW_ROWS))[
+        model.gain_index > 0
+    ]
     gains = slice(n_terms, n_terms + len(ln_gains))
     scouts[gains] = (ln_gains / prior.width[gains]).clip(-2.0, 2.0)[:, None]
     return Peak(scouts[:, [heights_at(ln_likelihood, prior, scouts).argmax()]], 0.2 * np.eye(len(prior)))

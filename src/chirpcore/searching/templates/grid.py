@@ -162,6 +162,6 @@ def _representative_times(offset_days: Array) -> Array:
 
 
 def _spread(values: Array) -> Array:
-    """The standard deviation along the last axis, in a third of the time of `np.std`."""
+    """The standard deviation along the last axis, without the overhead of `np.std`."""
     centred = values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
     return np.sqrt((centred * centred).sum(axis=-1) / values.shape[-1])

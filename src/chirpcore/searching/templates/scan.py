@@ -159,22 +159,16 @@ class Scanner:
 def _row_tables(grid: TemplateGrid) -> list[Array]:
     """One for each block. Rows past its last, which fill a vector, repeat that."""
     sizes = [-(-block.n_rows // LANES) * LANES for block in grid.blocks]
-    starts = list(accumulate(sizes, initial=0))
-    bins, n_rows, first = (
-        np.array([(block.start_bin, block.n_rows, start) for block, start in zip(grid.blocks, starts, strict=False)])
-        .repeat(sizes, axis=0)
-        .T
-    )
-    rates = grid.row_rate(
-        bins, np.minimum(np.arange(starts[-1]) - first, n_rows - 1) + np.array([[-0.5], [0.0], [0.5]])
-    )
+    bins = np.repeat([block.start_bin for block in grid.blocks], sizes)
+    rows = [np.minimum(np.arange(size), block.n_rows - 1) for block, size in zip(grid.blocks, sizes, strict=True)]
+    rates = grid.row_rate(bins, np.concatenate(rows) + np.array([[-0.5], [0.0], [0.5]]))
     rate, stretches, units = rates[1], grid.stretch(rates), grid.prior.rate_unit(rates)
     stretch, margin = stretches[1], 1.0 + np.abs(stretches[2] - stretches[0])
     ln_row_mass = np.log(np.maximum(units[2] - units[0], 1e-30))
     first_bin = grid.frequency_range[0] * stretch / margin / grid.step - 1.0
     last_bin = grid.frequency_range[1] * stretch * margin / grid.step
     whole = np.array([rate, stretch, grid.sweep(rate), ln_row_mass, first_bin, last_bin], np.float32)
-    return [whole[:, start:stop].copy() for start, stop in pairwise(starts)]
+    return [whole[:, start:stop].copy() for start, stop in pairwise(accumulate(sizes, initial=0))]
 
 
 @cache
