@@ -5,9 +5,8 @@ import pytest
 from support import short_mock
 
 import chirpcore
-from chirpcore.likelihood.linear import best_fit, factors_at
 from chirpcore.model.model import build_model
-from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
+from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.templates.grid import TemplateGrid
 
@@ -62,17 +61,6 @@ def test_a_signal_that_the_noise_absorbs_gets_the_full_value():
         assert adaptive == full or full.ln_bayes_factor < 2
         n_found += full.ln_bayes_factor > 2
     assert n_found >= 4
-
-
-def test_a_quick_best_fit_is_that_of_its_point():
-    for seed in range(6):
-        evidence = Evidence(
-            build_model(short_mock(seed, amplitude=0.0), PRIOR, ModelOptions()), 0, precision="adaptive"
-        )
-        point = evidence.best.point
-        alone = best_fit(evidence.model, point, factors_at(evidence.scanner.likelihood, point[:, None], misses=True))
-        assert evidence.best.linear == pytest.approx(alone.linear, abs=1e-4)
-        assert evidence.best.innovations == pytest.approx(alone.innovations, abs=1e-3)
 
 
 def test_the_rough_sum_over_steady_periods_follows_a_fine_one():

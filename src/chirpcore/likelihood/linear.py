@@ -19,11 +19,10 @@ class BestFit(NamedTuple):
     innovations: Array  # each row less its prediction from the earlier ones, standardised
 
 
-def best_fit(model: Model, point: Array, factors: Factors, index: int = 0) -> BestFit:
-    """The point is that sample of `factors`, which must have their misses."""
-    own = factors._replace(cholesky=factors.cholesky[:, :, index : index + 1])
-    linear = _linear_values(model, own, point[:, None], None)
-    return BestFit(point, linear[:, 0], factors.misses[0, :, index].astype(float))
+def best_fit(likelihood: Likelihood, point: Array) -> BestFit:
+    factors = factors_at(likelihood, point[:, None], misses=True)
+    linear = _linear_values(likelihood.model, factors, point[:, None], None)
+    return BestFit(point, linear[:, 0], factors.misses[0, :, 0].astype(float))
 
 
 def fitted_signal(model: Model, fit: BestFit) -> Array:

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from chirpcore.likelihood.linear import BestFit, best_fit, factors_at
+from chirpcore.likelihood.linear import BestFit, best_fit
+from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
 from chirpcore.model.options import Precision
@@ -59,11 +60,7 @@ class Evidence:
 
     @cached_property
     def best(self) -> BestFit:
-        index = best_draw(self.chirp, self.model.lightcurve.span)
-        point, glance = self.chirp.points[:, index], self._glance
-        if glance and len(glance.factors.misses):
-            return best_fit(self.model, point, glance.factors, int(np.isfinite(self.chirp.ln_target[:index]).sum()))
-        return best_fit(self.model, point, factors_at(self.scanner.likelihood, point[:, None], misses=True))
+        return best_fit(self.scanner.likelihood, best_point(self.chirp, self.model.lightcurve.span))
 
     @property
     def best_period(self) -> float:
@@ -126,7 +123,7 @@ class Evidence:
         return ours - theirs
 
 
-def best_draw(sample: Sample, span_days: float) -> int:
+def best_point(sample: Sample, span_days: float) -> Array:
     """The best draw within the window of frequency, one resolution element wide, that holds the most posterior."""
     window = densest_window(np.exp(sample.points[LN_FREQUENCY]), normalised(sample.ln_weights), 1.0 / span_days)
-    return int(window[np.argmax(sample.ln_target[window])])
+    return sample.points[:, window[np.argmax(sample.ln_target[window])]]

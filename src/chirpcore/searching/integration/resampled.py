@@ -10,7 +10,6 @@ from chirpcore.searching.integration.signal_posterior import template_density, t
 from chirpcore.searching.integration.weights import Sample, normalised
 from chirpcore.searching.templates.template_map import TemplateMap
 
-_FEW_MISSES = 70_000  # so many cost less to keep than the best draw's cost to find again
 _THINNING = 4  # templates are drawn in plenty, and thinned evenly along the frequency
 
 
@@ -40,8 +39,7 @@ def chirp_draws(
 
     inside, ln_ratio = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf)
     ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
-    chirp, with_misses = (np.exp(ln_frequency), prior.rate(rate_unit)), size * len(model.offset_days) < _FEW_MISSES
-    factors = likelihood.factors(*chirp, nuisance[:, inside], model.shape.count, with_misses)
+    factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), nuisance[:, inside], model.shape.count)
     ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
     ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300) / chances[chosen])
     ln_weights[inside] -= np.log(template_density(model, templates, kept))

@@ -8,7 +8,7 @@ import numpy as np
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
 from chirpcore.model.points import TEMPLATE
-from chirpcore.searching.evidence import Evidence, best_draw
+from chirpcore.searching.evidence import Evidence, best_point
 from chirpcore.searching.integration.weights import Sample, ln_sum, normalised
 from chirpcore.searching.result import BRAKING_INDICES, NOTABLE_LN_BAYES_FACTOR
 
@@ -46,7 +46,7 @@ class ChirpTest:
         ln_total = ln_sum(np.array([each.ln_evidence for each in drifts.values()]))
         errors = (each.error * math.exp(each.ln_evidence - ln_total) for each in drifts.values())
         law = max(drifts, key=lambda each: drifts[each].ln_evidence)
-        ln_frequency, rate_unit = drifts[law].points[TEMPLATE, best_draw(drifts[law], model.lightcurve.span)]
+        ln_frequency, rate_unit = best_point(drifts[law], model.lightcurve.span)[TEMPLATE]
         growth = law.growth_per_rate * float(model.chirp_prior.rate(rate_unit))
         return {
             "ln_bayes_factor_vs_drift": chirp.ln_evidence - ln_total + math.log(2.0),
