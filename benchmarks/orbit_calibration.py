@@ -5,7 +5,6 @@ python benchmarks/orbit_calibration.py [MOCKS]
 
 import sys
 import time
-from dataclasses import replace
 
 from chirpcore.runtime.process import use_one_thread
 
@@ -20,7 +19,7 @@ from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.orbit.naming import named_orbit  # noqa: E402
 from chirpcore.orbit.sampling import orbit_model, space_of  # noqa: E402
 from chirpcore.orbit.tempering import OrbitLikelihood  # noqa: E402
-from chirpcore.simulation.mock import noise_like  # noqa: E402
+from chirpcore.simulation.mock import noise_draw  # noqa: E402
 
 PRIOR = chirpcore.Prior(period=(30, 1000), time_left=(10, 1e5), mean=20.0, scale=0.05)
 FIRST_SEED = 1000  # the sampler was tuned on lower ones
@@ -35,8 +34,10 @@ def prior_mock(seed: int, size: int = 200) -> tuple[chirpcore.Lightcurve, dict[s
     space = space_of(model, "eccentric")
     orbits = space.orbits(space.completed(space.draw_templates(rng, 100), rng))
     orbit = orbits.subset(np.flatnonzero(orbits.is_stable)[:1])
-    model = replace(model, group_means=rng.normal(model.group_means, model.scale))
-    noise = noise_like(model, model.noise_prior.draw(rng, 1)[:, 0], rng)
+    point = model.noise_prior.draw(rng, 1)[:, 0]
+    values = dict(zip(model.noise_prior.names, np.exp(point), strict=True))
+    noise = noise_draw(model.noise, values, blank.time, None, rng)
+    noise += rng.normal(PRIOR.mean, PRIOR.scale) + rng.normal(0, PRIOR.scale * np.sqrt(model.white_variance(point)))
     mock = chirpcore.Lightcurve(blank.time, noise + OrbitLikelihood(model).signal(orbit)[:, 0], blank.error)
     return mock, {name: float(values[0]) for name, values in named_orbit(orbit, 0).items()}
 
@@ -54,6 +55,8 @@ def calibration(count: int) -> None:
     print("| Parameter | p-value of uniform ranks | Inside the 90% interval |\n|---|---|---|")
     for name, each in zip(RANKED, np.transpose(ranks), strict=True):
         print(f"| `{name}` | {stats.kstest(each, 'uniform').pvalue:.2g} | {np.mean(abs(each - 0.5) < 0.45):.0%} |")
+    inside = np.mean(abs(np.array(ranks) - 0.5) < 0.45, axis=1)  # the ranks of one mock are correlated
+    print(f"| All | | {inside.mean():.1%} ± {stats.sem(inside):.1%} |")
 
 
 def cost() -> None:
@@ -68,5 +71,5 @@ def cost() -> None:
 
 
 if __name__ == "__main__":
-    calibration(int(sys.argv[1]) if sys.argv[1:] else 40)
+    calibration(int(sys.argv[1]) if sys.argv[1:] else 60)
     cost()
