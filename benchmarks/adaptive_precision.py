@@ -2,7 +2,7 @@
 
 python benchmarks/adaptive_precision.py DATA_FOLDER WORK_FOLDER [WORKERS]
 
-It takes about an hour of one core. The tables are kept in WORK_FOLDER, and only those that are missing are made.
+It takes about two hours of one core. The tables are kept in WORK_FOLDER, and only those that are missing are made.
 """
 
 import sys
