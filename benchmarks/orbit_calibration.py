@@ -53,10 +53,11 @@ def calibration(count: int) -> None:
         print(seed, result.converged, f"{scores[-1]:.1f}", np.round(ranks[-1], 3), file=sys.stderr)
     print(f"{sum(converged)} of {count} converged, and {np.sum(np.array(scores) > 5)} have ln B over 5.\n")
     print("| Parameter | p-value of uniform ranks | Inside the 90% interval |\n|---|---|---|")
-    for name, each in zip(RANKED, np.transpose(ranks), strict=True):
-        print(f"| `{name}` | {stats.kstest(each, 'uniform').pvalue:.2g} | {np.mean(abs(each - 0.5) < 0.45):.0%} |")
-    inside = np.mean(abs(np.array(ranks) - 0.5) < 0.45, axis=1)  # the ranks of one mock are correlated
-    print(f"| All | | {inside.mean():.1%} ± {stats.sem(inside):.1%} |")
+    is_inside = abs(np.array(ranks) - 0.5) < 0.45
+    for name, each, share in zip(RANKED, np.transpose(ranks), is_inside.mean(axis=0), strict=True):
+        print(f"| `{name}` | {stats.kstest(each, 'uniform').pvalue:.2g} | {share:.0%} |")
+    by_mock = is_inside.mean(axis=1)  # the ranks of one mock are correlated
+    print(f"| All | | {by_mock.mean():.1%} ± {stats.sem(by_mock):.1%} |")
 
 
 def cost() -> None:
