@@ -64,7 +64,7 @@ def main(opsim: Path) -> None:
     print(f"FINUFFT takes {theirs / template:.1f} times as long, for the transforms alone.")
 
     whole = seconds(lambda: chirpcore.search(mock, near.prior))
-    glance = Evidence(near, 0, precision="adaptive")._glance
+    glance = Evidence(near, 0, precision="adaptive").take_quick_look()
     print(
         f"Upper limit: {seconds(lambda: glance.amplitude_upper_limit) / whole:.1%} of a search of {1e3 * whole:.0f} ms."
     )

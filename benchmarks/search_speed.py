@@ -72,6 +72,7 @@ def main(opsim: Path) -> None:
         (10, "dull", dull(noise[:300], 10)),
         (1, "dull", dull(noise[:60], 1)),
         (10, "noise", noise),
+        (1, "noise", noise),
         (10, "loud", loud),
     ]
     for shortest, name, mocks in rows:

@@ -5,10 +5,14 @@ import pytest
 from support import short_mock
 
 import chirpcore
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.kernels.newton import whiten
 from chirpcore.model.model import build_model
-from chirpcore.model.options import PAPER_OPTIONS
+from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+from chirpcore.searching.templates.transforms import steady_squares
 
 PRIOR = chirpcore.Prior(period=(10, 700))
 
@@ -69,9 +73,65 @@ def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
         evidence = Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0)
         scores = evidence.scanner.score(frequency, 0.0)
         fine = np.log(np.mean(np.exp(scores.power + scores.ln_occam)))
-        misses.append(evidence.scanner.steady_ln_bayes_factor(TemplateGrid(evidence.model, 1.4)) - fine)
+        misses.append(evidence.scanner.steady_ln_bayes_factor(TemplateGrid(evidence.model, is_rough=True)) - fine)
     assert abs(np.mean(misses)) < 0.06
     assert np.abs(misses).max() < 0.25
+
+
+@pytest.mark.parametrize("count", [1, 700, 4097, 20_000])
+def test_one_rows_transform_is_the_direct_sum(count):
+    rng = np.random.default_rng(count)
+    times, weights = np.sort(rng.uniform(-500, 2500, 90)), rng.standard_normal(90)
+    first, step = rng.uniform(0, 0.1), 1e-4
+    direct = np.abs(np.exp(2j * np.pi * np.outer(first + step * np.arange(count), times)) @ weights)
+    found = np.sqrt(steady_squares(times, weights, first, step, count))
+    assert np.abs(found - direct).max() < 0.04 * np.linalg.norm(weights)
+
+
+@pytest.mark.parametrize("period", [17.3, 29.530589, 365.25 / 3, 1.0027, 1 / (1 - 1 / 29.530589), 2.0])
+def test_the_rough_row_finds_a_signal_wherever_the_cadence_or_the_moon_hides_it(period):
+    rng = np.random.default_rng(3)
+    nights = np.flatnonzero((rng.random(2500) < 0.3) & (np.arange(2500) % 365.25 < 220))
+    time = 59000.2 + nights + rng.normal(0, 0.03, len(nights))
+    mock = chirpcore.simulate(
+        period=period, time_to_merger=1e7, amplitude=0.015, sigma=0.03, tau=500, error=0.02, time=time, seed=1
+    )
+    model = build_model(mock, chirpcore.Prior(period=(0.9, 700)), ModelOptions())
+    scanner = Scanner(Likelihood(model), model.noise_prior.centre)
+    grid = TemplateGrid(model, is_rough=True)
+    bins = np.arange(grid.first_bin, grid.stop_bin)
+    rough, exact = scanner._first_row(grid, 0.0, bins), scanner.score((bins + 0.5) * grid.step, 0.0)
+    misses = rough.power + rough.ln_occam - exact.power - exact.ln_occam
+    assert np.mean(np.abs(misses) > 1e-3) > 0.5  # or the row was not rough at all
+    assert np.sqrt(np.mean(misses**2)) < 0.15
+    assert np.abs(misses[np.abs((bins + 0.5) * grid.step - 1 / period) < 2 * grid.step]).max() < 0.5
+
+
+def test_a_close_look_follows_the_noise_that_a_slow_signal_takes_over():
+    """The scan at the noise's best fit then finds too little, and so would a sum of B."""
+    ratios, of_scans = [], []
+    for seed in range(60):
+        mock = chirpcore.simulate(period=700, time_to_merger=500, amplitude=0.2, seed=seed)
+        model = build_model(mock, chirpcore.Prior(period=(100, 1500)), ModelOptions())
+        glance = Evidence(model, seed, precision="adaptive").take_quick_look()
+        if glance and glance.refitted_templates:
+            full = Evidence(model, seed).ln_bayes_factor
+            assert full < 2
+            ratios.append(np.exp(glance.ln_bayes_factor - full))
+            of_scans.append(np.exp(glance.templates.ln_bayes_factor - full))
+    assert len(ratios) >= 8
+    assert np.mean(ratios) == pytest.approx(1, abs=0.2)
+    assert np.mean(of_scans) < 0.7
+
+
+def test_whitening_is_a_solve_with_the_cholesky_factor():
+    rng = np.random.default_rng(0)
+    for size in (1, 2, 7, 18):
+        root, vectors = rng.standard_normal((size, 2 * size)), rng.standard_normal((size, size + 1))
+        expected = np.linalg.solve(np.linalg.cholesky(root @ root.T), vectors)
+        assert whiten(root @ root.T, vectors)
+        np.testing.assert_allclose(vectors, expected, atol=1e-9)
+    assert not whiten(np.array([[1.0, 2.0], [2.0, 1.0]]), np.ones((2, 1)))
 
 
 def test_an_unknown_precision_is_named():

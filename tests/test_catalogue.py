@@ -14,7 +14,7 @@ import pytest
 from support import CHIRPCORE, REFERENCE, rows_of, run, short_mock, wait_until, write_catalogue, write_csv
 
 import chirpcore
-from chirpcore.catalogue import work
+from chirpcore.catalogue import work, workers
 from chirpcore.reading import objects
 from chirpcore.reading.containers import text
 from chirpcore.storage.plain_tables import read_table
@@ -100,23 +100,24 @@ def test_bad_objects_get_a_status_and_names_stay_text(command):
 
 def interrupt_after(count, monkeypatch):
     """Returns the list of the objects searched."""
-    searched, real = [], work._search_object
+    searched, real = [], work._search_in_steps
 
-    def counting(source, raw, settings):
+    def counting(raw, settings, row):
         if len(searched) == count:
             searched.append(None)
             raise KeyboardInterrupt
         searched.append(raw.id)
-        return real(source, raw, settings)
+        return real(raw, settings, row)
 
-    monkeypatch.setattr(work, "_search_object", counting)
+    monkeypatch.setattr(work, "_search_in_steps", counting)
+    monkeypatch.setattr(workers, "_LARGEST_BATCH", 2)  # an interrupt loses the batch in hand
     return searched
 
 
-@pytest.mark.parametrize(("change", "n_again"), [(None, 40), ("seed", 70), ("input", 70), ("damage", 70)])
+@pytest.mark.parametrize(("change", "n_again"), [(None, 39), ("seed", 70), ("input", 70), ("damage", 70)])
 def test_resuming_repeats_only_what_it_must(catalogue, tmp_path, monkeypatch, change, n_again):
     path, out = shutil.copy(catalogue[0], tmp_path), tmp_path / "found.csv"
-    searched = interrupt_after(30, monkeypatch)
+    searched = interrupt_after(31, monkeypatch)
     with pytest.raises(KeyboardInterrupt):
         chirpcore.search_catalogue(path, out, workers=1, seed=int(change == "seed"))
     assert not out.exists()
@@ -125,7 +126,7 @@ def test_resuming_repeats_only_what_it_must(catalogue, tmp_path, monkeypatch, ch
     if change == "damage":
         os.truncate(tmp_path / ".found.csv.progress", 20_000)
     chirpcore.search_catalogue(path, out, workers=1)
-    assert len(searched) == 31 + n_again
+    assert len(searched) == 32 + n_again
     assert results(out) == catalogue[1]
 
 

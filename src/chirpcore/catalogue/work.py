@@ -2,9 +2,10 @@
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 
 from chirpcore.catalogue.tasks import Task
 from chirpcore.errors import InputError, RangeTooWideError
@@ -19,6 +20,8 @@ from chirpcore.reading.sources import objects_in, stem
 from chirpcore.storage.formats import FORMAT
 from chirpcore.storage.search_table import OK, OPTIONAL_COLUMNS, Row, result_fields
 from chirpcore.version import __version__
+
+_SIDE_BY_SIDE = 16
 
 
 @dataclass(frozen=True)
@@ -76,31 +79,40 @@ def status_row(source: str, name: str, status: str, settings: Settings) -> Row:
 
 
 def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
-    rows = []
+    """A few objects take each step in turn, so that its code stays in the processor's cache."""
+    rows, searches = [], []
     for source, raw in tasks:
         try:
             objects = [raw] if raw else list(objects_in(source, settings.options))
         except InputError as error:
             rows.append(status_row(source, stem(source), str(error), settings))
-        else:
-            rows += [_search_object(source, each, settings) for each in objects]
+            continue
+        for each in objects:
+            rows.append(status_row(source, object_id(source, each), OK, settings))
+            searches.append(_search_in_steps(each, settings, rows[-1]))
+    for start in range(0, len(searches), _SIDE_BY_SIDE):
+        list(zip_longest(*searches[start : start + _SIDE_BY_SIDE]))
     return rows
 
 
-def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
+def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[None]:
+    """Fill in `row`, pausing after each step."""
     # A parent that only hands out work never needs Numba.
     from chirpcore.judging.full_result import search_result
     from chirpcore.searching.evidence import Evidence
     from chirpcore.searching.significance.false_alarm import null_scores
 
-    row = status_row(source, object_id(source, raw), OK, settings)
     try:
         lightcurve = assemble([("", raw.table)], settings.options, row["id"])
         row |= {"n_observations": len(lightcurve), "n_dropped": sum(lightcurve.dropped.values())}
         row["warnings"] = " ".join(lightcurve.warnings)
-        evidence = Evidence(
-            build_model(lightcurve, settings.prior, settings.model), settings.seed, precision=settings.precision
-        )
+        yield
+        model = build_model(lightcurve, settings.prior, settings.model)
+        yield
+        evidence = Evidence(model, settings.seed, precision=settings.precision)
+        yield
+        evidence.take_quick_look()
+        yield
         result = search_result(
             evidence, None if settings.null_replicates else settings.false_alarm, settings.test_chirp
         )
@@ -108,7 +120,8 @@ def _search_object(source: str, raw: RawObject, settings: Settings) -> Row:
             scores = islice(null_scores(evidence), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
     except InputError as error:
-        return row | {"status": str(error), "is_too_wide": isinstance(error, RangeTooWideError)}
+        row |= {"status": str(error), "is_too_wide": isinstance(error, RangeTooWideError)}
     except (ArithmeticError, ValueError, IndexError) as error:  # one object must not cost a survey its run
-        return row | {"status": f"numerical failure ({type(error).__name__}: {error})"}
-    return row | result_fields(result, lightcurve.span)
+        row["status"] = f"numerical failure ({type(error).__name__}: {error})"
+    else:
+        row |= result_fields(result, lightcurve.span)

@@ -15,20 +15,22 @@ from chirpcore.runtime.process import collect_garbage_rarely, one_thread_in_chil
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-_BATCH_SECONDS = 0.15  # long enough to hide the cost of sending, short enough to share out the end evenly
+_BATCH_SECONDS = 0.25  # long enough to hide the cost of sending, short enough to share out the end evenly
 _LARGEST_BATCH = 64
 
 
 def run_unordered(function: Callable[[list[Task]], Result], tasks: Iterator[Task], workers: int) -> Iterator[Result]:
     leading = list(islice(tasks, workers))
-    tasks = chain(leading, tasks)
+    tasks, size = chain(leading, tasks), 1
     if len(leading) <= 1:
-        yield from (function([task]) for task in tasks)
+        while batch := list(islice(tasks, size)):
+            result, seconds_a_task = _timed(function, batch)
+            size = _next_size(size, seconds_a_task)
+            yield result
         return
     # Forking a process that has started JAX can hang.
     pool = ProcessPoolExecutor(len(leading), multiprocessing.get_context("spawn"), _start_worker)
     pending: set[Future[tuple[Result, float]]] = set()
-    size = 1
     try:
         while True:
             while len(pending) < 2 * workers and (batch := list(islice(tasks, size))):
@@ -39,7 +41,7 @@ def run_unordered(function: Callable[[list[Task]], Result], tasks: Iterator[Task
             finished, pending = wait(pending, return_when=FIRST_COMPLETED)
             for future in finished:
                 result, seconds_a_task = future.result()
-                size = max(1, min(_LARGEST_BATCH, 2 * size, round(_BATCH_SECONDS / seconds_a_task)))
+                size = _next_size(size, seconds_a_task)
                 yield result
     except BrokenProcessPool as error:
         raise ChildProcessError(
@@ -48,6 +50,10 @@ def run_unordered(function: Callable[[list[Task]], Result], tasks: Iterator[Task
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _next_size(size: int, seconds_a_task: float) -> int:
+    return max(1, min(_LARGEST_BATCH, 2 * size, round(_BATCH_SECONDS / seconds_a_task)))
 
 
 def _timed(function: Callable[[list[Task]], Result], batch: list[Task]) -> tuple[Result, float]:

@@ -25,6 +25,7 @@ class Stream(IntEnum):
     QUICK_CHIRP = 8
     LIMITS = 9
     ORBIT = 10
+    FINER_NOISE = 11
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

@@ -14,9 +14,10 @@ from chirpcore.model.options import Precision
 from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
+from chirpcore.searching.glance import Glance
 from chirpcore.searching.integration.signal_posterior import Proposal
 from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
-from chirpcore.searching.quick_integrals import Glance, QuickIntegrals, suits_a_quick_look
+from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import SearchResult
 from chirpcore.searching.significance.upper_limits import limit_of_sample
 from chirpcore.searching.templates.scan import Scanner
@@ -34,21 +35,21 @@ class Evidence:
         self.model = self._full.model  # with its outliers judged
         self._quick = QuickIntegrals(self._full) if precision == "adaptive" and suits_a_quick_look(model) else None
 
-    @property
-    def _glance(self) -> Glance | None:
+    def take_quick_look(self) -> Glance | None:
+        """None unless the object is dull. The look is taken only once."""
         return self._quick.glance if self._quick else None
 
     @property
     def chirp(self) -> Sample:
-        return (self._glance or self._full).chirp
+        return (self.take_quick_look() or self._full).chirp
 
     @property
     def noise_sample(self) -> Sample:
-        return (self._glance or self._full).noise
+        return (self.take_quick_look() or self._full).noise
 
     @property
     def scanner(self) -> Scanner:
-        return (self._glance or self._full).scanner
+        return (self.take_quick_look() or self._full).scanner
 
     @property
     def proposal(self) -> Proposal:
@@ -87,8 +88,8 @@ class Evidence:
     def result(self) -> SearchResult:
         model, full, quick = self.model, self._full, self._quick
         if quick and (glance := quick.glance):
-            noise_error, error = quick.noise_error(glance), quick.ln_bayes_factor_error(glance)
-            (against_steady, steady_error), limit = quick.against_steady(glance), glance.amplitude_upper_limit
+            noise_error, error = quick.noise_error(glance), glance.ln_bayes_factor_error
+            (against_steady, steady_error), limit = glance.against_steady, glance.amplitude_upper_limit
         else:
             limit = limit_of_sample(full.likelihood, full.chirp)
             against_steady = full.chirp.ln_evidence - full.steady.ln_evidence

@@ -23,6 +23,7 @@ _NOISE_ERROR, _HARD_NOISE_ERROR, _MANY_TERMS_NOISE_ERROR = 0.012, 0.025, 0.05
 _SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
 _COARSE_DRAWS = 384
 _WORTH_A_SECOND_LOOK, _BEYOND_DOUBT = 1.0, 12.0  # in ln B
+_FINER = 0.7  # times the noise's target error, between those two
 _LN_NEGLIGIBLE = 3.0  # between the masses of two modes
 
 
@@ -54,7 +55,7 @@ class FullIntegrals:
 
     @property
     def noise_posterior(self) -> NoisePosterior:
-        return self._noise[0]
+        return self._noise[0].extended(self.model.nuisance_prior)
 
     @property
     def scanner(self) -> Scanner:
@@ -103,7 +104,8 @@ class FullIntegrals:
         if self._has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
             missed, is_borderline = self._missed_peaks(sample, known), ln_bayes_factor < _BEYOND_DOUBT
             if missed or is_borderline:
-                self._noise = self._integrate_noise([*known, *missed], 0.5 if is_borderline else 1.0)
+                earlier = None if missed else self._noise[0]
+                self._noise = self._integrate_noise([*known, *missed], _FINER if is_borderline else 1.0, earlier)
             if any(peak.ln_mass > known[0].ln_mass + _LN_NEGLIGIBLE for peak in missed):
                 return self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         return proposal, sample
@@ -126,16 +128,17 @@ class FullIntegrals:
                 found.append(peak)
         return found[len(known) :]
 
-    def _integrate_noise(self, begun: list[climbing.Peak], fineness: float) -> tuple[NoisePosterior, Sample, Scanner]:
-        model, rng = self.model, random_stream(self.seed, Stream.NOISE)
+    def _integrate_noise(
+        self, begun: list[climbing.Peak], fineness: float, earlier: NoisePosterior | None = None
+    ) -> tuple[NoisePosterior, Sample, Scanner]:
+        model, rng = self.model, random_stream(self.seed, Stream.FINER_NOISE if earlier else Stream.NOISE)
         error = _HARD_NOISE_ERROR if self._has_many or model.noise.has_many_modes else _NOISE_ERROR
         error = (_MANY_TERMS_NOISE_ERROR if self._has_many_terms else error) * self._coarseness * fineness
         size = 0 if self._coarseness == 1 else _COARSE_DRAWS
         posterior, sample = noise_posterior.integrate(
-            FixedTemplate(self.likelihood), model, model.noise_prior, rng, error, size, begun
+            FixedTemplate(self.likelihood), model, model.noise_prior, rng, error, size, begun, earlier
         )
-        posterior = posterior.extended(model.nuisance_prior)
-        return posterior, sample, Scanner(self.likelihood, posterior.typical)
+        return posterior, sample, Scanner(self.likelihood, posterior.extended(model.nuisance_prior).typical)
 
     def _integrate(
         self,
@@ -147,5 +150,5 @@ class FullIntegrals:
         earlier: Proposal | None = None,
     ) -> tuple[Proposal, Sample]:
         return signal_posterior.integrate(
-            model, grid, self._noise[0], scanner, rng, self._signal_error, coarseness, earlier
+            model, grid, self.noise_posterior, scanner, rng, self._signal_error, coarseness, earlier
         )

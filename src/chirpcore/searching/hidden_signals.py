@@ -6,13 +6,14 @@ noise then sees little, and yet the noise would shrink if the signal were fitted
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import night_index
+from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.searching.integration import climbing
 from chirpcore.searching.templates.scan import Scanner
@@ -23,32 +24,33 @@ MapAt = Callable[[Scanner], TemplateMap]
 # Refitting the noise adds about P² / nights to a power P. benchmarks/adaptive_precision.py checks these limits.
 _MANY_NIGHTS = 250
 _LOUD = 5.0  # above ln of the number of templates, which is about the power that noise reaches
-_SPARSE_CEILING, _DENSE_CEILING = 0.0, 1.0  # on the rough ln B, which falls short by up to 2, and up to 1
 _FAST_TERMS = ("sigma_middle", "sigma_visit")
 _SMOOTHER = {"tau_smoothing": 1.2}  # these are in ln
 _SLOWER = {"sigma": -0.5, "tau": 1.1}
 
 
-def highest_refit(
-    scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: climbing.Peak | None, is_promising: bool
-) -> float:
-    """The highest rough ln B with the noise refitted, or infinity if the object cannot be called dull.
+class Refit(NamedTuple):
+    """The noise, fitted again under one template."""
 
-    Dense data are scanned again only if some template is loud. Otherwise a promising best one is refitted.
-    """
-    values, highest = _refitted_ln_bayes_factors(scanner, templates, map_at, noise_peak), -math.inf
-    is_sparse = night_index(scanner.likelihood.model.lightcurve.time)[-1] < _MANY_NIGHTS
-    is_loud = templates.highest_power > math.log(templates.grid.n_templates) + _LOUD
-    for value in values if is_sparse or is_loud else islice(values, int(is_promising)):
-        if (highest := max(highest, value)) > (_SPARSE_CEILING if is_sparse else _DENSE_CEILING):
-            return math.inf
-    return highest
+    ln_bayes_factor: float  # rough: it falls short by up to 2 in sparse data, and up to 1 in dense
+    peak: climbing.Peak
+    noise_point: Array
+    template: tuple[float, float]
 
 
-def _refitted_ln_bayes_factors(
+def is_sparse(model: Model) -> bool:
+    return bool(night_index(model.lightcurve.time)[-1] < _MANY_NIGHTS)
+
+
+def could_hide_a_signal(model: Model, templates: TemplateMap) -> bool:
+    """In dense data, only if some template is loud."""
+    return is_sparse(model) or templates.highest_power > math.log(templates.grid.n_templates) + _LOUD
+
+
+def refits(
     scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: climbing.Peak | None
-) -> Iterator[float]:
-    """Rough ones, by Laplace's method: for the best template at the fitted noise, and at each of two quieter ones."""
+) -> Iterator[Refit]:
+    """By Laplace's method: for the best template at the fitted noise, and at each of two quieter ones."""
     likelihood, prior = scanner.likelihood, scanner.likelihood.model.noise_prior
     start = climbing.start_at(prior, scanner.noise_point)
     noise_peak = noise_peak or climbing.climb(FixedTemplate(likelihood), prior, start)
@@ -60,10 +62,12 @@ def _refitted_ln_bayes_factors(
         best = scanner.score(np.array([frequency]), rate)
         ln_prior_share = templates.ln_bayes_factor - float(best.power[0] + best.ln_occam[0])
         at_template = FixedTemplate(likelihood, frequency, rate, likelihood.model.shape.count)
-        yield (
-            climbing.climb(at_template, prior, start, climbing.FIRST_STEPS).ln_mass
-            - noise_peak.ln_mass
-            + ln_prior_share
+        peak = climbing.climb(at_template, prior, start, climbing.FIRST_STEPS)
+        yield Refit(
+            peak.ln_mass - noise_peak.ln_mass + ln_prior_share,
+            peak,
+            climbing.points_at(prior, peak.centre)[:, 0],
+            (frequency, rate),
         )
 
 

@@ -32,7 +32,7 @@ def _warp(offset_days: Array, law: Law, rate: Any, stretch: Any, times: Array) -
 
 
 @helper
-def _spread(times: Array, weights: Array, centre: float, step: float, grid: Array) -> None:
+def _spread(times: Array, weights: Array, centre: Any, step: float, grid: Array) -> None:
     """Shift the bins' centre to zero frequency, and lay the data on an even grid of warped time by cubic B-splines."""
     size = len(grid) // (2 * LANES)
     for at in range(2 * size):
@@ -125,6 +125,25 @@ def _drop_weaker_half(survivors: Array, count: int) -> tuple[int, float]:
                 survivors[kept, field] = survivors[i, field]
             kept += 1
     return kept, least_rank
+
+
+@kernel
+def steady_squares(
+    data: Array, centres: Array, step: float, plan: tuple[Array, Array, Array], work: Array, squares: Array
+) -> None:
+    """|Σ weight × exp(2πi f t)|², for the rows (t, weight). Here each lane has its own run of frequencies.
+
+    `squares` is (block, place in the run, lane), and `centres` is (block, lane).
+    """
+    (twiddles, places, corrections), n_vectors = plan, 8 * len(plan[0])
+    grid, times = work[: n_vectors * LANES], work[n_vectors * LANES :]
+    for i in range(data.shape[1]):
+        store(times, i, data[0, i])
+    for block in range(len(centres)):
+        _spread(times, data[1], load(centres, block), step, grid)
+        _transform(grid, twiddles)
+        for k in range(len(places)):
+            store(squares, block * len(places) + k, _square(grid, places[k]) * corrections[k])
 
 
 @kernel

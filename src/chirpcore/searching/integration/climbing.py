@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.likelihood.exact import FixedTemplate
+from chirpcore.likelihood.kernels.newton import whiten
 from chirpcore.model.arrays import Array
 from chirpcore.model.noise_prior import NoisePrior
 
@@ -114,11 +115,12 @@ def _slope_at(ln_likelihood: FixedTemplate, prior: NoisePrior, centre: Array, ro
     values, information = ln_likelihood.information(points_at(prior, probes))
     heights, information = values - 0.5 * (probes * probes).sum(axis=0), information / _PROBE**2 + root.T @ root
     slope = (heights[1:] - heights[0]) / _PROBE + 0.5 * _PROBE * information.diagonal()
-    if not math.isfinite(slope.sum()):
-        return None
     information.flat[:: len(root) + 1] *= 1.0 + _ROUNDING
-    shrinking = np.linalg.inv(np.linalg.cholesky(information))
-    root, sigmas = root @ shrinking.T, shrinking @ slope
+    whitened = np.empty((len(root), len(root) + 1))
+    whitened[:, 0], whitened[:, 1:] = slope, root.T
+    if not (math.isfinite(slope.sum()) and whiten(information.copy(), whitened)):
+        return None
+    sigmas, root = whitened[:, 0], whitened[:, 1:].T
     return _Slope(centre, float(heights[0]), (root @ sigmas)[:, None], 0.5 * float(sigmas @ sigmas), root, information)
 
 

@@ -20,7 +20,7 @@ _KEPT_SHARE = 0.1  # each tempered step keeps this effective share of its draws
 _FIRST_DRAWS = 1024
 # The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
 _EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
-_MOST_TRIAL_DRAWS = 8192
+_MOST_TRIAL_DRAWS, _ROUNDS_SPARED = 8192, 3
 _MOST_PEAKS, _OVERTOPPED = 8, 1.0
 _LOOSE_SHARE = 0.3  # of the prior's width
 MANY_PARAMETERS = 6
@@ -55,19 +55,18 @@ def integrate(
     target_error: float,
     size: int = 0,
     begun: Sequence[climbing.Peak] = (),
+    earlier: NoisePosterior | None = None,
 ) -> tuple[NoisePosterior, Sample]:
-    """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved."""
+    """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved.
+
+    The work goes on from an `earlier` integral of the same posterior, if there is one.
+    """
     has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
-    peaks = []
-    if has_many or (has_modes and len(prior) > len(model.noise.names)):
-        peaks = laplace.peaks(
-            ln_likelihood, prior, list(begun), climbing.MOST_STEPS if has_many else climbing.ROUGH_STEPS
-        )
-    proposal, smooth = _first_proposal(ln_likelihood, model, prior, peaks, rng)
-    summary, first_size = proposal.parts[int(np.argmax(proposal.shares))], size or _FIRST_DRAWS
-    size = first_size
+    proposal, summary, _, smooth, peaks = earlier or _first_guess(ln_likelihood, model, prior, begun, rng)
+    first_size, n_rounds_done = size or _FIRST_DRAWS, _ROUNDS_SPARED if earlier else 0
+    size = min(first_size * 2**n_rounds_done, _MOST_TRIAL_DRAWS)
     schedule, patience = _HARD_PLAN if has_many or has_modes else _EASY_PLAN
-    for n_parts in (*schedule, 0):
+    for n_parts in (*schedule[n_rounds_done:], 0):
         draw = partial(weighted_draws, with_reserve(proposal, summary, model, prior, 0.06), ln_likelihood, prior, rng)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
         if (
@@ -124,17 +123,26 @@ def with_reserve(
     return proposal.with_part(loosened, 0.25).with_part(widened, 0.5 * share).with_part(everywhere, 0.04)
 
 
-def _first_proposal(
-    ln_likelihood: FixedTemplate, model: Model, prior: NoisePrior, peaks: list[climbing.Peak], rng: np.random.Generator
-) -> tuple[StudentMixture, Array | None]:
-    """With `NoisePosterior.smooth`."""
+def _first_guess(
+    ln_likelihood: FixedTemplate,
+    model: Model,
+    prior: NoisePrior,
+    begun: Sequence[climbing.Peak],
+    rng: np.random.Generator,
+) -> NoisePosterior:
+    has_modes, has_many, peaks = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS, []
+    if has_many or (has_modes and len(prior) > len(model.noise.names)):
+        most_steps = climbing.MOST_STEPS if has_many else climbing.ROUGH_STEPS
+        peaks = laplace.peaks(ln_likelihood, prior, list(begun), most_steps)
     everywhere = Student(prior.centre, np.diag(prior.deviation**2))
-    climbed = laplace.mixture_of(peaks, prior, rng) if peaks else None
-    if model.noise.has_many_modes:
-        return resonances.locate(ln_likelihood, model, prior, climbed.parts[0] if climbed else everywhere, rng)
-    if climbed:
-        return climbed, None
-    return StudentMixture([_shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1)), None
+    climbed, smooth = laplace.mixture_of(peaks, prior, rng) if peaks else None, None
+    if has_modes:
+        start = climbed.parts[0] if climbed else everywhere
+        proposal, smooth = resonances.locate(ln_likelihood, model, prior, start, rng)
+    else:
+        proposal = climbed or StudentMixture([_shrunk(everywhere, ln_likelihood, prior, rng)], np.ones(1))
+    summary = proposal.parts[int(np.argmax(proposal.shares))]
+    return NoisePosterior(proposal, summary, summary.mean, smooth, peaks)
 
 
 def _shrunk(student: Student, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> Student:

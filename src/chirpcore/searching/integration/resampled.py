@@ -21,17 +21,22 @@ def chirp_draws(
     ln_boosts: Array,
     rng: np.random.Generator,
     size: int,
+    boosted_templates: TemplateMap | None = None,
 ) -> tuple[Sample, Factors]:
     """With the factors of those that lie inside the prior. The signal's own parameters are drawn from their priors.
 
     Half of the noise is resampled by its own weights, and half with `ln_boosts` added, as a signal would weigh it.
+    That half may have templates of its own.
     """
     weights, prior = normalised(noise.ln_weights), model.chirp_prior
-    chances = 0.5 * (weights + normalised(noise.ln_weights + ln_boosts))
-    cumulative = np.cumsum(chances)
-    chosen = rng.permutation(np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1]))
-    plenty = template_draws(model, templates, rng, _THINNING * size)
-    thinned = plenty[:, np.argsort(plenty[LN_FREQUENCY])[rng.integers(_THINNING) :: _THINNING]]
+    boosted = normalised(noise.ln_weights + ln_boosts)
+    sources = (
+        [(weights, templates), (boosted, boosted_templates)]
+        if boosted_templates
+        else [(0.5 * (weights + boosted), templates)]
+    )
+    drawn = [_even_draws(model, chances, each, rng, size // len(sources)) for chances, each in sources]
+    chosen, thinned = (np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True))
     nuisance = noise.points[:, chosen]
     if len(nuisance) < len(model.nuisance_prior):
         nuisance = np.vstack([nuisance, model.nuisance_prior.draw(rng, size)[len(nuisance) :]])
@@ -41,6 +46,17 @@ def chirp_draws(
     ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
     factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), nuisance[:, inside], model.shape.count)
     ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
-    ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300) / chances[chosen])
-    ln_weights[inside] -= np.log(template_density(model, templates, kept))
+    density = sum(chances[chosen[inside]] * template_density(model, each, kept) for chances, each in sources)
+    ln_weights = noise.ln_evidence + ln_ratio + np.log(np.maximum(weights[chosen], 1e-300))
+    ln_weights[inside] -= np.log(density / len(sources))
     return Sample(points, noise.ln_target[chosen] + ln_ratio, ln_weights), factors
+
+
+def _even_draws(
+    model: Model, chances: Array, templates: TemplateMap, rng: np.random.Generator, size: int
+) -> tuple[Array, Array]:
+    """Places in the noise's sample, and templates."""
+    cumulative = np.cumsum(chances)
+    chosen = rng.permutation(np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1]))
+    plenty = template_draws(model, templates, rng, _THINNING * size)
+    return chosen, plenty[:, np.argsort(plenty[LN_FREQUENCY])[rng.integers(_THINNING) :: _THINNING]]

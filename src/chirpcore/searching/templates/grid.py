@@ -20,6 +20,8 @@ _BIN_RADIANS = 0.6
 _ROW_RADIANS = 0.72
 _MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
 _COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched this much
+_ROUGH_SPACING = 1.4
+_USED_SHARE, _ROUGH_USED_SHARE = 0.5, 0.75  # of an FFT's modes; the last has an alias of 1% or 13% in amplitude
 _FEWEST_ROWS = 4
 _SIDES = np.array([[-0.5], [0.5]])
 _QUANTILES, _EVEN_SHARES = np.linspace(0.0, 1.0, 96), np.linspace(0.0, 1.0, 24)
@@ -36,6 +38,7 @@ class BinBlock(NamedTuple):
     stop_bin: int
     n_rows: int
     fft_size: int
+    n_modes: int  # that are used, about the middle of the FFT's output
 
 
 class Cells(NamedTuple):
@@ -48,13 +51,14 @@ class Cells(NamedTuple):
 
 
 class TemplateGrid:
-    def __init__(self, model: Model, coarseness: float = 1.0) -> None:
-        """`coarseness` stretches both spacings."""
+    def __init__(self, model: Model, is_rough: bool = False) -> None:
+        """A rough grid, for a quick look, has wider spacings and is scanned less exactly."""
+        self.is_rough = is_rough
         self.prior = prior = model.chirp_prior
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
-        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / coarseness
+        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / (_ROUGH_SPACING if is_rough else 1.0)
         self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
         step = min(_BIN_RADIANS / (2.0 * math.pi * float(_spread(centred))), 1.0 / (3.0 * model.lightcurve.span))
         self.step = step / self._fineness
@@ -125,16 +129,17 @@ class TemplateGrid:
         return 2.0 * math.pi * frequency * self._fineness * float(self._distances[-1]) / _ROW_RADIANS + 1.0
 
     def _blocks(self, n_observations: int) -> list[BinBlock]:
-        """Half of each FFT's output is used. Long FFTs pay only once spreading the data is the larger cost."""
-        widest = 512 if n_observations < 800 else 2048
+        """Long FFTs pay only once spreading the data is the larger cost."""
+        longest, share = 1024 if n_observations < 800 else 4096, _ROUGH_USED_SHARE if self.is_rough else _USED_SHARE
         blocks, start = [], self.first_bin
         while start < self.stop_bin:
-            width = 32
-            while width < min(widest, self.stop_bin - start) and width <= start:
-                width *= 4
+            size = 64
+            while size < longest and start + share * size < self.stop_bin and share * size <= start:
+                size *= 4
+            width = round(share * size)
             stop = min(start + width, self.stop_bin)
             n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(self._rows_needed(stop * self.step)))
-            blocks.append(BinBlock(start, stop, n_rows, 2 * width))
+            blocks.append(BinBlock(start, stop, n_rows, size, width))
             start = stop
         return blocks
 

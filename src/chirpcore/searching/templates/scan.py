@@ -1,11 +1,11 @@
 """Score every cell of the grid at fixed noise parameters, and keep the notable ones.
 
 The slowest row is scored exactly. The others get an exact numerator from FFTs of C⁻¹y, over a norm taken from that
-row. That approximation only steers the sampling: no evidence is computed from it.
+row. On a rough grid so does most of the slowest row. At full precision these approximations only steer the sampling.
 """
 
 import math
-from functools import cache
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ from chirpcore.likelihood.left_out import LeftOut, left_out
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.searching.integration.weights import ln_sum
 from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.telling_bins import telling_bins
+from chirpcore.searching.templates.transforms import fft_plan, steady_squares
 
 _NOTABLE_CELLS = 1500  # pure noise leaves about this many by each of the two tests
 _SURVIVOR_CAPACITY = 16384
@@ -26,6 +28,8 @@ _SHARE_OF_KNOWN_POWER, _RANK_MARGIN, _MARGIN_AN_OVERTONE = 0.25, 35.0, 10.0
 _FEW_CYCLES_BINS = 32  # about ten cycles
 _LOPSIDED = 0.5  # (largest − smallest) / sum of the two quadratures' norms
 _LOPSIDED_BINS, _LOPSIDED_ROWS = 96, 6
+_FEWEST_TO_INTERPOLATE = 384  # bins
+_LOUD_POWER = 5.0
 
 
 class Scores(NamedTuple):
@@ -35,6 +39,10 @@ class Scores(NamedTuple):
     ln_occam: Array
     norms: Array  # (template, harmonic): the sum of the two quadratures' norms
     lopsidedness: Array
+
+    def put(self, places: Array, scores: "Scores") -> None:
+        for field, values in zip(self, scores, strict=True):
+            field[places] = values
 
 
 class Survivors(NamedTuple):
@@ -109,9 +117,35 @@ class Scanner:
             first_bin, scores = self._first_rows[rate]
             if first_bin <= bins[0] and bins[-1] < first_bin + len(scores.power):
                 return Scores(*(field[bins[0] - first_bin : bins[-1] + 1 - first_bin] for field in scores))
-        scores = self.score((bins + 0.5) * grid.step / (grid.stretch(np.array(rate)) if rate else 1.0), rate)
+        step = grid.step / (float(grid.stretch(np.array(rate))) if rate else 1.0)
+        is_long = grid.is_rough and len(bins) > _FEWEST_TO_INTERPOLATE
+        scores = self._rough_row(bins, step, rate) if is_long else self.score((bins + 0.5) * step, rate)
         self._first_rows[rate] = int(bins[0]), scores
         return scores
+
+    def _rough_row(self, bins: Array, step: float, rate: float) -> Scores:
+        """Exact at the bins that matter. Between them the norm is smooth, and the power is low."""
+        model, (weights, precisions) = self.likelihood.model, self._row_weights
+        times, frequency = model.law.warped_time(model.clock_days, rate), (bins + 0.5) * step
+        squares = steady_squares(times, weights, frequency[0], step, len(bins))
+        chosen = telling_bins(model, times, precisions, bins, step, squares)
+        exact = self.score(frequency[chosen], rate)
+        norms = np.interp(bins, bins[chosen], exact.norms[:, 0])
+        row = Scores(squares / norms, -np.log(0.5 * norms), norms[:, None], np.zeros(len(bins)))
+        row.put(chosen, exact)
+        is_loud = row.power > _LOUD_POWER  # a loud peak raises the mean, under which its neighbours hid
+        is_loud[chosen] = False
+        if is_loud.any():
+            row.put(is_loud, self.score(frequency[is_loud], rate))
+        return row
+
+    @cached_property
+    def _row_weights(self) -> tuple[Array, Array]:
+        """What each row adds to a template's numerator, and about what it adds to its norm."""
+        model = self.likelihood.model
+        predicted = self._predicted or left_out(model, self.noise_point)
+        gains = model.signal_gains(self.noise_point)[model.lightcurve.group_index]
+        return predicted.weighted_residual * gains, predicted.precision * gains**2
 
     def _awkward_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
         """Score exactly where a smooth norm fails: at few cycles, and for slow chirps at aliases of the cadence."""
@@ -124,9 +158,7 @@ class Scanner:
         return Survivors(chosen_bins[which], rows + 1, scores.power, scores.ln_occam, np.ones(len(rows), bool))
 
     def _transformed_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
-        model = self.likelihood.model
-        predicted = self._predicted or left_out(model, self.noise_point)
-        weights = predicted.weighted_residual * model.signal_gains(self.noise_point)[model.lightcurve.group_index]
+        model, (weights, _) = self.likelihood.model, self._row_weights
         data = np.array([model.clock_days, weights], np.float32)
         ln_bin_mass = -np.log((bins + 0.5) * math.log(grid.high / grid.low))
         cumulative_norms = np.zeros((model.shape.count, len(bins) + 1))
@@ -135,7 +167,7 @@ class Scanner:
         notable_height = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
         survivors, count, least_rank = np.empty((_SURVIVOR_CAPACITY, 5)), 0, self._least_rank
         largest_size = max(block.fft_size for block in grid.blocks)
-        stops = list(accumulate((2 * largest_size, len(weights), largest_size, 4), initial=0))
+        stops = list(accumulate((2 * largest_size, len(weights), 2 * largest_size, 4), initial=0))
         room = aligned_zeros(stops[-1], np.float32)
         work, *spaces = (room[start * LANES : stop * LANES] for start, stop in pairwise(stops))
         for block, rows in zip(grid.blocks, _row_tables(grid), strict=True):
@@ -144,7 +176,7 @@ class Scanner:
                 law_constants(model.law),
                 rows,
                 (block.start_bin, block.stop_bin, block.n_rows, grid.step),
-                _plan(block.fft_size),
+                fft_plan(block.fft_size, block.n_modes),
                 steady,
                 (notable_height, -math.log(_NOTABLE_CELLS / 8), least_rank),
                 (work[: 2 * block.fft_size * LANES], *spaces),
@@ -169,15 +201,3 @@ def _row_tables(grid: TemplateGrid) -> list[Array]:
     last_bin = grid.frequency_range[1] * stretch * margin / grid.step
     whole = np.array([rate, stretch, grid.sweep(rate), ln_row_mass, first_bin, last_bin], np.float32)
     return [whole[:, start:stop].copy() for start, stop in pairwise(accumulate(sizes, initial=0))]
-
-
-@cache
-def _plan(size: int) -> tuple[Array, Array, Array]:
-    """Twiddle factors; where the middle half of the modes end up; and what undoes the spline's smoothing of power."""
-    turns = np.exp(2j * np.pi * np.outer(np.arange(size // 4), [1, 2, 3]) / size)
-    modes = np.arange(-size // 4, size // 4)
-    places, digits = np.zeros_like(modes), modes % size
-    for _ in range(round(math.log(size, 4))):
-        places, digits = 4 * places + digits % 4, digits // 4
-    corrections = (6.0 * np.sinc(modes / size) ** 4) ** -2.0
-    return turns.astype(np.complex64).view(np.float32), places, corrections.astype(np.float32)

@@ -66,6 +66,10 @@ class TemplateMap:
         """The sum over its cells: a first estimate, at fixed noise."""
         return ln_sum(self._ln_mass)
 
+    def ln_against_steady(self) -> float:
+        """The same, against a steady period."""
+        return self.ln_bayes_factor - self._scanner.steady_ln_bayes_factor(self.grid)
+
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         """Rows of ln f and rate unit."""
         chosen = np.searchsorted(self._cumulative, rng.random(size) * self._cumulative[-1], side="right")
