@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.kernel_inputs import WORK, NoiseTables, in_lanes, noise_tables
+from chirpcore.likelihood.kernel_inputs import WORK, NoiseTabulator, in_lanes, in_whole_vectors
 from chirpcore.likelihood.kernels import factorisation, summaries
 from chirpcore.likelihood.kernels.kalman_filter import MOST_STATES
 from chirpcore.likelihood.kernels.signal_columns import law_constants
@@ -15,8 +16,9 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import Oscillator, Rhythm, Walk, White
 
-_SINGLE_EPSILON = float(np.finfo(np.float32).eps)
-_ROUNDING_ALLOWED = 0.03  # in ln L; past this estimate the work is done again in float64
+_ROUNDING_ALLOWED = 0.03 / float(np.finfo(np.float32).eps)  # past 0.03 in ln L, the work is done again in float64
+_FEW_DOUBTFUL = 0.25  # of a call's samples; with more, all are done again
+_OSCILLATOR_ROWS = 7  # its variance, and `oscillator_rows`
 _FACTOR_ENTRIES = 2**22  # bounds the memory of one call
 
 
@@ -55,19 +57,21 @@ class Likelihood:
         self._inputs = {
             kind: [np.ascontiguousarray(each, kind) for each in inputs] for kind in (np.float32, np.float64)
         }
-        self._terms = tuple(
+        terms_by_kind = tuple(
             tuple(index for index, term in enumerate(filtered) if isinstance(term, kind))
             for kind in (Oscillator, Walk, White)
         )
-        assert sum(self._terms, ()) == tuple(range(len(filtered))), "terms must be in the order of `Term`"
-        assert 2 * len(self._terms[0]) + len(self._terms[1]) <= MOST_STATES
-        self._term_rows = np.cumsum([0, *(1 + len(term.filter_rows()) for term in filtered)])
-        self._form = self._terms, self._term_rows, law_constants(model.law), model.shape.doppler
-        self._shared_noise: dict[tuple[Any, ...], NoiseTables] = {}
+        assert sum(terms_by_kind, ()) == tuple(range(len(filtered))), "terms must be in the order of `Term`"
+        n_oscillators, n_walks, n_whites = map(len, terms_by_kind)
+        assert 2 * n_oscillators + n_walks <= MOST_STATES
+        sizes = (_OSCILLATOR_ROWS if isinstance(term, Oscillator) else len(term) for term in filtered)
+        term_rows = list(accumulate(sizes, initial=0))
+        self._form = terms_by_kind, np.array(term_rows), law_constants(model.law), model.shape.doppler
+        self._noise_tables = NoiseTabulator(model, (n_oscillators, n_walks, n_whites), term_rows[-1])
         self._n_fixed = model.n_groups + len(waves)
-        self._ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
-        self._longest_offset_days = float(np.abs(model.offset_days).max())
-        self._group_sizes = np.bincount(model.lightcurve.group_index).astype(float)
+        ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
+        longest_offset_days = float(max(-model.offset_days[0], model.offset_days[-1]))
+        self._constants = self._n_fixed, ln_constant, 2.0 * math.pi * longest_offset_days * model.shape.count
         self._double = self._always_double = double or not 1e-9 < variance.min() <= variance.max() < 1e9
 
     def ln_noise_only(self, noise: Array) -> Array:
@@ -91,13 +95,25 @@ class Likelihood:
 
         Otherwise `known` may give each column a signal to take from the data first: in mag, shape (row, sample).
         """
-        while True:
-            was_double = self._double
-            dtype = np.float64 if was_double else np.float32
-            factors, rounding = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
-            self._double = self._always_double or not _SINGLE_EPSILON * rounding < _ROUNDING_ALLOWED
-            if was_double or not self._double:
-                return factors
+        was_double = self._double
+        dtype = np.float64 if was_double else np.float32
+        factors, rounding, best = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
+        if rounding[best] < _ROUNDING_ALLOWED:
+            self._double = self._always_double
+            return factors
+        doubtful = np.flatnonzero(~(rounding < _ROUNDING_ALLOWED))
+        self._double = self._always_double or misses or len(doubtful) > _FEW_DOUBTFUL * len(frequency)
+        if was_double:
+            return factors
+        if self._double:
+            return self.factors(frequency, rate, noise, n_harmonics, misses, known)
+        # A few draws from far in the prior's tails must not slow all the others.
+        rate, noise = (np.broadcast_to(rate, frequency.shape)[doubtful], noise[:, doubtful % noise.shape[1]])
+        known = None if known is None else known[:, doubtful]
+        again = self._factorise(frequency[doubtful], rate, noise, n_harmonics, False, known, np.float64)[0]
+        for name in ("cholesky", "ln_likelihood", "power", "ln_occam_factor"):
+            getattr(factors, name)[..., doubtful] = getattr(again, name)
+        return factors
 
     @property
     def batch_size(self) -> int:
@@ -119,16 +135,17 @@ class Likelihood:
         with_misses: bool,
         known: Array | None,
         dtype: Any,
-    ) -> tuple[Factors, float]:
-        """With a rough bound on the rounding error of the best point's ln L, in units of the type's epsilon."""
+    ) -> tuple[Factors, Array, int]:
+        """With each sample's `summaries.ROUNDING`, and the best sample."""
         model, size = self.model, len(frequency)
-        padded, n_columns = -(-size // LANES) * LANES, self._n_fixed + 2 * n_harmonics + 1
+        padded, n_columns = in_whole_vectors(size), self._n_fixed + 2 * n_harmonics + 1
         of_noise = self._noise_tables(noise, n_harmonics > 0, dtype)
         template_rows = [frequency, rate, *([1.0] * n_harmonics if n_harmonics < 2 else model.shape.widths(noise))]
         known_table = np.zeros((0 if known is None else len(known), padded), dtype)
         if known is not None:
             known_table[:, :size] = known / model.scale
-        tables = in_lanes(template_rows, size, dtype), of_noise.terms, of_noise.groups, known_table
+        templates = in_lanes(template_rows, size, dtype)
+        tables = templates, of_noise.terms, of_noise.groups, known_table
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         misses = np.empty((2 * with_misses, len(model.offset_days), padded), dtype)
         n_shared_signals = 2 * n_harmonics * padded // LANES if of_noise.terms.shape[1] < padded else 0
@@ -137,27 +154,10 @@ class Likelihood:
         observed = data, model.lightcurve.group_index, loadings
         factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, misses))
 
-        summary = np.empty((3, size))
-        summary[summaries.LN_LIKELIHOOD] = self._ln_constant - of_noise.ln_gains
-        best, squares = summaries.summarise(cholesky, totals, self._n_fixed, summary)
-        factors = Factors(cholesky[:, :, :size], self._n_fixed, summary[0], summary[1], summary[2], misses)
-        if not math.isfinite(factors.ln_likelihood[best]):
-            return factors, math.inf
-        # Digits go in the sums of squares, in the phase times the strength, and in the filter's differences.
-        radians = 2.0 * math.pi * frequency[best] * self._longest_offset_days * model.shape.count
-        variance = sum(of_noise.terms[self._term_rows[:-1], min(best, noise.shape[1] - 1)].tolist())
-        in_filter = 2.0 * variance * math.sqrt(totals[2, best])
-        return factors, squares + radians * math.sqrt(2.0 * factors.power[best]) + in_filter
-
-    def _noise_tables(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
-        """Those of a single point are kept, since a scan asks for them many times."""
-        key = (noise.tobytes(), with_signal, dtype) if noise.shape[1] == 1 else ()
-        if key in self._shared_noise:
-            return self._shared_noise[key]
-        tables = noise_tables(self.model, self._group_sizes, noise, with_signal, dtype)
-        if key:
-            self._shared_noise = {key: tables}
-        return tables
+        summary, sums = np.empty((4, size)), of_noise.sums
+        best = summaries.summarise(cholesky, totals, sums, templates[factorisation.FREQUENCY], self._constants, summary)
+        ln_likelihood, power, ln_occam, rounding = summary
+        return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, misses), rounding, best
 
 
 @dataclass(frozen=True)

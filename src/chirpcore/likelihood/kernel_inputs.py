@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.kernels.factorisation import PER_GAIN
+from chirpcore.likelihood.kernels import noise_tables
 from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
-from chirpcore.model.noise.terms import Rhythm
 from chirpcore.model.parameter_layout import ParameterLayout
 
 
 class NoiseTables(NamedTuple):
     terms: Array
     groups: Array
-    ln_gains: Numeric  # summed over the rows
+    sums: Array  # `noise_tables.LN_GAINS` and `VARIANCE`
 
 
 class _Work(threading.local):
@@ -35,35 +34,59 @@ class _Work(threading.local):
 WORK = _Work()
 
 
-def noise_tables(model: Model, group_sizes: Array, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
-    size, gain_index = noise.shape[1], tuple(model.gain_index.tolist())
-    terms = [term for term in model.noise.terms(noise) if not isinstance(term, Rhythm)]
-    rows = [row for term in terms for row in (term.variance / model.scale**2, *term.filter_rows())]
-    slopes = _group_slopes(model.layout, gain_index, len(noise), with_signal)
-    ln_groups = slopes.reshape(-1, len(noise)).dot(noise).reshape(*slopes.shape[:2], size)
-    by_group = in_lanes([np.exp(ln_groups)], size, dtype, *ln_groups.shape[:2])[0]
-    ln_gains = -group_sizes.dot(ln_groups[PER_GAIN]) if model.layout.n_gains else 0.0
-    return NoiseTables(in_lanes(rows, size, dtype), by_group, ln_gains)
+class NoiseTabulator:
+    """Makes the tables of one model's noise."""
+
+    def __init__(self, model: Model, counts: tuple[int, int, int], n_rows: int) -> None:
+        """`counts` is of oscillators, walks and white terms, and `n_rows` is of their table."""
+        self._model, self._counts, self._n_rows = model, counts, n_rows
+        self._group_sizes = np.bincount(model.lightcurve.group_index).astype(float)
+        self._gain_index = tuple(model.gain_index.tolist())
+        self._last: dict[tuple[Any, ...], NoiseTables] = {}
+
+    def __call__(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
+        """Those of a single point are kept, since a scan asks for them many times."""
+        if noise.shape[1] > 1:
+            return self._tables(noise, with_signal, dtype)
+        if (key := (noise.tobytes(), with_signal, dtype)) not in self._last:
+            self._last = {key: self._tables(noise, with_signal, dtype)}
+        return self._last[key]
+
+    def _tables(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
+        model, (n_parameters, size), n_groups = self._model, noise.shape, len(self._group_sizes)
+        values = [value for term in model.noise.terms(noise)[: sum(self._counts)] for value in term]
+        slopes = _group_slopes(model.layout, self._gain_index, n_parameters, with_signal)
+        fields, padded = np.empty((len(values) + len(slopes), size)), in_whole_vectors(size)
+        for row, value in enumerate(values):
+            fields[row] = value
+        slopes.dot(noise, out=fields[len(values) :])
+        terms, groups = np.empty((self._n_rows, padded), dtype), np.empty((len(slopes) // n_groups, n_groups, padded), dtype)
+        tables = terms, groups, np.empty((2, padded))
+        noise_tables.fill(self._counts, float(model.scale), self._group_sizes, fields, tables)
+        return NoiseTables(*tables)
 
 
 @lru_cache(maxsize=64)
 def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parameters: int, with_signal: bool) -> Array:
-    """The kernel's rows for each group are log-linear in the parameters. Shape (row, group, parameter)."""
+    """The kernel's rows for each group are log-linear in the parameters. Shape (row × group, parameter)."""
     steps, places = np.eye(n_parameters), np.array(gain_index)
     gains = layout.noise_gains(steps, places)
     rows = [(layout.error_scales(steps) / gains) ** 2]
     if layout.n_gains:
         rows += [1.0 / gains]
         rows += [layout.signal_gains(steps, places)] if with_signal and layout.frees_signal else []
-    return np.log(rows)
+    return np.log(rows).reshape(-1, n_parameters)
 
 
-def in_lanes(values: list[Numeric], size: int, dtype: Any, *inner: int) -> Array:
-    """Values of shape (*inner, size), filled up to whole vectors with their first sample."""
-    table = np.empty((len(values), *inner, -(-size // LANES) * LANES), dtype)
-    used = table[..., :size]
-    for index, each in enumerate(values):
-        used[index] = each
+def in_whole_vectors(size: int) -> int:
+    return -(-size // LANES) * LANES
+
+
+def in_lanes(values: list[Numeric], size: int, dtype: Any) -> Array:
+    """Rows of `size` samples, filled up to whole vectors with their first."""
+    table = np.empty((len(values), in_whole_vectors(size)), dtype)
+    for row, each in enumerate(values):
+        table[row, :size] = each
     if size % LANES:
-        table[..., size:] = table[..., :1]
+        table[:, size:] = table[:, :1]
     return table

@@ -13,9 +13,10 @@ from typing import Any
 import llvmlite
 import numba
 
+from chirpcore.likelihood.kernels.simd_plain import LANES
 from chirpcore.runtime import cache
 
-_SOURCES = ("likelihood/kernels/*.py", "model/chirp.py")
+_SOURCES = ("likelihood/kernels/*.py", "model/chirp.py", "model/noise/terms.py")
 _njit: Any = numba.njit  # its stubs omit the options that spare compile time
 
 
@@ -23,7 +24,7 @@ class _SharedCache:
     cache_path = None
 
     def __init__(self, name: str) -> None:
-        self._name = f"{name} {numba.__version__} {llvmlite.__version__} {cache.source_digest(*_SOURCES)}"
+        self._name = f"{name} {numba.__version__} {llvmlite.__version__} {LANES} {cache.source_digest(*_SOURCES)}"
 
     def _key(self, signature: Any, context: Any) -> str:
         return f"{self._name} {signature} {context.codegen().magic_tuple()}"

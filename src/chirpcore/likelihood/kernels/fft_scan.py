@@ -7,6 +7,7 @@ from chirpcore.likelihood.kernels.compilation import helper, kernel
 from chirpcore.likelihood.kernels.signal_columns import Law, warped_lanes
 from chirpcore.likelihood.kernels.simd import (
     LANES,
+    MOST_LANES,
     absolute,
     any_positive,
     cos_sin_of_cycles,
@@ -101,8 +102,9 @@ def _root_swept_norm(cumulative: Array, first_bin: int, at_bin: int, sweep: floa
 
 @helper
 def _norm(cumulative: Array, first_bin: int, at_bin: int, rows: Array, first_row: int, ramp: Any) -> Any:
-    first = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row])
-    last = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row + LANES - 1])
+    """Interpolated across `MOST_LANES` rows, whatever this processor's lanes."""
+    first = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row & -MOST_LANES])
+    last = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row | MOST_LANES - 1])
     root = first + ramp * (last - first)
     return root * root
 
@@ -171,12 +173,12 @@ def scan_block(
     grid, times, overtones, scratch = work  # `overtones` has each bin's ln Bayes factor, then its ln Occam factor
     n_blocks, n_harmonics = rows.shape[1] // LANES, len(widths)
     centre = (start_bin + len(places) // 2 + 0.5) * step
-    for lane in range(LANES):
-        scratch[lane] = lane / (LANES - 1)
-    ramp = load(scratch, 0)
-    for block in range(n_blocks):
+    for block in range(-(-n_rows // LANES)):
         rate, stretch = load(rows, RATE * n_blocks + block), load(rows, STRETCH * n_blocks + block)
         ln_row_mass, first_row = load(rows, LN_ROW_MASS * n_blocks + block), block * LANES
+        for lane in range(LANES):
+            scratch[lane] = (first_row + lane) % MOST_LANES / (MOST_LANES - 1)
+        ramp = load(scratch, 0)
         norm = threshold = extra = filled(grid, 0.0)
         _warp(data[0], law, rate, stretch, times)
         for at in range(2 * (stop_bin - start_bin) if n_harmonics > 1 else 0):

@@ -77,7 +77,7 @@ def start_filter(terms: Terms, term_rows: Array, noise: Array, block: int, work:
 
 @helper
 def _fill_oscillator_steps(step_days: Array, noise: Array, row: int, block: int, state: int, work: Array) -> None:
-    """From `Oscillator.filter_rows`, which start at `row`."""
+    """From `oscillator_rows`, which start at `row`."""
     slow_rate, split, ringing = row_of(noise, row, block), row_of(noise, row + 1, block), row_of(noise, row + 2, block)
     m11, m12, m21 = row_of(noise, row + 3, block), row_of(noise, row + 4, block), row_of(noise, row + 5, block)
     per_split, per_ringing, rings = -0.5 / split, 1.0 / ringing, any_positive(ringing - split)

@@ -15,7 +15,7 @@ from numba import config, extending, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from chirpcore.likelihood.kernels import simd_plain
-from chirpcore.likelihood.kernels.simd_plain import LANES, MOST_LOCAL_VECTORS
+from chirpcore.likelihood.kernels.simd_plain import LANES, MOST_LANES, MOST_LOCAL_VECTORS
 from chirpcore.model.arrays import Array
 
 intrinsic: Any = extending.intrinsic  # callers leave out the typing context, which its stubs do not allow for
@@ -25,7 +25,7 @@ _FUSED = ("contract",)
 
 def aligned_zeros(n_vectors: int, dtype: Any) -> Array:
     """A flat array that starts on a cache line, so that no vector straddles two."""
-    padded = np.zeros((n_vectors + 1) * LANES, dtype)
+    padded = np.zeros(n_vectors * LANES + MOST_LANES, dtype)
     start = -padded.__array_interface__["data"][0] % 64 // padded.itemsize
     return padded[start : start + n_vectors * LANES]
 

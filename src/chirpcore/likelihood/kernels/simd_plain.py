@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 
 from chirpcore.model.arrays import Array
 
-LANES = 16
+MOST_LANES = 16
+# One register of float32. With two for each vector, the filter's states would spill. No result depends on this.
+LANES = MOST_LANES if get_host_cpu_features().get("avx512f") else MOST_LANES // 2
 MOST_LOCAL_VECTORS = 64
 
 

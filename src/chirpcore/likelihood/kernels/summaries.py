@@ -5,10 +5,11 @@ import math
 from numba import intp
 
 from chirpcore.likelihood.kernels.compilation import helper, kernel
+from chirpcore.likelihood.kernels.noise_tables import LN_GAINS, VARIANCE
 from chirpcore.likelihood.kernels.simd import LANES, load, log2, sqrt, store
 from chirpcore.model.arrays import Array
 
-LN_LIKELIHOOD, POWER, LN_OCCAM = range(3)
+LN_LIKELIHOOD, POWER, LN_OCCAM, ROUNDING = range(4)
 _LN_2 = math.log(2.0)
 
 
@@ -23,15 +24,30 @@ def _ln_product(factor: Array, start: int, stop: int, sample: int, product: floa
     return total + math.log(product)
 
 
-@kernel
-def summarise(factor: Array, totals: Array, n_fixed: int, summary: Array) -> tuple[int, float]:
-    """Fill `summary`, whose ln L starts as its constant.
+@helper
+def _largest_squares(factor: Array, sample: int) -> float:
+    """The largest sum of squares among the columns."""
+    largest = 0.0
+    for row in range(len(factor)):
+        squares = 0.0
+        for column in range(row + 1):
+            squares += 1.0 * factor[row, column, sample] * factor[row, column, sample]
+        largest = max(largest, squares)
+    return largest
 
-    Returns the sample of highest likelihood, or one of NaN, and the largest sum of squares among its columns.
+
+@kernel
+def summarise(
+    factor: Array, totals: Array, sums: Array, frequency: Array, constants: tuple[int, float, float], summary: Array
+) -> int:
+    """Fill `summary`, and return the sample of highest likelihood, or one of NaN.
+
+    ROUNDING is a rough bound on the error of ln L, in units of the type's epsilon. Digits go in the sums of squares,
+    in the phase times the strength, and in the filter's differences.
     """
-    last, best = len(factor) - 1, 0
+    (n_fixed, ln_constant, radians_per_frequency), last, best = constants, len(factor) - 1, 0
     for sample in range(summary.shape[1]):
-        power = 0.0
+        power, of_noise = 0.0, sample if sums.shape[1] >= summary.shape[1] else 0
         for column in range(n_fixed, last):
             power += 0.5 * factor[last, column, sample] * factor[last, column, sample]
         ln_occam = -_ln_product(factor, n_fixed, last, sample, 1.0) if n_fixed < last else 0.0
@@ -40,17 +56,15 @@ def summarise(factor: Array, totals: Array, n_fixed: int, summary: Array) -> tup
             + 0.5 * _LN_2 * totals[1, sample]
         )
         value = ln_occam - ln_root - 0.5 * factor[last, last, sample] * factor[last, last, sample]
-        summary[LN_LIKELIHOOD, sample] += value
+        summary[LN_LIKELIHOOD, sample] = value = value + (ln_constant - sums[LN_GAINS, of_noise])
         summary[POWER, sample], summary[LN_OCCAM, sample] = power, ln_occam
-        if math.isnan(value) or summary[LN_LIKELIHOOD, sample] > summary[LN_LIKELIHOOD, best]:
+        in_phase = radians_per_frequency * frequency[sample] * math.sqrt(2.0 * power)
+        in_filter = 2.0 * sums[VARIANCE, of_noise] * math.sqrt(totals[2, sample])
+        rounding = _largest_squares(factor, sample) + in_phase + in_filter
+        summary[ROUNDING, sample] = rounding if math.isfinite(value) else math.inf
+        if math.isnan(value) or value > summary[LN_LIKELIHOOD, best]:
             best = sample
-    largest = 0.0
-    for row in range(len(factor)):
-        squares = 0.0
-        for column in range(row + 1):
-            squares += 1.0 * factor[row, column, best] * factor[row, column, best]
-        largest = max(largest, squares)
-    return best, largest
+    return best
 
 
 @kernel

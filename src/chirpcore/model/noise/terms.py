@@ -4,6 +4,7 @@ Each is a small stationary process, described once: as celerite matrices, as a K
 draws. At rest the covariance of its states is `variance` times the identity, and the first state is the one observed.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,9 +25,6 @@ class Walk(NamedTuple):
         """The rates c, and U and V for unit variance, with shape (state, time)."""
         ones = xp.ones((1, len(time)))
         return xp.array([self.decay_rate]), ones, ones
-
-    def filter_rows(self) -> list[Array]:
-        return [self.decay_rate]
 
     def draw(self, time: Array, rng: np.random.Generator) -> Array:
         """Exact at sorted times, and stationary from the first on."""
@@ -59,22 +57,9 @@ class Oscillator(NamedTuple):
         left = xp.where(is_over, real, xp.array([[1.0, skew], [-skew, 1.0]])) @ right
         return omega * xp.where(is_over, xp.array([1.0 / (xi + split), xi + split]), xi), left, right
 
-    def filter_rows(self) -> list[Array]:
-        """In a basis whose first state is the one observed, a step of Δ multiplies the state by
-
-            exp(−ξωΔ) [cosh(κΔ) cos(dΔ) + M sinh(κΔ) sin(dΔ) / (κ d Δ)],
-
-        where κ is zero unless overdamped, and d unless underdamped. The rows are ξω − κ, κ, d, M₁₁, M₁₂ and M₂₁.
-        """
-        omega, xi = self.natural_frequency, self.damping_ratio
-        excess = xi * xi - 1.0
-        split, ringing = np.sqrt(np.maximum(excess, 1e-20)), np.sqrt(np.maximum(-excess, 1e-20))
-        cos, turn = (1.0 - self.lead**2) / (1.0 + self.lead**2), xi * (2.0 * self.lead / (1.0 + self.lead**2))
-        return [omega * row for row in (xi - split, split, ringing, xi * cos, 1.0 - turn, -1.0 - turn)]
-
     def draw(self, time: Array, rng: np.random.Generator) -> Array:
         """Step by step, since at equal or close times the covariance of so smooth a process is singular."""
-        slow_rate, split, ringing, m11, m12, m21 = self.filter_rows()
+        slow_rate, split, ringing, m11, m12, m21 = oscillator_rows(*self[1:])
         days = np.diff(time, prepend=time[0])
         decay, fast = np.exp(-slow_rate * days) * (np.arange(len(time)) > 0), np.expm1(-2.0 * split * days)
         even = decay * (1.0 + 0.5 * fast) * np.cos(ringing * days)
@@ -89,6 +74,19 @@ class Oscillator(NamedTuple):
         return np.sqrt(self.variance) * np.array(values)
 
 
+def oscillator_rows(omega: float, xi: float, lead: float) -> tuple[float, ...]:
+    """What the filter needs of an `Oscillator`. In a basis whose first state is the one observed, a step of Δ is
+
+        exp(−ξωΔ) [cosh(κΔ) cos(dΔ) + M sinh(κΔ) sin(dΔ) / (κ d Δ)],
+
+    where κ is zero unless overdamped, and d unless underdamped. The rows are ξω − κ, κ, d, M₁₁, M₁₂ and M₂₁.
+    """
+    excess = xi * xi - 1.0
+    split, ringing = omega * math.sqrt(max(excess, 1e-20)), omega * math.sqrt(max(-excess, 1e-20))
+    cos, turn = (1.0 - lead * lead) / (1.0 + lead * lead), xi * (2.0 * lead / (1.0 + lead * lead))
+    return omega * xi - split, split, ringing, omega * xi * cos, omega * (1.0 - turn), omega * (-1.0 - turn)
+
+
 class White(NamedTuple):
     """Scatter that is each row's own. It has no state."""
 
@@ -97,9 +95,6 @@ class White(NamedTuple):
     def celerite(self, time: Numeric, xp: Numeric = np) -> tuple[Numeric, Numeric, Numeric]:
         nothing = xp.zeros((0, len(time)))
         return xp.zeros(0), nothing, nothing
-
-    def filter_rows(self) -> list[Array]:
-        return []
 
     def draw(self, time: Array, rng: np.random.Generator) -> Array:
         return np.sqrt(self.variance) * rng.standard_normal(len(time))

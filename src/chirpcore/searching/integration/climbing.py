@@ -10,17 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.likelihood.exact import FixedTemplate
-from chirpcore.likelihood.kernels.newton import whiten
+from chirpcore.likelihood.kernels.newton import PROBE, fisher_step
 from chirpcore.model.arrays import Array
 from chirpcore.model.noise_prior import NoisePrior
 
 MOST_STEPS, FIRST_STEPS, ROUGH_STEPS = 25, 6, 3
 _STRIDES = np.append(0.0, np.geomspace(1 / 32, 4.0, 15))
-_PROBE = 0.1  # of the current widths, for differences
 _LEAST_GAIN = 0.2
 _SAFE_PROMISE = 0.5  # a last step of under one sigma needs no check
 _KEPT_PROMISE, _FIRST_STRIDE = 0.25, 0.75  # from afar a whole step overshoots
-_ROUNDING = 1e-4  # of the information, whose sums are in float32
 _REACH = 7.0
 SAME_MODE = 3.0  # standard deviations apart
 
@@ -50,12 +48,7 @@ class _Slope(NamedTuple):
     step: Array  # to the Gaussian's peak
     promise: float  # how much higher that is
     root: Array
-    information: Array  # in units of the probes' own widths
-
-    @property
-    def has_right_widths(self) -> bool:
-        strengths = np.linalg.eigvalsh(self.information)
-        return bool(strengths[0] > 0.15 and strengths[-1] < 5.0)
+    has_right_widths: bool  # whether those of the probes were about right
 
 
 def points_at(prior: NoisePrior, standard: Array) -> Array:
@@ -111,17 +104,10 @@ def climb(
 
 def _slope_at(ln_likelihood: FixedTemplate, prior: NoisePrior, centre: Array, root: Array) -> _Slope | None:
     """From one probe along each column of `root`. None if a probe reached so far that the likelihood failed."""
-    probes = np.concatenate([centre, centre + _PROBE * root], axis=1)
-    values, information = ln_likelihood.information(points_at(prior, probes))
-    heights, information = values - 0.5 * (probes * probes).sum(axis=0), information / _PROBE**2 + root.T @ root
-    slope = (heights[1:] - heights[0]) / _PROBE + 0.5 * _PROBE * information.diagonal()
-    information.flat[:: len(root) + 1] *= 1.0 + _ROUNDING
-    whitened = np.empty((len(root), len(root) + 1))
-    whitened[:, 0], whitened[:, 1:] = slope, root.T
-    if not (math.isfinite(slope.sum()) and whiten(information.copy(), whitened)):
-        return None
-    sigmas, root = whitened[:, 0], whitened[:, 1:].T
-    return _Slope(centre, float(heights[0]), (root @ sigmas)[:, None], 0.5 * float(sigmas @ sigmas), root, information)
+    probes, work = centre.repeat(len(root) + 1, axis=1), np.empty((4, *root.shape))
+    probes[:, 1:] += PROBE * root
+    height, promise, has_right_widths = fisher_step(probes, *ln_likelihood.information(points_at(prior, probes)), work)
+    return _Slope(centre, height, work[1, :1].T, promise, work[0], has_right_widths) if math.isfinite(promise) else None
 
 
 def distance(peak: Peak, other: Peak) -> float:

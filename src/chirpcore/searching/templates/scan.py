@@ -14,7 +14,7 @@ import numpy as np
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.kernels import fft_scan as table
 from chirpcore.likelihood.kernels.signal_columns import law_constants
-from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
+from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES, aligned_zeros
 from chirpcore.likelihood.left_out import LeftOut, left_out
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.searching.integration.weights import ln_sum
@@ -92,7 +92,7 @@ class Scanner:
         parts = exact, self._awkward_cells(grid, bins, first_row), self._transformed_cells(grid, bins, first_row)
         merged = Survivors(*map(np.concatenate, zip(*parts, strict=True)))
         keys = grid.key(merged.bins, merged.rows)
-        order = np.argsort(2 * keys + ~merged.is_exact)  # so that a cell's exact score comes first
+        order = keys.argsort(kind="stable")  # so that a cell's exact score comes first
         first_seen = order[np.append(True, keys[order[1:]] > keys[order[:-1]])]
         return Survivors(*(field[first_seen] for field in merged))
 
@@ -190,7 +190,7 @@ class Scanner:
 
 def _row_tables(grid: TemplateGrid) -> list[Array]:
     """One for each block. Rows past its last, which fill a vector, repeat that."""
-    sizes = [-(-block.n_rows // LANES) * LANES for block in grid.blocks]
+    sizes = [-(-block.n_rows // MOST_LANES) * MOST_LANES for block in grid.blocks]
     bins = np.repeat([block.start_bin for block in grid.blocks], sizes)
     rows = [np.minimum(np.arange(size), block.n_rows - 1) for block, size in zip(grid.blocks, sizes, strict=True)]
     rates = grid.row_rate(bins, np.concatenate(rows) + np.array([[-0.5], [0.0], [0.5]]))

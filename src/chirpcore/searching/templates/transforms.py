@@ -7,7 +7,7 @@ import numpy as np
 
 from chirpcore.likelihood.kernel_inputs import WORK
 from chirpcore.likelihood.kernels import fft_scan
-from chirpcore.likelihood.kernels.simd import LANES
+from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES
 from chirpcore.model.arrays import Array
 
 _SHORT_FFT, _LONG_FFT = 256, 1024
@@ -15,7 +15,7 @@ _SHORT_FFT, _LONG_FFT = 256, 1024
 
 def steady_squares(times: Array, weights: Array, first_frequency: float, step: float, count: int) -> Array:
     """|Σ weights × exp(2πi f times)|² at `count` even frequencies, to about 1%."""
-    size = _SHORT_FFT if count <= _SHORT_FFT * LANES else _LONG_FFT
+    size = _SHORT_FFT if count <= _SHORT_FFT * MOST_LANES else _LONG_FFT
     run = size // 2
     n_blocks = -(-count // (run * LANES))
     centres = (first_frequency + (np.arange(n_blocks * LANES) + 0.5) * (run * step)).astype(np.float32)
