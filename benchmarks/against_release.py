@@ -1,8 +1,12 @@
-"""The README's fit, and a tenth of the study, beside the same at an earlier commit. They take turns, with warm caches.
+"""The README's fit, or the whole study, beside the same at version 0.1. They take turns on one core, with warm caches.
 
-python benchmarks/against_release.py DATA_FOLDER [COMMIT]
+python benchmarks/against_release.py fit DATA_FOLDER
+python benchmarks/against_release.py study
+
+The study takes one to two hours.
 """
 
+import csv
 import os
 import resource
 import subprocess
@@ -10,47 +14,55 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
-TENTH = [
-    "merger_time_sets={binaries_per_set: 10}",
-    "amplitude_grid={periods_days: [5, 30, 200], amplitudes: [0.05, 0.2, 0.5]}",
-    "power={noise_trials: 1000, signal_trials: 10}",
-]
-FITS_AND_TRIALS = ["results/tables/fits.csv", "results/figures/power.csv"]  # drawing does not grow with the study
+ROOT, RELEASE = Path(__file__).parents[1], "a43efc1"
+FIT_ROUNDS = 8
 
 
-def cpu_seconds(checkout: Path, *arguments: object) -> float:
+def cpu_seconds(checkout: Path, folder: str, *arguments: object) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    with tempfile.TemporaryDirectory() as folder:
-        command, environment["PYTHONPATH"] = [sys.executable, "-m", *map(str, arguments)], str(checkout / "src")
-        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+    command, environment["PYTHONPATH"] = [sys.executable, "-m", *map(str, arguments)], str(checkout / "src")
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def main(data: Path, old: Path) -> None:
-    def fit(checkout: Path, *options: str) -> float:
-        return cpu_seconds(checkout, "chirpcore", "fit", data / "pg1302/PG1302_CRTS.dat", "--out", "fit", *options)
+def fit_seconds(checkout: Path, data: Path, *options: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        lightcurve = data / "pg1302/PG1302_CRTS.dat"
+        return cpu_seconds(checkout, folder, "chirpcore", "fit", lightcurve, "--out", "fit", *options)
 
-    def study(checkout: Path, *targets: str) -> float:
-        return cpu_seconds(checkout, "snakemake", *targets, "-s", checkout / "Snakefile", "-c", 1, "--config", *TENTH)
 
-    def show(name: str, before: float, now: float) -> None:
-        print(f"| {name} | {before:.1f} | {now:.1f} | {now / before:.2f} |", flush=True)
+def study_seconds(checkout: Path) -> float:
+    """Also prints the share of its fits that converged, and that hold each truth in their 90% interval."""
+    snakemake = "snakemake", "--snakefile", checkout / "Snakefile"
+    with tempfile.TemporaryDirectory() as folder:
+        cpu_seconds(checkout, folder, *snakemake, "results/fits/example/summary.json", "--cores", 1)
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = cpu_seconds(checkout, folder, *snakemake, "--cores", 1)
+        fits = list(csv.DictReader(Path(folder, "results/tables/fits.csv").read_text().splitlines()))
+    checks = (name for name in fits[0] if name == "converged" or name.endswith("_is_covered"))
+    shares = (f"{name} {sum(fit[name].lower() in ('true', '1') for fit in fits) / len(fits):.1%}" for name in checks)
+    print(f"{len(fits)} fits in {seconds:.0f} s: {', '.join(shares)}", flush=True)
+    return seconds
 
-    print("| Work | Before (CPU s) | Now | Ratio |\n|---|---|---|---|")
-    rounds = [(fit(old), fit(ROOT, "--noise", "drw"), fit(ROOT)) for _ in range(4)]
-    before, now, default = map(min, zip(*rounds, strict=True))
+
+def show(name: str, before: float, now: float) -> None:
+    print(f"{name}: {before:.1f} CPU s at {RELEASE}, and {now:.1f} now, which is {now / before:.2f} of that.")
+
+
+def compare_fits(old: Path, data: Path) -> None:
+    runs = (old, data), (ROOT, data, "--noise", "drw"), (ROOT, data)
+    before, now, default = map(min, zip(*([fit_seconds(*run) for run in runs] for _ in range(FIT_ROUNDS)), strict=True))
     show("The README's fit, with `--noise drw`", before, now)
     show("The same, with the default noise", before, default)
-    for checkout in (old, ROOT):
-        study(checkout, "results/fits/example/summary.json")
-    show("A tenth of the study's fits and searches", *(study(each, *FITS_AND_TRIALS) for each in (old, ROOT)))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        archive = subprocess.check_output(["git", "archive", *(sys.argv[2:] or ["a43efc1"])], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
-        main(Path(sys.argv[1]).resolve(), Path(name))
+        if sys.argv[1] == "fit":
+            compare_fits(Path(name), Path(sys.argv[2]).resolve())
+        else:
+            show("The study", study_seconds(Path(name)), study_seconds(ROOT))

@@ -23,6 +23,7 @@ from lightcurves import rubin_mocks, write_catalogue  # noqa: E402
 import chirpcore  # noqa: E402
 
 LONGEST_PERIOD = 2400.0
+BATCH = 125
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -32,7 +33,13 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Path) -> np.ndarray:
-    """For each object. Each method runs through all the mocks, back to back, and the best of three rounds counts."""
+    """For each object. The methods take turns on small batches, so that a shared machine slows them all alike."""
+    batches = (mocks[start : start + BATCH] for start in range(0, len(mocks), BATCH))
+    return 1e3 * sum(batch_seconds(batch, shortest, folder) for batch in batches) / len(mocks)
+
+
+def batch_seconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Path) -> np.ndarray:
+    """Each method runs through all the mocks, back to back, and the best of three rounds counts."""
     prior, low, high = chirpcore.Prior(period=(shortest, LONGEST_PERIOD)), 1 / LONGEST_PERIOD, 1 / shortest
     write_catalogue(folder / "mocks.parquet", mocks)
 
@@ -52,7 +59,7 @@ def milliseconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Pat
             nifty_ls.lombscargle(*columns, low, high, size, nthreads=1, backend="finufft")
 
     methods = search, lambda: search(noise="drw"), astropy, nifty
-    return 1e3 * np.min([[cpu_seconds(each) for each in methods] for _ in range(3)], axis=0) / len(mocks)
+    return np.min([[cpu_seconds(each) for each in methods] for _ in range(3)], axis=0)
 
 
 def dull(mocks: list[chirpcore.Lightcurve], shortest: float) -> list[chirpcore.Lightcurve]:

@@ -6,13 +6,13 @@ from support import short_mock
 
 import chirpcore
 from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.kernels.newton import whiten
+from chirpcore.likelihood.kernels import newton
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.transforms import steady_squares
+from chirpcore.searching.templates.transforms import merged_rows, steady_squares
 
 PRIOR = chirpcore.Prior(period=(10, 700))
 
@@ -65,6 +65,22 @@ def test_a_signal_that_the_noise_absorbs_gets_the_full_value():
         assert adaptive == full or full.ln_bayes_factor < 2
         n_found += full.ln_bayes_factor > 2
     assert n_found >= 4
+
+
+@pytest.mark.parametrize(
+    ("path", "name"),
+    [
+        ("dense/ztf_agn.parquet", "ZTF18aaajraa"),
+        ("dense/ztf_agn.parquet", "ZTF18abzzror"),
+        ("dense/ztf_agn.parquet", "ZTF19aapzrfg"),
+        ("stripe82/QSO_S82/1265183", None),
+    ],
+)
+def test_a_second_mode_of_real_noise_is_not_missed(data, path, name):
+    """The first climb of each can end 7 to 37 under the highest peak."""
+    lightcurve = chirpcore.read(data / path, id=name)
+    adaptive, full = (chirpcore.search(lightcurve, precision=each) for each in ("adaptive", "full"))
+    assert adaptive.ln_evidence_noise == pytest.approx(full.ln_evidence_noise, abs=3 * adaptive.ln_evidence_noise_error)
 
 
 def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
@@ -124,14 +140,37 @@ def test_a_close_look_follows_the_noise_that_a_slow_signal_takes_over():
     assert np.mean(of_scans) < 0.7
 
 
-def test_whitening_is_a_solve_with_the_cholesky_factor():
+@pytest.mark.parametrize("size", [1, 2, 7, 18])
+@pytest.mark.parametrize("stretch", [0.1, 1.0, 4.0], ids=["narrow", "right", "wide"])
+def test_one_step_reaches_the_peak_of_a_gaussian(size, stretch):
+    rng = np.random.default_rng(size)
+    design, observed, centre = rng.normal(size=(40, size)), rng.normal(size=40), rng.normal(size=size)
+    covariance = np.linalg.inv(design.T @ design + np.eye(size))
+    peak, steps = covariance @ design.T @ observed, newton.PROBE * stretch * np.linalg.cholesky(covariance)
+    probes, work = np.column_stack([centre, centre[:, None] + steps]), np.empty((4, size, size))
+
+    def ln_likelihood(points):
+        return -0.5 * ((design @ points - observed[:, None]) ** 2).sum(axis=0)
+
+    here, top = (ln_likelihood(each[:, None])[0] - 0.5 * each @ each for each in (centre, peak))
+    fisher = ((design @ steps).T @ (design @ steps)).astype(np.float32)
+    height, promise, widths_held = newton.fisher_step(probes, ln_likelihood(probes), fisher, work)
+    assert (height, promise, widths_held) == (pytest.approx(here), pytest.approx(top - here, rel=1e-3), stretch == 1)
+    np.testing.assert_allclose(centre + work[1, 0], peak, atol=1e-3)
+    np.testing.assert_allclose(work[0] @ work[0].T, covariance, atol=1e-4)
+    assert np.isnan(newton.fisher_step(probes, np.full(size + 1, np.nan), fisher, work)[1])
+    assert np.isnan(newton.fisher_step(probes, ln_likelihood(probes), -10 * fisher, work)[1])
+
+
+def test_merging_a_nights_visits_leaves_the_transform_alone():
     rng = np.random.default_rng(0)
-    for size in (1, 2, 7, 18):
-        root, vectors = rng.standard_normal((size, 2 * size)), rng.standard_normal((size, size + 1))
-        expected = np.linalg.solve(np.linalg.cholesky(root @ root.T), vectors)
-        assert whiten(root @ root.T, vectors)
-        np.testing.assert_allclose(vectors, expected, atol=1e-9)
-    assert not whiten(np.array([[1.0, 2.0], [2.0, 1.0]]), np.ones((2, 1)))
+    times = np.sort((rng.integers(-900, 900, (300, 1)) + rng.uniform(0, 0.04, (300, 3))).ravel())
+    weights, frequency = rng.standard_normal(len(times)), np.linspace(0, 0.1, 500)
+    merged = merged_rows(times, weights, frequency[-1])
+    whole, rough = (np.exp(2j * np.pi * np.outer(frequency, t)) @ w for t, w in ((times, weights), merged))
+    assert len(merged[0]) < 0.5 * len(times)
+    assert np.abs(rough - whole).max() < 0.03 * np.linalg.norm(weights)
+    assert len(merged_rows(times, weights, 100.0)[0]) > 0.95 * len(times)
 
 
 def test_an_unknown_precision_is_named():

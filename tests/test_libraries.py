@@ -64,5 +64,29 @@ def test_the_kernels_run_as_plain_python_for_a_debugger():
     assert float(plain.stdout) == pytest.approx(float(compiled.stdout), abs=1e-3)
 
 
+@pytest.mark.system
+def test_either_width_of_vector_gives_the_same_scan_and_search():
+    """A processor uses only one of them."""
+    program = """
+import sys, chirpcore
+from chirpcore.likelihood.kernels import simd_plain
+simd_plain.LANES = int(sys.argv[1])
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.model.model import build_model
+from chirpcore.model.options import ModelOptions
+from chirpcore.searching.templates.grid import TemplateGrid
+from chirpcore.searching.templates.scan import Scanner
+
+mock = chirpcore.simulate(period=30, time_to_merger=15, amplitude=0.2, sigma=0.3, band=list("gri"), mean=20)
+model = build_model(mock, chirpcore.Prior(period=(10, 2000)), ModelOptions())
+scanner, found = Scanner(Likelihood(model), model.noise_prior.centre + 1.0), chirpcore.search(mock)
+scans = [scanner.scan(TemplateGrid(model, is_rough)) for is_rough in (True, False)]
+print(found.ln_bayes_factor, found.ln_bayes_factor_error, *(field.sum() for scan in scans for field in scan))
+"""
+    narrow, wide = (list(map(float, run(sys.executable, "-c", program, lanes).stdout.split())) for lanes in (8, 16))
+    assert narrow[0] == pytest.approx(wide[0], abs=3 * np.hypot(narrow[1], wide[1]))
+    assert narrow[2:] == pytest.approx(wide[2:], rel=1e-4)
+
+
 def test_the_suns_mass_is_astropys():
     assert pytest.approx((constants.GM_sun / constants.c**3).to_value("d"), rel=1e-12, abs=0) == SOLAR_MASS_DAYS

@@ -99,6 +99,30 @@ def test_single_precision_returns_after_a_far_point():
     assert types == [np.float32, np.float64, np.float64, np.float32]
 
 
+@pytest.mark.parametrize("n_harmonics", [0, 1])
+def test_a_few_wild_draws_are_done_again_alone(n_harmonics):
+    """Noise hundreds of times the data's scatter leaves float32 no digits, and its ln L may then come out highest."""
+    rng = np.random.default_rng(0)
+    mock = chirpcore.simulate(period=30, time_to_merger=50, amplitude=0, mean=19, band=list("gri"), noise="quasar")
+    model = build_model(mock, chirpcore.Prior(), ModelOptions())
+    prior, frequency, likelihood = model.noise_prior, rng.uniform(0.001, 0.1, 16), Likelihood(model)
+    ordinary, n_spoilt = prior.centre[:, None] + 0.1 * prior.width[:, None] * rng.normal(size=(len(prior), 16)), 0
+    for _ in range(400):
+        noise = ordinary.copy()
+        noise[:, 5] = prior.draw(rng, 1)[:, 0]
+        noise[0, 5] = prior.centre[0] + rng.uniform(6.0, 8.0)
+        found, exact = (
+            each.factors(frequency, 1e-5, noise, n_harmonics) for each in (likelihood, Likelihood(model, double=True))
+        )
+        matters = np.maximum(found.ln_likelihood, exact.ln_likelihood) > exact.ln_likelihood.max() - 25
+        np.testing.assert_allclose(found.ln_likelihood[matters], exact.ln_likelihood[matters], atol=0.03)
+        np.testing.assert_allclose(found.power[matters], exact.power[matters], atol=0.03)
+        assert found.cholesky.dtype == np.float32
+        single = likelihood._factorise(frequency, 1e-5, noise, n_harmonics, False, None, np.float32)[0].ln_likelihood
+        n_spoilt += not single[5] < exact.ln_likelihood.max() - 25
+    assert n_spoilt >= 10
+
+
 @given(values=st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=30), share=st.floats(0, 1))
 def test_quantile_is_numpys(values, share):
     assert quantile(np.array(values), share) == pytest.approx(np.quantile(values, share), abs=1e-5)

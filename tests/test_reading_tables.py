@@ -160,6 +160,14 @@ def test_nested_parquet(tmp_path, as_records):
     assert len(chirpcore.read(tmp_path / "nested.parquet", id=ids[1])) == 0
 
 
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string(), pa.dictionary(pa.int8(), pa.string())])
+def test_text_in_arrow_keeps_each_rows_own(kind):
+    bands = [("g", None, "r", "é")[row % 4] for row in range(len(MOCK))]
+    lightcurve = chirpcore.read(pa.table(COLUMNS | {"band": pa.array(bands).cast(kind)}))
+    assert lightcurve.band.tolist() == [band or "" for band in bands]
+    assert_is_mock(chirpcore.read(pa.table(COLUMNS | {"band": pa.nulls(len(MOCK), kind)})))
+
+
 def test_asas_sn_web_file(tmp_path):
     rows = [
         (2458000.47009, "2017-09-03.9710173", "be", 1.77, 15.5, 14.839, 0.117, 4.448, 0.477, "V"),

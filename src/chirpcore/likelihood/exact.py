@@ -97,11 +97,11 @@ class Likelihood:
         """
         was_double = self._double
         dtype = np.float64 if was_double else np.float32
-        factors, rounding, best = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
-        if rounding[best] < _ROUNDING_ALLOWED:
+        factors, rounding, worst = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
+        if worst < _ROUNDING_ALLOWED:
             self._double = self._always_double
             return factors
-        doubtful = np.flatnonzero(~(rounding < _ROUNDING_ALLOWED))
+        doubtful = np.flatnonzero(rounding >= _ROUNDING_ALLOWED)
         self._double = self._always_double or misses or len(doubtful) > _FEW_DOUBTFUL * len(frequency)
         if was_double:
             return factors
@@ -135,8 +135,8 @@ class Likelihood:
         with_misses: bool,
         known: Array | None,
         dtype: Any,
-    ) -> tuple[Factors, Array, int]:
-        """With each sample's `summaries.ROUNDING`, and the best sample."""
+    ) -> tuple[Factors, Array, float]:
+        """With each sample's `summaries.ROUNDING`, and the worst of those that matter."""
         model, size = self.model, len(frequency)
         padded, n_columns = in_whole_vectors(size), self._n_fixed + 2 * n_harmonics + 1
         of_noise = self._noise_tables(noise, n_harmonics > 0, dtype)
@@ -155,9 +155,11 @@ class Likelihood:
         factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, misses))
 
         summary, sums = np.empty((4, size)), of_noise.sums
-        best = summaries.summarise(cholesky, totals, sums, templates[factorisation.FREQUENCY], self._constants, summary)
+        worst = summaries.summarise(
+            cholesky, totals, sums, templates[factorisation.FREQUENCY], self._constants, summary
+        )
         ln_likelihood, power, ln_occam, rounding = summary
-        return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, misses), rounding, best
+        return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, misses), rounding, worst
 
 
 @dataclass(frozen=True)

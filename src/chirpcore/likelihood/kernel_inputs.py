@@ -60,7 +60,10 @@ class NoiseTabulator:
         for row, value in enumerate(values):
             fields[row] = value
         slopes.dot(noise, out=fields[len(values) :])
-        terms, groups = np.empty((self._n_rows, padded), dtype), np.empty((len(slopes) // n_groups, n_groups, padded), dtype)
+        terms, groups = (
+            np.empty((self._n_rows, padded), dtype),
+            np.empty((len(slopes) // n_groups, n_groups, padded), dtype),
+        )
         tables = terms, groups, np.empty((2, padded))
         noise_tables.fill(self._counts, float(model.scale), self._group_sizes, fields, tables)
         return NoiseTables(*tables)

@@ -24,7 +24,8 @@ _SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
 _COARSE_DRAWS = 384
 _WORTH_A_SECOND_LOOK, _BEYOND_DOUBT = 1.0, 12.0  # in ln B
 _FINER = 0.7  # times the noise's target error, between those two
-_LN_NEGLIGIBLE = 3.0  # between the masses of two modes
+_LN_NEGLIGIBLE, _LN_OUTWEIGHED = 3.0, 2.5  # between the masses of two modes
+_LONG_CLIMB = 5  # rises; a posterior that is about Gaussian takes three
 
 
 class FullIntegrals:
@@ -95,6 +96,19 @@ class FullIntegrals:
             point = np.where(is_small, prior.centre, climbing.points_at(prior, self.first_peak.centre)[:, 0])
             point[row] = math.log(0.5 * self.model.scale)
             yield climbing.start_at(prior, point)
+        is_error = np.array([name.startswith("error_scale") for name in prior.names])
+        if self._has_many_terms and is_error.sum() > 1:  # one group's own errors could pass for a colour
+            point = climbing.points_at(prior, self.first_peak.centre)[:, 0]
+            point[2:] = (prior.centre + is_error * prior.width)[2:]
+            yield climbing.start_at(prior, point)
+
+    @cached_property
+    def has_higher_peak(self) -> bool:
+        """Whether another mode of the noise far outweighs the first peak. Only a long climb prompts the search."""
+        if not self.first_peak or self.first_peak.n_rises < _LONG_CLIMB:
+            return False
+        heaviest = laplace.peaks(FixedTemplate(self.likelihood), self.model.noise_prior, list(self._starts()))[0]
+        return heaviest.ln_mass > self.first_peak.ln_mass + _LN_OUTWEIGHED
 
     @cached_property
     def _chirp(self) -> tuple[Proposal, Sample]:

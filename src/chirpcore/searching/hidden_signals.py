@@ -58,7 +58,7 @@ def refits(
         if point is not None:
             scanner, start = Scanner(likelihood, point), climbing.start_at(prior, point)
             templates = map_at(scanner)
-        frequency, rate = templates.peak()
+        frequency, rate = templates.peak
         best = scanner.score(np.array([frequency]), rate)
         ln_prior_share = templates.ln_bayes_factor - float(best.power[0] + best.ln_occam[0])
         at_template = FixedTemplate(likelihood, frequency, rate, likelihood.model.shape.count)

@@ -27,8 +27,8 @@ from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.scan import Scanner
 from chirpcore.searching.templates.template_map import TemplateMap
 
-_FIRST_LOOK = Look(-0.25, (96,), 64, 0.3, 0.7)
-_CLOSE_LOOKS = Look(2.5, (192, 384), 384, 0.5, 0.3), Look(1.2, (384, 768, 2048), 1024, 0.5, 0.3)
+_FIRST_LOOK = Look(-0.25, (64,), 48, 0.3, 0.7)
+_CLOSE_LOOKS = Look(2.5, (192, 384), 384, 0.5, 0.3), Look(1.6, (384, 768, 2048), 1024, 0.5, 0.3)
 # On a refit's rough ln B: in sparse data; in dense; and in dense data where a close look will follow it.
 _SPARSE_CEILING, _DENSE_CEILING, _FOLLOWED_CEILING = 0.0, 1.0, 3.5
 _WORTH_FOLLOWING = 1.0  # what a refit adds to the scan's ln B
@@ -36,7 +36,7 @@ _CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few param
 _WIDENING = 1.3
 _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = -1.5, 5.0
 _REFIT_ALLOWANCE = 1.5  # docs/performance.md measures the margin that this leaves
-_LESS_NOISE = np.append(0.0, np.geomspace(0.07, 3.0, 15))  # in ln σ
+_LESS_NOISE = np.append(0.0, np.geomspace(0.1, 3.0, 7))  # in ln σ
 _UNSEEN_MODES_ERROR = 0.9  # what one peak of the noise misses of its evidence, measured against the full integrals
 
 
@@ -79,7 +79,7 @@ class QuickIntegrals:
             if self._full.first_peak and higher_start(self._model.noise_prior, glance.noise, self._full.first_peak):
                 break
             if glance.is_dull:
-                return glance
+                return None if self._full.has_higher_peak else glance
         return None
 
     def _glances(self, scanner: Scanner, rng: np.random.Generator) -> Iterator[Glance]:
@@ -144,14 +144,14 @@ class QuickIntegrals:
         sigma = prior.names.index("sigma")
         shifts = -np.hstack([way[:, None] * _LESS_NOISE for way in (is_slow, scatter[sigma] / scatter[sigma, sigma])])
         points = (self.scanner.noise_point[:, None] + shifts).clip(prior.low[:, None], prior.high[:, None])
-        heights = likelihood.ln_with_signal(*templates.peak(), points) + prior.ln_density(points)
+        heights = likelihood.ln_with_signal(*templates.peak, points) + prior.ln_density(points)
         return float(heights.max() - heights[0])
 
     def _noise_draws(
         self, look: Look, likelihood: Likelihood, templates: TemplateMap, refit: Refit | None, rng: np.random.Generator
     ) -> tuple[Sample, Array]:
         """Under noise alone; and for each draw, ln of the best template's Bayes factor."""
-        prior, (frequency, rate) = self._model.noise_prior, refit.template if refit else templates.peak()
+        prior, (frequency, rate) = self._model.noise_prior, refit.template if refit else templates.peak
         parts = [self._near, *([laplace.student_at(refit.peak, prior, lambda: rng, _WIDENING)] if refit else [])]
         sample, ln_boosts = None, np.zeros(1)
         for size in look.noise_draws:

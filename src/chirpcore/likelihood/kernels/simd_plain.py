@@ -8,7 +8,7 @@ from llvmlite.binding import get_host_cpu_features
 from chirpcore.model.arrays import Array
 
 MOST_LANES = 16
-# One register of float32. With two for each vector, the filter's states would spill. No result depends on this.
+# One register of float32. With two for each vector, the filter's states would spill. Only rounding differs.
 LANES = MOST_LANES if get_host_cpu_features().get("avx512f") else MOST_LANES // 2
 MOST_LOCAL_VECTORS = 64
 

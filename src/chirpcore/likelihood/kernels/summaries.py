@@ -11,6 +11,7 @@ from chirpcore.model.arrays import Array
 
 LN_LIKELIHOOD, POWER, LN_OCCAM, ROUNDING = range(4)
 _LN_2 = math.log(2.0)
+_LN_NEAR = 30.0
 
 
 @helper
@@ -39,13 +40,13 @@ def _largest_squares(factor: Array, sample: int) -> float:
 @kernel
 def summarise(
     factor: Array, totals: Array, sums: Array, frequency: Array, constants: tuple[int, float, float], summary: Array
-) -> int:
-    """Fill `summary`, and return the sample of highest likelihood, or one of NaN.
+) -> float:
+    """Fill `summary`, and return the most rounding among the samples whose likelihood is near the highest.
 
     ROUNDING is a rough bound on the error of ln L, in units of the type's epsilon. Digits go in the sums of squares,
     in the phase times the strength, and in the filter's differences.
     """
-    (n_fixed, ln_constant, radians_per_frequency), last, best = constants, len(factor) - 1, 0
+    (n_fixed, ln_constant, radians_per_frequency), last, highest = constants, len(factor) - 1, -math.inf
     for sample in range(summary.shape[1]):
         power, of_noise = 0.0, sample if sums.shape[1] >= summary.shape[1] else 0
         for column in range(n_fixed, last):
@@ -61,10 +62,13 @@ def summarise(
         in_phase = radians_per_frequency * frequency[sample] * math.sqrt(2.0 * power)
         in_filter = 2.0 * sums[VARIANCE, of_noise] * math.sqrt(totals[2, sample])
         rounding = _largest_squares(factor, sample) + in_phase + in_filter
-        summary[ROUNDING, sample] = rounding if math.isfinite(value) else math.inf
-        if math.isnan(value) or value > summary[LN_LIKELIHOOD, best]:
-            best = sample
-    return best
+        summary[ROUNDING, sample] = rounding if math.isfinite(value + rounding) else math.inf
+        highest = max(highest, value) if math.isfinite(value) else highest
+    worst = 0.0
+    for sample in range(summary.shape[1]):
+        if not summary[LN_LIKELIHOOD, sample] < highest - _LN_NEAR:
+            worst = max(worst, summary[ROUNDING, sample])
+    return worst
 
 
 @kernel

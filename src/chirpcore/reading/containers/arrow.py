@@ -112,6 +112,9 @@ def _to_numpy(column: Any) -> Array:
         column = column.dictionary_decode()
     if pa.types.is_binary(column.type) or pa.types.is_fixed_size_binary(column.type):
         return np.array([cell and cell.decode(errors="replace") for cell in column.to_pylist()], dtype=object)
+    if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        coded = column.dictionary_encode()  # equal cells then share one string, which is quicker to compare and store
+        return np.array([*coded.dictionary.to_pylist(), None], dtype=object)[coded.indices.fill_null(-1).to_numpy()]
     if pa.types.is_integer(column.type) and column.null_count:  # floats would round long ids
         return np.array(column.to_pylist(), dtype=object)
     return column.to_numpy(zero_copy_only=False)

@@ -28,6 +28,7 @@ class Peak(NamedTuple):
     root: Array  # of the covariance
     height: float = -np.inf
     is_top: bool = False
+    n_rises: int = 0  # of the steps that led here, those that gained over 1 in height
 
     @property
     def ln_mass(self) -> float:
@@ -92,7 +93,7 @@ def climb(
             heights = heights_at(ln_likelihood, prior, tries)
             centre, height = tries[:, [heights.argmax()]], float(heights.max())
             is_top = height - heights[0] < _LEAST_GAIN and here.has_right_widths
-        start = Peak(centre, here.root, height, is_top)
+        start = Peak(centre, here.root, height, is_top, start.n_rises + (height > here.height + 1.0))
         for other in known:
             if distance(other, start) < SAME_MODE and start.ln_mass < other.ln_mass + 1.0:
                 return other

@@ -17,7 +17,9 @@ from chirpcore.searching.integration.proposals import Student, StudentMixture
 from chirpcore.searching.integration.weights import normalised
 
 _SCOUTS = 96
-_FEWER_SCOUTS, _NEAR_THE_CENTRE, _FEW_ROWS = 3, 0.3, 5
+_FEWER_SCOUTS, _FEW_ROWS = 6, 5
+_NEAR_THE_CENTRE = 0.75, 0.3, 0.5  # how far a first guess strays in the slow term, the fast ones, and the errors
+_MOST_LN_GROWTH = 4.0
 _LEAST_SHARE, _LN_FORGOTTEN = 0.01, 10.0
 
 
@@ -36,8 +38,9 @@ def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
     """A cheap start, for noise with fast terms of its own. The groups' gains are taken from their scatter."""
     model = ln_likelihood.likelihood.model
     group, n_terms = model.lightcurve.group_index, len(model.noise.names)
-    scouts = _scouts(prior.names, n_terms, 0)[:, ::_FEWER_SCOUTS].copy()
-    scouts[2:n_terms] *= _NEAR_THE_CENTRE
+    scouts = _scouts(prior.names, n_terms, 0)[:, _FEWER_SCOUTS // 2 :: _FEWER_SCOUTS].copy()
+    for rows, share in zip((slice(2), slice(2, n_terms), slice(n_terms, None)), _NEAR_THE_CENTRE, strict=True):
+        scouts[rows] *= share
     counts, total, stated = (np.bincount(group, each) for each in (None, model.residual**2, model.error_variance))
     ln_scatter = 0.5 * np.log(np.maximum(total - stated, 0.25 * total) / counts + 1e-9)
     ln_gains = ((ln_scatter - ln_scatter[main_group(model.lightcurve)]) * counts / (counts + _FEW_ROWS))[
@@ -45,7 +48,17 @@ def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
     ]
     gains = slice(n_terms, n_terms + len(ln_gains))
     scouts[gains] = (ln_gains / prior.width[gains]).clip(-2.0, 2.0)[:, None]
-    return Peak(scouts[:, [heights_at(ln_likelihood, prior, scouts).argmax()]], 0.2 * np.eye(len(prior)))
+
+    factors = ln_likelihood.likelihood.factors(np.zeros(scouts.shape[1]), 0.0, points_at(prior, scouts), 0)
+    heights = factors.ln_likelihood
+    if len(model.layout.fitted_errors) == model.n_groups:  # then all the noise can grow alike, until χ² is 1 a row
+        excess = np.square(factors.cholesky[-1, -1], dtype=float) / len(group)
+        ln_growth = np.log(np.fmax(excess, 1e-30)).clip(-_MOST_LN_GROWTH, _MOST_LN_GROWTH)  # of the variances
+        is_scale = np.array([name.startswith(("sigma", "error_scale")) for name in prior.names])
+        scouts += (0.5 * is_scale / prior.width)[:, None] * ln_growth
+        heights = heights - 0.5 * len(group) * (excess * np.expm1(-ln_growth) + ln_growth)
+    heights = np.fmax(heights - 0.5 * (scouts * scouts).sum(axis=0), -np.inf)
+    return Peak(scouts[:, [heights.argmax()]], 0.2 * np.eye(len(prior)))
 
 
 @lru_cache(maxsize=64)

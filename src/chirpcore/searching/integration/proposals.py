@@ -14,6 +14,7 @@ LnLikelihood = Callable[[Array], Array]
 
 _LEAST_DEGREES = 6.0
 _EM_STEPS = 5
+_LEAST_WEIGHT = 0.01  # of the mean; lighter draws hold under that share between them
 
 
 class Student:
@@ -61,7 +62,8 @@ class Student:
             if id(self.bends) not in bent:
                 bent[id(self.bends)] = self.bends.scores(points)
             points, jacobian = bent[id(self.bends)]
-        standard = self._inverse_root @ (points - self.mean[:, None])
+        standard = self._inverse_root @ points
+        standard -= (self._inverse_root @ self.mean)[:, None]
         squares = np.einsum("ij,ij->j", standard, standard)
         return jacobian * np.exp(self._ln_peak - self._exponent * np.log1p(squares / self._degrees))
 
@@ -74,7 +76,8 @@ class StudentMixture:
     def fitted(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
         """Weighted expectation-maximisation, from slices across the longest axis."""
         weights = normalised(ln_weights)
-        points, weights = points[:, weights > 1e-12], weights[weights > 1e-12]
+        counts = weights > _LEAST_WEIGHT / len(weights)
+        points, weights = points[:, counts], weights[counts]
         whole = Student.fitted(points, weights, start.scatter)
         if n_parts == 1:
             return cls([whole], np.ones(1))

@@ -20,12 +20,12 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.searching.integration.weights import ln_sum
 from chirpcore.searching.templates.grid import TemplateGrid
 from chirpcore.searching.templates.telling_bins import telling_bins
-from chirpcore.searching.templates.transforms import fft_plan, steady_squares
+from chirpcore.searching.templates.transforms import fft_plan, merged_rows, steady_squares
 
-_NOTABLE_CELLS = 1500  # pure noise leaves about this many by each of the two tests
+_NOTABLE_CELLS, _ROUGH_NOTABLE_CELLS = 1500, 500  # pure noise leaves about this many by each of the two tests
 _SURVIVOR_CAPACITY = 16384
 _SHARE_OF_KNOWN_POWER, _RANK_MARGIN, _MARGIN_AN_OVERTONE = 0.25, 35.0, 10.0
-_FEW_CYCLES_BINS = 32  # about ten cycles
+_FEW_CYCLES_BINS, _ROUGH_FEW_CYCLES_BINS = 32, 20  # about ten cycles, and eight
 _LOPSIDED = 0.5  # (largest − smallest) / sum of the two quadratures' norms
 _LOPSIDED_BINS, _LOPSIDED_ROWS = 96, 6
 _FEWEST_TO_INTERPOLATE = 384  # bins
@@ -149,7 +149,8 @@ class Scanner:
 
     def _awkward_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
         """Score exactly where a smooth norm fails: at few cycles, and for slow chirps at aliases of the cadence."""
-        awkwardness = np.where(bins < _FEW_CYCLES_BINS, 2.0, first_row.lopsidedness)
+        few_cycles = _ROUGH_FEW_CYCLES_BINS if grid.is_rough else _FEW_CYCLES_BINS
+        awkwardness = np.where(bins < few_cycles, 2.0, first_row.lopsidedness)
         chosen = np.flatnonzero(awkwardness > _LOPSIDED)
         chosen = chosen[np.argsort(-awkwardness[chosen], kind="stable")[:_LOPSIDED_BINS]]
         chosen_bins = bins[chosen] if len(chosen) else bins[:1]
@@ -159,12 +160,14 @@ class Scanner:
 
     def _transformed_cells(self, grid: TemplateGrid, bins: Array, first_row: Scores) -> Survivors:
         model, (weights, _) = self.likelihood.model, self._row_weights
-        data = np.array([model.clock_days, weights], np.float32)
+        columns = merged_rows(model.clock_days, weights, grid.high) if grid.is_rough else (model.clock_days, weights)
+        data = np.array(columns, np.float32)
         ln_bin_mass = -np.log((bins + 0.5) * math.log(grid.high / grid.low))
         cumulative_norms = np.zeros((model.shape.count, len(bins) + 1))
         cumulative_norms[:, 1:] = np.cumsum(first_row.norms, axis=0).T
         steady = grid.first_bin, cumulative_norms, ln_bin_mass, model.shape.widths(self.noise_point)
-        notable_height = max(math.log(grid.n_templates / _NOTABLE_CELLS), 1.0)
+        n_notable = _ROUGH_NOTABLE_CELLS if grid.is_rough else _NOTABLE_CELLS
+        notable_height = max(math.log(grid.n_templates / n_notable), 1.0)
         survivors, count, least_rank = np.empty((_SURVIVOR_CAPACITY, 5)), 0, self._least_rank
         largest_size = max(block.fft_size for block in grid.blocks)
         stops = list(accumulate((2 * largest_size, len(weights), 2 * largest_size, 4), initial=0))
@@ -178,7 +181,7 @@ class Scanner:
                 (block.start_bin, block.stop_bin, block.n_rows, grid.step),
                 fft_plan(block.fft_size, block.n_modes),
                 steady,
-                (notable_height, -math.log(_NOTABLE_CELLS / 8), least_rank),
+                (notable_height, -math.log(n_notable / 8), least_rank),
                 (work[: 2 * block.fft_size * LANES], *spaces),
                 survivors,
                 count,

@@ -7,7 +7,7 @@ from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import Rhythm
 from chirpcore.searching.templates.transforms import steady_squares
 
-_LOWEST_BINS, _STRIDE = 64, 16
+_LOWEST_BINS, _STRIDE = 48, 32
 _ALIAS = 0.25  # the cadence's window function, of which 1 is the most
 _HIGH_POWER, _NEIGHBOURS = 3.5, 65
 

@@ -5,6 +5,7 @@ the likelihood varies little across each. Peaks of any sharpness, number or shap
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -59,15 +60,11 @@ class TemplateMap:
             if not len(rough):
                 break
             self._split(rough)
+        self.ln_bayes_factor = ln_sum(self._ln_mass)  # a first estimate, at fixed noise
         self._set_probabilities()
 
-    @property
-    def ln_bayes_factor(self) -> float:
-        """The sum over its cells: a first estimate, at fixed noise."""
-        return ln_sum(self._ln_mass)
-
     def ln_against_steady(self) -> float:
-        """The same, against a steady period."""
+        """The first estimate of ln B against a steady period."""
         return self.ln_bayes_factor - self._scanner.steady_ln_bayes_factor(self.grid)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
@@ -79,9 +76,11 @@ class TemplateMap:
         stretch = self.grid.stretch(self.grid.prior.rate(unit))
         return np.stack([np.log(low / stretch) + across * np.log(high / low), unit])
 
+    @cached_property
     def peak(self) -> tuple[float, float]:
         """The frequency and rate at the centre of the heaviest cell."""
-        low, high, unit_low, unit_high = (edge[np.argmax(self._ln_mass)] for edge in self._cells)
+        heaviest = self._ln_mass.argmax()
+        low, high, unit_low, unit_high = (edge[heaviest] for edge in self._cells)
         rate = 0.5 * (self.grid.prior.rate(unit_low) + self.grid.prior.rate(unit_high))
         return float(0.5 * (low + high) / self.grid.stretch(rate)), float(rate)
 

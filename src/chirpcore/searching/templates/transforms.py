@@ -11,6 +11,7 @@ from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES
 from chirpcore.model.arrays import Array
 
 _SHORT_FFT, _LONG_FFT = 256, 1024
+_MERGED_CYCLES = 0.01
 
 
 def steady_squares(times: Array, weights: Array, first_frequency: float, step: float, count: int) -> Array:
@@ -23,6 +24,14 @@ def steady_squares(times: Array, weights: Array, first_frequency: float, step: f
     work = WORK.space(2 * size + len(times), np.float32)
     fft_scan.steady_squares(data, centres.reshape(-1, LANES), step, fft_plan(size, run), work, squares)
     return squares.swapaxes(1, 2).ravel()[:count]
+
+
+def merged_rows(times: Array, weights: Array, highest_frequency: float) -> tuple[Array, Array]:
+    """Rows so close in time that a rough transform cannot tell them apart, such as a night's visits, become one."""
+    slots = np.floor(times * (highest_frequency / _MERGED_CYCLES))
+    is_first = np.append(True, slots[1:] != slots[:-1])
+    which = is_first.cumsum() - 1
+    return np.bincount(which, times) / np.bincount(which), np.bincount(which, weights)
 
 
 @cache
