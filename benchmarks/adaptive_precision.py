@@ -69,10 +69,11 @@ def comparison(adaptive: dict[str, np.ndarray], full: dict[str, np.ndarray]) -> 
         (adaptive[name] - full[name])[is_quick] / np.hypot(adaptive[f"{name}_error"], full[f"{name}_error"])[is_quick]
         for name in ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
     )
+    misses, total = (np.exp(ours[is_quick]) - np.exp(theirs[is_quick])), np.exp(theirs[is_quick]).sum()
     return [
         *map(str, (len(ours), is_quick.sum(), np.sum(theirs > 2), np.sum((theirs > 2) & (abs(ours - theirs) > 0.5)))),
         f"{theirs[is_quick].max():.1f}",
-        f"{np.exp(ours[is_quick]).sum() / np.exp(theirs[is_quick]).sum():.2f}",
+        f"{1 + misses.sum() / total:.2f} ± {np.linalg.norm(misses) / total:.2f}",
         ", ".join(f"{np.sqrt(np.mean(each**2)):.1f}" for each in pulls),
     ]
 

@@ -111,6 +111,7 @@ def interrupt_after(count, monkeypatch):
 
     monkeypatch.setattr(work, "_search_in_steps", counting)
     monkeypatch.setattr(workers, "_LARGEST_BATCH", 2)  # an interrupt loses the batch in hand
+    monkeypatch.setattr(workers, "_BATCH_SECONDS", 1e9)  # or a slow object would shorten one
     return searched
 
 

@@ -68,7 +68,7 @@ def test_the_kernels_run_as_plain_python_for_a_debugger():
 def test_either_width_of_vector_gives_the_same_scan_and_search():
     """A processor uses only one of them."""
     program = """
-import sys, chirpcore
+import sys, chirpcore, numpy as np
 from chirpcore.likelihood.kernels import simd_plain
 simd_plain.LANES = int(sys.argv[1])
 from chirpcore.likelihood.exact import Likelihood
@@ -79,7 +79,8 @@ from chirpcore.searching.templates.scan import Scanner
 
 mock = chirpcore.simulate(period=30, time_to_merger=15, amplitude=0.2, sigma=0.3, band=list("gri"), mean=20)
 model = build_model(mock, chirpcore.Prior(period=(10, 2000)), ModelOptions())
-scanner, found = Scanner(Likelihood(model), model.noise_prior.centre + 1.0), chirpcore.search(mock)
+noise = model.noise_prior.centre + 2.0 * (np.array(model.noise_prior.names) == "sigma")  # so that few cells survive
+scanner, found = Scanner(Likelihood(model), noise), chirpcore.search(mock)
 scans = [scanner.scan(TemplateGrid(model, is_rough)) for is_rough in (True, False)]
 print(found.ln_bayes_factor, found.ln_bayes_factor_error, *(field.sum() for scan in scans for field in scan))
 """

@@ -1,4 +1,4 @@
-"""Rough evidences from a few hundred draws, and whether they are all that an object needs.
+"""Rough evidences from about a hundred draws, and whether they are all that an object needs.
 
 The noise is drawn once and resampled by weight. Each draw then gets one template from the scan, so the Bayes factor
 is a mean of likelihood ratios, whose expectation is right however few they are. The scan's own sum chooses how many
