@@ -1,8 +1,9 @@
-"""What adaptive precision loses: every set is searched at both precisions, as it is and with chirps added.
+"""What adaptive precision loses, on every set as it is and with chirps added.
 
 python benchmarks/adaptive_precision.py DATA_FOLDER WORK_FOLDER [WORKERS]
 
-It takes about two hours of one core. The tables are kept in WORK_FOLDER, and only those that are missing are made.
+Each object that stops at the quick look is searched again at full precision, which the others have had already.
+It takes about an hour of one core. The tables are kept in WORK_FOLDER, and only those that are missing are made.
 """
 
 import sys
@@ -11,11 +12,14 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+import pyarrow.parquet as pq
 from lightcurves import REAL_SETS, quasars, rubin_mocks, write_catalogue
 
 import chirpcore
 
 ALIASES_DAYS = (365.25, 182.6, 29.53, 12.0, 6.0)
+QUICK_NOISE_ERROR = 0.8  # a quick look states more than this, and the full integrals far less
+Table = dict[str, np.ndarray]
 Source = Callable[[], Iterable[chirpcore.Lightcurve]]
 
 
@@ -53,26 +57,35 @@ def sets(data: Path) -> dict[str, Source]:
     }
 
 
-def searched(folder: Path, source: Source, precision: str, workers: int) -> dict[str, np.ndarray]:
-    folder.mkdir(parents=True, exist_ok=True)
-    if not (catalogue := folder / "lightcurves.parquet").exists():
-        write_catalogue(catalogue, source())
-    if not (out := folder / f"{precision}.parquet").exists():
+def searched(catalogue: Path, precision: str, workers: int) -> Table:
+    if not (out := catalogue.with_name(f"{precision}.parquet")).exists():
         chirpcore.search_catalogue(catalogue, out, precision=precision, workers=workers)
     return chirpcore.load_search_table(out)
 
 
-def comparison(adaptive: dict[str, np.ndarray], full: dict[str, np.ndarray]) -> list[str]:
-    ours, theirs = adaptive["ln_bayes_factor"], full["ln_bayes_factor"]
-    is_quick = np.abs(adaptive["ln_evidence_noise_error"] - full["ln_evidence_noise_error"]) > 0.1
+def among(table: Table, ids: np.ndarray) -> Table:
+    return {name: column[np.isin(table["id"], ids)] for name, column in table.items()}
+
+
+def comparison(folder: Path, source: Source, workers: int) -> list[str]:
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (catalogue := folder / "lightcurves.parquet").exists():
+        write_catalogue(catalogue, source())
+    adaptive = searched(catalogue, "adaptive", workers)
+    ids = adaptive["id"][adaptive["ln_evidence_noise_error"] > QUICK_NOISE_ERROR]
+    pq.write_table(pq.read_table(catalogue, filters=[("id", "in", ids.tolist())]), folder / "quick.parquet")
+    quick, full = among(adaptive, ids), among(searched(folder / "quick.parquet", "full", workers), ids)
+
+    ours, theirs = quick["ln_bayes_factor"], full["ln_bayes_factor"]
+    n_over = np.sum(adaptive["ln_bayes_factor"] > 2) - np.sum(ours > 2) + np.sum(theirs > 2)
+    misses, total = np.exp(ours) - np.exp(theirs), np.exp(theirs).sum()
     pulls = (
-        (adaptive[name] - full[name])[is_quick] / np.hypot(adaptive[f"{name}_error"], full[f"{name}_error"])[is_quick]
+        (quick[name] - full[name]) / np.hypot(quick[f"{name}_error"], full[f"{name}_error"])
         for name in ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
     )
-    misses, total = (np.exp(ours[is_quick]) - np.exp(theirs[is_quick])), np.exp(theirs[is_quick]).sum()
     return [
-        *map(str, (len(ours), is_quick.sum(), np.sum(theirs > 2), np.sum((theirs > 2) & (abs(ours - theirs) > 0.5)))),
-        f"{theirs[is_quick].max():.1f}",
+        *map(str, (len(adaptive["id"]), len(ids), n_over, np.sum((theirs > 2) & (abs(ours - theirs) > 0.5)))),
+        f"{theirs.max():.1f}",
         f"{1 + misses.sum() / total:.2f} ± {np.linalg.norm(misses) / total:.2f}",
         ", ".join(f"{np.sqrt(np.mean(each**2)):.1f}" for each in pulls),
     ]
@@ -82,8 +95,7 @@ def main(data: Path, work: Path, workers: int) -> None:
     print("| Set | Objects | Quick | Full ln B over 2 | Lost | Highest quick one | Sum of B | Misses over errors |")
     print("|---" * 8 + "|")
     for name, source in sets(data).items():
-        tables = [searched(work / name, source, precision, workers) for precision in ("adaptive", "full")]
-        print(f"| {name} | {' | '.join(comparison(*tables))} |", flush=True)
+        print(f"| {name} | {' | '.join(comparison(work / name, source, workers))} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import short_mock
+from support import ROOT, short_mock
 
 import chirpcore
 from chirpcore.likelihood.exact import Likelihood
@@ -81,6 +81,17 @@ def test_a_second_mode_of_real_noise_is_not_missed(data, path, name):
     lightcurve = chirpcore.read(data / path, id=name)
     adaptive, full = (chirpcore.search(lightcurve, precision=each) for each in ("adaptive", "full"))
     assert adaptive.ln_evidence_noise == pytest.approx(full.ln_evidence_noise, abs=3 * adaptive.ln_evidence_noise_error)
+
+
+def test_a_slow_chirp_that_the_smooth_walk_follows_is_weighed_rightly(data, monkeypatch):
+    """The middle walk then does the slow one's work. Draws near that noise alone give ln B = 0, and not 1.5."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    from adaptive_precision import rubin_mocks, with_chirps
+
+    *_, mock = with_chirps(rubin_mocks(data / "opsim", 0.0, 3))
+    adaptive, full = (chirpcore.search(mock, precision=each) for each in ("adaptive", "full"))
+    assert full.ln_bayes_factor > 1
+    assert adaptive.ln_bayes_factor == pytest.approx(full.ln_bayes_factor, abs=0.5)
 
 
 def test_the_rough_sum_over_steady_periods_follows_a_fine_one():

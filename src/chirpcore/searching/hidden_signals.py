@@ -26,7 +26,9 @@ _MANY_NIGHTS = 250
 _LOUD = 5.0  # above ln of the number of templates, which is about the power that noise reaches
 _FAST_TERMS = ("sigma_middle", "sigma_visit")
 _SMOOTHER = {"tau_smoothing": 1.2}  # these are in ln
+_ROUGHER = {"tau_smoothing": -1.0}
 _SLOWER = {"sigma": -0.5, "tau": 1.1}
+_VERY_SMOOTH = 0.75  # widths of the prior above its centre
 
 
 class Refit(NamedTuple):
@@ -42,15 +44,22 @@ def is_sparse(model: Model) -> bool:
     return bool(night_index(model.lightcurve.time)[-1] < _MANY_NIGHTS)
 
 
-def could_hide_a_signal(model: Model, templates: TemplateMap) -> bool:
-    """In dense data, only if some template is loud."""
-    return is_sparse(model) or templates.highest_power > math.log(templates.grid.n_templates) + _LOUD
+def could_hide_a_signal(model: Model, noise_point: Array, templates: TemplateMap) -> bool:
+    """In dense data, only if some template is loud, or the noise is as smooth as a signal."""
+    is_loud = templates.highest_power > math.log(templates.grid.n_templates) + _LOUD
+    return is_loud or is_sparse(model) or _is_very_smooth(model.noise_prior, noise_point)
+
+
+def _is_very_smooth(prior: NoisePrior, point: Array) -> bool:
+    """The slow walk may then follow a signal, and leave its own work to the fast terms."""
+    places = dict(zip(prior.names, (point - prior.centre) / prior.width, strict=True))
+    return bool(places.get("tau_smoothing", 0.0) > _VERY_SMOOTH)
 
 
 def refits(
     scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: climbing.Peak | None
 ) -> Iterator[Refit]:
-    """By Laplace's method: for the best template at the fitted noise, and at each of two quieter ones."""
+    """By Laplace's method: for the best template at the fitted noise, and at each quieter one."""
     likelihood, prior = scanner.likelihood, scanner.likelihood.model.noise_prior
     start = climbing.start_at(prior, scanner.noise_point)
     noise_peak = noise_peak or climbing.climb(FixedTemplate(likelihood), prior, start)
@@ -72,7 +81,7 @@ def refits(
 
 
 def _quieter(prior: NoisePrior, point: Array) -> Iterator[Array]:
-    """One with its fast terms small, if it has any, and one with a smaller and slower walk."""
+    """One with its fast terms small, if it has any; one with a smaller and slower walk; and one that is not smooth."""
 
     def shifted(start: Array, shifts: dict[str, float]) -> Array:
         return (start + np.array([shifts.get(name, 0.0) for name in prior.names])).clip(prior.low, prior.high)
@@ -80,3 +89,6 @@ def _quieter(prior: NoisePrior, point: Array) -> Iterator[Array]:
     if (is_fast := np.isin(prior.names, _FAST_TERMS)).any():
         yield shifted(np.where(is_fast, np.minimum(point, prior.centre - 0.5 * prior.width), point), _SMOOTHER)
     yield shifted(point, _SLOWER)
+    if _is_very_smooth(prior, point):
+        is_reset = is_fast | np.isin(prior.names, ("tau", "tau_smoothing"))
+        yield shifted(np.where(is_reset, prior.centre, point), _ROUGHER)

@@ -92,7 +92,7 @@ class QuickIntegrals:
         if hope >= _CLOSE_LOOKS[0].ceiling:
             return
         waiting, found = refits(scanner, templates, map_at, self._full.first_peak), []
-        for refit in waiting if could_hide_a_signal(self._model, templates) else ():
+        for refit in waiting if could_hide_a_signal(self._model, scanner.noise_point, templates) else ():
             if refit.ln_bayes_factor > self._refit_ceiling:
                 return
             found.append(refit)
