@@ -5,10 +5,12 @@ python benchmarks/search_speed.py OPSIM_FOLDER
 The folder holds sample_{0,1,2}_band_{u,g,r,i,z,y}_dates.dat. A search includes reading Parquet and writing its table.
 """
 
+import ctypes
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from chirpcore.runtime.process import use_one_thread
@@ -24,6 +26,13 @@ import chirpcore  # noqa: E402
 
 LONGEST_PERIOD = 2400.0
 BATCH = 125
+
+
+def keep_freed_memory() -> None:
+    """Otherwise glibc hands astropy's large arrays back to the system, and their page faults can double its time."""
+    with suppress(AttributeError, OSError):
+        for trim_or_mmap_threshold in (-1, -3):
+            ctypes.CDLL(None).mallopt(trim_or_mmap_threshold, 2**30)
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -90,4 +99,5 @@ def main(opsim: Path) -> None:
 
 
 if __name__ == "__main__":
+    keep_freed_memory()
     main(Path(sys.argv[1]))
