@@ -8,7 +8,7 @@ import orbit_oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 from support import PAPER, short_mock
 
 import chirpcore
@@ -17,6 +17,7 @@ from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.orbit import peters
 from chirpcore.orbit.findings import with_orbit_answers
+from chirpcore.orbit.kepler import true_anomaly
 from chirpcore.orbit.light import magnitudes
 from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
@@ -67,6 +68,14 @@ def test_the_orbit_is_that_of_a_direct_integration(truth):
     assert orbit.total_mass == pytest.approx(truth["total_mass"], rel=1e-6)
     found = magnitudes(orbit, Clock(days, 365.25 * years).track(orbit), 0)[:, 0]
     assert found == pytest.approx(orbit_oracles.light(days, **truth), abs=5e-4)
+
+
+@given(st.floats(-1, 1), st.sampled_from([1, 3, 5]), st.floats(0, 0.99))
+def test_keplers_equation_is_solved(share, crowding, eccentricity):
+    mean, e = np.float32([[np.pi * share**crowding], [eccentricity]])
+    eccentric = optimize.brentq(lambda x: x - float(e[0]) * np.sin(x) - float(mean[0]), -4, 4, xtol=1e-14)
+    true = 2 * np.arctan(np.sqrt((1.0 + e[0]) / (1.0 - e[0])) * np.tan(eccentric / 2))
+    assert np.ravel(true_anomaly(mean, e)) == pytest.approx([np.sin(true), np.cos(true)], abs=2e-5)
 
 
 @given(st.floats(1e-4, 0.99))

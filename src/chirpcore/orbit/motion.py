@@ -8,12 +8,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from exoplanet_core import kepler
 from numpy.polynomial import chebyshev
 
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import SOLAR_MASS_DAYS, redshifted_chirp_mass
 from chirpcore.orbit import peters
+from chirpcore.orbit.kepler import true_anomaly
 
 STRONGEST_FIELD = 0.15  # GM / (c² r) at periapse; closer orbits plunge, and no expansion holds
 _LN_PRECISION, _MOST_NODES = 16.0, 400
@@ -90,11 +90,11 @@ class Clock:
         advance = orbit.advance_factor * 3.0 * compactness / (1.0 - eccentricity**2)
         periapse = orbit.periapse + self._integral @ (frequency * advance)
         anomaly = self._integral @ frequency - orbit.phase - orbit.periapse
-        slow = [self._at_times @ each.astype(np.float32) for each in (eccentricity, compactness)]
-        true_anomaly = kepler(_within_a_turn(anomaly), slow[0].astype(float))
-        angles = (each.astype(np.float32) for each in (_within_a_turn(periapse), *true_anomaly))
-        return Track(anomaly + periapse, *slow, *angles)
+        eccentricity, compactness = (self._at_times @ each.astype(np.float32) for each in (eccentricity, compactness))
+        sin, cos = true_anomaly(_within_half_a_turn(anomaly), eccentricity)
+        return Track(anomaly + periapse, eccentricity, compactness, _within_half_a_turn(periapse), sin, cos)
 
 
-def _within_a_turn(angle: Array) -> Array:
-    return angle - 2.0 * np.pi * np.floor(angle * (0.5 / np.pi))
+def _within_half_a_turn(angle: Array) -> Array:
+    """Without its whole turns, an angle fits in float32."""
+    return (angle - 2.0 * np.pi * np.rint(angle * (0.5 / np.pi))).astype(np.float32)
