@@ -22,7 +22,7 @@ from chirpcore.model.arrays import Array
 
 RATE, STRETCH, SWEEP, LN_ROW_MASS, FIRST_BIN, LAST_BIN = range(6)  # the table of rows
 BIN, ROW, POWER, LN_OCCAM, RANK = range(5)  # the table of survivors
-_NORM_STRIDE, _OVERTONE_STRIDE = 4, 8  # the norm is smooth, so bins share it
+_LEAST_NORM_STRIDE, _STRIDE_A_REACH, _OVERTONE_STRIDE = 4, 0.125, 8  # the norm is smooth, so bins share it
 _SMALL_PART = 64  # the shortest transform
 
 
@@ -107,6 +107,12 @@ def _norm(cumulative: Array, first_bin: int, at_bin: int, rows: Array, first_row
     last = _root_swept_norm(cumulative, first_bin, at_bin, rows[SWEEP, first_row | MOST_LANES - 1])
     root = first + ramp * (last - first)
     return root * root
+
+
+@helper
+def _norm_stride(at_bin: int, rows: Array, first_row: int) -> int:
+    """How many bins can share a norm. It is the smoother, the more bins the slowest of these chirps sweeps."""
+    return max(_LEAST_NORM_STRIDE, int(_STRIDE_A_REACH * at_bin * rows[SWEEP, first_row & -MOST_LANES]))
 
 
 @helper
@@ -198,10 +204,11 @@ def scan_block(
                     store(overtones, 2 * k, load(overtones, 2 * k) + ln_bayes)
         _spread(times, data[1], centre, step, grid)
         _transform(grid, twiddles)
+        stride, next_norm = _norm_stride(start_bin, rows, first_row), start_bin
         for at_bin in range(start_bin, stop_bin):
             k = at_bin - start_bin
-            if k % _NORM_STRIDE == 0:
-                middle = min(at_bin + _NORM_STRIDE // 2, stop_bin - 1)
+            if at_bin == next_norm:
+                middle, next_norm = min(at_bin + stride // 2, stop_bin - 1), at_bin + stride
                 norm = _norm(cumulative_norms[0], first_bin, middle, rows, first_row, ramp)
                 ln_mass = ln_row_mass + ln_bin_mass[middle - first_bin]
                 least_height = 0.0 - maximum(ln_mass - notable_rank, -notable_height)

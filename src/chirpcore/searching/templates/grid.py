@@ -138,6 +138,8 @@ class TemplateGrid:
                 size *= 4
             width = round(share * size)
             stop = min(start + width, self.stop_bin)
+            if size == longest:  # the one that is part empty comes first, where it has the fewest rows
+                stop = start + 1 + (self.stop_bin - start - 1) % width
             n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(self._rows_needed(stop * self.step)))
             blocks.append(BinBlock(start, stop, n_rows, size, width))
             start = stop
