@@ -134,12 +134,13 @@ def test_the_rough_row_finds_a_signal_wherever_the_cadence_or_the_moon_hides_it(
     assert np.abs(misses[np.abs((bins + 0.5) * grid.step - 1 / period) < 2 * grid.step]).max() < 0.5
 
 
-def test_a_close_look_follows_the_noise_that_a_slow_signal_takes_over():
+@pytest.mark.parametrize("noise", ["quasar", "drw"])
+def test_a_close_look_follows_the_noise_that_a_slow_signal_takes_over(noise):
     """The scan at the noise's best fit then finds too little, and so would a sum of B."""
     ratios, of_scans = [], []
     for seed in range(60):
         mock = chirpcore.simulate(period=700, time_to_merger=500, amplitude=0.2, seed=seed)
-        model = build_model(mock, chirpcore.Prior(period=(100, 1500)), ModelOptions())
+        model = build_model(mock, chirpcore.Prior(period=(100, 1500)), ModelOptions(noise=noise))
         glance = Evidence(model, seed, precision="adaptive").take_quick_look()
         if glance and glance.refitted_templates:
             full = Evidence(model, seed).ln_bayes_factor

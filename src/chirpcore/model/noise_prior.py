@@ -47,6 +47,10 @@ class NoisePrior:
     def __len__(self) -> int:
         return len(self.names)
 
+    def named(self, *prefixes: str) -> Array:
+        """A mask of the parameters whose names begin with any of these."""
+        return np.array([name.startswith(prefixes) for name in self.names])
+
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         shape = (len(self), size)
         standard = np.where(self.is_uniform[:, None], rng.random(shape) - 0.5, rng.standard_normal(shape))

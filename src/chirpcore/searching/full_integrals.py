@@ -33,8 +33,8 @@ class FullIntegrals:
         """`coarseness` multiplies the target errors."""
         self.model, self.first_peak, self.first_scanner = noise_start(model)
         self.seed, self._coarseness = seed, coarseness
-        self._has_many_terms = len(model.loadings) > 1
-        self.error_factor = 1.5 if self._has_many_terms else 1.0  # measured between seeds; plateaus give long tails
+        self.has_many_terms = len(model.loadings) > 1
+        self.error_factor = 1.5 if self.has_many_terms else 1.0  # measured between seeds; plateaus give long tails
         self._has_many = len(model.noise_prior) >= MANY_PARAMETERS
         self._signal_error = _HARD_SIGNAL_ERROR if self._has_many else _SIGNAL_ERROR
 
@@ -91,13 +91,13 @@ class FullIntegrals:
         prior = self.model.noise_prior
         yield self.first_peak
         yield from laplace.starts(FixedTemplate(self.likelihood), prior)
-        is_small = np.array([name.startswith("sigma_") for name in prior.names])
+        is_small = prior.named("sigma_")
         for row in np.flatnonzero(is_small):
             point = np.where(is_small, prior.centre, climbing.points_at(prior, self.first_peak.centre)[:, 0])
             point[row] = math.log(0.5 * self.model.scale)
             yield climbing.start_at(prior, point)
-        is_error = np.array([name.startswith("error_scale") for name in prior.names])
-        if self._has_many_terms and is_error.sum() > 1:  # one group's own errors could pass for a colour
+        is_error = prior.named("error_scale")
+        if self.has_many_terms and is_error.sum() > 1:  # one group's own errors could pass for a colour
             point = climbing.points_at(prior, self.first_peak.centre)[:, 0]
             point[2:] = (prior.centre + is_error * prior.width)[2:]
             yield climbing.start_at(prior, point)
@@ -115,7 +115,7 @@ class FullIntegrals:
         rng = random_stream(self.seed, Stream.CHIRP)
         proposal, sample = self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         ln_bayes_factor, known = sample.ln_evidence - self.noise.ln_evidence, self._noise[0].peaks
-        if self._has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
+        if self.has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
             missed, is_borderline = self._missed_peaks(sample, known), ln_bayes_factor < _BEYOND_DOUBT
             if missed or is_borderline:
                 earlier = None if missed else self._noise[0]
@@ -132,7 +132,7 @@ class FullIntegrals:
         prior, of_noise = self.model.noise_prior, FixedTemplate(self.likelihood)
         heaviest, top = chirp.points[:, np.argmax(chirp.ln_weights)], climbing.points_at(prior, known[0].centre)[:, 0]
         smooth = np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
-        smooth[[name.startswith("tau") for name in prior.names]] = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
+        smooth[prior.named("tau")] = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
         points = heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)
         starts = [*(climbing.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
         found = list(known)
@@ -147,7 +147,7 @@ class FullIntegrals:
     ) -> tuple[NoisePosterior, Sample, Scanner]:
         model, rng = self.model, random_stream(self.seed, Stream.FINER_NOISE if earlier else Stream.NOISE)
         error = _HARD_NOISE_ERROR if self._has_many or model.noise.has_many_modes else _NOISE_ERROR
-        error = (_MANY_TERMS_NOISE_ERROR if self._has_many_terms else error) * self._coarseness * fineness
+        error = (_MANY_TERMS_NOISE_ERROR if self.has_many_terms else error) * self._coarseness * fineness
         size = 0 if self._coarseness == 1 else _COARSE_DRAWS
         posterior, sample = noise_posterior.integrate(
             FixedTemplate(self.likelihood), model, model.noise_prior, rng, error, size, begun, earlier

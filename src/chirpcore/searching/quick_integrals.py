@@ -3,6 +3,8 @@
 The noise is drawn once and resampled by weight. Each draw then gets one template from the scan, so the Bayes factor
 is a mean of likelihood ratios, whose expectation is right however few they are. The scan's own sum chooses how many
 draws to make, before any is seen: to keep only the estimates that came out low would bias a catalogue's sum.
+Yet a look that one draw dominates cannot stand. Noise of many terms gives the weights a long tail, so the looks that
+do stand are a few per cent low on average, and `_LN_LOST_TAIL` gives that back.
 """
 
 import math
@@ -28,16 +30,17 @@ from chirpcore.searching.templates.scan import Scanner
 from chirpcore.searching.templates.template_map import TemplateMap
 
 _FIRST_LOOK = Look(-0.25, (64,), 48, 0.3, 0.7)
+_CHEAP_FIRST_LOOK = _FIRST_LOOK._replace(noise_draws=(256,), chirp_draws=192)  # for noise of few parameters
 _CLOSE_LOOKS = Look(2.5, (192, 384), 384, 0.5, 0.3), Look(1.6, (384, 768, 2048), 1024, 0.5, 0.3)
-# On a refit's rough ln B: in sparse data; in dense; and in dense data where a close look will follow it.
-_SPARSE_CEILING, _DENSE_CEILING, _FOLLOWED_CEILING = 0.0, 1.0, 3.5
+# On a refit's rough ln B: in sparse data; in dense; and in dense data whose full integrals are costly.
+_SPARSE_CEILING, _DENSE_CEILING, _COSTLY_CEILING = 0.0, 1.0, 3.5
 _WORTH_FOLLOWING = 1.0  # what a refit adds to the scan's ln B
-_CHEAP_DRAWS = 4  # times as many chirps are drawn where the noise has few parameters
 _WIDENING = 1.3
 _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = -1.5, 5.0
 _REFIT_ALLOWANCE = 1.5  # docs/performance.md measures the margin that this leaves
 _LESS_NOISE = np.append(0.0, np.geomspace(0.1, 3.0, 7))  # in ln σ
 _UNSEEN_MODES_ERROR = 0.9  # what one peak of the noise misses of its evidence, measured against the full integrals
+_LN_LOST_TAIL = 0.035  # measured on other mocks than those with which docs/performance.md checks it
 
 
 def suits_a_quick_look(model: Model) -> bool:
@@ -47,7 +50,7 @@ def suits_a_quick_look(model: Model) -> bool:
 
 class QuickIntegrals:
     def __init__(self, full: FullIntegrals) -> None:
-        """With few parameters the noise's full integral is cheap, and is used as it is."""
+        """With few parameters the noise's full integral is cheap, and gives its evidence and the first proposal."""
         self._full, self._model = full, full.model
         if full.first_peak and full.first_scanner:
             self.scanner, stream = full.first_scanner, partial(self._stream, Stream.QUICK_NOISE)
@@ -97,12 +100,13 @@ class QuickIntegrals:
                 return
             found.append(refit)
         highest = max((refit.ln_bayes_factor for refit in found), default=-math.inf)
-        if hope < _FIRST_LOOK.ceiling and highest < min(templates.ln_bayes_factor + _WORTH_FOLLOWING, _DENSE_CEILING):
-            yield self._look(_FIRST_LOOK, scanner, templates, rng)._replace(refitted_ln_bayes_factor=highest)
+        first = _FIRST_LOOK if self._full.first_peak else _CHEAP_FIRST_LOOK
+        if hope < first.ceiling and highest < min(templates.ln_bayes_factor + _WORTH_FOLLOWING, _DENSE_CEILING):
+            yield self._look(first, scanner, templates, rng)._replace(refitted_ln_bayes_factor=highest)
         best = max(found or [next(waiting)], key=lambda refit: refit.ln_bayes_factor)
         if best.ln_bayes_factor > self._refit_ceiling:
             return
-        refitted_map = map_at(Scanner(likelihood, best.noise_point)) if self._full.first_peak else None
+        refitted_map = map_at(Scanner(likelihood, best.noise_point))
         for look in _CLOSE_LOOKS:
             if hope < look.ceiling:
                 yield (glance := self._look(look, scanner, templates, rng, best, refitted_map))
@@ -112,7 +116,7 @@ class QuickIntegrals:
     def _refit_ceiling(self) -> float:
         if is_sparse(self._model):
             return _SPARSE_CEILING
-        return _FOLLOWED_CEILING if self._full.first_peak else _DENSE_CEILING
+        return _COSTLY_CEILING if self._full.first_peak else _DENSE_CEILING
 
     def _look(
         self,
@@ -125,11 +129,12 @@ class QuickIntegrals:
     ) -> Glance:
         """Half of the draws follow the `refit` and the scan at its noise, if there is one."""
         likelihood, size = scanner.likelihood, look.chirp_draws
-        if self._full.first_peak:
-            noise, ln_boosts = self._noise_draws(look, likelihood, templates, refit, rng)
-        else:
-            noise, ln_boosts, size = self._full.noise, np.zeros(1), _CHEAP_DRAWS * size
+        noise, ln_boosts = self._noise_draws(look, likelihood, templates, refit, rng)
+        if not self._full.first_peak:
+            noise = noise.scaled(self._full.noise.ln_evidence - noise.ln_evidence)
         chirp, factors = chirp_draws(likelihood.model, likelihood, templates, noise, ln_boosts, rng, size, refitted_map)
+        if self._full.has_many_terms:
+            chirp = chirp.scaled(_LN_LOST_TAIL)
         refitted = refit.ln_bayes_factor if refit else -math.inf
         return Glance(look, noise, chirp, factors, scanner, templates, refitted_map, refitted)
 

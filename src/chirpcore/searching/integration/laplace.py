@@ -54,7 +54,7 @@ def first_guess(ln_likelihood: FixedTemplate, prior: NoisePrior) -> Peak:
     if len(model.layout.fitted_errors) == model.n_groups:  # then all the noise can grow alike, until χ² is 1 a row
         excess = np.square(factors.cholesky[-1, -1], dtype=float) / len(group)
         ln_growth = np.log(np.fmax(excess, 1e-30)).clip(-_MOST_LN_GROWTH, _MOST_LN_GROWTH)  # of the variances
-        is_scale = np.array([name.startswith(("sigma", "error_scale")) for name in prior.names])
+        is_scale = prior.named("sigma", "error_scale")
         scouts += (0.5 * is_scale / prior.width)[:, None] * ln_growth
         heights = heights - 0.5 * len(group) * (excess * np.expm1(-ln_growth) + ln_growth)
     heights = np.fmax(heights - 0.5 * (scouts * scouts).sum(axis=0), -np.inf)

@@ -76,8 +76,8 @@ class StudentMixture:
     def fitted(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
         """Weighted expectation-maximisation, from slices across the longest axis."""
         weights = normalised(ln_weights)
-        counts = weights > _LEAST_WEIGHT / len(weights)
-        points, weights = points[:, counts], weights[counts]
+        is_heavy = weights > _LEAST_WEIGHT / len(weights)
+        points, weights = points[:, is_heavy], weights[is_heavy]
         whole = Student.fitted(points, weights, start.scatter)
         if n_parts == 1:
             return cls([whole], np.ones(1))
