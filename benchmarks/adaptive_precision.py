@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -18,7 +19,9 @@ from lightcurves import REAL_SETS, quasars, rubin_mocks, write_catalogue
 import chirpcore
 
 ALIASES_DAYS = (365.25, 182.6, 29.53, 12.0, 6.0)
-QUICK_NOISE_ERROR = 0.8  # a quick look states more than this, and the full integrals far less
+QUICK_CHIRP_ERROR = 0.299  # a quick look states at least this for a chirp against a steady period
+N_SEEDS = 16  # objects that share a seed share part of the full integrals' error, which a sum would not average out
+DRW = " under `--noise drw`"
 Table = dict[str, np.ndarray]
 Source = Callable[[], Iterable[chirpcore.Lightcurve]]
 
@@ -54,27 +57,39 @@ def sets(data: Path) -> dict[str, Source]:
     return found | {
         "One-band mocks with chirps": lambda: with_chirps(paper_mocks(range(7500, 9500))),
         "One-band mocks": lambda: paper_mocks(range(7500)),
+        f"One-band mocks with chirps{DRW}": lambda: with_chirps(paper_mocks(range(7500, 8500))),
+        f"One-band mocks{DRW}": lambda: paper_mocks(range(3000)),
     }
 
 
-def searched(catalogue: Path, precision: str, workers: int) -> Table:
-    if not (out := catalogue.with_name(f"{precision}.parquet")).exists():
-        chirpcore.search_catalogue(catalogue, out, precision=precision, workers=workers)
+def searched(catalogue: Path, **options: Any) -> Table:
+    if not (out := catalogue.with_suffix(".found.parquet")).exists():
+        chirpcore.search_catalogue(catalogue, out, **options)
     return chirpcore.load_search_table(out)
 
 
+def in_full(catalogue: Path, ids: np.ndarray, **options: Any) -> Table:
+    parts = []
+    for seed, some in enumerate(np.array_split(ids, min(N_SEEDS, len(ids)))):
+        path = catalogue.with_name(f"quick_{seed}.parquet")
+        pq.write_table(pq.read_table(catalogue, filters=[("id", "in", some.tolist())]), path)
+        parts.append(searched(path, precision="full", seed=seed, **options))
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 def among(table: Table, ids: np.ndarray) -> Table:
-    return {name: column[np.isin(table["id"], ids)] for name, column in table.items()}
+    """In order of id."""
+    rows = np.intersect1d(table["id"], ids, return_indices=True)[1]
+    return {name: column[rows] for name, column in table.items()}
 
 
-def comparison(folder: Path, source: Source, workers: int) -> list[str]:
+def comparison(folder: Path, source: Source, **options: Any) -> list[str]:
     folder.mkdir(parents=True, exist_ok=True)
     if not (catalogue := folder / "lightcurves.parquet").exists():
         write_catalogue(catalogue, source())
-    adaptive = searched(catalogue, "adaptive", workers)
-    ids = adaptive["id"][adaptive["ln_evidence_noise_error"] > QUICK_NOISE_ERROR]
-    pq.write_table(pq.read_table(catalogue, filters=[("id", "in", ids.tolist())]), folder / "quick.parquet")
-    quick, full = among(adaptive, ids), among(searched(folder / "quick.parquet", "full", workers), ids)
+    adaptive = searched(catalogue, **options)
+    ids = adaptive["id"][adaptive["ln_bayes_factor_chirp_error"] >= QUICK_CHIRP_ERROR]
+    quick, full = among(adaptive, ids), among(in_full(catalogue, ids, **options), ids)
 
     ours, theirs = quick["ln_bayes_factor"], full["ln_bayes_factor"]
     n_over = np.sum(adaptive["ln_bayes_factor"] > 2) - np.sum(ours > 2) + np.sum(theirs > 2)
@@ -95,7 +110,8 @@ def main(data: Path, work: Path, workers: int) -> None:
     print("| Set | Objects | Quick | Full ln B over 2 | Lost | Highest quick one | Sum of B | Misses over errors |")
     print("|---" * 8 + "|")
     for name, source in sets(data).items():
-        print(f"| {name} | {' | '.join(comparison(work / name, source, workers))} |", flush=True)
+        cells = comparison(work / name, source, noise="drw" if name.endswith(DRW) else "quasar", workers=workers)
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,9 @@
 
 python benchmarks/against_release.py fit DATA_FOLDER
 python benchmarks/against_release.py study
+python benchmarks/against_release.py tenth
 
-The study takes one to two hours.
+The study takes one to two hours. `tenth` makes a tenth of its fits and searches, and none of its drawings.
 """
 
 import csv
@@ -16,6 +17,17 @@ from pathlib import Path
 
 ROOT, RELEASE = Path(__file__).parents[1], "a43efc1"
 FIT_ROUNDS = 8
+STUDIES = {
+    "study": (),
+    "tenth": (
+        "results/tables/fits.csv",
+        "results/figures/power.csv",
+        "--config",
+        "merger_time_sets={binaries_per_set: 10}",
+        "amplitude_grid={periods_days: [5, 30, 200], amplitudes: [0.05, 0.2, 0.5]}",
+        "power={noise_trials: 1000, signal_trials: 10}",
+    ),
+}
 
 
 def cpu_seconds(checkout: Path, folder: str, *arguments: object) -> float:
@@ -33,13 +45,13 @@ def fit_seconds(checkout: Path, data: Path, *options: str) -> float:
         return cpu_seconds(checkout, folder, "chirpcore", "fit", lightcurve, "--out", "fit", *options)
 
 
-def study_seconds(checkout: Path) -> float:
+def study_seconds(checkout: Path, arguments: tuple[str, ...]) -> float:
     """Also prints the share of its fits that converged, and that hold each truth in their 90% interval."""
     snakemake = "snakemake", "--snakefile", checkout / "Snakefile"
     with tempfile.TemporaryDirectory() as folder:
         cpu_seconds(checkout, folder, *snakemake, "results/fits/example/summary.json", "--cores", 1)
     with tempfile.TemporaryDirectory() as folder:
-        seconds = cpu_seconds(checkout, folder, *snakemake, "--cores", 1)
+        seconds = cpu_seconds(checkout, folder, *snakemake, *arguments, "--cores", 1)
         fits = list(csv.DictReader(Path(folder, "results/tables/fits.csv").read_text().splitlines()))
     checks = (name for name in fits[0] if name == "converged" or name.endswith("_is_covered"))
     shares = (f"{name} {sum(fit[name].lower() in ('true', '1') for fit in fits) / len(fits):.1%}" for name in checks)
@@ -65,4 +77,4 @@ if __name__ == "__main__":
         if sys.argv[1] == "fit":
             compare_fits(Path(name), Path(sys.argv[2]).resolve())
         else:
-            show("The study", study_seconds(Path(name)), study_seconds(ROOT))
+            show(f"The {sys.argv[1]}", *(study_seconds(each, STUDIES[sys.argv[1]]) for each in (Path(name), ROOT)))
