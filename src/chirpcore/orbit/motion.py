@@ -90,9 +90,9 @@ class Clock:
         advance = orbit.advance_factor * 3.0 * compactness / (1.0 - eccentricity**2)
         periapse = orbit.periapse + self._integral @ (frequency * advance)
         anomaly = self._integral @ frequency - orbit.phase - orbit.periapse
-        eccentricity, compactness = (self._at_times @ each.astype(np.float32) for each in (eccentricity, compactness))
-        sin, cos = true_anomaly(_within_half_a_turn(anomaly), eccentricity)
-        return Track(anomaly + periapse, eccentricity, compactness, _within_half_a_turn(periapse), sin, cos)
+        slow = [self._at_times @ each.astype(np.float32) for each in (eccentricity, compactness)]
+        angles = [_within_half_a_turn(periapse), *true_anomaly(_within_half_a_turn(anomaly), slow[0])]
+        return Track(anomaly + periapse, *slow, *angles)
 
 
 def _within_half_a_turn(angle: Array) -> Array:
