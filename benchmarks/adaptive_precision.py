@@ -12,14 +12,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyarrow.parquet as pq
-from lightcurves import REAL_SETS, quasars, rubin_mocks, write_catalogue
+from chirpcore.runtime.process import use_one_thread
 
-import chirpcore
+use_one_thread()
+
+import numpy as np  # noqa: E402
+import pyarrow.parquet as pq  # noqa: E402
+from lightcurves import QUICK_CHIRP_ERROR, REAL_SETS, quasars, rubin_mocks, write_catalogue  # noqa: E402
+
+import chirpcore  # noqa: E402
 
 ALIASES_DAYS = (365.25, 182.6, 29.53, 12.0, 6.0)
-QUICK_CHIRP_ERROR = 0.299  # a quick look states at least this for a chirp against a steady period
 N_SEEDS = 16  # objects that share a seed share part of the full integrals' error, which a sum would not average out
 DRW = " under `--noise drw`"
 Table = dict[str, np.ndarray]

@@ -20,7 +20,7 @@ use_one_thread()
 import nifty_ls  # noqa: E402
 import numpy as np  # noqa: E402
 from astropy.timeseries import LombScargle  # noqa: E402
-from lightcurves import rubin_mocks, write_catalogue  # noqa: E402
+from lightcurves import QUICK_CHIRP_ERROR, rubin_mocks, write_catalogue  # noqa: E402
 
 import chirpcore  # noqa: E402
 
@@ -72,9 +72,9 @@ def batch_seconds(mocks: list[chirpcore.Lightcurve], shortest: float, folder: Pa
 
 
 def dull(mocks: list[chirpcore.Lightcurve], shortest: float) -> list[chirpcore.Lightcurve]:
-    """Those that the quick look settles, and that so have a large error on their noise's evidence."""
+    """Those that the quick look settles."""
     prior = chirpcore.Prior(period=(shortest, LONGEST_PERIOD))
-    return [each for each in mocks if chirpcore.search(each, prior).ln_evidence_noise_error > 0.8]
+    return [each for each in mocks if chirpcore.search(each, prior).ln_bayes_factor_chirp_error >= QUICK_CHIRP_ERROR]
 
 
 def main(opsim: Path) -> None:
