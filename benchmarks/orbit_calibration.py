@@ -1,6 +1,7 @@
 """Fit eccentric orbits drawn from the prior: the truth's ranks, how many fits converge, and what one costs.
 
 python benchmarks/orbit_calibration.py [MOCKS]
+python benchmarks/orbit_calibration.py cost
 """
 
 import sys
@@ -24,6 +25,13 @@ from chirpcore.simulation.mock import noise_draw  # noqa: E402
 PRIOR = chirpcore.Prior(period=(30, 1000), time_left=(10, 1e5), mean=20.0, scale=0.05)
 FIRST_SEED = 1000  # the sampler was tuned on lower ones
 RANKED = ("period", "time_to_merger", "eccentricity", "total_mass", "mass_ratio", "inclination", "light_share")
+TIMED = {
+    "100 d, e = 0.5": {"period": 100, "time_to_merger": 500, "shape": "orbit"},
+    "100 d, circular": {"period": 100, "time_to_merger": 500, "shape": "orbit", "eccentricity": 0},
+    "30 d, e = 0.3": {"period": 30, "time_to_merger": 300, "shape": "orbit", "eccentricity": 0.3},
+    "400 d, e = 0.6": {"period": 400, "time_to_merger": 5000, "shape": "orbit", "eccentricity": 0.6},
+    "Noise alone": {"period": 100, "time_to_merger": 500, "amplitude": 0},
+}
 
 
 def prior_mock(seed: int, size: int = 200) -> tuple[chirpcore.Lightcurve, dict[str, float]]:
@@ -60,17 +68,25 @@ def calibration(count: int) -> None:
     print(f"| All | | {by_mock.mean():.1%} ± {stats.sem(by_mock):.1%} |")
 
 
+def fit_seconds(mock: chirpcore.Lightcurve, orbit: str | None = None) -> tuple[float, bool]:
+    started = time.process_time()
+    result = chirpcore.fit(mock, orbit=orbit)
+    return time.process_time() - started, result.converged
+
+
 def cost() -> None:
-    signal = {"period": 100, "time_to_merger": 500, "shape": "orbit", "mean": 21, "sigma": 0.1}
-    mock, seconds = chirpcore.simulate(**signal, band=list("ugrizy"), noise="quasar"), {}
-    for orbit in (None, None, "eccentric"):  # the first compiles
-        started = time.process_time()
-        chirpcore.fit(mock, orbit=orbit)
-        seconds[orbit] = time.process_time() - started
-    ratio = seconds["eccentric"] / seconds[None]
-    print(f"\n{len(mock)} points in six bands: {seconds['eccentric']:.0f} s, or {ratio:.0f} times a plain fit.")
+    """On several mocks, because the plain fit's time varies as much as the orbit's."""
+    print("| Mock | Points | Plain fit (s) | Orbit (s) | Ratio | Converged |\n|---|---|---|---|---|---|")
+    for seed, (name, signal) in enumerate(TIMED.items()):
+        mock = chirpcore.simulate(**signal, mean=21, sigma=0.1, band=list("ugrizy"), noise="quasar", seed=seed)
+        if seed == 0:
+            fit_seconds(mock)  # compiles
+        (plain, _), (orbit, converged) = fit_seconds(mock), fit_seconds(mock, "eccentric")
+        print(f"| {name} | {len(mock)} | {plain:.0f} | {orbit:.0f} | {orbit / plain:.0f} | {converged} |", flush=True)
 
 
 if __name__ == "__main__":
-    calibration(int(sys.argv[1]) if sys.argv[1:] else 60)
-    cost()
+    if sys.argv[1:] == ["cost"]:
+        cost()
+    else:
+        calibration(int(sys.argv[1]) if sys.argv[1:] else 60)
