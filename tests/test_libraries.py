@@ -56,12 +56,13 @@ def test_the_kernels_run_as_plain_python_for_a_debugger():
         "from chirpcore.model.options import PAPER_OPTIONS\n"
         "mock = chirpcore.simulate(period=30, time_to_merger=9, amplitude=0.2, time=np.arange(20) ** 2)\n"
         "model = build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)\n"
-        "print(Likelihood(model).ln_with_signal(1 / 30, 1e-4, model.noise_prior.centre[:, None])[0])"
+        "print(Likelihood(model).ln_with_signal(1 / 30, 1e-4, model.noise_prior.centre[:, None])[0])\n"
+        "print(*chirpcore.simulate(period=30, time_to_merger=9, shape='orbit', time=mock.time).magnitude)"
     )
     plain, compiled = (
         run(sys.executable, "-c", program, env=os.environ | {"NUMBA_DISABLE_JIT": each}) for each in "10"
     )
-    assert float(plain.stdout) == pytest.approx(float(compiled.stdout), abs=1e-3)
+    assert np.array(plain.stdout.split(), float) == pytest.approx(np.array(compiled.stdout.split(), float), abs=1e-3)
 
 
 @pytest.mark.system
@@ -82,7 +83,9 @@ model = build_model(mock, chirpcore.Prior(period=(10, 2000)), ModelOptions())
 noise = model.noise_prior.centre + 2.0 * (np.array(model.noise_prior.names) == "sigma")  # so that few cells survive
 scanner, found = Scanner(Likelihood(model), noise), chirpcore.search(mock)
 scans = [scanner.scan(TemplateGrid(model, is_rough)) for is_rough in (True, False)]
-print(found.ln_bayes_factor, found.ln_bayes_factor_error, *(field.sum() for scan in scans for field in scan))
+orbit = chirpcore.simulate(period=30, time_to_merger=15, shape="orbit", inclination=85, band=list("gri"), sigma=0.01)
+print(found.ln_bayes_factor, found.ln_bayes_factor_error, orbit.magnitude.std())
+print(*(field.sum() for scan in scans for field in scan))
 """
     narrow, wide = (list(map(float, run(sys.executable, "-c", program, lanes).stdout.split())) for lanes in (8, 16))
     assert narrow[0] == pytest.approx(wide[0], abs=3 * np.hypot(narrow[1], wide[1]))

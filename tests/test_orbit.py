@@ -12,13 +12,14 @@ from scipy import optimize, stats
 from support import PAPER, short_mock
 
 import chirpcore
+from chirpcore.likelihood.kernels.simd import LANES
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.orbit import peters
 from chirpcore.orbit.findings import with_orbit_answers
 from chirpcore.orbit.kepler import true_anomaly
-from chirpcore.orbit.light import magnitudes
+from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.naming import named_orbit, orbit_of
@@ -66,16 +67,41 @@ def test_the_orbit_is_that_of_a_direct_integration(truth):
     years = merger_years(truth)
     days, orbit = np.linspace(-1800, min(1800, 300 * years), 500), one_orbit(truth | {"time_to_merger": years})
     assert orbit.total_mass == pytest.approx(truth["total_mass"], rel=1e-6)
-    found = magnitudes(orbit, Clock(days, 365.25 * years).track(orbit), 0)[:, 0]
+    found = light_of(orbit, Clock(days, 365.25 * years), 0).magnitudes[:, 0]
     assert found == pytest.approx(orbit_oracles.light(days, **truth), abs=5e-4)
+
+
+def test_each_of_many_orbits_shines_as_it_would_alone():
+    """In two bands, with more orbits than one vector holds, and more times than are taken at once."""
+    rng, size = np.random.default_rng(0), 37
+    days, group = np.linspace(-900, 900, 1500), rng.integers(2, size=1500)
+    truths = [
+        SPIKEY | {"period": rng.uniform(100, 900), "eccentricity": rng.uniform(0.01, 0.7), "inclination": 85.0 - each}
+        for each in range(size)
+    ]
+    values = {name: np.array([truth[name] for truth in truths]) for name in SPIKEY}
+    values["time_to_merger"] = np.array([merger_years(truth) for truth in truths])
+    values |= {"spectral_slope_0": np.full(size, -2.0), "spectral_slope_1": np.full(size, 0.5)}
+    found = light_of(orbit_of(values, 2), Clock(days, 1e4), group).magnitudes
+    for each in (0, 20, 36):
+        bands = [orbit_oracles.light(days, **truths[each] | {"spectral_slope": slope}) for slope in (-2.0, 0.5)]
+        assert found[:, each] == pytest.approx(np.choose(group, bands), abs=5e-4)
+
+
+@pytest.mark.parametrize("change", [{"period": 1e4}, {"time_to_merger": 1.0}, {"phase": np.nan}])
+def test_an_impossible_orbit_has_no_light(change):
+    """Faster than light, merged, or no number: none may pass for a finite magnitude."""
+    orbit = one_orbit(SPIKEY | {"time_to_merger": 3.0, "period": 10.0, "mass_ratio": 0.01} | change)
+    with np.errstate(all="ignore"):
+        assert np.isnan(light_of(orbit, Clock(np.linspace(-900, 900, 50), 1000), 0).magnitudes[-1])
 
 
 @given(st.floats(-1, 1), st.sampled_from([1, 3, 5]), st.floats(0, 0.99))
 def test_keplers_equation_is_solved(share, crowding, eccentricity):
-    mean, e = np.float32([[np.pi * share**crowding], [eccentricity]])
-    eccentric = optimize.brentq(lambda x: x - float(e[0]) * np.sin(x) - float(mean[0]), -4, 4, xtol=1e-14)
+    turns, e = np.float32([[0.5 * share**crowding] * LANES, [eccentricity] * LANES])
+    eccentric = optimize.brentq(lambda x: x - float(e[0]) * np.sin(x) - 2 * np.pi * float(turns[0]), -4, 4, xtol=1e-14)
     true = 2 * np.arctan(np.sqrt((1.0 + e[0]) / (1.0 - e[0])) * np.tan(eccentric / 2))
-    assert np.ravel(true_anomaly(mean, e)) == pytest.approx([np.sin(true), np.cos(true)], abs=2e-5)
+    assert np.array(true_anomaly(turns, e))[:, 0] == pytest.approx([np.sin(true), np.cos(true)], abs=2e-5)
 
 
 @given(st.floats(1e-4, 0.99))
@@ -86,7 +112,7 @@ def test_merger_times_are_peters(eccentricity):
 
 def test_a_circular_orbit_is_the_plain_chirp():
     values, days = SHAPE | {"period": 20.0, "time_to_merger": 6.0, "mass_ratio": 0.3}, np.linspace(-1800, 1800, 99)
-    longitude = Clock(days, 6 * 365.25).track(one_orbit(values)).mean_longitude[:, 0]
+    longitude = 2 * np.pi * Clock(days, 6 * 365.25).mean_longitude_turns(one_orbit(values))[:, 0]
     assert longitude == pytest.approx(chirp_phase(days, 1 / 20, 1 / (6 * 365.25)) - 0.7, abs=1e-5)
     common = {"period": 20, "time_to_merger": 1e7, "amplitude": 0.2, "phase": 0.7}
     orbit, plain = (

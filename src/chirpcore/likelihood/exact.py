@@ -143,7 +143,7 @@ class Likelihood:
         template_rows = [frequency, rate, *([1.0] * n_harmonics if n_harmonics < 2 else model.shape.widths(noise))]
         known_table = np.zeros((0 if known is None else len(known), padded), dtype)
         if known is not None:
-            known_table[:, :size] = known / model.scale
+            np.multiply(known, dtype(1.0 / model.scale), out=known_table[:, :size])
         templates = in_lanes(template_rows, size, dtype)
         tables = templates, of_noise.terms, of_noise.groups, known_table
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)

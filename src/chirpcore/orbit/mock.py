@@ -9,7 +9,7 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import filter_of
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.orbit.light import magnitudes
+from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.naming import orbit_of
 from chirpcore.simulation.mock import Signal, require_no_merger
@@ -61,7 +61,7 @@ def orbit_signal(data: Lightcurve, signal: Signal, shape: MockOptions, options: 
     orbit = mock_orbit(signal, shape, options, data.groups)
 
     def light(days: Array, group: Array | int) -> Array:
-        return magnitudes(orbit, Clock(days, orbit.days_to_merger[0]).track(orbit), group)[:, 0].astype(float)
+        return light_of(orbit, Clock(days, orbit.days_to_merger[0]), group).magnitudes[:, 0].astype(float)
 
     values = light(offset_days, data.group_index)
     if is_scaled:

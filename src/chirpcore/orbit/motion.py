@@ -5,6 +5,7 @@ Periods and masses are as observed, and so redshifted. Angles follow the convent
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from chirpcore.orbit.kepler import true_anomaly
 
 STRONGEST_FIELD = 0.15  # GM / (c² r) at periapse; closer orbits plunge, and no expansion holds
 _LN_PRECISION, _MOST_NODES = 16.0, 400
+_VALUES_AT_ONCE = 2**15  # so that the work on them stays in the processor's cache
 
 
 class Orbit(NamedTuple):
@@ -60,12 +62,11 @@ class Orbit(NamedTuple):
 
 
 class Track(NamedTuple):
-    """Each has shape (time, orbit). Only the mean longitude keeps its whole turns, and needs float64."""
+    """Each is float32, and has shape (time, orbit)."""
 
-    mean_longitude: Array
     eccentricity: Array
     compactness: Array
-    periapse: Array
+    periapse_turns: Array
     sin_anomaly: Array  # the true one
     cos_anomaly: Array
 
@@ -80,21 +81,28 @@ class Clock:
         nodes, places = chebyshev.chebpts1(count), (offset_days - middle) / half
         fitted = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
         basis = chebyshev.chebvander(places, count)
-        self._node_days = (middle + half * nodes)[:, None]
+        self.n_times, self._node_days = len(places), (middle + half * nodes)[:, None]
         self._at_times = (basis[:, :-1] @ fitted).astype(np.float32)
-        self._integral = 2.0 * np.pi * half * basis @ chebyshev.chebint(fitted, lbnd=-middle / half)
+        integral = half * basis @ chebyshev.chebint(fitted, lbnd=-middle / half)
+        self._integral = np.column_stack([integral, np.ones(self.n_times)])  # the last column takes the first value
 
-    def track(self, orbit: Orbit) -> Track:
+    def mean_longitude_turns(self, orbit: Orbit) -> Array:
+        """Shape (time, orbit)."""
+        return self._integral @ self._at_nodes(orbit)[1].sum(axis=0)
+
+    def tracks(self, orbit: Orbit) -> Iterator[tuple[slice, Track]]:
+        """A few of the times, and then the next few. The orbits must fill whole vectors."""
+        (slow, rates), size = self._at_nodes(orbit), max(1, _VALUES_AT_ONCE // len(orbit.phase))
+        for rows in (slice(start, start + size) for start in range(0, self.n_times, size)):
+            (eccentricity, compactness), turns = self._at_times[rows] @ slow, self._integral[rows] @ rates
+            turns -= np.rint(turns)  # without its whole turns, an angle fits in float32
+            periapse, anomaly = turns.astype(np.float32)
+            yield rows, Track(eccentricity, compactness, periapse, *true_anomaly(anomaly, eccentricity))
+
+    def _at_nodes(self, orbit: Orbit) -> tuple[Array, Array]:
+        """The eccentricity and compactness; and the turns a day of the periapse and mean anomaly, then their start."""
         eccentricity, growth = peters.decayed(orbit.eccentricity, 1.0 - self._node_days / orbit.days_to_merger)
-        frequency, compactness = orbit.frequency * growth, orbit.compactness * growth ** (2 / 3)
+        frequency, compactness = orbit.frequency * growth, orbit.compactness * np.cbrt(growth) ** 2
         advance = orbit.advance_factor * 3.0 * compactness / (1.0 - eccentricity**2)
-        periapse = orbit.periapse + self._integral @ (frequency * advance)
-        anomaly = self._integral @ frequency - orbit.phase - orbit.periapse
-        slow = [self._at_times @ each.astype(np.float32) for each in (eccentricity, compactness)]
-        angles = [_within_half_a_turn(periapse), *true_anomaly(_within_half_a_turn(anomaly), slow[0])]
-        return Track(anomaly + periapse, *slow, *angles)
-
-
-def _within_half_a_turn(angle: Array) -> Array:
-    """Without its whole turns, an angle fits in float32."""
-    return (angle - 2.0 * np.pi * np.rint(angle * (0.5 / np.pi))).astype(np.float32)
+        starts = np.stack([orbit.periapse, -orbit.phase - orbit.periapse])[:, None] / (2.0 * np.pi)
+        return np.array([eccentricity, compactness], np.float32), np.hstack([[frequency * advance, frequency], starts])

@@ -10,6 +10,7 @@ from chirpcore.model.points import LN_FREQUENCY
 from chirpcore.searching.integration.skewed_margins import Bends
 
 _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
+_LN_TURN = np.log(2.0 * np.pi)
 
 
 class Mixture:
@@ -71,9 +72,9 @@ class Mixture:
         """Each part's share of the density at each point, and ln of that density."""
         standard = np.linalg.inv(self._roots) @ (points - self._means[:, :, None])
         ln_peaks = np.log(self._shares) - np.log(self._roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
-        ln_parts = ln_peaks[:, None] - 0.5 * (standard**2 + np.log(2.0 * np.pi)).sum(axis=1)
-        ln_density = np.logaddexp.reduce(ln_parts, axis=0)
-        return np.exp(ln_parts - ln_density), ln_density
+        ln_parts = ln_peaks[:, None] - 0.5 * (np.einsum("pin,pin->pn", standard, standard) + len(points) * _LN_TURN)
+        parts = np.exp(ln_parts - (highest := ln_parts.max(axis=0)))
+        return parts / (total := parts.sum(axis=0)), highest + np.log(total)
 
 
 def cluster_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:

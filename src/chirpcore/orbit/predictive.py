@@ -10,8 +10,8 @@ from chirpcore.fitting.posterior import Posterior, spread
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model, main_group
-from chirpcore.orbit.light import flare_height, holes, magnitudes
-from chirpcore.orbit.motion import Clock, Orbit, Track
+from chirpcore.orbit.light import light_of
+from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.naming import orbit_of
 from chirpcore.orbit.tempering import OrbitLikelihood
 
@@ -35,7 +35,7 @@ class OrbitPredictive(Predictive):
 
     def cycle(self, time: Array, draw: int) -> Array:
         """From the moment at which a circular orbit would be boosted most."""
-        return (self._followed(time, draw)[1].mean_longitude[:, 0] / (2.0 * np.pi) + 0.5) % 1.0
+        return (self._turns(time, draw) + 0.5) % 1.0
 
     def pulse(self, cycle: Array, draw: int) -> Array:
         days = np.linspace(-0.5, 0.5, _POINTS_A_CYCLE) * self._light_period(draw)
@@ -43,11 +43,11 @@ class OrbitPredictive(Predictive):
         return np.interp(cycle, self.cycle(time, draw), self.signal(time, draw), period=1.0)
 
     def signal(self, time: Array, draw: int) -> Array:
-        return magnitudes(*self._followed(time, draw), self._group)[:, 0]
+        return self._magnitudes(time, draw, self._group)
 
     def observed_signal(self, draw: int) -> Array:
         lightcurve = self.model.lightcurve
-        return magnitudes(*self._followed(lightcurve.time, draw), lightcurve.group_index)[:, 0]
+        return self._magnitudes(lightcurve.time, draw, lightcurve.group_index)
 
     def next_maxima(self, after: float, count: int) -> list[dict[str, float]]:
         return [
@@ -68,19 +68,27 @@ class OrbitPredictive(Predictive):
         orbit = self._orbits.subset(slice(draw, draw + 1))
         return float(1.0 / (orbit.frequency * (1.0 + orbit.advance))[0])
 
-    def _followed(self, time: Array, draw: int) -> tuple[Orbit, Track]:
-        """The track is NaN once the orbit has all but merged."""
+    def _followed(self, time: Array, draw: int) -> tuple[Orbit, Clock, Array]:
+        """With the times at which the orbit has all but merged."""
         orbit, days = self._orbits.subset(slice(draw, draw + 1)), time - self.model.lightcurve.reference_time
         last = max(_LAST_SHARE * orbit.days_to_merger[0], self.model.offset_days[-1])
-        track = Clock(np.minimum(days, last), orbit.days_to_merger[0]).track(orbit)
-        return orbit, Track(*(np.where(days[:, None] <= last, each, np.nan) for each in track))
+        return orbit, Clock(np.minimum(days, last), orbit.days_to_merger[0]), days > last
 
-    def _curves(self, time: Array, draw: int) -> tuple[Array, Array]:
+    def _turns(self, time: Array, draw: int) -> Array:
+        orbit, clock, has_merged = self._followed(time, draw)
+        return np.where(has_merged, np.nan, clock.mean_longitude_turns(orbit)[:, 0])
+
+    def _magnitudes(self, time: Array, draw: int, group: Array | int) -> Array:
+        orbit, clock, has_merged = self._followed(time, draw)
+        return np.where(has_merged, np.nan, light_of(orbit, clock, group).magnitudes[:, 0])
+
+    def _curves(self, time: Array, draw: int) -> Array:
         """For each kind of peak: what peaks, and its height in mag. Both are NaN where the orbit has merged."""
-        orbit, track = self._followed(time, draw)
-        pair, brightness = holes(orbit, track), -magnitudes(orbit, track, self._group)
-        heights = (flare_height(pair, which, orbit.boost_index[self._group]) for which in (0, 1))
-        return np.hstack([brightness, *(each.alignment for each in pair)]).T, np.hstack([brightness, *heights]).T
+        orbit, clock, has_merged = self._followed(time, draw)
+        magnitudes, alignment = (each[:, 0] for each in light_of(orbit, clock, self._group))
+        flare = light_of(orbit, clock, self._group, is_lensed=False).magnitudes[:, 0] - magnitudes
+        behind = np.maximum([alignment, -alignment], 0.0)
+        return np.where(has_merged, np.nan, [[-magnitudes, *behind], [-magnitudes, *(flare * (behind > 0.0))]])
 
     def _peaks(self, after: float, count: int, kinds: tuple[int, ...]) -> Iterator[tuple[Array, Array]]:
         """The times and heights of each, over the draws that last so long, matched to the best one's cycles."""
@@ -88,7 +96,7 @@ class OrbitPredictive(Predictive):
             step := self._light_period(self.best) / _POINTS_A_CYCLE
         )
         with np.errstate(invalid="ignore"):
-            turns = self._followed(time, self.best)[1].mean_longitude[:, 0] / (2.0 * np.pi)
+            turns = self._turns(time, self.best)
             best = self._curves(time, self.best)[0]
             draws = np.linspace(0, len(self.rate) - 1, _DRAWS).astype(int)
             curves, heights = np.stack([self._curves(time, draw) for draw in draws], axis=2)

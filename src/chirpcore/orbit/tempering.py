@@ -19,7 +19,7 @@ from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT, TEMPLATE
 from chirpcore.orbit.boxes import SIDES, Boxes, chirps_near
 from chirpcore.orbit.bridge import bridged_ln_evidence
 from chirpcore.orbit.coordinates import AMPLITUDE, PHASE, OrbitSpace
-from chirpcore.orbit.light import magnitudes
+from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.start import Start
@@ -29,7 +29,6 @@ Step = Callable[[Array, Array, np.random.Generator], tuple[Array, Array]]
 _KEPT_SHARE = 0.6  # of the walkers' effective number, at each stage
 _FINE_SCATTER = 0.2  # of ln evidence between chains
 _SWEEPS_A_STAGE = 2
-_VALUES_AT_ONCE = 2**15  # so that the work on them stays in the processor's cache
 _STABILITY_DRAWS = 10_000
 # In cycles, and as a factor of the amplitude. The last spans the prior, and links the peaks to the plain between them.
 _JUMP_CENTRES, _JUMP_WIDTHS = 100, ((0.03, 1.25), (0.12, 2.0), (1e6, 3.0))
@@ -45,7 +44,7 @@ class Walkers(NamedTuple):
     ln_posterior: Array
 
     def subset(self, which: Array) -> "Walkers":
-        return Walkers(*(each[..., which] for each in self))
+        return Walkers(*(each.take(which, axis=-1) for each in self))
 
 
 class OrbitLikelihood:
@@ -54,12 +53,7 @@ class OrbitLikelihood:
         self._clock = Clock(model.offset_days, 1.0 / model.chirp_prior.rate(1.0))
 
     def signal(self, orbit: Orbit) -> Array:
-        group = self.model.lightcurve.group_index
-        signal, size = np.empty((len(group), len(orbit.phase)), np.float32), max(1, _VALUES_AT_ONCE // len(group))
-        for start in range(0, signal.shape[1], size):
-            part = orbit.subset(slice(start, start + size))
-            signal[:, start : start + size] = magnitudes(part, self._clock.track(part), group)
-        return signal
+        return light_of(orbit, self._clock, self.model.lightcurve.group_index).magnitudes
 
     def factors(self, signal: Array, noise: Array) -> Factors:
         return self._noise.factors(np.zeros(noise.shape[1]), 0.0, noise, 0, known=signal)
@@ -177,7 +171,8 @@ class Tempering:
             for each in (proposed, self.walkers)
         )
         is_taken = np.log(self._rng.random(len(after))) < after - before + ln_factor
-        self.walkers = Walkers(*(np.where(is_taken, *pair) for pair in zip(proposed, self.walkers, strict=True)))
+        pairs = zip(proposed, self.walkers, strict=True)
+        self.walkers = Walkers(*(old if new is old else np.where(is_taken, new, old) for new, old in pairs))
 
     def _evaluated(self, points: Array, noise: Array, signal: Array | None = None) -> Walkers:
         """What lies outside the prior costs nothing."""
@@ -188,11 +183,17 @@ class Tempering:
         inside = (
             np.isfinite(ln_posterior + ln_start) & orbit.is_stable & (abs(points[PHASE] - self._phase_centre) <= np.pi)
         )
+        if not inside.any():
+            signal = np.zeros((len(model.lightcurve), len(inside)), np.float32) if signal is None else signal
+            return Walkers(points, noise, signal, ln_start, np.full(len(inside), -np.inf))
         if signal is None:
-            signal = np.zeros((len(model.lightcurve), len(inside)), np.float32)
-            signal[:, inside] = self.likelihood.signal(orbit.subset(inside))
-        if (inside := inside & np.isfinite(signal.sum(axis=0))).any():
-            ln_posterior[inside] += self.likelihood.factors(signal[:, inside], noise[:, inside]).ln_likelihood
+            known = self.likelihood.signal(orbit.subset(inside))
+            known[:, (is_lost := ~np.isfinite(known.sum(axis=0)))] = 0.0
+            signal = known.take(inside.cumsum() - 1, axis=1)  # those outside get a neighbour's, and are never taken
+            ln_posterior[np.flatnonzero(inside)[is_lost]] = -np.inf
+        else:
+            known = signal.compress(inside, axis=1)
+        ln_posterior[inside] += self.likelihood.factors(known, noise[:, inside]).ln_likelihood
         return Walkers(
             points, noise, signal, ln_start, np.where(inside & ~np.isnan(ln_posterior), ln_posterior, -np.inf)
         )

@@ -14,7 +14,7 @@ from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_rate
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.noise.quasar import ANY_TAU_DAYS
 from chirpcore.orbit import peters
-from chirpcore.orbit.light import magnitudes
+from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.naming import named_orbit, orbit_of
 from chirpcore.runtime.seeds import derive_seed
@@ -78,8 +78,7 @@ def _derivatives(orbit: Orbit, clock: Clock, span_days: float) -> Array:
     }
 
     def light(**changes: Array) -> Array:
-        changed = orbit._replace(**changes)
-        return magnitudes(changed, clock.track(changed), 0)[:, 0].astype(float)
+        return light_of(orbit._replace(**changes), clock, 0).magnitudes[:, 0].astype(float)
 
     slopes = (
         (light(**{name: getattr(orbit, name) + step}) - light(**{name: getattr(orbit, name) - step})) / (2.0 * step)

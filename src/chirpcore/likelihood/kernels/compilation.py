@@ -16,7 +16,7 @@ import numba
 from chirpcore.likelihood.kernels.simd_plain import LANES
 from chirpcore.runtime import cache
 
-_SOURCES = ("likelihood/kernels/*.py", "model/chirp.py", "model/noise/terms.py")
+_SOURCES = ("likelihood/kernels/*.py", "model/chirp.py", "model/noise/terms.py", "orbit/kepler.py", "orbit/light.py")
 _njit: Any = numba.njit  # its stubs omit the options that spare compile time
 
 
