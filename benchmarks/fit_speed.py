@@ -14,8 +14,7 @@ from statistics import median
 
 import yaml
 
-from chirpcore.population.census import Assumptions, take_census
-from chirpcore.study.census_file import save_census
+from chirpcore.population.census import Assumptions, save_census, take_census
 from chirpcore.study.mocks import write_mock
 
 ROOT = Path(__file__).parents[1]

@@ -14,7 +14,7 @@ import numpy as np  # noqa: E402
 import chirpcore  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
-from chirpcore.searching.evidence import Evidence  # noqa: E402
+from chirpcore.searching.search import Search  # noqa: E402
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores  # noqa: E402
 
 LEVELS = np.array([0.01, 0.1, 0.5])
@@ -42,9 +42,9 @@ def scores(seed: int, holds: dict[str, object], options: ModelOptions) -> list[f
     source = {"period": 100.0, "time_to_merger": 100.0, "amplitude": 0.0, "sigma": sigma, "tau": tau, "seed": seed}
     visits = chirpcore.simulate(**source)
     lightcurve = chirpcore.simulate(time=visits.time, error=visits.error, **source | holds | {"seed": seed + 10**6})
-    evidence = Evidence(build_model(lightcurve, PRIOR, options), seed)
-    trials = (score for method in (simulated_scores, null_scores) for score in islice(method(evidence), TRIALS))
-    return [evidence.ln_bayes_factor, *trials]
+    search = Search(build_model(lightcurve, PRIOR, options), seed)
+    trials = (score for method in (simulated_scores, null_scores) for score in islice(method(search), TRIALS))
+    return [search.ln_bayes_factor, *trials]
 
 
 def main() -> None:

@@ -15,11 +15,11 @@ import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
 import chirpcore  # noqa: E402
+from chirpcore.inference.weights import normalised  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import PAPER_OPTIONS  # noqa: E402
 from chirpcore.plots.style import BLUE, PAGE_INCHES, new_figure, save_figure, styled  # noqa: E402
-from chirpcore.searching.evidence import Evidence  # noqa: E402
-from chirpcore.searching.integration.weights import normalised  # noqa: E402
+from chirpcore.searching.search import Search  # noqa: E402
 
 # dbID: period in days. The first two are from Graham et al. (2015), and the rest from Charisi et al. (2016).
 PUBLISHED = {
@@ -47,7 +47,7 @@ def searched(inputs: Path | list[Path], **options: object) -> pd.DataFrame:
 
 def noise_only_fit(lightcurve: chirpcore.Lightcurve) -> np.ndarray:
     """Posterior means of log SF∞ and log τ with the error bars trusted, which is the model of MacLeod et al."""
-    sample = Evidence(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), 0).noise_sample
+    sample = Search(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), 0).noise_sample
     return (sample.points @ normalised(sample.ln_weights) + [0.5 * np.log(2), 0]) / np.log(10)
 
 

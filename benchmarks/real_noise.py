@@ -11,12 +11,12 @@ import numpy as np
 from lightcurves import REAL_SETS, quasars
 
 import chirpcore
+from chirpcore.inference.weights import normalised
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.population import real_noise
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.integration.weights import normalised
 from chirpcore.storage.plain_tables import table_of, write_table
 
 OF_EACH_SURVEY = 100

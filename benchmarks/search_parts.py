@@ -18,11 +18,11 @@ import scipy.fft  # noqa: E402
 from lightcurves import rubin_mocks  # noqa: E402
 
 import chirpcore  # noqa: E402
+from chirpcore.inference.scan.grid import TemplateGrid  # noqa: E402
 from chirpcore.likelihood.exact import Likelihood  # noqa: E402
 from chirpcore.model.model import Model, build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
-from chirpcore.searching.evidence import Evidence  # noqa: E402
-from chirpcore.searching.templates.grid import TemplateGrid  # noqa: E402
+from chirpcore.searching.search import Search  # noqa: E402
 
 STATES, COLUMNS, EXPONENTIAL = 5, 9, 15  # six offsets, two for the Moon, and the data; the operations in an exp
 ROWS = 32
@@ -56,7 +56,7 @@ def main(opsim: Path) -> None:
     row = seconds(lambda: likelihood.ln_noise_only(noise)) / 1024 / len(mock)
     print(f"Filter: {1e9 * row:.0f} ns a row, or {FILTER_OPERATIONS / row / peak:.0%} of a matrix product's rate.")
 
-    scanner, grid = Evidence(far, 0, precision="adaptive").scanner, TemplateGrid(far)
+    scanner, grid = Search(far, 0, precision="adaptive").scanner, TemplateGrid(far)
     template = seconds(lambda: scanner.scan(grid)) / grid.n_templates
     bare = seconds(lambda: scipy.fft.fft(waves)) / waves.size
     print(f"Scan: {1e9 * template:.1f} ns a template, or {template / bare:.1f} times one point of SciPy's plain FFT.")
@@ -64,10 +64,9 @@ def main(opsim: Path) -> None:
     print(f"FINUFFT takes {theirs / template:.1f} times as long, for the transforms alone.")
 
     whole = seconds(lambda: chirpcore.search(mock, near.prior))
-    glance = Evidence(near, 0, precision="adaptive").take_quick_look()
-    print(
-        f"Upper limit: {seconds(lambda: glance.amplitude_upper_limit) / whole:.1%} of a search of {1e3 * whole:.0f} ms."
-    )
+    screened = Search(near, 0, precision="adaptive").take_quick_look()
+    share = seconds(lambda: screened.amplitude_upper_limit) / whole
+    print(f"Upper limit: {share:.1%} of a search of {1e3 * whole:.0f} ms.")
 
 
 if __name__ == "__main__":

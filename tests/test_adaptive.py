@@ -5,14 +5,14 @@ import pytest
 from support import ROOT, short_mock
 
 import chirpcore
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.transforms import merged_rows, steady_squares
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.kernels import newton
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.transforms import merged_rows, steady_squares
+from chirpcore.searching.search import Search
 
 PRIOR = chirpcore.Prior(period=(10, 700))
 
@@ -97,10 +97,10 @@ def test_a_slow_chirp_that_the_smooth_walk_follows_is_weighed_rightly(data, monk
 def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
     misses, frequency = [], np.geomspace(1 / 700, 1 / 10, 20_000)
     for seed in range(12):
-        evidence = Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0)
-        scores = evidence.scanner.score(frequency, 0.0)
+        search = Search(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0)
+        scores = search.scanner.score(frequency, 0.0)
         fine = np.log(np.mean(np.exp(scores.power + scores.ln_occam)))
-        misses.append(evidence.scanner.steady_ln_bayes_factor(TemplateGrid(evidence.model, is_rough=True)) - fine)
+        misses.append(search.scanner.steady_ln_bayes_factor(TemplateGrid(search.model, is_rough=True)) - fine)
     assert abs(np.mean(misses)) < 0.06
     assert np.abs(misses).max() < 0.25
 
@@ -141,12 +141,12 @@ def test_a_close_look_follows_the_noise_that_a_slow_signal_takes_over(noise):
     for seed in range(60):
         mock = chirpcore.simulate(period=700, time_to_merger=500, amplitude=0.2, seed=seed)
         model = build_model(mock, chirpcore.Prior(period=(100, 1500)), ModelOptions(noise=noise))
-        glance = Evidence(model, seed, precision="adaptive").take_quick_look()
-        if glance and glance.refitted_templates:
-            full = Evidence(model, seed).ln_bayes_factor
+        screened = Search(model, seed, precision="adaptive").take_quick_look()
+        if screened and screened.refitted_templates:
+            full = Search(model, seed).ln_bayes_factor
             assert full < 2
-            ratios.append(np.exp(glance.ln_bayes_factor - full))
-            of_scans.append(np.exp(glance.templates.ln_bayes_factor - full))
+            ratios.append(np.exp(screened.ln_bayes_factor - full))
+            of_scans.append(np.exp(screened.templates.ln_bayes_factor - full))
     assert len(ratios) >= 8
     assert np.mean(ratios) == pytest.approx(1, abs=0.2)
     assert np.mean(of_scans) < 0.7

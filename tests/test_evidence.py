@@ -11,16 +11,16 @@ from scipy.special import logsumexp
 from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, random_lightcurve, run, short_mock
 
 import chirpcore
+from chirpcore.inference import signal_posterior, weights
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.kernels import factorisation as likelihood_kernel
 from chirpcore.likelihood.kernels import fft_scan as scan_kernel
-from chirpcore.likelihood.left_out import left_out
+from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.integration import signal_posterior, weights
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
+from chirpcore.searching.search import Search
 
 LOUD = ("example.csv", "fast.csv")
 
@@ -91,7 +91,7 @@ def test_groups_and_error_scales_against_plain_monte_carlo():
         logsumexp(likelihood.ln_noise_only(noise)),
         logsumexp(likelihood.ln_with_signal(frequency, rate, noise)),
     )
-    result = Evidence(model, 0).result()
+    result = Search(model, 0).result()
     assert result.ln_evidence_noise == pytest.approx(quiet - np.log(size), abs=0.05)
     assert result.ln_bayes_factor == pytest.approx(chirp - quiet, abs=0.15)
 
@@ -124,7 +124,7 @@ def test_transform_matches_a_direct_sum(cadence):
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])
     rate = grid.row_rate(bins, rows)
     waves = np.exp(1j * phase(model.lightcurve.time, (bins + 0.5) * grid.step / grid.stretch(rate), 1 / rate))
-    direct = np.abs(left_out(model, noise).weighted_residual @ waves)
+    direct = np.abs(leave_one_out(model, noise).weighted_residual @ waves)
     assert len(bins) > 100
     assert np.sqrt(2 * power * np.exp(-ln_occam)) == pytest.approx(direct, abs=0.03 * direct.max())
 

@@ -18,7 +18,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.null_templates import null_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.counting import DiscoveryRates, pooled_estimate, sequential_estimate
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores
 from chirpcore.simulation.rubin import photometric_error, read_visits
@@ -91,12 +91,12 @@ def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
 
 @pytest.mark.parametrize("trial_scores", [simulated_scores, null_scores])
 def test_trials_score_like_noise_and_below_a_signal(trial_scores):
-    quiet = [Evidence(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0) for seed in range(150)]
+    quiet = [Search(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0) for seed in range(150)]
     assert (
         stats.ks_2samp([each.ln_bayes_factor for each in quiet], [next(trial_scores(each)) for each in quiet]).pvalue
         > 0.01
     )
-    loud = Evidence(build_model(short_mock(), PRIOR, PAPER_OPTIONS), 0)
+    loud = Search(build_model(short_mock(), PRIOR, PAPER_OPTIONS), 0)
     assert max(islice(trial_scores(loud), 10)) < loud.ln_bayes_factor / 2
 
 
@@ -106,7 +106,7 @@ def test_a_trial_with_the_true_templates_scores_as_the_search_does(monkeypatch, 
     monkeypatch.setattr("chirpcore.searching.significance.false_alarm.null_model", lambda model, rng: model)
     options = ModelOptions(noise="drw", harmonics=harmonics)
     mocks = (short_mock(seed, amplitude=0.0, band=band) for seed in range(60))
-    quiet = (Evidence(build_model(mock, PRIOR, options), seed) for seed, mock in enumerate(mocks))
+    quiet = (Search(build_model(mock, PRIOR, options), seed) for seed, mock in enumerate(mocks))
     shifts = [score - each.ln_bayes_factor for each in quiet for score in islice(null_scores(each), 3)]
     assert np.mean(shifts) == pytest.approx(0.0, abs=0.03)
 

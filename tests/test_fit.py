@@ -19,7 +19,7 @@ from chirpcore.fitting.prior_draws import draw_comb_prior
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 
 PARAMETERS = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", "mean")
 
@@ -126,7 +126,7 @@ def test_nuts_alone_samples_the_same_posterior(monkeypatch):
 @pytest.mark.parametrize("prior", [chirpcore.Prior(), chirpcore.Prior.paper(1 / 37, 3e-6)], ids=["blind", "paper"])
 def test_numpyro_model_is_the_posterior_that_the_search_weighs(prior):
     model = build_model(short_mock(), prior, PAPER_OPTIONS)
-    sample, likelihood = Evidence(model, 0).chirp, Likelihood(model, double=True)
+    sample, likelihood = Search(model, 0).chirp, Likelihood(model, double=True)
     points = sample.points[:, np.flatnonzero(np.isfinite(sample.ln_weights))[::150][:4]]
     coordinates = Coordinates(model, likelihood, sample)
     positions = coordinates.positions(points)

@@ -75,8 +75,8 @@ simd_plain.LANES = int(sys.argv[1])
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
 
 mock = chirpcore.simulate(period=30, time_to_merger=15, amplitude=0.2, sigma=0.3, band=list("gri"), mean=20)
 model = build_model(mock, chirpcore.Prior(period=(10, 2000)), ModelOptions())

@@ -12,6 +12,8 @@ from scipy import optimize, stats
 from support import PAPER, short_mock
 
 import chirpcore
+from chirpcore.inference.tempering.moves import cluster_step, difference_step, slice_step
+from chirpcore.inference.weights import Sample
 from chirpcore.likelihood.kernels.simd import LANES
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import build_model
@@ -21,12 +23,10 @@ from chirpcore.orbit.findings import with_orbit_answers
 from chirpcore.orbit.kepler import true_anomaly
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock
-from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.naming import named_orbit, orbit_of
 from chirpcore.orbit.sampling import orbit_model, space_of
 from chirpcore.orbit.settling import has_drifted
 from chirpcore.orbit.tempering import OrbitLikelihood
-from chirpcore.searching.integration.weights import Sample
 from chirpcore.storage.plain_tables import write_lightcurve
 
 SHAPE = {"phase": 0.7, "periapse": 2.3, "inclination": 82.0, "light_share": 0.9, "spectral_slope": 0.5}

@@ -29,6 +29,7 @@ STAGES = [
     "fitting",
     "judging",
     "searching",
+    "inference",
     "likelihood",
     "reading",
     "population",

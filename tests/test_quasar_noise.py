@@ -8,13 +8,13 @@ from support import random_lightcurve, short_mock
 from wider_oracles import colour_covariance, monte_carlo, quasar_covariance
 
 import chirpcore
-from chirpcore.likelihood.left_out import left_out
+from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.reading.assemble import assemble
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.simulation.mock import noise_like
 
 DENSE_TIMES = 59000 + np.sort(np.random.default_rng(0).uniform(0, 1100, 400))
@@ -73,11 +73,11 @@ def test_left_out_predictions_equal_dense_ones():
     matrix = (dense_noise(model, point) + np.diag(model.lightcurve.error**2)) / model.scale**2 + (
         group[:, None] == group
     )
-    found = left_out(model, point)
+    found = leave_one_out(model, point)
     for row in (0, 17, 39):
         others = np.arange(40) != row
         weights = np.linalg.solve(matrix[others][:, others], matrix[others, row])
-        assert found.misses[row] == pytest.approx(model.residual[row] - weights @ model.residual[others], abs=1e-7)
+        assert found.residuals[row] == pytest.approx(model.residual[row] - weights @ model.residual[others], abs=1e-7)
         assert 1 / found.precision[row] == pytest.approx(matrix[row, row] - weights @ matrix[others, row], rel=1e-6)
 
 
@@ -121,12 +121,12 @@ def test_a_mode_in_which_the_noise_imitates_the_signal_is_not_missed():
     """Without the second look, two seeds in five miss a large middle term, and overstate ln B by 0.8."""
     lightcurve = chirpcore.simulate(period=30, time_to_merger=50, amplitude=0.2)
     model = build_model(lightcurve, chirpcore.Prior(period=(20, 50), tau=(50, 500)), ModelOptions())
-    assert np.ptp([Evidence(model, seed).ln_bayes_factor for seed in range(5)]) < 0.5
+    assert np.ptp([Search(model, seed).ln_bayes_factor for seed in range(5)]) < 0.5
 
 
 def test_a_range_for_tau_replaces_its_prior():
     model = build_model(quiet(), chirpcore.Prior(tau=(20, 50)), ModelOptions())
-    assert 20 < Evidence(model, 0).result().tau < 50
+    assert 20 < Search(model, 0).result().tau < 50
     default = build_model(quiet(), chirpcore.Prior(), ModelOptions())
     again = build_model(quiet(), replace(default.prior), ModelOptions())  # as a stored fit is opened
     assert again.noise_prior.parameters == default.noise_prior.parameters
@@ -148,4 +148,4 @@ def test_the_worst_alarms_of_a_random_walk_in_ztf(data):
     assert scores[2] < 3
     assert scores[3] < 6  # ZTF18aacbjcx, the highest of all 710
     for lightcurve in lightcurves:
-        assert Evidence(build_model(lightcurve, chirpcore.Prior(), ModelOptions(noise="drw")), 0).ln_bayes_factor > 10
+        assert Search(build_model(lightcurve, chirpcore.Prior(), ModelOptions(noise="drw")), 0).ln_bayes_factor > 10

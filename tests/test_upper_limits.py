@@ -9,7 +9,7 @@ from scipy import stats
 from support import PAPER, random_lightcurve, rows_of, short_mock, write_csv
 
 import chirpcore
-from chirpcore.judging.timekeeping import timekeeping
+from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.searching.significance.limits_by_period import limits_by_period
@@ -68,7 +68,7 @@ def test_a_signal_that_stops_does_not_keep_time(lasts_days, answer):
     noise, signal = (short_mock(time=time, time_to_merger=500, amplitude=each) for each in (0.0, 0.08))
     mock = chirpcore.Lightcurve(time, np.where(time < 59000 + lasts_days, signal.magnitude, noise.magnitude), 0.05)
     found, model = chirpcore.search(mock, **PAPER), build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)
-    kept = timekeeping(model, 0, np.log([found.sigma, found.tau]), 1 / found.period, 1e-6, found.ln_bayes_factor)
+    kept = evidence_growth(model, 0, np.log([found.sigma, found.tau]), 1 / found.period, 1e-6, found.ln_bayes_factor)
     assert kept.answer.startswith(answer)
     is_inside = (kept.expected[0] < kept.ln_bayes_factor) & (kept.ln_bayes_factor < kept.expected[2])
     assert (is_inside[1:].mean() > 0.7) == (answer == "So far")

@@ -9,13 +9,13 @@ from support import short_mock
 from wider_oracles import monte_carlo
 
 import chirpcore
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
+from chirpcore.searching.search import Search
 
 SMALL_PRIOR = chirpcore.Prior(period=(90, 160), time_left=(0.3, 3), tau=(20, 600))
 WIDE_PRIOR = chirpcore.Prior(period=(10, 700))
@@ -81,7 +81,7 @@ def test_a_narrow_resonance_among_its_aliases(errors):
     model = build_model(lightcurve, WIDE_PRIOR, ModelOptions(noise="dho", errors=errors))
     draws = model.noise_prior.draw(np.random.default_rng(0), 2_000_000)
     expected = logsumexp(Likelihood(model).ln_noise_only(draws)) - np.log(draws.shape[1])
-    assert [Evidence(model, seed).noise_sample.ln_evidence for seed in range(3)] == pytest.approx(
+    assert [Search(model, seed).noise_sample.ln_evidence for seed in range(3)] == pytest.approx(
         [expected] * 3, abs=0.25
     )
 

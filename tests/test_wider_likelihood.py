@@ -14,7 +14,7 @@ import chirpcore
 from chirpcore.fitting import jax_likelihood
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.likelihood.gaussian_process import Covariance, NoiseProcess
-from chirpcore.likelihood.left_out import left_out
+from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.model.chirp import ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
@@ -174,7 +174,7 @@ def test_left_out(seed, noise, n_groups):
     data = chirpcore.Lightcurve(data.time, data.magnitude, data.error, np.arange(len(data)) % n_groups)
     model = build_model(data, chirpcore.Prior(), ModelOptions(noise=noise))
     point = model.noise_prior.draw(np.random.default_rng(seed), 1)[:, 0]
-    inverse, found = np.linalg.inv(sum(dense_covariance(model, point))), left_out(model, point)
+    inverse, found = np.linalg.inv(sum(dense_covariance(model, point))), leave_one_out(model, point)
     assert found.precision == pytest.approx(inverse.diagonal(), rel=1e-4)
     assert found.weighted_residual == pytest.approx(inverse @ model.residual, abs=1e-4 * np.abs(inverse).max())
 

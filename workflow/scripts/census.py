@@ -1,7 +1,6 @@
 """Count the quasars over mass and redshift."""
 
-from chirpcore.population.census import Assumptions, take_census
-from chirpcore.study.census_file import save_census
+from chirpcore.population.census import Assumptions, save_census, take_census
 from chirpcore.study.provenance import script_job
 
 with script_job(snakemake) as settings:

@@ -1,8 +1,8 @@
 """Set the paper's claims beside our numbers."""
 
+from chirpcore.population.census import load_census
 from chirpcore.runtime.files import write_atomically
 from chirpcore.storage.plain_tables import read_table
-from chirpcore.study.census_file import load_census
 from chirpcore.study.claims import claims_page
 from chirpcore.study.provenance import script_job
 

@@ -11,11 +11,10 @@ from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
 from chirpcore.judging.checks import scientific_warnings
 from chirpcore.judging.full_result import search_result
 from chirpcore.judging.overtones import ASSUMES_A_CIRCLE
-from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, ModelOptions, false_alarm_options
 from chirpcore.model.prior import Prior, require_blind
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.storage.fit_result import FitResult
 
 _ORBIT_HARMONICS = 4
@@ -87,7 +86,7 @@ def fit(
         if is_asked:
             require_blind(prior, name)
     model = build_model(as_lightcurve(lightcurve), prior, options)
-    integrals = Evidence(model, seed)
+    integrals = Search(model, seed)
     evidence = search_result(integrals, alarm_options, test_chirp, progress) if model.prior.period else None
     warnings, findings = evidence.warnings if evidence else scientific_warnings(integrals), None
     if orbit:

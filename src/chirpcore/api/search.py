@@ -10,9 +10,16 @@ from chirpcore.catalogue.inputs import input_files
 from chirpcore.catalogue.run import run_search
 from chirpcore.catalogue.work import Settings
 from chirpcore.errors import InputError
-from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod, false_alarm_options
 from chirpcore.model.model import build_model
-from chirpcore.model.options import OPTION_NAMES, ModelOptions, Precision, precision_for
+from chirpcore.model.options import (
+    DEFAULT_TRIALS,
+    OPTION_NAMES,
+    FalseAlarmMethod,
+    ModelOptions,
+    Precision,
+    false_alarm_options,
+    precision_for,
+)
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import is_path
@@ -48,14 +55,14 @@ def search(
     SearchResult
     """
     from chirpcore.judging.full_result import search_result
-    from chirpcore.searching.evidence import Evidence
+    from chirpcore.searching.search import Search
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
     options = ModelOptions(**model_options)
-    evidence = Evidence(
+    search = Search(
         build_model(as_lightcurve(lightcurve), prior, options), seed, precision=precision_for(precision, test_chirp)
     )
-    return search_result(evidence, alarm_options, test_chirp)
+    return search_result(search, alarm_options, test_chirp)
 
 
 @takes_model_options

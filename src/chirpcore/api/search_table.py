@@ -7,8 +7,7 @@ from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.work import Task, run_tasks, with_replicates_for
 from chirpcore.errors import InputError
-from chirpcore.model.false_alarm_options import DEFAULT_TRIALS, FalseAlarmMethod
-from chirpcore.model.options import Precision
+from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, Precision
 from chirpcore.model.prior import Prior
 from chirpcore.reading.sources import is_path, objects_in
 from chirpcore.storage.search_table import as_columns

@@ -17,7 +17,7 @@ from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.reading.assemble import assemble, cleaned
 from chirpcore.runtime.seeds import derive_seed
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.false_alarm import null_scores
 from chirpcore.simulation.mock import Signal, with_signal
 from chirpcore.simulation.options import MockOptions
@@ -61,12 +61,12 @@ def run_injections(plan: Sequence[Row], settings: Settings, shape: MockOptions) 
             years = row["time_left"] + (data.time[-1] - data.reference_time) / DAYS_PER_YEAR
             signal = Signal(period=row["period"], time_to_merger=years, amplitude=row["amplitude"], phase=row["phase"])
             try:
-                evidence = _evidence(with_signal(data, signal, shape), settings)
-                score, period = evidence.ln_bayes_factor, evidence.best_period
+                search = _search(with_signal(data, signal, shape), settings)
+                score, period = search.ln_bayes_factor, search.best_period
             except (ArithmeticError, ValueError, IndexError):
                 score, period = -math.inf, math.nan
             if row["with_null"] and not settings.null_replicates:
-                null = next(null_scores(_evidence(data, settings)))
+                null = next(null_scores(_search(data, settings)))
             yield {key: row[key] for key in ("id", *AXES)} | {
                 "ln_bayes_factor": score,
                 "found_period": period,
@@ -74,6 +74,6 @@ def run_injections(plan: Sequence[Row], settings: Settings, shape: MockOptions) 
             }
 
 
-def _evidence(lightcurve: Lightcurve, settings: Settings) -> Evidence:
+def _search(lightcurve: Lightcurve, settings: Settings) -> Search:
     model = build_model(cleaned(lightcurve, settings.options), settings.prior, settings.model)
-    return Evidence(model, settings.seed, precision=settings.precision)
+    return Search(model, settings.seed, precision=settings.precision)

@@ -16,8 +16,7 @@ from tqdm import tqdm
 from chirpcore.catalogue.joining import files_of, joined_objects, joined_source, same_tables
 from chirpcore.catalogue.journal import Journal, journal_path, open_journal
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
-from chirpcore.catalogue.tasks import Task, Unreadable
-from chirpcore.catalogue.work import Settings, object_id, run_tasks, status_row, with_replicates_for
+from chirpcore.catalogue.work import Settings, Task, Unreadable, object_id, run_tasks, status_row, with_replicates_for
 from chirpcore.catalogue.workers import run_unordered
 from chirpcore.errors import InputError
 from chirpcore.reading.objects import stored_items

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from chirpcore.catalogue.tasks import Task, Unreadable
+from chirpcore.catalogue.work import Task, Unreadable
 from chirpcore.errors import InputError
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
-from chirpcore.catalogue.tasks import Task
 from chirpcore.errors import InputError, RangeTooWideError
-from chirpcore.model.false_alarm_options import FalseAlarmOptions
 from chirpcore.model.model import build_model
-from chirpcore.model.options import ModelOptions, Precision
+from chirpcore.model.options import FalseAlarmOptions, ModelOptions, Precision
 from chirpcore.model.prior import Prior
 from chirpcore.reading.assemble import assemble
 from chirpcore.reading.objects import RawObject
@@ -22,6 +21,18 @@ from chirpcore.storage.search_table import OK, OPTIONAL_COLUMNS, Row, result_fie
 from chirpcore.version import __version__
 
 _SIDE_BY_SIDE = 16
+
+
+class Task(NamedTuple):
+    """An object that has been read from `source`; or, with none, the whole file."""
+
+    source: str
+    raw: RawObject | None = None
+
+
+class Unreadable(NamedTuple):
+    source: str
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -99,7 +110,7 @@ def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[N
     """Fill in `row`, pausing after each step."""
     # A parent that only hands out work never needs Numba.
     from chirpcore.judging.full_result import search_result
-    from chirpcore.searching.evidence import Evidence
+    from chirpcore.searching.search import Search
     from chirpcore.searching.significance.false_alarm import null_scores
 
     try:
@@ -109,15 +120,13 @@ def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[N
         yield
         model = build_model(lightcurve, settings.prior, settings.model)
         yield
-        evidence = Evidence(model, settings.seed, precision=settings.precision)
+        search = Search(model, settings.seed, precision=settings.precision)
         yield
-        evidence.take_quick_look()
+        search.take_quick_look()
         yield
-        result = search_result(
-            evidence, None if settings.null_replicates else settings.false_alarm, settings.test_chirp
-        )
+        result = search_result(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp)
         if settings.null_replicates:
-            scores = islice(null_scores(evidence), settings.null_replicates)
+            scores = islice(null_scores(search), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
     except InputError as error:
         row |= {"status": str(error), "is_too_wide": isinstance(error, RangeTooWideError)}

@@ -11,7 +11,7 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.storage.wording import FLARE_HEADER, QUESTIONS, down_weighted_note, flare_rows, parameter_rows
+from chirpcore.plots.wording import FLARE_HEADER, QUESTIONS, down_weighted_note, flare_rows, parameter_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from chirpcore.model.false_alarm_options import DEFAULT_TRIALS
-from chirpcore.model.options import OPTION_NAMES, ModelOptions
+from chirpcore.model.options import DEFAULT_TRIALS, OPTION_NAMES, ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.reading.options import ReadOptions
 

@@ -15,7 +15,7 @@ from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.model.chirp import chirp_rate
 from chirpcore.model.chirp_priors import BlindPrior, Comb, CombPrior, comb_spacings
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
 
 
 class CombSampler:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from chirpcore.inference.weights import Sample, normalised
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import warped_time
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
-from chirpcore.searching.integration.weights import Sample, normalised
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
 
 class Coordinates:

@@ -10,11 +10,11 @@ import numpy as np
 
 from chirpcore.fitting.chains import Draws, Tick
 from chirpcore.fitting.coordinates import Coordinates
+from chirpcore.inference.noise_posterior import MANY_PARAMETERS
+from chirpcore.inference.weights import Sample, effective_size
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS
-from chirpcore.searching.integration.weights import Sample, effective_size
+from chirpcore.searching.search import Search
 
 if TYPE_CHECKING:
     from chirpcore.fitting.nuts import Nuts
@@ -30,9 +30,9 @@ _JUMPS_A_TERM = 20
 
 
 class GuidedSampler:
-    def __init__(self, evidence: Evidence, n_chains: int, rng: np.random.Generator) -> None:
-        model = evidence.model
-        self._proposal, sample = evidence.proposal, evidence.chirp
+    def __init__(self, search: Search, n_chains: int, rng: np.random.Generator) -> None:
+        model = search.model
+        self._proposal, sample = search.proposal, search.chirp
         self._rng, self._n_chains = rng, n_chains
         self._likelihood = Likelihood(model)
         self._coordinates = Coordinates(model, self._likelihood, sample)

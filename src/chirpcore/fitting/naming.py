@@ -8,8 +8,7 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.binary import redshifted_chirp_mass
 from chirpcore.model.chirp import DAYS_PER_YEAR, frequency_derivative
 from chirpcore.model.model import Model, main_group
-from chirpcore.model.parameter_layout import group_parameter_names
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT, group_parameter_names
 
 
 def named_draws(model: Model, points: Array, linear: Array) -> dict[str, Array]:

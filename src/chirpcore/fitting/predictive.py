@@ -7,13 +7,13 @@ import numpy as np
 
 from chirpcore.fitting.naming import harmonic_suffixes, nuisance_points
 from chirpcore.fitting.posterior import Posterior, spread
+from chirpcore.inference.weights import densest_window
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase, chirp_rate, frequency_growth, unwarped_time, warped_time
 from chirpcore.model.model import Model, main_group
 from chirpcore.model.parameter_layout import group_parameter_names
-from chirpcore.searching.integration.weights import densest_window
 
 _PEAK_SEARCH = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
 

@@ -13,7 +13,7 @@ from chirpcore.model.chirp_priors import CombPrior, comb_spacings
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
-from chirpcore.model.points import LN_FREQUENCY
+from chirpcore.model.parameter_layout import LN_FREQUENCY
 from chirpcore.model.prior import Prior
 
 _DEAFENING_LN_SIGMA = 14.0

@@ -10,7 +10,7 @@ from chirpcore.errors import InputError
 from chirpcore.fitting.chains import Sampler
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 
 SamplerName = Literal["guided", "comb"]
 _DEFAULTS = {"guided": (30, 625, 8), "comb": (1000, 1000, 4)}  # warm-up, draws, and the cap as a multiple of draws
@@ -47,18 +47,18 @@ class Schedule:
         return cls(sampler, chains, warmup, draws, max_draws)
 
 
-def sample_posterior(evidence: Evidence, schedule: Schedule, seed: int, progress: bool) -> Posterior:
+def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bool) -> Posterior:
     """Each time that the chains fall short, double their length."""
     rng = random_stream(seed, Stream.SAMPLER)
     total = schedule.chains * (schedule.warmup + schedule.draws)
     with tqdm(total=total, desc="compiling", unit="draw", disable=not progress, mininterval=0.5) as bar:
-        sampler = _make_sampler(evidence, schedule, rng)
+        sampler = _make_sampler(search, schedule, rng)
         bar.set_description("warming up")
         sampler.warm_up(schedule.warmup, bar.update)
         bar.set_description("sampling")
         draws = sampler.draw(schedule.draws, bar.update)
         while True:
-            posterior, length = Posterior.from_draws(evidence.model, draws, rng), draws.diverged.shape[1]
+            posterior, length = Posterior.from_draws(search.model, draws, rng), draws.diverged.shape[1]
             if posterior.converged or length >= schedule.max_draws:
                 return posterior
             extra = min(length, schedule.max_draws - length)
@@ -67,11 +67,11 @@ def sample_posterior(evidence: Evidence, schedule: Schedule, seed: int, progress
             draws = draws.joined(sampler.draw(extra, bar.update))
 
 
-def _make_sampler(evidence: Evidence, schedule: Schedule, rng: np.random.Generator) -> Sampler:
+def _make_sampler(search: Search, schedule: Schedule, rng: np.random.Generator) -> Sampler:
     if schedule.sampler == "comb":
         from chirpcore.fitting.comb import CombSampler
 
-        return CombSampler(evidence.model, schedule.chains, rng)
+        return CombSampler(search.model, schedule.chains, rng)
     from chirpcore.fitting.guided import GuidedSampler
 
-    return GuidedSampler(evidence, schedule.chains, rng)
+    return GuidedSampler(search, schedule.chains, rng)

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chirpcore.inference.weights import normalised, weighted_quantiles
 from chirpcore.judging.overtones import overtone_warnings
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
-from chirpcore.likelihood.left_out import left_out
+from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.integration.weights import normalised, weighted_quantiles
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.searching.result import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.search import Search
 
 # The share of a posterior within a tenth of its 90% width of an edge. A half-normal has 0.15 there.
 _FLAT_EDGE_SHARE, _EDGE_SHARE = 0.09, 0.13
@@ -30,22 +30,22 @@ _SLOW_RHYTHMS = {
 }
 
 
-def scientific_warnings(evidence: Evidence) -> list[str]:
+def scientific_warnings(search: Search) -> list[str]:
     """Those that need another search are looked for only if there is a notable signal."""
-    model, sample, best = evidence.model, evidence.chirp, evidence.best
+    model, sample, best = search.model, search.chirp, search.best
     weights = normalised(sample.ln_weights)
     points, weights = sample.points[:, weights > 0], weights[weights > 0]
     warnings = [
-        *_few_cycles(model.lightcurve.span / evidence.best_period),
+        *_few_cycles(model.lightcurve.span / search.best_period),
         *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
         *_prior_edges(model, points, weights),
         *_residuals(model, best.innovations),
         *_unscaled_filters(model),
     ]
-    if model.prior.period and evidence.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        support = fitted_signal(model, best) * left_out(model, best.point[NUISANCE]).weighted_residual
-        warnings += narrow_support_warnings(evidence, support)
-        warnings += colour_warnings(evidence)
+    if model.prior.period and search.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
+        support = fitted_signal(model, best) * leave_one_out(model, best.point[NUISANCE]).weighted_residual
+        warnings += narrow_support_warnings(search, support)
+        warnings += colour_warnings(search)
         warnings += overtone_warnings(model, best)
     return [*warnings, *model.lightcurve.warnings]
 

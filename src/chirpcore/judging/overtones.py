@@ -9,7 +9,7 @@ from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.linear import BestFit
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
 ASSUMES_A_CIRCLE = "The chirp mass and the time to merger assume a circular orbit"
 _LOWEST_MULTIPLE = 1.8  # the advance of the periapse puts the overtone below twice the frequency

@@ -9,17 +9,17 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import build_model
-from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.search import Search
 
 _FEW_NIGHTS = 3
 _COARSENESS = 3.0  # a collapse is a fall of 3 or more
 _SEARCH_PENALTY = 20.0  # generously, what ln B pays for the size of the search
 
 
-def narrow_support_warnings(evidence: Evidence, support: Array) -> Iterator[str]:
+def narrow_support_warnings(search: Search, support: Array) -> Iterator[str]:
     """Search again without the nights, and without the group, that have most of the signal's `support`."""
-    model, ln_bayes_factor = evidence.model, evidence.ln_bayes_factor
+    model, ln_bayes_factor = search.model, search.ln_bayes_factor
     lightcurve, removals = model.lightcurve, {}
     night = night_index(lightcurve.time)
     if night[-1] >= 3 * _FEW_NIGHTS:
@@ -37,7 +37,7 @@ def narrow_support_warnings(evidence: Evidence, support: Array) -> Iterator[str]
             rest = build_model(without_rows(lightcurve, is_removed, "left out"), model.prior, model.options)
             if model.added_error is not None:
                 rest = replace(rest, added_error=model.added_error[~is_removed])
-            remaining = Evidence(rest, evidence.seed, _COARSENESS).ln_bayes_factor
+            remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
         except InputError:
             yield f"The signal rests on {description}, too little is left to search."
             continue
@@ -45,16 +45,16 @@ def narrow_support_warnings(evidence: Evidence, support: Array) -> Iterator[str]
             yield f"The signal rests on {description}, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
 
 
-def colour_warnings(evidence: Evidence) -> Iterator[str]:
+def colour_warnings(search: Search) -> Iterator[str]:
     """Noise that cannot change a quasar's colour freely leaves a signal of another colour to do it."""
-    model = evidence.model
+    model = search.model
     if model.layout.frees_signal and model.layout.n_gains:
         scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
-        remaining = Evidence(replace(scaled, added_error=model.added_error), evidence.seed).ln_bayes_factor
-        if _has_collapsed(evidence.ln_bayes_factor, remaining):
+        remaining = Search(replace(scaled, added_error=model.added_error), search.seed).ln_bayes_factor
+        if _has_collapsed(search.ln_bayes_factor, remaining):
             yield (
                 "The signal rests on changes of colour, which real quasars show without any binary: "
-                f"with --amplitudes scaled, ln B falls from {evidence.ln_bayes_factor:.1f} to {remaining:.1f}."
+                f"with --amplitudes scaled, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}."
             )
 
 

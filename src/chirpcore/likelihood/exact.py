@@ -14,7 +14,7 @@ from chirpcore.likelihood.kernels.signal_columns import law_constants
 from chirpcore.likelihood.kernels.simd import LANES
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
-from chirpcore.model.noise.terms import Oscillator, Rhythm, Walk, White
+from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Oscillator, White
 
 _ROUNDING_ALLOWED = 0.03 / float(np.finfo(np.float32).eps)  # past 0.03 in ln L, the work is done again in float64
 _FEW_DOUBTFUL = 0.25  # of a call's samples; with more, all are done again
@@ -30,7 +30,7 @@ class Factors(NamedTuple):
     ln_likelihood: Array
     power: Array  # half the χ² that the signal explains
     ln_occam_factor: Array  # with `power`, this adds up to the log Bayes factor at fixed template and noise
-    misses: Array  # if asked for: each prediction's standardised miss, and 1 / that standard, shape (2, row, lane)
+    residuals: Array  # if asked for: each prediction's standardised miss, and 1 / that standard, shape (2, row, lane)
 
     def solved(self, right: Array) -> Array:
         """The linear parameters, shape (column, sample). For their mean, `right` is the factor's last row."""
@@ -45,11 +45,11 @@ class Likelihood:
         steps, variance = np.append(np.diff(model.offset_days), 0.0), model.error_variance
         terms = model.noise.terms(model.noise_prior.centre)
         loadings = model.loadings.T.take(model.lightcurve.group_index, axis=0)
-        filtered = [term for term in terms if not isinstance(term, Rhythm)]
+        filtered = [term for term in terms if not isinstance(term, FixedSinusoid)]
         waves = [
             wave * loading * (math.sqrt(term.variance) / model.scale)
             for term, loading in zip(terms, loadings.T, strict=True)
-            if isinstance(term, Rhythm)
+            if isinstance(term, FixedSinusoid)
             for wave in term.waves(model.offset_days)
         ]
         data = np.array([model.clock_days, steps, model.residual, variance, model.added_variance, *waves])
@@ -59,7 +59,7 @@ class Likelihood:
         }
         terms_by_kind = tuple(
             tuple(index for index, term in enumerate(filtered) if isinstance(term, kind))
-            for kind in (Oscillator, Walk, White)
+            for kind in (Oscillator, DampedRandomWalk, White)
         )
         assert sum(terms_by_kind, ()) == tuple(range(len(filtered))), "terms must be in the order of `Term`"
         n_oscillators, n_walks, n_whites = map(len, terms_by_kind)
@@ -88,7 +88,7 @@ class Likelihood:
         rate: Numeric,
         noise: Array,
         n_harmonics: int,
-        misses: bool = False,
+        residuals: bool = False,
         known: Array | None = None,
     ) -> Factors:
         """`noise` may have a single column, shared by all the templates.
@@ -97,16 +97,16 @@ class Likelihood:
         """
         was_double = self._double
         dtype = np.float64 if was_double else np.float32
-        factors, rounding, worst = self._factorise(frequency, rate, noise, n_harmonics, misses, known, dtype)
+        factors, rounding, worst = self._factorise(frequency, rate, noise, n_harmonics, residuals, known, dtype)
         if worst < _ROUNDING_ALLOWED:
             self._double = self._always_double
             return factors
         doubtful = np.flatnonzero(rounding >= _ROUNDING_ALLOWED)
-        self._double = self._always_double or misses or len(doubtful) > _FEW_DOUBTFUL * len(frequency)
+        self._double = self._always_double or residuals or len(doubtful) > _FEW_DOUBTFUL * len(frequency)
         if was_double:
             return factors
         if self._double:
-            return self.factors(frequency, rate, noise, n_harmonics, misses, known)
+            return self.factors(frequency, rate, noise, n_harmonics, residuals, known)
         # A few draws from far in the prior's tails must not slow all the others.
         rate, noise = (np.broadcast_to(rate, frequency.shape)[doubtful], noise[:, doubtful % noise.shape[1]])
         known = None if known is None else known[:, doubtful]
@@ -132,7 +132,7 @@ class Likelihood:
         rate: Numeric,
         noise: Array,
         n_harmonics: int,
-        with_misses: bool,
+        with_residuals: bool,
         known: Array | None,
         dtype: Any,
     ) -> tuple[Factors, Array, float]:
@@ -147,19 +147,21 @@ class Likelihood:
         templates = in_lanes(template_rows, size, dtype)
         tables = templates, of_noise.terms, of_noise.groups, known_table
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
-        misses = np.empty((2 * with_misses, len(model.offset_days), padded), dtype)
+        residuals = np.empty((2 * with_residuals, len(model.offset_days), padded), dtype)
         n_shared_signals = 2 * n_harmonics * padded // LANES if of_noise.terms.shape[1] < padded else 0
-        work = WORK.space(factorisation.work_vectors(n_columns, n_shared_signals, with_misses * misses.shape[1]), dtype)
+        work = WORK.space(
+            factorisation.work_vectors(n_columns, n_shared_signals, with_residuals * residuals.shape[1]), dtype
+        )
         data, loadings = self._inputs[dtype]
         observed = data, model.lightcurve.group_index, loadings
-        factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, misses))
+        factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, residuals))
 
         summary, sums = np.empty((4, size)), of_noise.sums
         worst = summaries.summarise(
             cholesky, totals, sums, templates[factorisation.FREQUENCY], self._constants, summary
         )
         ln_likelihood, power, ln_occam, rounding = summary
-        return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, misses), rounding, worst
+        return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, residuals), rounding, worst
 
 
 @dataclass(frozen=True)
@@ -183,8 +185,8 @@ class FixedTemplate:
         """
         size = noise.shape[1]
         factors = self.likelihood.factors(
-            np.full(size, self.frequency), self.rate, noise, self.n_harmonics, misses=True
+            np.full(size, self.frequency), self.rate, noise, self.n_harmonics, residuals=True
         )
-        summaries.compare_with_first(factors.misses)
-        changes = factors.misses.reshape(-1, factors.misses.shape[2])[:, 1:size]
+        summaries.compare_with_first(factors.residuals)
+        changes = factors.residuals.reshape(-1, factors.residuals.shape[2])[:, 1:size]
         return factors.ln_likelihood, changes.T @ changes

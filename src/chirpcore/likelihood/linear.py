@@ -8,7 +8,7 @@ from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase, frequency_growth
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
 
 class BestFit(NamedTuple):
@@ -20,9 +20,9 @@ class BestFit(NamedTuple):
 
 
 def best_fit(likelihood: Likelihood, point: Array) -> BestFit:
-    factors = factors_at(likelihood, point[:, None], misses=True)
+    factors = factors_at(likelihood, point[:, None], residuals=True)
     linear = _linear_values(likelihood.model, factors, point[:, None], None)
-    return BestFit(point, linear[:, 0], factors.misses[0, :, 0].astype(float))
+    return BestFit(point, linear[:, 0], factors.residuals[0, :, 0].astype(float))
 
 
 def fitted_signal(model: Model, fit: BestFit) -> Array:
@@ -33,10 +33,10 @@ def fitted_signal(model: Model, fit: BestFit) -> Array:
     return pulse * model.signal_gains(fit.point[NUISANCE])[model.lightcurve.group_index] / model.scale
 
 
-def factors_at(likelihood: Likelihood, points: Array, misses: bool = False) -> Factors:
+def factors_at(likelihood: Likelihood, points: Array, residuals: bool = False) -> Factors:
     model = likelihood.model
     rate = model.chirp_prior.rate(points[RATE_UNIT])
-    return likelihood.factors(np.exp(points[LN_FREQUENCY]), rate, points[NUISANCE], model.shape.count, misses)
+    return likelihood.factors(np.exp(points[LN_FREQUENCY]), rate, points[NUISANCE], model.shape.count, residuals)
 
 
 def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Generator | None = None) -> Array:

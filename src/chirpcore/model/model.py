@@ -16,8 +16,7 @@ from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import Term
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
-from chirpcore.model.parameter_layout import ParameterLayout
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT, ParameterLayout
 from chirpcore.model.prior import Prior, Range
 from chirpcore.model.shapes import Harmonics
 

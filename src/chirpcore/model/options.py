@@ -7,7 +7,7 @@ from these fields.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 from chirpcore.errors import InputError
 
@@ -77,3 +77,20 @@ def precision_for(asked: Precision, test_chirp: bool) -> Precision:
 
 OPTION_NAMES = tuple(option.name for option in fields(ModelOptions))
 PAPER_OPTIONS = ModelOptions(errors="given", noise="drw")
+
+
+FalseAlarmMethod = Literal["simulate", "null"]
+DEFAULT_TRIALS = 999
+
+
+class FalseAlarmOptions(NamedTuple):
+    method: FalseAlarmMethod
+    trials: int
+
+
+def false_alarm_options(method: FalseAlarmMethod | None, trials: int) -> FalseAlarmOptions | None:
+    if method not in (None, "simulate", "null"):
+        raise InputError(f"false_alarm must be 'simulate' or 'null', not {method!r}.")
+    if not 1 <= trials <= 10**7:
+        raise InputError(f"--trials must be from 1 to 10,000,000, not {trials}.")
+    return FalseAlarmOptions(method, int(trials)) if method else None

@@ -14,6 +14,11 @@ from chirpcore.model.noise import NoiseModel
 from chirpcore.model.noise_prior import Parameter
 from chirpcore.model.shapes import Harmonics
 
+# The rows of a chirp's point. Many points are the columns of one array.
+LN_FREQUENCY, RATE_UNIT = 0, 1
+TEMPLATE = slice(0, 2)  # those two
+NUISANCE = slice(2, None)  # as `ParameterLayout` describes
+
 ERROR_SCALE_LN_WIDTH = 1.0  # 90% of the prior lies between factors of 0.2 and 5
 NOISE_GAIN_LN_WIDTH = 0.5  # quasars vary about 1.6 times as much in u as in y
 SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in such noise is about one width off in u

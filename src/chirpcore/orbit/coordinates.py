@@ -13,7 +13,7 @@ import numpy as np
 
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import BlindPrior
-from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT, TEMPLATE
+from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT, TEMPLATE
 from chirpcore.orbit import peters
 from chirpcore.orbit.light import boost_scale
 from chirpcore.orbit.motion import Orbit

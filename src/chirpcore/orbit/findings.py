@@ -10,12 +10,12 @@ import numpy as np
 from chirpcore.fitting.posterior import spread
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.points import LN_FREQUENCY
+from chirpcore.model.parameter_layout import LN_FREQUENCY
 from chirpcore.orbit.coordinates import LEAST_MASS_RATIO, OrbitSpace
 from chirpcore.orbit.motion import Orbit
 from chirpcore.orbit.naming import named_orbit
-from chirpcore.searching.evidence import Evidence
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.search import Search
 
 _JUDGED = ("time_to_merger", "eccentricity", "chirp_mass", "total_mass", "mass_ratio", "light_share", "inclination")
 _PRIOR_DRAWS, _MOSTLY = 20_000, 0.5
@@ -25,7 +25,7 @@ _TOLERABLE_ERROR = 1.0
 _TOTAL_OVER_CHIRP_MASS = tuple((ratio / (1.0 + ratio) ** 2) ** -0.6 for ratio in (1.0, LEAST_MASS_RATIO))
 
 
-def evidences(ln_evidence: tuple[float, float], harmonics: Evidence, sinusoid: Evidence) -> dict[str, Any]:
+def evidences(ln_evidence: tuple[float, float], harmonics: Search, sinusoid: Search) -> dict[str, Any]:
     """`ln_evidence` is the orbit's, with its error."""
     rivals = {"": harmonics.noise_sample, "_vs_sinusoid": sinusoid.chirp, "_vs_harmonics": harmonics.chirp}
     found = {}

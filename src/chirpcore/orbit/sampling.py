@@ -19,7 +19,7 @@ from chirpcore.orbit.settling import settle, sweep_until_still
 from chirpcore.orbit.start import start_from
 from chirpcore.orbit.tempering import OrbitLikelihood, Tempering
 from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 
 _LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
 _SLOWING = 3  # modes that the posterior keeps apart are still joined on the way there, so more stages weigh them better
@@ -40,7 +40,7 @@ def space_of(model: Model, kind: str) -> OrbitSpace:
     return OrbitSpace(model.chirp_prior, model.n_groups, main_group(model.lightcurve), kind == "eccentric")
 
 
-def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -> tuple[Posterior, dict[str, Any]]:
+def fit_orbit(search: Search, kind: str, schedule: Schedule, progress: bool) -> tuple[Posterior, dict[str, Any]]:
     """The posterior, and what it shows."""
     if schedule.draws < _FEWEST_WALKERS:
         raise InputError(f"An orbit needs at least {_FEWEST_WALKERS} walkers a chain, so raise --draws.")
@@ -61,7 +61,7 @@ def fit_orbit(search: Evidence, kind: str, schedule: Schedule, progress: bool) -
             if settled.converged or 2 * _SLOWING * slowness > effort:
                 break
             bar.set_description("not converged, annealing more slowly")
-        sinusoid = Evidence(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
+        sinusoid = Search(replace(model, prior=search.model.prior, chirp_prior=search.model.chirp_prior), search.seed)
         found = findings.evidences(sampler.ln_evidence(), search, sinusoid) | {"is_drifting": settled.is_drifting}
         found["prior_dominated"] = findings.prior_dominated(space, sampler.walkers.points, rng)
         if space.is_eccentric and findings.may_show_advance(settled.posterior.samples, model.lightcurve.span, found):

@@ -11,7 +11,7 @@ import numpy as np
 from chirpcore.fitting.naming import named_draws
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.model.arrays import Array
-from chirpcore.model.points import TEMPLATE
+from chirpcore.model.parameter_layout import TEMPLATE
 from chirpcore.orbit.coordinates import PHASE
 from chirpcore.orbit.naming import named_orbit
 from chirpcore.orbit.tempering import Tempering, Walkers

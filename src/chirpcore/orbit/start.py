@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.proposals import StudentT
+from chirpcore.inference.weights import normalised
 from chirpcore.model.chirp_priors import BlindPrior
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.orbit.boxes import Boxes, chirps_near
-from chirpcore.searching.evidence import Evidence
-from chirpcore.searching.integration.proposals import Student
-from chirpcore.searching.integration.weights import normalised
+from chirpcore.searching.search import Search
 
 _CENTRES, _PRIOR_SHARE, _NOISE_WIDENING = 48, 0.1, 1.25
 # Boxes about each centre: a multiple of its frequency, the cycles by which the phase may slip at the ends of the data,
@@ -25,10 +25,10 @@ _BOXES = (
 
 class Start(NamedTuple):
     templates: Boxes
-    noise: Student
+    noise: StudentT
 
 
-def start_from(search: Evidence, prior: BlindPrior, rng: np.random.Generator) -> Start:
+def start_from(search: Search, prior: BlindPrior, rng: np.random.Generator) -> Start:
     model, sample, noise_prior = search.model, search.chirp, search.model.noise_prior
     weights, span = normalised(sample.ln_weights), model.lightcurve.span
     centres = sample.points[:, rng.choice(len(weights), _CENTRES, p=weights)]
@@ -38,5 +38,5 @@ def start_from(search: Evidence, prior: BlindPrior, rng: np.random.Generator) ->
         chirps_near(prior, multiple * frequency, rate, span, cycles, width) for multiple, cycles, width, _ in _BOXES
     ]
     shares = np.append(np.repeat([each[-1] / _CENTRES for each in _BOXES], _CENTRES), _PRIOR_SHARE)
-    noise = Student.fitted(sample.points[NUISANCE][: len(noise_prior)], weights, np.diag(noise_prior.deviation**2))
-    return Start(Boxes.of(np.dstack([*ends, whole]), shares), Student(noise.mean, _NOISE_WIDENING * noise.scatter))
+    noise = StudentT.fitted(sample.points[NUISANCE][: len(noise_prior)], weights, np.diag(noise_prior.deviation**2))
+    return Start(Boxes.of(np.dstack([*ends, whole]), shares), StudentT(noise.mean, _NOISE_WIDENING * noise.scatter))

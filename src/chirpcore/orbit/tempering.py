@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.inference.tempering.bridge import bridged_ln_evidence
+from chirpcore.inference.tempering.moves import cluster_step, difference_step, slice_step
+from chirpcore.inference.weights import effective_size, ln_sum, normalised
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT, TEMPLATE
+from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT, TEMPLATE
 from chirpcore.orbit.boxes import SIDES, Boxes, chirps_near
-from chirpcore.orbit.bridge import bridged_ln_evidence
 from chirpcore.orbit.coordinates import AMPLITUDE, PHASE, OrbitSpace
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
-from chirpcore.orbit.moves import cluster_step, difference_step, slice_step
 from chirpcore.orbit.start import Start
-from chirpcore.searching.integration.weights import effective_size, ln_sum, normalised
 
 Step = Callable[[Array, Array, np.random.Generator], tuple[Array, Array]]
 _KEPT_SHARE = 0.6  # of the walkers' effective number, at each stage

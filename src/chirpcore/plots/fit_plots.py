@@ -8,10 +8,10 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from chirpcore.fitting.predictive import Predictive
+from chirpcore.inference.scan.evidence_map import evidence_map
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.plots.style import PALETTE, RED, framed_figure, group_styles, literal, plain_log_axis, shared_legend
-from chirpcore.searching.templates.evidence_map import evidence_map
 
 _CURVES = 200
 _CYCLES_LEGIBLE = 25

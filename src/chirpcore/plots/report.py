@@ -6,18 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from chirpcore.fitting.predictive import Predictive
-from chirpcore.judging.timekeeping import timekeeping
+from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.plots import fit_plots
 from chirpcore.plots.corner_plot import corner_plot
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.significance_plots import limits_and_growth
 from chirpcore.plots.style import figure_bytes, styled
-from chirpcore.runtime.files import PathLike, write_atomically
-from chirpcore.searching.significance.limits_by_period import limits_by_period
-from chirpcore.storage.fit_result import FitResult
-from chirpcore.storage.plain_tables import write_table
-from chirpcore.storage.wording import (
+from chirpcore.plots.wording import (
     FLARE_HEADER,
     QUESTIONS,
     calendar_date,
@@ -26,6 +22,10 @@ from chirpcore.storage.wording import (
     flare_rows,
     parameter_rows,
 )
+from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.searching.significance.limits_by_period import limits_by_period
+from chirpcore.storage.fit_result import FitResult
+from chirpcore.storage.plain_tables import write_table
 
 _MJD_OF_UNIX_ZERO = 40587.0
 _FALSE_ALARMS = {
@@ -67,7 +67,7 @@ def write_report(result: FitResult, folder: PathLike) -> None:
             seed, best, samples = result.settings["seed"], fit.best, fit.samples
             limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
             chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
-            kept = timekeeping(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
+            kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
             figures["limits"] = limits_and_growth(limits, kept)
             ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
             write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})

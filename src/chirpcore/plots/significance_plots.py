@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from chirpcore.judging.timekeeping import Timekeeping
+from chirpcore.judging.evidence_growth import EvidenceGrowth
 from chirpcore.plots.style import BLUE, RED, framed_figure, plain_log_axis
 from chirpcore.searching.significance.limits_by_period import PeriodLimits
 
 
-def limits_and_growth(limits: PeriodLimits, kept: Timekeeping) -> Figure:
+def limits_and_growth(limits: PeriodLimits, kept: EvidenceGrowth) -> Figure:
     figure = framed_figure(2.8, 1)
     left, right = figure.subplots(1, 2, gridspec_kw={"wspace": 0.22})
     top, bottom = 1.6 * limits.amplitude.max(), limits.amplitude.min() / 1.6

@@ -9,6 +9,7 @@ import numpy as np
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.binary import flat_cosmology
 from chirpcore.population.luminosity_function import space_density
+from chirpcore.runtime.files import PathLike, atomic_path
 
 # The source whose magnitude is the zero point (Xin et al., eq. 1).
 _PIVOT_MASS, _PIVOT_REDSHIFT, _PIVOT_EDDINGTON_RATIO = 3e7, 2.0, 0.3
@@ -73,3 +74,14 @@ def take_census(assumptions: Assumptions) -> Census:
     sky_share = assumptions.area_deg2 * math.radians(1.0) ** 2 / (4.0 * math.pi)
     density = space_density(absolute + assumptions.magnitude_1450_minus_i, redshift, assumptions.luminosity_model)
     return census._replace(quasars=density * cell_magnitudes * visible_share * shell_volumes * sky_share)
+
+
+def save_census(path: PathLike, census: Census) -> None:
+    arrays: dict[str, Any] = census._asdict()
+    with atomic_path(path) as partial, partial.open("wb") as stream:
+        np.savez(stream, **arrays)
+
+
+def load_census(path: PathLike) -> Census:
+    with np.load(path) as stored:
+        return Census(**stored)

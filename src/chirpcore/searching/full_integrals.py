@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring, laplace, noise_posterior, signal_posterior
+from chirpcore.inference.noise_posterior import MANY_PARAMETERS, NoisePosterior
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.signal_posterior import Proposal
+from chirpcore.inference.weights import Sample
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE
 from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.integration import climbing, laplace, noise_posterior, signal_posterior
-from chirpcore.searching.integration.noise_posterior import MANY_PARAMETERS, NoisePosterior
-from chirpcore.searching.integration.signal_posterior import Proposal
-from chirpcore.searching.integration.weights import Sample
 from chirpcore.searching.noise_start import noise_start
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
 
 # Target standard errors of the log evidences. With many modes, parameters or terms each draw is worth less.
 _NOISE_ERROR, _HARD_NOISE_ERROR, _MANY_TERMS_NOISE_ERROR = 0.012, 0.025, 0.05
@@ -84,7 +84,7 @@ class FullIntegrals:
     def _noise(self) -> tuple[NoisePosterior, Sample, Scanner]:
         return self._integrate_noise(list(self._starts()), 1.0)
 
-    def _starts(self) -> Iterator[climbing.Peak]:
+    def _starts(self) -> Iterator[fisher_scoring.Peak]:
         """Scatter that one small term explains, another often could, and each such way is a mode."""
         if not self.first_peak:
             return
@@ -93,14 +93,14 @@ class FullIntegrals:
         yield from laplace.starts(FixedTemplate(self.likelihood), prior)
         is_small = prior.named("sigma_")
         for row in np.flatnonzero(is_small):
-            point = np.where(is_small, prior.centre, climbing.points_at(prior, self.first_peak.centre)[:, 0])
+            point = np.where(is_small, prior.centre, fisher_scoring.points_at(prior, self.first_peak.centre)[:, 0])
             point[row] = math.log(0.5 * self.model.scale)
-            yield climbing.start_at(prior, point)
+            yield fisher_scoring.start_at(prior, point)
         is_error = prior.named("error_scale")
         if self.has_many_terms and is_error.sum() > 1:  # one group's own errors could pass for a colour
-            point = climbing.points_at(prior, self.first_peak.centre)[:, 0]
+            point = fisher_scoring.points_at(prior, self.first_peak.centre)[:, 0]
             point[2:] = (prior.centre + is_error * prior.width)[2:]
-            yield climbing.start_at(prior, point)
+            yield fisher_scoring.start_at(prior, point)
 
     @cached_property
     def has_higher_peak(self) -> bool:
@@ -124,26 +124,32 @@ class FullIntegrals:
                 return self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         return proposal, sample
 
-    def _missed_peaks(self, chirp: Sample, known: list[climbing.Peak]) -> list[climbing.Peak]:
+    def _missed_peaks(self, chirp: Sample, known: list[fisher_scoring.Peak]) -> list[fisher_scoring.Peak]:
         """A signal would get the credit for any mode of the noise that was missed, so climb from more places.
 
         They are the noise under the signal; a slow walk as fast and smooth as the signal; and groups that differ.
         """
         prior, of_noise = self.model.noise_prior, FixedTemplate(self.likelihood)
-        heaviest, top = chirp.points[:, np.argmax(chirp.ln_weights)], climbing.points_at(prior, known[0].centre)[:, 0]
+        heaviest, top = (
+            chirp.points[:, np.argmax(chirp.ln_weights)],
+            fisher_scoring.points_at(prior, known[0].centre)[:, 0],
+        )
         smooth = np.where(np.arange(len(prior)) < len(self.model.noise.names), prior.centre, top)
         smooth[prior.named("tau")] = -heaviest[LN_FREQUENCY] - math.log(2.0 * math.pi)
         points = heaviest[NUISANCE][: len(prior)], smooth.clip(prior.low, prior.high)
-        starts = [*(climbing.start_at(prior, point) for point in points), *laplace.starts(of_noise, prior, attempt=1)]
+        starts = [
+            *(fisher_scoring.start_at(prior, point) for point in points),
+            *laplace.starts(of_noise, prior, attempt=1),
+        ]
         found = list(known)
         for start in starts:
-            peak = climbing.climb(of_noise, prior, start, known=found)
+            peak = fisher_scoring.climb(of_noise, prior, start, known=found)
             if peak.ln_mass > known[0].ln_mass - _LN_NEGLIGIBLE and all(peak is not other for other in found):
                 found.append(peak)
         return found[len(known) :]
 
     def _integrate_noise(
-        self, begun: list[climbing.Peak], fineness: float, earlier: NoisePosterior | None = None
+        self, begun: list[fisher_scoring.Peak], fineness: float, earlier: NoisePosterior | None = None
     ) -> tuple[NoisePosterior, Sample, Scanner]:
         model, rng = self.model, random_stream(self.seed, Stream.FINER_NOISE if earlier else Stream.NOISE)
         error = _HARD_NOISE_ERROR if self._has_many or model.noise.has_many_modes else _NOISE_ERROR

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import night_index
 from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.integration import climbing
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
 
 MapAt = Callable[[Scanner], TemplateMap]
 
@@ -35,7 +35,7 @@ class Refit(NamedTuple):
     """The noise, fitted again under one template."""
 
     ln_bayes_factor: float  # rough: it falls short by up to 2 in sparse data, and up to 1 in dense
-    peak: climbing.Peak
+    peak: fisher_scoring.Peak
     noise_point: Array
     template: tuple[float, float]
 
@@ -57,25 +57,25 @@ def _is_very_smooth(prior: NoisePrior, point: Array) -> bool:
 
 
 def refits(
-    scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: climbing.Peak | None
+    scanner: Scanner, templates: TemplateMap, map_at: MapAt, noise_peak: fisher_scoring.Peak | None
 ) -> Iterator[Refit]:
     """By Laplace's method: for the best template at the fitted noise, and at each quieter one."""
     likelihood, prior = scanner.likelihood, scanner.likelihood.model.noise_prior
-    start = climbing.start_at(prior, scanner.noise_point)
-    noise_peak = noise_peak or climbing.climb(FixedTemplate(likelihood), prior, start)
+    start = fisher_scoring.start_at(prior, scanner.noise_point)
+    noise_peak = noise_peak or fisher_scoring.climb(FixedTemplate(likelihood), prior, start)
     for point in (None, *_quieter(prior, scanner.noise_point)):
         if point is not None:
-            scanner, start = Scanner(likelihood, point), climbing.start_at(prior, point)
+            scanner, start = Scanner(likelihood, point), fisher_scoring.start_at(prior, point)
             templates = map_at(scanner)
         frequency, rate = templates.peak
         best = scanner.score(np.array([frequency]), rate)
         ln_prior_share = templates.ln_bayes_factor - float(best.power[0] + best.ln_occam[0])
         at_template = FixedTemplate(likelihood, frequency, rate, likelihood.model.shape.count)
-        peak = climbing.climb(at_template, prior, start, climbing.FIRST_STEPS)
+        peak = fisher_scoring.climb(at_template, prior, start, fisher_scoring.FIRST_STEPS)
         yield Refit(
             peak.ln_mass - noise_peak.ln_mass + ln_prior_share,
             peak,
-            climbing.points_at(prior, peak.centre)[:, 0],
+            fisher_scoring.points_at(prior, peak.centre)[:, 0],
             (frequency, rate),
         )
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
-from chirpcore.likelihood.left_out import LeftOut, left_out
+from chirpcore.likelihood.leave_one_out import LeaveOneOut, leave_one_out
 from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.model import Model
-from chirpcore.searching.integration import climbing
 
 OUTLIER_SIGMAS = 3.5
 _PASSES = 3
@@ -26,17 +26,19 @@ _SIDING_SHARE, _SIDING_SIGMAS = 0.2, 1.0
 
 class Judged(NamedTuple):
     likelihood: Likelihood  # whose model has the final weights
-    peak: climbing.Peak  # the best fit under them
-    left_out: LeftOut | None = None  # at that peak, if it is at hand; its added errors may be those of the pass before
+    peak: fisher_scoring.Peak  # the best fit under them
+    leave_one_out: LeaveOneOut | None = (
+        None  # at that peak, if it is at hand; its added errors may be those of the pass before
+    )
 
 
-def judge_outliers(likelihood: Likelihood, peak: climbing.Peak) -> Judged:
+def judge_outliers(likelihood: Likelihood, peak: fisher_scoring.Peak) -> Judged:
     """From a rough fit of the noise, which outliers distort, and in which no row has an added error."""
     model, prior = likelihood.model, likelihood.model.noise_prior
     for is_last in (False, True):
-        point, first_found = climbing.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
+        point, first_found = fisher_scoring.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
         for _ in range(_PASSES):  # one outlier can hide another
-            found, predicted = model.added_variance > 0, left_out(model, point)
+            found, predicted = model.added_variance > 0, leave_one_out(model, point)
             errors = _added_errors(model, point, predicted)
             if peak.is_top and model is likelihood.model and not (errors.any() or found.any()):
                 return Judged(likelihood, peak, predicted)
@@ -46,35 +48,35 @@ def judge_outliers(likelihood: Likelihood, peak: climbing.Peak) -> Judged:
         likelihood = Likelihood(model)
         if peak.is_top and np.array_equal(first_found, errors > 0):
             return Judged(likelihood, peak, predicted)
-        peak = climbing.climb(
-            FixedTemplate(likelihood), prior, peak, climbing.MOST_STEPS if is_last else climbing.FIRST_STEPS
+        peak = fisher_scoring.climb(
+            FixedTemplate(likelihood), prior, peak, fisher_scoring.MOST_STEPS if is_last else fisher_scoring.FIRST_STEPS
         )
     return Judged(likelihood, peak)
 
 
-def _added_errors(model: Model, point: Array, found: LeftOut) -> Array:
+def _added_errors(model: Model, point: Array, found: LeaveOneOut) -> Array:
     """An outlier's miss becomes part of its error, so that it lies about one sigma off."""
-    added, misses, variances = model.added_variance, found.misses, 1.0 / found.precision
+    added, residuals, variances = model.added_variance, found.residuals, 1.0 / found.precision
     widths = np.sqrt(np.maximum(variances - added, 1e-6 * variances))
-    sigmas = np.abs(misses) / widths
+    sigmas = np.abs(residuals) / widths
     stretch = max(quantile(sigmas, _ORDINARY_SHARE) / _ORDINARY_SIGMAS, 1e-3)
-    sigmas, errors = sigmas / stretch, np.zeros(len(misses))
+    sigmas, errors = sigmas / stretch, np.zeros(len(residuals))
     if not len(rows := np.flatnonzero(sigmas > OUTLIER_SIGMAS)):
         return errors
     # An outlier drags its neighbours' predictions, so only the worst of them is taken in one pass.
     is_worst = (added[rows] > 0) | ~(_neighbours(np.where(added > 0, 0.0, sigmas), rows) > sigmas[rows]).any(axis=0)
 
     gains = model.noise_gains(point)[model.lightcurve.group_index]
-    levels, widths, miss = found.centred / gains, stretch * widths / gains, misses[rows] / gains[rows]
+    levels, widths, miss = found.centred / gains, stretch * widths / gains, residuals[rows] / gains[rows]
     lead = (_neighbours(levels, rows) - (levels[rows] - miss)) * np.sign(miss)
     enough = np.maximum(
         _SIDING_SHARE * np.abs(miss), _SIDING_SIGMAS * np.hypot(widths[rows], _neighbours(widths, rows))
     )
     is_outlier = is_worst & ((lead > enough).sum(axis=0) < _NEIGHBOURS)  # or else it is a flare
     if model.shape.count > 1:  # harmonics ask for flares, which may each be seen only once, but never as dips
-        n_bright, n_faint = (np.sum((sigmas > _FLARE_SIGMAS) & (side * misses > 0)) for side in (-1, 1))
+        n_bright, n_faint = (np.sum((sigmas > _FLARE_SIGMAS) & (side * residuals > 0)) for side in (-1, 1))
         is_outlier &= (miss > 0) | (n_bright <= _LOPSIDED * n_faint)
-    errors[rows[is_outlier]] = np.abs(misses[rows[is_outlier]]) * model.scale
+    errors[rows[is_outlier]] = np.abs(residuals[rows[is_outlier]]) * model.scale
     return errors
 
 

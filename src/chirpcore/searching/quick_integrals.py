@@ -13,25 +13,25 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from chirpcore.inference import laplace
+from chirpcore.inference.noise_posterior import higher_start
+from chirpcore.inference.proposals import StudentMixture, StudentT
+from chirpcore.inference.resampled import chirp_draws
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.inference.weights import Sample, normalised, tempered
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.glance import Glance, Look
 from chirpcore.searching.hidden_signals import Refit, could_hide_a_signal, is_sparse, refits
-from chirpcore.searching.integration import laplace
-from chirpcore.searching.integration.noise_posterior import higher_start
-from chirpcore.searching.integration.proposals import Student, StudentMixture
-from chirpcore.searching.integration.resampled import chirp_draws
-from chirpcore.searching.integration.weights import Sample, normalised, tempered
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
+from chirpcore.searching.screening import ScreeningPlan, ScreeningResult
 
-_FIRST_LOOK = Look(-0.25, (64,), 48, 0.3, 0.7)
+_FIRST_LOOK = ScreeningPlan(-0.25, (64,), 48, 0.3, 0.7)
 _CHEAP_FIRST_LOOK = _FIRST_LOOK._replace(noise_draws=(256,), chirp_draws=192)  # for noise of few parameters
-_CLOSE_LOOKS = Look(2.5, (192, 384), 384, 0.5, 0.3), Look(1.6, (384, 768, 2048), 1024, 0.5, 0.3)
+_CLOSE_LOOKS = ScreeningPlan(2.5, (192, 384), 384, 0.5, 0.3), ScreeningPlan(1.6, (384, 768, 2048), 1024, 0.5, 0.3)
 # On a refit's rough ln B: in sparse data; in dense; and in dense data whose full integrals are costly.
 _SPARSE_CEILING, _DENSE_CEILING, _COSTLY_CEILING = 0.0, 1.0, 3.5
 _WORTH_FOLLOWING = 1.0  # what a refit adds to the scan's ln B
@@ -60,32 +60,32 @@ class QuickIntegrals:
             self._near = full.noise_posterior.summary
 
     @cached_property
-    def glance(self) -> Glance | None:
+    def screened(self) -> ScreeningResult | None:
         """None unless the object is dull."""
         return self._if_dull(self.scanner, self._stream(Stream.QUICK_CHIRP))
 
-    def dull_rival(self, rival: Model, rng: np.random.Generator) -> Glance | None:
+    def dull_rival(self, rival: Model, rng: np.random.Generator) -> ScreeningResult | None:
         return self._if_dull(Scanner(Likelihood(rival), self.scanner.noise_point), rng)
 
-    def noise_error(self, glance: Glance) -> float:
+    def noise_error(self, screened: ScreeningResult) -> float:
         if not self._full.first_peak:
             return self._full.noise_error
-        return math.hypot(glance.noise.error, _UNSEEN_MODES_ERROR)
+        return math.hypot(screened.noise.error, _UNSEEN_MODES_ERROR)
 
     def _stream(self, stream: Stream) -> np.random.Generator:
         """A catalogue shares one seed, but its objects' errors must not add up. Rounding leaves these marks alone."""
         residual = self._model.residual
         return random_stream(self._full.seed, stream, len(residual), int(residual.argmin()), int(residual.argmax()))
 
-    def _if_dull(self, scanner: Scanner, rng: np.random.Generator) -> Glance | None:
-        for glance in self._glances(scanner, rng):
-            if self._full.first_peak and higher_start(self._model.noise_prior, glance.noise, self._full.first_peak):
+    def _if_dull(self, scanner: Scanner, rng: np.random.Generator) -> ScreeningResult | None:
+        for screened in self._screenings(scanner, rng):
+            if self._full.first_peak and higher_start(self._model.noise_prior, screened.noise, self._full.first_peak):
                 break
-            if glance.is_dull:
-                return None if self._full.has_higher_peak else glance
+            if screened.is_dull:
+                return None if self._full.has_higher_peak else screened
         return None
 
-    def _glances(self, scanner: Scanner, rng: np.random.Generator) -> Iterator[Glance]:
+    def _screenings(self, scanner: Scanner, rng: np.random.Generator) -> Iterator[ScreeningResult]:
         """Each is closer than the one before. They end when the object cannot be called dull."""
         likelihood = scanner.likelihood
         grid = TemplateGrid(likelihood.model, is_rough=True)
@@ -109,8 +109,8 @@ class QuickIntegrals:
         refitted_map = map_at(Scanner(likelihood, best.noise_point))
         for look in _CLOSE_LOOKS:
             if hope < look.ceiling:
-                yield (glance := self._look(look, scanner, templates, rng, best, refitted_map))
-                hope = glance.ln_bayes_factor
+                yield (screened := self._look(look, scanner, templates, rng, best, refitted_map))
+                hope = screened.ln_bayes_factor
 
     @cached_property
     def _refit_ceiling(self) -> float:
@@ -120,13 +120,13 @@ class QuickIntegrals:
 
     def _look(
         self,
-        look: Look,
+        look: ScreeningPlan,
         scanner: Scanner,
         templates: TemplateMap,
         rng: np.random.Generator,
         refit: Refit | None = None,
         refitted_map: TemplateMap | None = None,
-    ) -> Glance:
+    ) -> ScreeningResult:
         """Half of the draws follow the `refit` and the scan at its noise, if there is one."""
         likelihood, size = scanner.likelihood, look.chirp_draws
         noise, ln_boosts = self._noise_draws(look, likelihood, templates, refit, rng)
@@ -136,7 +136,7 @@ class QuickIntegrals:
         if self._full.has_many_terms:
             chirp = chirp.scaled(_LN_LOST_TAIL)
         refitted = refit.ln_bayes_factor if refit else -math.inf
-        return Glance(look, noise, chirp, factors, scanner, templates, refitted_map, refitted)
+        return ScreeningResult(look, noise, chirp, factors, scanner, templates, refitted_map, refitted)
 
     def _gain_with_less_noise(self, likelihood: Likelihood, templates: TemplateMap) -> float:
         """A loud signal of few cycles passes for noise, and shows only when that noise is taken away.
@@ -153,7 +153,12 @@ class QuickIntegrals:
         return float(heights.max() - heights[0])
 
     def _noise_draws(
-        self, look: Look, likelihood: Likelihood, templates: TemplateMap, refit: Refit | None, rng: np.random.Generator
+        self,
+        look: ScreeningPlan,
+        likelihood: Likelihood,
+        templates: TemplateMap,
+        refit: Refit | None,
+        rng: np.random.Generator,
     ) -> tuple[Sample, Array]:
         """Under noise alone; and for each draw, ln of the best template's Bayes factor."""
         prior, (frequency, rate) = self._model.noise_prior, refit.template if refit else templates.peak
@@ -163,7 +168,7 @@ class QuickIntegrals:
             if sample:
                 for part, ln_weights in zip(parts[:2], (sample.ln_weights, sample.ln_weights + ln_boosts), strict=True):
                     weights = normalised(tempered(ln_weights, 4.0 * len(prior))[0])
-                    parts.append(Student.fitted(sample.points, weights, part.scatter))
+                    parts.append(StudentT.fitted(sample.points, weights, part.scatter))
             proposal = StudentMixture(parts, np.ones(len(parts)))
             points = proposal.draw(rng, size)
             factors = likelihood.factors(

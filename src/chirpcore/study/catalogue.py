@@ -1,8 +1,7 @@
 """The catalogue workflow's settings."""
 
 from chirpcore.catalogue.work import Settings
-from chirpcore.model.false_alarm_options import false_alarm_options
-from chirpcore.model.options import ModelOptions, precision_for
+from chirpcore.model.options import ModelOptions, false_alarm_options, precision_for
 from chirpcore.model.prior import Prior
 from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed

@@ -8,9 +8,9 @@ import numpy as np
 
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import Comb
+from chirpcore.population.census import load_census
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.storage.plain_tables import Table, read_joined, read_table, rows_where, table_of
-from chirpcore.study.census_file import load_census
 from chirpcore.study.mocks import study_mock
 from chirpcore.study.plan import EXAMPLE, Config
 

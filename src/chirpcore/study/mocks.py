@@ -9,7 +9,7 @@ import numpy as np
 
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.population.binaries import BinaryFamily
-from chirpcore.population.census import Assumptions, Census
+from chirpcore.population.census import Assumptions, Census, load_census
 from chirpcore.population.variability import drw_parameters
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import derive_seed
@@ -17,7 +17,6 @@ from chirpcore.simulation.mock import Injection, Mock, make_mock
 from chirpcore.simulation.options import MockOptions
 from chirpcore.simulation.survey import Survey
 from chirpcore.storage.plain_tables import write_lightcurve
-from chirpcore.study.census_file import load_census
 from chirpcore.study.plan import EXAMPLE, Config, parse_name
 
 

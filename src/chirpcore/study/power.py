@@ -11,7 +11,7 @@ from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior
 from chirpcore.runtime.seeds import derive_seed
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.storage.plain_tables import Table, rows_where, table_of
 from chirpcore.study.detection import shares_found
 from chirpcore.study.injections import random_mock
@@ -39,7 +39,7 @@ def power_table(trials: Table, false_alarm_rate: float) -> Table:
 def method_scores(lightcurve: Lightcurve, config: Config, seed: int) -> dict[str, float]:
     settings, survey = config["power"], config["survey"]
     shortest, longest = settings["period_days"]
-    result = Evidence(
+    result = Search(
         build_model(lightcurve, Prior(period=(shortest, longest)), PAPER_OPTIONS), seed, precision="adaptive"
     ).result()
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")

@@ -26,15 +26,15 @@ Form = tuple[Terms, Array, Law, bool]  # the terms, where their rows start, the 
 Tables = tuple[Array, Array, Array, Array]  # templates, noise, groups, and known signals (row, sample) or none
 Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and the misses
 
-OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, RHYTHMS = range(6)  # rows of the data; any number of rhythms'
+OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, SINUSOIDS = range(6)  # rows of the data; any number of rhythms'
 FREQUENCY, RATE, WIDTHS = range(3)  # rows of the templates; each harmonic has a width
 ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if there are such gains
 _OFF = 1e-12  # an offset column outside its group; zero would decay into slow subnormal numbers
 
 
-def work_vectors(n_columns: int, n_shared_signals: int, n_misses: int) -> int:
+def work_vectors(n_columns: int, n_shared_signals: int, n_residuals: int) -> int:
     """`n_shared_signals` counts the signal's columns over all blocks, if they share their noise."""
-    extra = n_shared_signals * (MOST_STATES + n_columns) + n_misses * (n_columns + 1)
+    extra = n_shared_signals * (MOST_STATES + n_columns) + n_residuals * (n_columns + 1)
     return COLUMNS + n_columns * (CHUNK + MOST_STATES + 2 * n_columns) + extra
 
 
@@ -58,9 +58,9 @@ def _fill_observations(data: Array, group: Array, start: int, groups: Array, blo
         store(work, ENVELOPE + i, envelope)
         store(work, COLUMNS + own * CHUNK + i, per_gain)
         store(work, at + i, per_gain * data[RESIDUAL, start + i])
-    for wave in range(len(data) - RHYTHMS):
+    for wave in range(len(data) - SINUSOIDS):
         for i in range(count):
-            store(work, COLUMNS + (n_groups + wave) * CHUNK + i, data[RHYTHMS + wave, start + i])
+            store(work, COLUMNS + (n_groups + wave) * CHUNK + i, data[SINUSOIDS + wave, start + i])
 
 
 @helper
@@ -77,9 +77,9 @@ def _fill_signal(
 
 
 @helper
-def _write_misses(work: Array, n_columns: int, gram: int, history: int, block: int, misses: Array) -> None:
+def _write_residuals(work: Array, n_columns: int, gram: int, history: int, block: int, residuals: Array) -> None:
     """The whitened data less the fitted columns, and the weights. `history` has each row's columns and its weight."""
-    (_, n_rows, n_samples), last = misses.shape, n_columns - 1
+    (_, n_rows, n_samples), last = residuals.shape, n_columns - 1
     fitted = gram + n_columns * n_columns
     for column in range(last - 1, -1, -1):
         rest = load(work, gram + last * n_columns + column)
@@ -91,8 +91,8 @@ def _write_misses(work: Array, n_columns: int, gram: int, history: int, block: i
         miss = load(work, at + last)
         for column in range(last):
             miss -= load(work, at + column) * load(work, fitted + column)
-        store(misses, row * (n_samples // LANES) + block, miss)
-        store(misses, (n_rows + row) * (n_samples // LANES) + block, load(work, at + n_columns))
+        store(residuals, row * (n_samples // LANES) + block, miss)
+        store(residuals, (n_rows + row) * (n_samples // LANES) + block, load(work, at + n_columns))
 
 
 @helper
@@ -145,8 +145,8 @@ def _finish(work: Array, n_columns: int, gram: int, block: int, factor: Array, t
 @helper
 def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups, known), (factor, totals, misses) = tables, results
-    n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - RHYTHMS
+    (templates, noise, groups, known), (factor, totals, residuals) = tables, results
+    n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - SINUSOIDS
     signal, predictions = COLUMNS + n_fixed * CHUNK, COLUMNS + n_columns * CHUNK
     gram, zero = predictions + MOST_STATES * n_columns, intp(0)
     history = gram + 2 * n_columns * n_columns
@@ -166,7 +166,7 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
             kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions, 3)
             _add_products(work, count, (zero, n_columns), gram, 3, 3)
-            for i in range(count if len(misses) else 0):
+            for i in range(count if len(residuals) else 0):
                 at = history + (start + i) * (n_columns + 1)
                 for column in range(n_columns):
                     store(work, at + column, load(work, COLUMNS + column * CHUNK + i))
@@ -175,8 +175,8 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
                     weight *= row_of(groups, PER_GAIN * groups.shape[1] + group[start + i], block)
                 store(work, at + n_columns, weight)
         _finish(work, n_columns, gram, block, factor, totals)
-        if len(misses):
-            _write_misses(work, n_columns, gram, history, block, misses)
+        if len(residuals):
+            _write_residuals(work, n_columns, gram, history, block, residuals)
 
 
 @helper
@@ -184,7 +184,11 @@ def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work
     """The filter, and all columns but the signal's, are done once. So here the signal's come after the data's."""
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
     (templates, noise, groups, _), (factor, totals, _) = tables, results
-    n_columns, n_shared, n_blocks = len(factor), groups.shape[1] + len(data) - RHYTHMS + 1, templates.shape[1] // LANES
+    n_columns, n_shared, n_blocks = (
+        len(factor),
+        groups.shape[1] + len(data) - SINUSOIDS + 1,
+        templates.shape[1] // LANES,
+    )
     n_signal, signal, predictions = n_columns - n_shared, COLUMNS + n_shared * CHUNK, COLUMNS + n_columns * CHUNK
     shared_gram = predictions + MOST_STATES * n_columns
     gram = shared_gram + n_columns * n_columns

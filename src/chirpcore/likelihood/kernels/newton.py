@@ -55,14 +55,14 @@ def fisher_step(probes: Array, ln_likelihood: Array, fisher: Array, work: Array)
     if not _cholesky(information, 1.0, 0.0, lower):
         return height, math.nan, False
 
-    promise = 0.0
+    predicted_gain = 0.0
     for row in range(size):  # divide the slope and the root by that factor
         for column in range(row):
             slope[row] -= lower[row, column] * slope[column]
             for k in range(size):
                 old_root[row, k] -= lower[row, column] * old_root[column, k]
         slope[row] /= lower[row, row]
-        promise += 0.5 * slope[row] * slope[row]
+        predicted_gain += 0.5 * slope[row] * slope[row]
         for k in range(size):
             root[k, row] = old_root[row, k] = old_root[row, k] / lower[row, row]
     for k in range(size):
@@ -70,4 +70,4 @@ def fisher_step(probes: Array, ln_likelihood: Array, fisher: Array, work: Array)
         for row in range(size):
             step += root[k, row] * slope[row]
         old_root[0, k] = step
-    return height, promise, widths_held
+    return height, predicted_gain, widths_held

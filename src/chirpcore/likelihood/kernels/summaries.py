@@ -72,16 +72,16 @@ def summarise(
 
 
 @kernel
-def compare_with_first(misses: Array) -> None:
+def compare_with_first(residuals: Array) -> None:
     """Replace the misses and weights by how each sample's prediction differs from the first's, in mean and in width.
 
     The two are scaled so that their products add up to the Fisher information.
     """
-    n_rows, n_blocks = misses.shape[1], misses.shape[2] // LANES
+    n_rows, n_blocks = residuals.shape[1], residuals.shape[2] // LANES
     for row in range(n_rows):
-        first_miss, first_weight = misses[0, row, 0], misses[1, row, 0]
+        first_miss, first_weight = residuals[0, row, 0], residuals[1, row, 0]
         for block in range(n_blocks):
             at_miss, at_weight = row * n_blocks + block, (n_rows + row) * n_blocks + block
-            growth = first_weight / load(misses, at_weight)
-            store(misses, at_miss, (load(misses, at_miss) * growth - first_miss) / sqrt(growth))
-            store(misses, at_weight, log2(growth) * (math.sqrt(2.0) * _LN_2))
+            growth = first_weight / load(residuals, at_weight)
+            store(residuals, at_miss, (load(residuals, at_miss) * growth - first_miss) / sqrt(growth))
+            store(residuals, at_weight, log2(growth) * (math.sqrt(2.0) * _LN_2))

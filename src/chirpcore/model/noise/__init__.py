@@ -2,11 +2,11 @@
 
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.dho import DampedHarmonicOscillator
-from chirpcore.model.noise.drw import DampedRandomWalk
+from chirpcore.model.noise.drw import RandomWalkNoise
 from chirpcore.model.noise.quasar import QuasarNoise
 
 NOISE_MODELS: dict[str, NoiseModel] = {
     "quasar": QuasarNoise(),
-    "drw": DampedRandomWalk(),
+    "drw": RandomWalkNoise(),
     "dho": DampedHarmonicOscillator(),
 }

@@ -10,7 +10,7 @@ import numpy as np
 
 from chirpcore.model.arrays import Numeric
 from chirpcore.model.noise.base import NoiseModel, Region
-from chirpcore.model.noise.drw import DampedRandomWalk
+from chirpcore.model.noise.drw import RandomWalkNoise
 from chirpcore.model.noise.terms import Oscillator, Term
 from chirpcore.model.noise_prior import NoisePrior, Parameter
 from chirpcore.model.prior import Range
@@ -28,7 +28,7 @@ class DampedHarmonicOscillator(NoiseModel):
 
     def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:
         return [
-            *DampedRandomWalk().parameters(scale, tau_days),
+            *RandomWalkNoise().parameters(scale, tau_days),
             Parameter.log_uniform("damping_ratio", *DAMPING_RATIOS),
             Parameter.log_uniform("tau_perturb", *(PERTURBATION_SHARE * days for days in tau_days)),
         ]

@@ -16,7 +16,7 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise.base import NoiseModel
-from chirpcore.model.noise.terms import Rhythm, Term, Walk, White, smoothed_walk
+from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Term, White, smoothed_walk
 from chirpcore.model.noise_prior import Parameter
 from chirpcore.model.prior import Range
 
@@ -49,11 +49,11 @@ class QuasarNoise(NoiseModel):
         sigma, tau, smoothing, *of_colour, middle, visit, white = xp.exp(ln_parameters[: len(self.names)])
         return (
             smoothed_walk(sigma**2, tau, smoothing, xp),
-            *[Walk(colour**2, 1.0 / COLOUR_DAYS) for colour in of_colour],
-            Walk(middle**2, 1.0 / MIDDLE_DAYS),
-            Walk(visit**2, 1.0 / VISIT_DAYS),
+            *[DampedRandomWalk(colour**2, 1.0 / COLOUR_DAYS) for colour in of_colour],
+            DampedRandomWalk(middle**2, 1.0 / MIDDLE_DAYS),
+            DampedRandomWalk(visit**2, 1.0 / VISIT_DAYS),
             White(white**2),
-            Rhythm(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
+            FixedSinusoid(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
         )
 
     def for_groups(self, groups: Sequence[str]) -> NoiseModel:

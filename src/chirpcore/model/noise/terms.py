@@ -15,7 +15,7 @@ from chirpcore.model.arrays import Array, Numeric
 _LEAST_OVERDAMPING = 1e-7  # of ξ² − 1; nearer to critical damping two real terms would cancel
 
 
-class Walk(NamedTuple):
+class DampedRandomWalk(NamedTuple):
     """k(Δ) = variance × exp(−decay_rate × |Δ|), in mag² and 1/d."""
 
     variance: Numeric
@@ -100,7 +100,7 @@ class White(NamedTuple):
         return np.sqrt(self.variance) * rng.standard_normal(len(time))
 
 
-class Rhythm(NamedTuple):
+class FixedSinusoid(NamedTuple):
     """A sinusoid of known period, whose cosine and sine each have this variance.
 
     Its two states never change, so the filter takes them as columns to integrate out, which is cheaper.
@@ -121,7 +121,7 @@ class Rhythm(NamedTuple):
         return self.waves(time).T @ rng.normal(0.0, np.sqrt(self.variance), 2)
 
 
-Term = Oscillator | Walk | White | Rhythm
+Term = Oscillator | DampedRandomWalk | White | FixedSinusoid
 
 
 def smoothed_walk(variance: Numeric, tau_days: Numeric, smoothing_days: Numeric, xp: Numeric = np) -> Oscillator:

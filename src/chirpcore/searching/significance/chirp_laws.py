@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.weights import Sample, ln_sum, normalised
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
-from chirpcore.model.points import TEMPLATE
-from chirpcore.searching.evidence import Evidence, best_point
-from chirpcore.searching.integration.weights import Sample, ln_sum, normalised
+from chirpcore.model.parameter_layout import TEMPLATE
 from chirpcore.searching.result import BRAKING_INDICES, NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.search import Search, best_point
 
 _FIRST_NODES = (BRAKING_INDICES[0], -1.0, 1.25, 2.5, 5.0, 6.5, BRAKING_INDICES[1])
 _COARSENESS = 1.5
@@ -32,17 +32,17 @@ class Braking(NamedTuple):
 
 
 class ChirpTest:
-    def __init__(self, evidence: Evidence) -> None:
-        self._evidence = evidence
-        self._drifts = {law: evidence.under_law(law) for law in (RISING_DRIFT, FALLING_DRIFT)}
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._drifts = {law: search.under_law(law) for law in (RISING_DRIFT, FALLING_DRIFT)}
         self._known = {
-            GRAVITATIONAL_WAVES.braking_index: _estimate(evidence.chirp),
+            GRAVITATIONAL_WAVES.braking_index: _estimate(search.chirp),
             RISING_DRIFT.braking_index: _estimate(self._drifts[RISING_DRIFT]),
         }
 
     def drift_fields(self) -> dict[str, Any]:
         """The drift is as likely to rise as to fall."""
-        model, chirp, drifts = self._evidence.model, self._evidence.chirp, self._drifts
+        model, chirp, drifts = self._search.model, self._search.chirp, self._drifts
         ln_total = ln_sum(np.array([each.ln_evidence for each in drifts.values()]))
         errors = (each.error * math.exp(each.ln_evidence - ln_total) for each in drifts.values())
         law = max(drifts, key=lambda each: drifts[each].ln_evidence)
@@ -57,13 +57,13 @@ class ChirpTest:
 
     def braking_fields(self) -> dict[str, Any]:
         """Empty unless there is a signal, and a shortening period fits it about as well as a lengthening one does."""
-        rivals = self._evidence.noise_sample.ln_evidence, self._drifts[FALLING_DRIFT].ln_evidence
+        rivals = self._search.noise_sample.ln_evidence, self._drifts[FALLING_DRIFT].ln_evidence
         if max(self._known.values())[0] < max(rivals[0] + NOTABLE_LN_BAYES_FACTOR, rivals[1] - NOTABLE_LN_BAYES_FACTOR):
             return {}
         braking = self.braking()
         names = ("braking_index_q05", "braking_index", "braking_index_q95")
         fields = dict(zip(names, braking.quantiles([0.05, 0.5, 0.95]), strict=True))
-        chirp = self._evidence.chirp
+        chirp = self._search.chirp
         return fields | {
             "ln_bayes_factor_vs_braking": chirp.ln_evidence - braking.ln_evidence,
             "ln_bayes_factor_vs_braking_error": math.hypot(chirp.error, braking.error),
@@ -75,7 +75,7 @@ class ChirpTest:
 
         known, wanted = dict(self._known), list(_FIRST_NODES)
         while wanted and len(known) < _MOST_NODES:
-            known |= {index: _estimate(self._evidence.under_law(ChirpLaw(index), _COARSENESS)) for index in wanted}
+            known |= {index: _estimate(self._search.under_law(ChirpLaw(index), _COARSENESS)) for index in wanted}
             nodes, heights, errors = np.array([(index, *known[index]) for index in sorted(known)]).T
             wanted = _unresolved_middles(nodes, heights)
         edges = np.interp(np.arange(16 * (len(nodes) - 1) + 1) / 16, np.arange(len(nodes)), nodes)

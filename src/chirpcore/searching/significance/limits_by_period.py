@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.resampled import chirp_draws
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.integration.resampled import chirp_draws
 from chirpcore.searching.significance.upper_limits import CREDIBILITY, limit_of_factors
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
 
 _WIDEST_RATIO, _FEWEST_RANGES = 1.4, 6
 _DRAWS, _ENOUGH_OF_A_FIT = 256, 250

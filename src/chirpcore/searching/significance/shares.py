@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from chirpcore.searching.integration.weights import weighted_quantiles
+from chirpcore.inference.weights import weighted_quantiles
 
 # The same split whatever the counts, since to choose between a limit and an interval afterwards would spoil the 95%.
 _MISSED_BELOW, _MISSED_ABOVE = 0.005, 0.045

@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
+from chirpcore.inference.weights import Sample, normalised, weighted_quantiles
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.likelihood.linear import factors_at
 from chirpcore.model.arrays import Array
-from chirpcore.model.points import LN_FREQUENCY
-from chirpcore.searching.integration.weights import Sample, normalised, weighted_quantiles
+from chirpcore.model.parameter_layout import LN_FREQUENCY
 
 CREDIBILITY = 0.95
 _TEMPLATES, _AMPLITUDES, _MOST_A_TEMPLATE = 384, 3072, 16

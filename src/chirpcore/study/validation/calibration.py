@@ -14,7 +14,7 @@ from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRI
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.chirp_laws import BRAKING_INDICES, ChirpTest
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.prior_mocks import prior_mock
@@ -78,20 +78,20 @@ def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tup
 
 def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
     index = rng.uniform(*BRAKING_INDICES)
-    evidence = _search(config, "laws", True, rng, ChirpLaw(index))
-    braking = ChirpTest(evidence).braking()
+    search = _search(config, "laws", True, rng, ChirpLaw(index))
+    braking = ChirpTest(search).braking()
     rank = float(np.interp(index, braking.indices, braking.cumulative))
-    outcome = {"converged": math.nan, "ln_bayes_factor": evidence.ln_bayes_factor}  # no sampler runs
+    outcome = {"converged": math.nan, "ln_bayes_factor": search.ln_bayes_factor}  # no sampler runs
     return outcome, {"braking_index": rank}
 
 
 def _search(
     config: Config, variant: str, has_signal: bool, rng: np.random.Generator, law: ChirpLaw = GRAVITATIONAL_WAVES
-) -> Evidence:
+) -> Search:
     options = _OPTIONS.get(variant, _WALK)
     lightcurve, _ = prior_mock(config["survey"], _true_prior(config, variant), options, has_signal, rng, law)
     model, seed = build_model(lightcurve, _prior(config, variant), options), int(rng.integers(2**62))
-    return Evidence(model, seed, precision="adaptive" if options.noise == "quasar" else "full")
+    return Search(model, seed, precision="adaptive" if options.noise == "quasar" else "full")
 
 
 def _true_prior(config: Config, variant: str) -> Prior:

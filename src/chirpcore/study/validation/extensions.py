@@ -14,7 +14,7 @@ from chirpcore.model.lightcurve import Lightcurve, without_rows
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior, Range
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.chirp_laws import ChirpTest
 from chirpcore.simulation.rubin import BANDS, photometric_error
 from chirpcore.study.injections import random_mock
@@ -30,7 +30,7 @@ def pulse_trial(config: Config, shape: str, rng: np.random.Generator) -> Rows:
     config = _changed(config, injection={} if shape == "null" else {"shape": shape})
     for amplitude in [0.0] if shape == "null" else settings["amplitudes"]:
         lightcurve, _ = random_mock(config, amplitude, settings["merger_years"], rng)
-        harmonics = _evidence(lightcurve, config["power"]["period_days"], rng, harmonics=settings["harmonics"])
+        harmonics = _search(lightcurve, config["power"]["period_days"], rng, harmonics=settings["harmonics"])
         scores = method_scores(lightcurve, config, harmonics.seed) | {"harmonics": harmonics.ln_bayes_factor}
         rows.append({"amplitude": amplitude, **scores})
     return rows
@@ -43,7 +43,7 @@ def ringing_trial(config: Config, variant: str, rng: np.random.Generator) -> Row
         mocks = _changed(config, injection={"noise": "dho", "damping_ratio": value} if variant == "dho" else {})
         lightcurve, _ = random_mock(mocks, value * (variant == "chirp"), settings["merger_years"], rng)
         searches = {
-            each: _evidence(lightcurve, config["power"]["period_days"], rng, noise=each) for each in ("drw", "dho")
+            each: _search(lightcurve, config["power"]["period_days"], rng, noise=each) for each in ("drw", "dho")
         }
         rows.append({"value": value} | {noise: search.ln_bayes_factor for noise, search in searches.items()})
     return rows
@@ -78,9 +78,9 @@ def band_trial(config: Config, variant: str, rng: np.random.Generator) -> Rows:
             ("one", without_rows(six, six.band != "i", "other band"), truth.period, "shared"),
             ("one_regular", regular, regular_truth.period, "shared"),
         ):
-            evidence = _evidence(lightcurve, settings["period_days"], rng, amplitudes=amplitudes)
-            is_wrong = amplitude and abs(math.log(evidence.best_period / period)) > _PERIOD_TOLERANCE
-            row[method] = -math.inf if is_wrong else evidence.ln_bayes_factor
+            search = _search(lightcurve, settings["period_days"], rng, amplitudes=amplitudes)
+            is_wrong = amplitude and abs(math.log(search.best_period / period)) > _PERIOD_TOLERANCE
+            row[method] = -math.inf if is_wrong else search.ln_bayes_factor
         rows.append(row)
     return rows
 
@@ -91,8 +91,8 @@ def law_trial(config: Config, variant: str, rng: np.random.Generator) -> Rows:
     injection = {"braking_index": 0.0} if variant == "null" else {}
     for amplitude, period, years in product(settings["amplitudes"], settings["periods_days"], settings["merger_years"]):
         mocks = _changed(config, injection=injection, power={"injected_period_days": (period, period)})
-        evidence = _evidence(random_mock(mocks, amplitude, years, rng)[0], config["power"]["period_days"], rng)
-        score = ChirpTest(evidence).drift_fields()["ln_bayes_factor_vs_drift"]
+        search = _search(random_mock(mocks, amplitude, years, rng)[0], config["power"]["period_days"], rng)
+        score = ChirpTest(search).drift_fields()["ln_bayes_factor_vs_drift"]
         rows.append({"amplitude": amplitude, "period": period, "merger_years": years, "vs_drift": score})
     return rows
 
@@ -102,6 +102,6 @@ def _changed(config: Config, **sections: dict[str, Any]) -> Config:
     return config | {"injection": {}} | {name: config.get(name, {}) | changes for name, changes in sections.items()}
 
 
-def _evidence(lightcurve: Lightcurve, periods: Range, rng: np.random.Generator, **options: Any) -> Evidence:
+def _search(lightcurve: Lightcurve, periods: Range, rng: np.random.Generator, **options: Any) -> Search:
     model = build_model(lightcurve, Prior(period=periods), replace(PAPER_OPTIONS, **options))
-    return Evidence(model, int(rng.integers(2**62)))
+    return Search(model, int(rng.integers(2**62)))

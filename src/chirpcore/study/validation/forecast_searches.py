@@ -12,7 +12,7 @@ from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.simulation.mock import noise_draw, signal_at
 from chirpcore.simulation.rubin import colour_mag, variability_gain
 from chirpcore.study.plan import Config
@@ -23,8 +23,8 @@ _COARSENESS = 4.0  # only which side of a threshold matters
 
 
 def threshold_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
-    evidence = _searched(draw_binary(config, rng), 0.0, survey_lengths(config)[-1], config, rng)
-    return [{"ln_bayes_factor": evidence.ln_bayes_factor}]
+    search = _searched(draw_binary(config, rng), 0.0, survey_lengths(config)[-1], config, rng)
+    return [{"ln_bayes_factor": search.ln_bayes_factor}]
 
 
 def signal_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
@@ -56,8 +56,8 @@ def mock_of(binary: Binary, amplitude: float, rng: np.random.Generator) -> Array
     )
 
 
-def _searched(binary: Binary, amplitude: float, years: float, config: Config, rng: np.random.Generator) -> Evidence:
+def _searched(binary: Binary, amplitude: float, years: float, config: Config, rng: np.random.Generator) -> Search:
     columns = binary.time, mock_of(binary, amplitude, rng), binary.error, binary.band
     lightcurve = Lightcurve(*(each[: binary.visits_within(years)] for each in columns))
     model = build_model(lightcurve, Prior(period=config["validation"]["forecast"]["period_days"]), ModelOptions())
-    return Evidence(model, int(rng.integers(2**62)), _COARSENESS, "adaptive")
+    return Search(model, int(rng.integers(2**62)), _COARSENESS, "adaptive")

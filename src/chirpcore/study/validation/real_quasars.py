@@ -19,7 +19,7 @@ from chirpcore.reading.assemble import assemble, blaming
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in, stem
 from chirpcore.runtime.seeds import derive_seed
-from chirpcore.searching.evidence import Evidence
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.alarms import numbered
@@ -35,9 +35,9 @@ def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
         scores: dict[str, Iterator[float]]
         try:
             lightcurve = assemble([("", table)], options, name)
-            evidence = _evidence(lightcurve, settings, derive_seed(seed, "search", name))
-            score = evidence.ln_bayes_factor
-            scores = {"null": null_scores(evidence), "simulated": simulated_scores(evidence)}
+            search = _search(lightcurve, settings, derive_seed(seed, "search", name))
+            score = search.ln_bayes_factor
+            scores = {"null": null_scores(search), "simulated": simulated_scores(search)}
             scores["injected"] = _injected_scores(lightcurve, settings, rng)
         except InputError:
             score, scores = math.nan, dict.fromkeys(("null", "simulated", "injected"), repeat(math.nan))
@@ -54,10 +54,10 @@ def _objects(inputs: list[str], options: ReadOptions) -> Iterator[tuple[str, Any
             yield from ((name or stem(source), table) for name, table in objects_in(source, options))
 
 
-def _evidence(lightcurve: Lightcurve, settings: Config, seed: int) -> Evidence:
+def _search(lightcurve: Lightcurve, settings: Config, seed: int) -> Search:
     if settings["clip"]:
         lightcurve = without_outliers(lightcurve, settings["clip"])
-    return Evidence(build_model(lightcurve, Prior(), ModelOptions(noise=settings["noise"])), seed, precision="adaptive")
+    return Search(build_model(lightcurve, Prior(), ModelOptions(noise=settings["noise"])), seed, precision="adaptive")
 
 
 def _injected_scores(data: Lightcurve, settings: Config, rng: np.random.Generator) -> Iterator[float]:
@@ -68,8 +68,6 @@ def _injected_scores(data: Lightcurve, settings: Config, rng: np.random.Generato
         amplitude, period, years_left = np.exp(rng.uniform(*ranges))
         phase = chirp_phase(offset_days, 1.0 / period, 1.0 / (offset_days[-1] + years_left * DAYS_PER_YEAR))
         magnitude = data.magnitude + amplitude * np.cos(phase - rng.uniform(-np.pi, np.pi))
-        evidence = _evidence(
-            Lightcurve(data.time, magnitude, data.error, data.band), settings, int(rng.integers(2**62))
-        )
-        is_right = abs(math.log(evidence.best_period / period)) < _PERIOD_TOLERANCE + 0.5 * period / data.span
-        yield evidence.ln_bayes_factor if is_right else -math.inf
+        search = _search(Lightcurve(data.time, magnitude, data.error, data.band), settings, int(rng.integers(2**62)))
+        is_right = abs(math.log(search.best_period / period)) < _PERIOD_TOLERANCE + 0.5 * period / data.span
+        yield search.ln_bayes_factor if is_right else -math.inf

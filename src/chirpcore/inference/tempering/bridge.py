@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from chirpcore.inference.tempering.moves import Mixture
+from chirpcore.inference.weights import ln_sum
 from chirpcore.model.arrays import Array
-from chirpcore.orbit.moves import Mixture
-from chirpcore.searching.integration.weights import ln_sum
 
 _ITERATIONS = 200
 

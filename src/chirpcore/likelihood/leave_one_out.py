@@ -11,7 +11,7 @@ from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import celerite_of_sum
 
 
-class LeftOut(NamedTuple):
+class LeaveOneOut(NamedTuple):
     """In units of the model's scale. The offsets' prior is part of the covariance C."""
 
     centred: Array  # each row less its group's offset
@@ -19,11 +19,11 @@ class LeftOut(NamedTuple):
     precision: Array  # the diagonal of C⁻¹
 
     @property
-    def misses(self) -> Array:
+    def residuals(self) -> Array:
         return self.weighted_residual / self.precision
 
 
-def left_out(model: Model, nuisance: Array) -> LeftOut:
+def leave_one_out(model: Model, nuisance: Array) -> LeaveOneOut:
     time, group, residual = model.offset_days, model.lightcurve.group_index, model.residual
     rates, diagonal, left, right = celerite_of_sum(model.scaled_terms(nuisance), model.row_loadings(nuisance), time)
     diagonal += model.white_variance(nuisance)
@@ -39,4 +39,4 @@ def left_out(model: Model, nuisance: Array) -> LeftOut:
     covariance = np.linalg.inv(products[:, :n_groups] + np.eye(n_groups))
     offsets = covariance @ products[:, n_groups]
     precision = diagonal - (covariance @ of_offsets * of_offsets).sum(axis=0)
-    return LeftOut(residual - offsets[group], columns[:, n_groups] - offsets @ of_offsets, precision)
+    return LeaveOneOut(residual - offsets[group], columns[:, n_groups] - offsets @ of_offsets, precision)

@@ -8,13 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from chirpcore.inference.fisher_scoring import MOST_STEPS, SAME_MODE, Peak, climb, distance, heights_at, points_at
+from chirpcore.inference.proposals import StudentMixture, StudentT
+from chirpcore.inference.weights import normalised
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import main_group
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.integration.climbing import MOST_STEPS, SAME_MODE, Peak, climb, distance, heights_at, points_at
-from chirpcore.searching.integration.proposals import Student, StudentMixture
-from chirpcore.searching.integration.weights import normalised
 
 _SCOUTS = 96
 _FEWER_SCOUTS, _FEW_ROWS = 6, 5
@@ -95,7 +95,7 @@ def mixture_of(found: list[Peak], prior: NoisePrior, rng: np.random.Generator) -
 
 def student_at(
     peak: Peak, prior: NoisePrior, stream: Callable[[], np.random.Generator], widening: float = 1.0
-) -> Student:
+) -> StudentT:
     """In the parameters themselves. Only a uniform prior bends them, and needs random numbers."""
     if prior.has_uniform:
         cloud = points_at(prior, peak.centre + peak.root @ stream().standard_normal((len(prior), 1024)))
@@ -103,4 +103,4 @@ def student_at(
     else:
         root = prior.width[:, None] * peak.root
         mean, scatter = points_at(prior, peak.centre)[:, 0], root @ root.T
-    return Student(mean, widening * (scatter + np.diag((1e-6 * prior.width) ** 2)))
+    return StudentT(mean, widening * (scatter + np.diag((1e-6 * prior.width) ** 2)))

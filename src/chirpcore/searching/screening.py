@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.inference.weights import Sample
 from chirpcore.likelihood.exact import Factors
-from chirpcore.searching.integration.weights import Sample
 from chirpcore.searching.result import DULL_LN_BAYES_FACTOR
 from chirpcore.searching.significance.upper_limits import limit_of_factors
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
 
 _ERROR_FACTOR = 2.0  # so few draws miss the weights' tail, and understate their own error by about this
 _LEAST_ERROR = 0.2  # what one peak of the noise misses of ln B
 _TAIL_ERROR = 0.18  # as a share of what a close look adds to the scan's ln B
 
 
-class Look(NamedTuple):
+class ScreeningPlan(NamedTuple):
     """Taken if ln B, as far as it is known by then, is under `ceiling`."""
 
     ceiling: float
@@ -27,8 +27,8 @@ class Look(NamedTuple):
     doubted_share: float  # of what a refit of the noise finds and the draws do not
 
 
-class Glance(NamedTuple):
-    look: Look
+class ScreeningResult(NamedTuple):
+    look: ScreeningPlan
     noise: Sample
     chirp: Sample
     factors: Factors  # of the chirp's draws that lie inside the prior

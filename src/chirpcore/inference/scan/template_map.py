@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference.scan.grid import Cells, TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.weights import ln_sum, normalised
 from chirpcore.model.arrays import Array
-from chirpcore.searching.integration.weights import ln_sum, normalised
-from chirpcore.searching.templates.grid import Cells, TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
 
 _NORM_DOUBT = 0.5  # how much more power a cell may hold than its approximate score shows
 _SMOOTH_ENOUGH = 3.0  # variation of ln L across a cell

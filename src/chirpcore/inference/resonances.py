@@ -6,12 +6,12 @@ Monte Carlo.
 
 import numpy as np
 
+from chirpcore.inference.proposals import LnLikelihood, StudentMixture, StudentT, weighted_draws
+from chirpcore.inference.weights import Sample, effective_size, ln_sum, normalised, tempered
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model, scatter_about_means
 from chirpcore.model.noise.base import Region
 from chirpcore.model.noise_prior import NoisePrior, Parameter
-from chirpcore.searching.integration.proposals import LnLikelihood, Student, StudentMixture, weighted_draws
-from chirpcore.searching.integration.weights import Sample, effective_size, ln_sum, normalised, tempered
 
 _CORRELATED_SHARES = np.array([0.05, 0.3, 0.6, 0.9])  # of the variance
 _PEAKS_A_REGION = 4
@@ -29,7 +29,7 @@ class _Reduction:
     The others stay at the mean of `rest`.
     """
 
-    def __init__(self, model: Model, prior: NoisePrior, rest: Student) -> None:
+    def __init__(self, model: Model, prior: NoisePrior, rest: StudentT) -> None:
         size = len(model.noise.names)
         is_error = np.array([name.startswith("error_scale") for name in prior.names])
         parameters, self._matrix = list(prior.parameters[:size]), np.eye(len(prior))[:, :size]
@@ -45,13 +45,13 @@ class _Reduction:
     def points(self, reduced: Array) -> Array:
         return self._origin[:, None] + self._matrix @ reduced
 
-    def student(self, reduced: Student) -> Student:
+    def student(self, reduced: StudentT) -> StudentT:
         mean = self._origin + self._matrix @ reduced.mean
-        return Student(mean, self._matrix @ reduced.scatter @ self._matrix.T + self._scatter)
+        return StudentT(mean, self._matrix @ reduced.scatter @ self._matrix.T + self._scatter)
 
 
 def locate(
-    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rest: Student, rng: np.random.Generator
+    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rest: StudentT, rng: np.random.Generator
 ) -> tuple[StudentMixture, Array | None]:
     """The mixture, and a point of smooth noise if that has little of the posterior.
 
@@ -81,14 +81,14 @@ def improved(mixture: StudentMixture, sample: Sample) -> StudentMixture:
     """With a new part about the draw that weighed most."""
     worst = sample.points[:, [np.argmax(sample.ln_weights)]]
     owner = mixture.parts[int(np.argmax(mixture.shared_densities(worst)))]
-    mixture = mixture.with_part(Student(worst[:, 0], owner.scatter * 0.25 ** (4.0 / len(worst))), 0.1)
+    mixture = mixture.with_part(StudentT(worst[:, 0], owner.scatter * 0.25 ** (4.0 / len(worst))), 0.1)
     for _ in range(2):
         parts, ln_shares, _ = _updated(mixture, sample)
         mixture = StudentMixture(parts, np.exp(ln_shares) + _LEAST_SHARE)
     return mixture
 
 
-def _levels(model: Model, rest: Student) -> Array:
+def _levels(model: Model, rest: StudentT) -> Array:
     """Rows of ln σ and, if errors are fitted, of their shift: none, and whatever makes up the data's variance."""
     variance = scatter_about_means(model.lightcurve) ** 2
     ln_sigmas = 0.5 * np.log(_CORRELATED_SHARES * variance)
@@ -99,7 +99,7 @@ def _levels(model: Model, rest: Student) -> Array:
     return np.array([np.tile(ln_sigmas, 2), np.append(0.0 * shifts, shifts.clip(-3.0, 3.0))])
 
 
-def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) -> list[Student]:
+def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) -> list[StudentT]:
     """The first region's best point, whatever its height; then each promising peak, or broad region's level."""
     grids = []
     for region in regions:
@@ -109,7 +109,7 @@ def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) ->
         grid[0], grid[len(region.points) :] = levels[0], levels[1:, None]
         grids.append((grid, ln_likelihood(grid.reshape(len(grid), -1)).reshape(grid.shape[1:])))
     least = max(scan.max() for _, scan in grids) + _LN_UNPROMISING
-    parts: list[Student] = []
+    parts: list[StudentT] = []
     for region, (grid, scan) in zip(regions, grids, strict=True):
         heights = np.pad(scan.max(axis=1), 1, constant_values=-np.inf)
         places = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] >= heights[2:]))
@@ -121,11 +121,11 @@ def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) ->
         scatter[: len(region.points), : len(region.points)] = region.scatter
         for cell in dict.fromkeys(cells):
             if not parts or scan[cell] > least:
-                parts.append(Student(grid[:, *cell], scatter))
+                parts.append(StudentT(grid[:, *cell], scatter))
     return parts
 
 
-def _updated(mixture: StudentMixture, sample: Sample) -> tuple[list[Student], Array, Array]:
+def _updated(mixture: StudentMixture, sample: Sample) -> tuple[list[StudentT], Array, Array]:
     """Each part refitted to its own weights, flattened if they are too few; its ln share; and whether they were not."""
     inside = np.isfinite(sample.ln_weights)
     points, size = sample.points[:, inside], len(sample.points)
@@ -140,9 +140,9 @@ def _updated(mixture: StudentMixture, sample: Sample) -> tuple[list[Student], Ar
             own = np.argsort(-ln_belonging)[: 2 * size]
         ln_weights = sample.ln_weights[inside][own] + ln_belonging[own]
         flattened, was_enough = tempered(ln_weights, min(6.0 * size, 0.3 * len(own)))
-        fitted = Student.fitted(points[:, own], normalised(flattened), part.scatter)
+        fitted = StudentT.fitted(points[:, own], normalised(flattened), part.scatter)
         doubt = min(0.8, size**2 / (5.0 * effective_size(flattened)))
-        parts.append(Student(fitted.mean, (1.0 - doubt) * fitted.scatter + doubt * part.scatter))
+        parts.append(StudentT(fitted.mean, (1.0 - doubt) * fitted.scatter + doubt * part.scatter))
         ln_masses.append(ln_sum(ln_weights))
         is_settled.append(was_enough)
     return parts, np.array(ln_masses) - ln_sum(np.array(ln_masses)), np.array(is_settled)

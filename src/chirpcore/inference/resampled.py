@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.inference.signal_posterior import template_density, template_draws
+from chirpcore.inference.weights import Sample, normalised
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, TEMPLATE
-from chirpcore.searching.integration.signal_posterior import template_density, template_draws
-from chirpcore.searching.integration.weights import Sample, normalised
-from chirpcore.searching.templates.template_map import TemplateMap
+from chirpcore.model.parameter_layout import LN_FREQUENCY, TEMPLATE
 
 _THINNING = 4  # templates are drawn in plenty, and thinned evenly along the frequency
 

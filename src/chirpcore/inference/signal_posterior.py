@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference import noise_posterior
+from chirpcore.inference.noise_posterior import NoisePosterior
+from chirpcore.inference.proposals import StudentMixture, StudentT
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.inference.weights import Sample, normalised, tempered, topped_up
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT, TEMPLATE
-from chirpcore.searching.integration import noise_posterior
-from chirpcore.searching.integration.noise_posterior import NoisePosterior
-from chirpcore.searching.integration.proposals import Student, StudentMixture
-from chirpcore.searching.integration.weights import Sample, normalised, tempered, topped_up
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT, TEMPLATE
 
 _EVERYWHERE_SHARE = 0.15  # of templates drawn evenly over the prior's range, so that nothing is out of reach
 _WIDE_NOISE_SHARE = 0.2
@@ -93,7 +93,7 @@ class Proposal:
         """Half of each pair's noise goes to a mixture fitted to the sample, which must be a large one."""
         inside = np.isfinite(sample.ln_weights)
         points, (ln_weights, _) = sample.points[NUISANCE, inside], tempered(sample.ln_weights[inside], _LEAST_TO_REFINE)
-        whole = Student.fitted(points, normalised(ln_weights), np.diag(self.model.nuisance_prior.deviation**2))
+        whole = StudentT.fitted(points, normalised(ln_weights), np.diag(self.model.nuisance_prior.deviation**2))
         fitted = StudentMixture.bent(points, ln_weights, _REFINED_PARTS, whole)
         pairs = [pair._replace(noise=pair.noise.blended(fitted)) for pair in self.pairs]
         return Proposal(self.model, pairs, self.posterior_shares(sample) + 0.1 / len(pairs))

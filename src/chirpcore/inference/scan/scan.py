@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.scan.exact_bins import exact_bins
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.transforms import fft_plan, merged_rows, steady_squares
+from chirpcore.inference.weights import ln_sum
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.kernels import fft_scan as table
 from chirpcore.likelihood.kernels.signal_columns import law_constants
 from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES, aligned_zeros
-from chirpcore.likelihood.left_out import LeftOut, left_out
+from chirpcore.likelihood.leave_one_out import LeaveOneOut, leave_one_out
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.searching.integration.weights import ln_sum
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.telling_bins import telling_bins
-from chirpcore.searching.templates.transforms import fft_plan, merged_rows, steady_squares
 
 _NOTABLE_CELLS, _ROUGH_NOTABLE_CELLS = 1500, 500  # pure noise leaves about this many by each of the two tests
 _SURVIVOR_CAPACITY = 16384
@@ -57,7 +57,7 @@ class Scanner:
     """Holds what scans at one noise point share."""
 
     def __init__(
-        self, likelihood: Likelihood, noise_point: Array, known_power: float = 0.0, predicted: LeftOut | None = None
+        self, likelihood: Likelihood, noise_point: Array, known_power: float = 0.0, predicted: LeaveOneOut | None = None
     ) -> None:
         """`known_power` is that of some template inside the prior. Cells far below it are of no interest.
 
@@ -128,7 +128,7 @@ class Scanner:
         model, (weights, precisions) = self.likelihood.model, self._row_weights
         times, frequency = model.law.warped_time(model.clock_days, rate), (bins + 0.5) * step
         squares = steady_squares(times, weights, frequency[0], step, len(bins))
-        chosen = telling_bins(model, times, precisions, bins, step, squares)
+        chosen = exact_bins(model, times, precisions, bins, step, squares)
         exact = self.score(frequency[chosen], rate)
         norms = np.interp(bins, bins[chosen], exact.norms[:, 0])
         row = Scores(squares / norms, -np.log(0.5 * norms), norms[:, None], np.zeros(len(bins)))
@@ -143,7 +143,7 @@ class Scanner:
     def _row_weights(self) -> tuple[Array, Array]:
         """What each row adds to a template's numerator, and about what it adds to its norm."""
         model = self.likelihood.model
-        predicted = self._predicted or left_out(model, self.noise_point)
+        predicted = self._predicted or leave_one_out(model, self.noise_point)
         gains = model.signal_gains(self.noise_point)[model.lightcurve.group_index]
         return predicted.weighted_residual * gains, predicted.precision * gains**2
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from chirpcore.inference.marginal_transform import MarginalTransform
+from chirpcore.inference.weights import Sample, normalised
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.integration.skewed_margins import Bends
-from chirpcore.searching.integration.weights import Sample, normalised
 
 LnLikelihood = Callable[[Array], Array]
 
@@ -17,11 +17,11 @@ _EM_STEPS = 5
 _LEAST_WEIGHT = 0.01  # of the mean; lighter draws hold under that share between them
 
 
-class Student:
-    """With `bends`, the mean and the scatter are those of the scores."""
+class StudentT:
+    """With `transform`, the mean and the scatter are those of the scores."""
 
-    def __init__(self, mean: Array, scatter: Array, bends: Bends | None = None) -> None:
-        self.mean, self.scatter, self.bends = mean, scatter, bends
+    def __init__(self, mean: Array, scatter: Array, transform: MarginalTransform | None = None) -> None:
+        self.mean, self.scatter, self.transform = mean, scatter, transform
         self._root = np.linalg.cholesky(scatter)
         self._inverse_root = np.linalg.inv(self._root)
         self._degrees = max(_LEAST_DEGREES, 1.5 * len(mean))  # in many dimensions heavy tails waste most draws
@@ -34,7 +34,7 @@ class Student:
         )
 
     @classmethod
-    def fitted(cls, points: Array, weights: Array, fallback_scatter: Array) -> "Student":
+    def fitted(cls, points: Array, weights: Array, fallback_scatter: Array) -> "StudentT":
         """Match the moments, leaning on `fallback_scatter` as far as the weighted points are few."""
         weights = weights / weights.sum()
         mean = points @ weights
@@ -42,26 +42,28 @@ class Student:
         doubt = min(1.0, 0.1 * len(mean) * float(weights @ weights))
         return cls(mean, 0.9 * (1.0 - doubt) * (centred * weights) @ centred.T + doubt * fallback_scatter)
 
-    def extended(self, mean: Array, scatter: Array) -> "Student":
+    def extended(self, mean: Array, scatter: Array) -> "StudentT":
         """With more dimensions, uncorrelated with these."""
         corner = np.zeros((len(self.mean), len(mean)))
-        return Student(np.append(self.mean, mean), np.block([[self.scatter, corner], [corner.T, scatter]]), self.bends)
+        return StudentT(
+            np.append(self.mean, mean), np.block([[self.scatter, corner], [corner.T, scatter]]), self.transform
+        )
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         standard = rng.standard_normal((len(self.mean), size)) * np.sqrt(
             self._degrees / rng.chisquare(self._degrees, size)
         )
         points = self.mean[:, None] + self._root @ standard
-        return self.bends.points(points) if self.bends else points
+        return self.transform.points(points) if self.transform else points
 
     def density(self, points: Array, bent: dict[int, tuple[Array, Array]] | None = None) -> Array:
         """`bent` keeps the points' scores, for other parts with the same bends."""
         jacobian: Numeric = 1.0
-        if self.bends:
+        if self.transform:
             bent = {} if bent is None else bent
-            if id(self.bends) not in bent:
-                bent[id(self.bends)] = self.bends.scores(points)
-            points, jacobian = bent[id(self.bends)]
+            if id(self.transform) not in bent:
+                bent[id(self.transform)] = self.transform.scores(points)
+            points, jacobian = bent[id(self.transform)]
         standard = self._inverse_root @ points
         standard -= (self._inverse_root @ self.mean)[:, None]
         squares = np.einsum("ij,ij->j", standard, standard)
@@ -69,16 +71,16 @@ class Student:
 
 
 class StudentMixture:
-    def __init__(self, parts: list[Student], shares: Array) -> None:
+    def __init__(self, parts: list[StudentT], shares: Array) -> None:
         self.parts, self.shares = parts, shares / shares.sum()
 
     @classmethod
-    def fitted(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
+    def fitted(cls, points: Array, ln_weights: Array, n_parts: int, start: StudentT) -> "StudentMixture":
         """Weighted expectation-maximisation, from slices across the longest axis."""
         weights = normalised(ln_weights)
         is_heavy = weights > _LEAST_WEIGHT / len(weights)
         points, weights = points[:, is_heavy], weights[is_heavy]
-        whole = Student.fitted(points, weights, start.scatter)
+        whole = StudentT.fitted(points, weights, start.scatter)
         if n_parts == 1:
             return cls([whole], np.ones(1))
         order = np.argsort(np.linalg.eigh(whole.scatter)[1][:, -1] @ points)
@@ -87,23 +89,23 @@ class StudentMixture:
         membership = np.exp(-2.0 * (position - np.arange(0.5, n_parts)[:, None]) ** 2) + 1e-9
         for _ in range(_EM_STEPS):
             shared = weights * membership / membership.sum(axis=0)
-            mixture = cls([Student.fitted(points, row, whole.scatter) for row in shared], shared.sum(axis=1) + 0.02)
+            mixture = cls([StudentT.fitted(points, row, whole.scatter) for row in shared], shared.sum(axis=1) + 0.02)
             membership = mixture.shared_densities(points) + 1e-300
         return mixture
 
     @classmethod
-    def bent(cls, points: Array, ln_weights: Array, n_parts: int, start: Student) -> "StudentMixture":
+    def bent(cls, points: Array, ln_weights: Array, n_parts: int, start: StudentT) -> "StudentMixture":
         """The same, after straightening each margin."""
         weights, deviations = normalised(ln_weights), np.sqrt(start.scatter.diagonal())
-        bends = Bends.fitted(points, weights, deviations)
-        start = Student(0.0 * deviations, start.scatter / np.outer(deviations, deviations))
-        mixture = cls.fitted(bends.scores(points)[0], ln_weights, n_parts, start)
-        return cls([Student(part.mean, part.scatter, bends) for part in mixture.parts], mixture.shares)
+        transform = MarginalTransform.fitted(points, weights, deviations)
+        start = StudentT(0.0 * deviations, start.scatter / np.outer(deviations, deviations))
+        mixture = cls.fitted(transform.scores(points)[0], ln_weights, n_parts, start)
+        return cls([StudentT(part.mean, part.scatter, transform) for part in mixture.parts], mixture.shares)
 
     def blended(self, other: "StudentMixture") -> "StudentMixture":
         return StudentMixture([*self.parts, *other.parts], np.append(self.shares, other.shares))
 
-    def with_part(self, part: Student, share: float) -> "StudentMixture":
+    def with_part(self, part: StudentT, share: float) -> "StudentMixture":
         return StudentMixture([*self.parts, part], np.append((1.0 - share) * self.shares, share))
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
@@ -122,7 +124,7 @@ class StudentMixture:
 
 
 def weighted_draws(
-    proposal: Student | StudentMixture,
+    proposal: StudentT | StudentMixture,
     ln_likelihood: LnLikelihood,
     prior: NoisePrior,
     rng: np.random.Generator,

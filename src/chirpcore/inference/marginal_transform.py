@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.weights import weighted_quantiles
 from chirpcore.model.arrays import Array
-from chirpcore.searching.integration.weights import weighted_quantiles
 
 _INNER_SCORES = np.array([-2.0, -1.2, -0.4, 0.4, 1.2, 2.0])
 _SHARES = [NormalDist().cdf(score) for score in _INNER_SCORES]
@@ -17,13 +17,13 @@ _FAR = 1e4
 _SCORES = np.concatenate([[-_FAR], _INNER_SCORES, [_FAR]])
 
 
-class Bends(NamedTuple):
+class MarginalTransform(NamedTuple):
     """Piecewise linear. Axes past those of `knots` are left as they are."""
 
     knots: Array  # (axis, knot): where each normal score falls
 
     @classmethod
-    def fitted(cls, points: Array, weights: Array, deviations: Array) -> "Bends":
+    def fitted(cls, points: Array, weights: Array, deviations: Array) -> "MarginalTransform":
         """Leaning towards a normal of those `deviations` as far as the weighted points are few."""
         quantiles = [weighted_quantiles(row, weights, _SHARES) for row in points]
         doubt = min(1.0, 0.01 + 15.0 * float(weights @ weights))

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from chirpcore.inference.marginal_transform import MarginalTransform
 from chirpcore.model.arrays import Array
-from chirpcore.model.points import LN_FREQUENCY
-from chirpcore.searching.integration.skewed_margins import Bends
+from chirpcore.model.parameter_layout import LN_FREQUENCY
 
 _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
 _LN_TURN = np.log(2.0 * np.pi)
@@ -89,11 +89,13 @@ def _bent_step(
     fitted: Callable[[Array, np.random.Generator], Mixture], points: Array, guides: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Gaussians fit better once each margin is about normal."""
-    bends = Bends.fitted(guides, np.full(guides.shape[1], 1.0 / guides.shape[1]), guides.std(axis=1) + 1e-12)
-    scores, jacobian = bends.scores(points)
-    scores, ln_factor = fitted(bends.scores(guides)[0], rng).step(scores, rng)
-    moved = bends.points(scores)
-    return moved, ln_factor + np.log(jacobian / bends.scores(moved)[1])
+    transform = MarginalTransform.fitted(
+        guides, np.full(guides.shape[1], 1.0 / guides.shape[1]), guides.std(axis=1) + 1e-12
+    )
+    scores, jacobian = transform.scores(points)
+    scores, ln_factor = fitted(transform.scores(guides)[0], rng).step(scores, rng)
+    moved = transform.points(scores)
+    return moved, ln_factor + np.log(jacobian / transform.scores(moved)[1])
 
 
 def difference_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:

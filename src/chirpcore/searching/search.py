@@ -6,26 +6,26 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.signal_posterior import Proposal
+from chirpcore.inference.weights import Sample, densest_window, ln_sum, normalised
 from chirpcore.likelihood.linear import BestFit, best_fit
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.model import Model
 from chirpcore.model.options import Precision
-from chirpcore.model.points import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.glance import Glance
-from chirpcore.searching.integration.signal_posterior import Proposal
-from chirpcore.searching.integration.weights import Sample, densest_window, ln_sum, normalised
 from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import SearchResult
+from chirpcore.searching.screening import ScreeningResult
 from chirpcore.searching.significance.upper_limits import limit_of_sample
-from chirpcore.searching.templates.scan import Scanner
 
 _HANDICAP_FREQUENCIES = 64
 
 
-class Evidence:
+class Search:
     """With adaptive precision, a quick look stands if it finds the object dull. Otherwise it leaves no trace."""
 
     def __init__(self, model: Model, seed: int, coarseness: float = 1.0, precision: Precision = "full") -> None:
@@ -35,9 +35,9 @@ class Evidence:
         self.model = self._full.model  # with its outliers judged
         self._quick = QuickIntegrals(self._full) if precision == "adaptive" and suits_a_quick_look(model) else None
 
-    def take_quick_look(self) -> Glance | None:
+    def take_quick_look(self) -> ScreeningResult | None:
         """None unless the object is dull. The look is taken only once."""
-        return self._quick.glance if self._quick else None
+        return self._quick.screened if self._quick else None
 
     @property
     def chirp(self) -> Sample:
@@ -81,15 +81,15 @@ class Evidence:
             score, scanners = sample.ln_evidence - self._full.noise.ln_evidence, (self._full.scanner, scanner)
         return score + self._handicap(*scanners)
 
-    def trial_ln_bayes_factor(self, trial: "Evidence") -> float:
+    def trial_ln_bayes_factor(self, trial: "Search") -> float:
         """For our templates on other data, with the penalty made equal in the same way."""
         return trial.ln_bayes_factor + self._handicap(self.scanner, trial.scanner)
 
     def result(self) -> SearchResult:
         model, full, quick = self.model, self._full, self._quick
-        if quick and (glance := quick.glance):
-            noise_error, error = quick.noise_error(glance), glance.ln_bayes_factor_error
-            (against_steady, steady_error), limit = glance.against_steady, glance.amplitude_upper_limit
+        if quick and (screened := quick.screened):
+            noise_error, error = quick.noise_error(screened), screened.ln_bayes_factor_error
+            (against_steady, steady_error), limit = screened.against_steady, screened.amplitude_upper_limit
         else:
             limit = limit_of_sample(full.likelihood, full.chirp)
             against_steady = full.chirp.ln_evidence - full.steady.ln_evidence

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
 
 _SHAPE = (36, 300)
 

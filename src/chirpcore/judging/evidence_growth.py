@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.scan import Scanner
+from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase
 from chirpcore.model.lightcurve import without_rows
 from chirpcore.model.model import Model, build_model
-from chirpcore.model.points import LN_FREQUENCY, RATE_UNIT
-from chirpcore.searching.evidence import Evidence
+from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
-from chirpcore.searching.templates.grid import TemplateGrid
-from chirpcore.searching.templates.scan import Scanner
-from chirpcore.searching.templates.template_map import TemplateMap
+from chirpcore.searching.search import Search
 
 _MOST_STAGES = 6
 _SEASON_GAP_DAYS = 40.0
@@ -29,7 +29,7 @@ _SIGMAS = np.array([[-1.645], [0.0], [1.645]])
 _FAINTEST = 1.0  # the least ln B that has a growth to forecast
 
 
-class Timekeeping(NamedTuple):
+class EvidenceGrowth(NamedTuple):
     time: Array  # of the last observation used
     ln_bayes_factor: Array
     expected: Array | None  # its 5%, 50% and 95% points if the signal at its strongest is real; shape (3, time)
@@ -52,16 +52,16 @@ class Timekeeping(NamedTuple):
         return "So far. ln B is highest with all the data. Only later data, which did not select it, can confirm it."
 
 
-def timekeeping(
+def evidence_growth(
     model: Model, seed: int, noise_point: Array, frequency: float, rate: float, whole: float
-) -> Timekeeping:
+) -> EvidenceGrowth:
     """The three values are a fit's best, and `whole` is its ln B. Each earlier span is searched afresh."""
     stages = dict(_searches(model, seed))
     stops = np.array([*stages, len(model.lightcurve)])
     scores = np.array([*(each.ln_bayes_factor for each in stages.values()), whole])
     time, peak = model.lightcurve.time[stops - 1], int(np.argmax(scores))
     if scores[peak] < _FAINTEST:
-        return Timekeeping(time, scores, None)
+        return EvidenceGrowth(time, scores, None)
     if strongest := stages.get(stops[peak]):
         point, scanner = strongest.best.point, strongest.scanner
         frequency, rate = math.exp(point[LN_FREQUENCY]), float(strongest.model.chirp_prior.rate(point[RATE_UNIT]))
@@ -74,10 +74,10 @@ def timekeeping(
     information = _information(model, noise_point, offset_days, frequency, rate)[stops - 1]
     power = (scores[peak] + penalty) * information / information[peak]
     expected = np.logaddexp(_NO_SIGNAL, power + _SIGMAS * np.sqrt(2.0 * power) - penalty)
-    return Timekeeping(time, scores, expected)
+    return EvidenceGrowth(time, scores, expected)
 
 
-def _searches(model: Model, seed: int) -> list[tuple[int, Evidence]]:
+def _searches(model: Model, seed: int) -> list[tuple[int, Search]]:
     """Each with its number of rows. A span that cannot be searched is passed over."""
     lightcurve, found = model.lightcurve, []
     assert model.prior.period
@@ -93,7 +93,7 @@ def _searches(model: Model, seed: int) -> list[tuple[int, Evidence]]:
             part = build_model(without_rows(lightcurve, is_later, "later"), prior, model.options)
             if model.added_error is not None:
                 part = replace(part, added_error=model.added_error[:stop])
-            found.append((stop, Evidence(part, seed, _COARSENESS, "adaptive")))
+            found.append((stop, Search(part, seed, _COARSENESS, "adaptive")))
     return found
 
 

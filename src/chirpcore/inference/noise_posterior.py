@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring, laplace, resonances
+from chirpcore.inference.proposals import LnLikelihood, StudentMixture, StudentT, weighted_draws
+from chirpcore.inference.weights import Sample, effective_size, normalised, tempered, topped_up
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.noise_prior import NoisePrior
-from chirpcore.searching.integration import climbing, laplace, resonances
-from chirpcore.searching.integration.proposals import LnLikelihood, Student, StudentMixture, weighted_draws
-from chirpcore.searching.integration.weights import Sample, effective_size, normalised, tempered, topped_up
 
 _MOST_STEPS = 80
 _KEPT_SHARE = 0.1  # each tempered step keeps this effective share of its draws
@@ -28,10 +28,10 @@ MANY_PARAMETERS = 6
 
 class NoisePosterior(NamedTuple):
     proposal: StudentMixture
-    summary: Student  # one distribution with the posterior's moments
+    summary: StudentT  # one distribution with the posterior's moments
     typical: Array  # a point of high posterior density
     smooth: Array | None  # if that point is of a resonance, which could be a signal in disguise: a point without it
-    peaks: list[climbing.Peak]  # where a climb under a template may begin, if any were climbed
+    peaks: list[fisher_scoring.Peak]  # where a climb under a template may begin, if any were climbed
 
     def extended(self, prior: NoisePrior) -> "NoisePosterior":
         """With the last parameters of `prior`, of which noise alone says nothing."""
@@ -54,7 +54,7 @@ def integrate(
     rng: np.random.Generator,
     target_error: float,
     size: int = 0,
-    begun: Sequence[climbing.Peak] = (),
+    begun: Sequence[fisher_scoring.Peak] = (),
     earlier: NoisePosterior | None = None,
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved.
@@ -77,7 +77,7 @@ def integrate(
         ):
             return integrate(ln_likelihood, model, prior, rng, target_error, first_size, [higher, *peaks])
         ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
-        summary = Student.fitted(sample.points, normalised(ln_weights), summary.scatter)
+        summary = StudentT.fitted(sample.points, normalised(ln_weights), summary.scatter)
         is_done = not n_parts or sample.error <= target_error
         if has_modes:
             proposal = proposal if is_done else resonances.improved(proposal, sample)
@@ -92,34 +92,34 @@ def integrate(
     return NoisePosterior(proposal, summary, sample.points[:, np.argmax(sample.ln_target)], smooth, peaks), sample
 
 
-def higher_start(prior: NoisePrior, sample: Sample, peak: climbing.Peak) -> climbing.Peak | None:
+def higher_start(prior: NoisePrior, sample: Sample, peak: fisher_scoring.Peak) -> fisher_scoring.Peak | None:
     """At the best draw, if that is higher than the peak."""
     best = sample.points[:, [np.argmax(sample.ln_target)]]
-    start = climbing.start_at(prior, best[:, 0])
+    start = fisher_scoring.start_at(prior, best[:, 0])
     height = sample.ln_target.max() - prior.ln_density(best)[0] - 0.5 * (start.centre**2).sum()
     return start if height > peak.height + _OVERTOPPED else None
 
 
 def with_reserve(
-    proposal: StudentMixture, summary: Student, model: Model, prior: NoisePrior, share: float
+    proposal: StudentMixture, summary: StudentT, model: Model, prior: NoisePrior, share: float
 ) -> StudentMixture:
     """With wider parts, against tails that the draws so far have not shown.
 
     One has six times the volume, or twice the variances if that is more. Where the noise has many terms, most lie on
     plateaus that only the prior ends, so another takes the prior's width along every loose direction.
     """
-    widened = Student(summary.mean, summary.scatter * max(2.0, 6.0 ** (2.0 / len(prior))))
+    widened = StudentT(summary.mean, summary.scatter * max(2.0, 6.0 ** (2.0 / len(prior))))
     if len(model.loadings) == 1:
         return proposal.with_part(widened, share)
     scales = np.outer(prior.deviation, prior.deviation)
     variances, axes = np.linalg.eigh(summary.scatter / scales)
     is_loose = variances > _LOOSE_SHARE**2
     shift = axes.T @ ((summary.mean - prior.centre) / prior.deviation)
-    loosened = Student(
+    loosened = StudentT(
         summary.mean - 0.5 * prior.deviation * (axes @ (shift * is_loose)),
         scales * ((axes * np.where(is_loose, np.maximum(variances, 1.0), 1.5 * variances)) @ axes.T),
     )
-    everywhere = Student(prior.centre, np.diag(prior.deviation**2))
+    everywhere = StudentT(prior.centre, np.diag(prior.deviation**2))
     return proposal.with_part(loosened, 0.25).with_part(widened, 0.5 * share).with_part(everywhere, 0.04)
 
 
@@ -127,14 +127,14 @@ def _first_guess(
     ln_likelihood: FixedTemplate,
     model: Model,
     prior: NoisePrior,
-    begun: Sequence[climbing.Peak],
+    begun: Sequence[fisher_scoring.Peak],
     rng: np.random.Generator,
 ) -> NoisePosterior:
     has_modes, has_many, peaks = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS, []
     if has_many or (has_modes and len(prior) > len(model.noise.names)):
-        most_steps = climbing.MOST_STEPS if has_many else climbing.ROUGH_STEPS
+        most_steps = fisher_scoring.MOST_STEPS if has_many else fisher_scoring.ROUGH_STEPS
         peaks = laplace.peaks(ln_likelihood, prior, list(begun), most_steps)
-    everywhere = Student(prior.centre, np.diag(prior.deviation**2))
+    everywhere = StudentT(prior.centre, np.diag(prior.deviation**2))
     climbed, smooth = laplace.mixture_of(peaks, prior, rng) if peaks else None, None
     if has_modes:
         start = climbed.parts[0] if climbed else everywhere
@@ -145,13 +145,13 @@ def _first_guess(
     return NoisePosterior(proposal, summary, summary.mean, smooth, peaks)
 
 
-def _shrunk(student: Student, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> Student:
+def _shrunk(student: StudentT, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> StudentT:
     """Onto the posterior, in steps small enough that the weights never collapse."""
     size, was_close = 64 * (len(prior) + 1), False
     for _ in range(_MOST_STEPS):
         sample = weighted_draws(student, ln_likelihood, prior, rng, size)
         ln_weights, is_close = tempered(sample.ln_weights, _KEPT_SHARE * size)
-        student = Student.fitted(sample.points, normalised(ln_weights), student.scatter)
+        student = StudentT.fitted(sample.points, normalised(ln_weights), student.scatter)
         if is_close and (was_close or effective_size(ln_weights) > 0.3 * size):
             break
         was_close = is_close

@@ -17,8 +17,8 @@ from chirpcore.model.noise_prior import NoisePrior
 MOST_STEPS, FIRST_STEPS, ROUGH_STEPS = 25, 6, 3
 _STRIDES = np.append(0.0, np.geomspace(1 / 32, 4.0, 15))
 _LEAST_GAIN = 0.2
-_SAFE_PROMISE = 0.5  # a last step of under one sigma needs no check
-_KEPT_PROMISE, _FIRST_STRIDE = 0.25, 0.75  # from afar a whole step overshoots
+_SAFE_GAIN = 0.5  # a last step of under one sigma needs no check
+_KEPT_GAIN, _FIRST_STRIDE = 0.25, 0.75  # from afar a whole step overshoots
 _REACH = 7.0
 SAME_MODE = 3.0  # standard deviations apart
 
@@ -47,7 +47,7 @@ class _Slope(NamedTuple):
     centre: Array
     height: float
     step: Array  # to the Gaussian's peak
-    promise: float  # how much higher that is
+    predicted_gain: float  # how much higher that is
     root: Array
     has_right_widths: bool  # whether those of the probes were about right
 
@@ -83,10 +83,10 @@ def climb(
             start = start._replace(root=0.25 * start.root)
             here = _slope_at(ln_likelihood, prior, start.centre, start.root)
             continue
-        is_top = here.promise < _SAFE_PROMISE and here.has_right_widths
-        centre, height = here.centre + here.step * (1.0 if step else _FIRST_STRIDE), here.height + here.promise
+        is_top = here.predicted_gain < _SAFE_GAIN and here.has_right_widths
+        centre, height = here.centre + here.step * (1.0 if step else _FIRST_STRIDE), here.height + here.predicted_gain
         ahead = None if is_top else _slope_at(ln_likelihood, prior, centre, here.root)
-        if ahead and ahead.height - here.height > _KEPT_PROMISE * here.promise:
+        if ahead and ahead.height - here.height > _KEPT_GAIN * here.predicted_gain:
             height = ahead.height
         elif not is_top:
             tries, ahead = here.centre + here.step * _STRIDES, None
@@ -107,8 +107,14 @@ def _slope_at(ln_likelihood: FixedTemplate, prior: NoisePrior, centre: Array, ro
     """From one probe along each column of `root`. None if a probe reached so far that the likelihood failed."""
     probes, work = centre.repeat(len(root) + 1, axis=1), np.empty((4, *root.shape))
     probes[:, 1:] += PROBE * root
-    height, promise, has_right_widths = fisher_step(probes, *ln_likelihood.information(points_at(prior, probes)), work)
-    return _Slope(centre, height, work[1, :1].T, promise, work[0], has_right_widths) if math.isfinite(promise) else None
+    height, predicted_gain, has_right_widths = fisher_step(
+        probes, *ln_likelihood.information(points_at(prior, probes)), work
+    )
+    return (
+        _Slope(centre, height, work[1, :1].T, predicted_gain, work[0], has_right_widths)
+        if math.isfinite(predicted_gain)
+        else None
+    )
 
 
 def distance(peak: Peak, other: Peak) -> float:

@@ -1,0 +1,1 @@
+"""Evidences and posteriors: importance sampling, tempering, and the scan of the chirp's templates."""

@@ -1,1 +1,0 @@
-"""Integrals over the noise and over signals, by importance sampling."""
