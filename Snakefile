@@ -65,5 +65,11 @@ rule forecast:
         RESULTS.path("tables/forecast.md"),
 
 
+rule confusion:
+    input:
+        figure_files(["confusion"]),
+        RESULTS.path("tables/confusion.md"),
+
+
 onerror:
     name_failed_mocks()

@@ -42,6 +42,7 @@ injection:
   impact: 0.5
   eccentricity: 0.5
   periapse: 1
+  lag: 0
   doppler: false
   braking_index: 3.6666666666666665
   slowing: false
@@ -94,8 +95,8 @@ catalogue:
   inputs: []
   read: {}
   shards: 4
-  period_days: [10, 2400]
-  time_left_years: [1, 100000]
+  period_days: null
+  time_left_years: null
   tau_days: null
   errors: fit
   noise: quasar
@@ -171,6 +172,11 @@ validation:
     injected_period_days: [15, 200]
     time_left_years: [5, 500]
     jobs: 2
+  confusion:
+    n_mocks: 60
+    visit_lists: []
+    magnitude_range: [20.5, 22.5]
+    sets: {}
   quasar_noise:
     n_fits: 100
     n_searches: 500

@@ -9,6 +9,7 @@ amplitude_grid:
   amplitudes: [0.05, 0.2, 0.5]
 
 catalogue:
+  period_days: [10, 2400]
   top_candidates: 2
   injections: {count: 50, bins: {period: 3, amplitude: 3, time_left: 2}}
   simulated: {n_objects: 200}
@@ -22,6 +23,7 @@ power:
 validation:
   calibration: {n_fits: 12, n_wrong_fits: 16, n_searches: 200}
   false_alarms: {n_mocks: 20, n_odd_mocks: 5}
+  confusion: {n_mocks: 1}
   quasar_noise: {n_fits: 3, n_searches: 3, n_mocks: 5}
   forecast: {amplitudes: [0.1, 0.5], period_days: [5, 2400], n_draws: 100, n_binaries: 2, n_noise_mocks: 20}
   extensions: {n_fits: 2, n_searches: 8, false_alarm_rate: 0.1, n_null_mocks: 10}

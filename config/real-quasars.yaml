@@ -8,3 +8,20 @@ validation:
       ZTF: {inputs: [data/dense/ztf_agn.parquet], jobs: 6, skip_models: [dho_clip4]}
       Stripe82: {inputs: [data/stripe82/QSO_S82], jobs: 4, skip_models: [dho_clip4]}
       CRTS: {inputs: [data/dense/crts_agn.csv.gz], replicates: 3, injections: 2}
+  confusion:
+    sets:
+      RR_Lyrae_stars: {inputs: [data/lookalikes/rrlyrae_s82.csv.gz]}
+      Cepheids: {inputs: [data/lookalikes/cepheid_ogle.csv.gz]}
+      Miras: {inputs: [data/lookalikes/mira_asas.csv.gz]}
+      semiregular_stars: {inputs: [data/lookalikes/semiregular_asas.csv.gz]}
+      eclipsing_stars: {inputs: [data/lookalikes/eclipsing_asas.csv.gz]}
+      young_stars: {inputs: [data/lookalikes/young_asas.csv.gz]}
+      Be_stars: {inputs: [data/lookalikes/be_ogle.csv.gz]}
+      long_period_stars: {inputs: [data/lookalikes/lpv_crts.csv.gz]}
+      blazars: {inputs: [data/lookalikes/blazar_crts.csv.gz]}
+      cataclysmic_variables: {inputs: [data/lookalikes/cv_crts.csv.gz]}
+      supernovae: {inputs: [data/lookalikes/sn_crts.csv.gz]}
+      tidal_disruptions: {inputs: [data/lookalikes/tde_ztf.csv.gz]}
+      CRTS_quasars: {inputs: [data/lookalikes/quasar_crts.csv.gz]}
+      chirps_in_CRTS_quasars: {inputs: [data/lookalikes/quasar_crts.csv.gz], amplitude_range: [0.06, 0.3]}
+      chirps_in_MACHO_quasars: {inputs: [data/macho], amplitude_range: [0.02, 0.1]}

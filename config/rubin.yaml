@@ -7,3 +7,5 @@ validation:
       - data/opsim/sample_2_band_{band}_dates.dat
   bands:
     visit_lists: *pointings
+  confusion:
+    visit_lists: *pointings

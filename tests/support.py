@@ -15,6 +15,7 @@ REFERENCE = ROOT / "tests" / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
 EXPECTED_REAL = json.loads((REFERENCE / "real.json").read_text())
 PAPER = {"errors": "given", "noise": "drw"}  # the model of the reference values
+YEARS_LEFT = (1, 1e5)  # and their prior
 CHIRPCORE = [sys.executable, "-m", "chirpcore"]
 
 

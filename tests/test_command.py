@@ -53,7 +53,7 @@ def test_simulate_inspect_fit(command):
         "report.html",
         "summary.json",
     ]
-    assert (summary["format"], summary["converged"]) == (2, True)
+    assert (summary["format"], summary["converged"]) == (3, True)
     assert summary["parameters"].keys() >= PARAMETERS
     assert summary["parameters"]["tau"].keys() == {"mean", "std", "median", "q05", "q95", "ess", "r_hat"}
     for name, truth in {"period": 41, "time_to_merger": 30, "amplitude": 0.3}.items():
@@ -85,7 +85,7 @@ def test_an_unconverged_fit_says_so_and_exits_0(command):
         ([(time, 19.0, error) for time, _, error in ROWS], [], ["lc.csv", "constant"]),
         ([(time, 19.0 + 1e-13 * mag, error) for time, mag, error in ROWS], [], ["constant"]),
         ([(59000.0, mag, error) for _, mag, error in ROWS], [], ["same time"]),
-        ([(59000 + time % 3, mag, error) for time, mag, error in ROWS], [], ["--period"]),
+        ([(59000 + time % 1.2, mag, error) for time, mag, error in ROWS], [], ["--period"]),
         (ROWS, ["--period", 100, 10], ["period", "reversed"]),
         (ROWS, ["--time-left", 0, 10], ["time-left", "positive"]),
         (ROWS, ["--tau", "nan", 10], ["tau"]),
@@ -137,7 +137,7 @@ def test_the_report_is_self_contained_and_names_stay_text(command):
     page = _Page(Path("fit/report.html").read_text())
     assert "script" not in page.tags
     assert name in page.text
-    assert len(page.links) == 8
+    assert len(page.links) == 9
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
 
 

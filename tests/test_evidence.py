@@ -8,7 +8,7 @@ from astropy.timeseries import LombScargle
 from hard_cases import KINDS, hard_case
 from oracles import brute_force, brute_force_noise, phase
 from scipy.special import logsumexp
-from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, random_lightcurve, run, short_mock
+from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, YEARS_LEFT, random_lightcurve, run, short_mock
 
 import chirpcore
 from chirpcore.inference import signal_posterior, weights
@@ -26,7 +26,9 @@ LOUD = ("example.csv", "fast.csv")
 
 
 def search_reference(path, entry, **options):
-    return chirpcore.search(path, chirpcore.Prior(period=entry["period_prior"]), **PAPER, precision="full", **options)
+    return chirpcore.search(
+        path, chirpcore.Prior(period=entry["period_prior"], time_left=YEARS_LEFT), **PAPER, precision="full", **options
+    )
 
 
 def assert_matches(result, entry):
@@ -79,7 +81,9 @@ def test_narrow_priors_and_peaks_at_an_edge(periods, years_left):
 
 def test_groups_and_error_scales_against_plain_monte_carlo():
     lightcurve, rng = random_lightcurve(5, 16, n_groups=2), np.random.default_rng(0)
-    model = build_model(lightcurve, chirpcore.Prior(period=(100, 1000), tau=(10, 1000)), ModelOptions(noise="drw"))
+    model = build_model(
+        lightcurve, chirpcore.Prior(period=(100, 1000), time_left=YEARS_LEFT, tau=(10, 1000)), ModelOptions(noise="drw")
+    )
     size = 400_000
     noise = np.array(
         [rng.normal(np.log(model.scale), 2, size), rng.uniform(*np.log([10, 1000]), size), *rng.normal(0, 1, (2, size))]

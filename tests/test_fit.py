@@ -9,24 +9,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpyro.infer.util import log_density
 from scipy import stats
-from support import EXPECTED, PAPER, REFERENCE, run, short_mock
+from support import EXPECTED, PAPER, REFERENCE, YEARS_LEFT, run, short_mock
 
 import chirpcore
-from chirpcore.fitting import comb, convergence, guided, jax_internals, jax_likelihood, nuts
-from chirpcore.fitting.coordinates import Coordinates
+from chirpcore.fitting import comb, convergence, jax_likelihood
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.fitting.prior_draws import draw_comb_prior
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
-from chirpcore.searching.search import Search
 
 PARAMETERS = ("frequency", "frequency_derivative", "amplitude", "sigma", "tau", "mean")
 
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_reference_posterior(name):
-    entry, prior = EXPECTED[name], chirpcore.Prior(period=EXPECTED[name]["period_prior"])
+    entry, prior = EXPECTED[name], chirpcore.Prior(period=EXPECTED[name]["period_prior"], time_left=YEARS_LEFT)
     result = chirpcore.fit(REFERENCE / name, prior, **PAPER)
     summary = result.summary()
     assert result.converged
@@ -92,7 +90,8 @@ def test_comb_model_summed_over_its_teeth_is_the_blind_posterior():
         ln_likelihood = Likelihood(model, double=True).ln_with_signal(
             frequency, rate, model.noise_prior.centre[:, None]
         )[0]
-        differences.append(np.logaddexp.reduce(terms) - ln_likelihood - np.log(unit_per_rate / frequency))
+        ln_prior = prior.ln_density(np.log(frequency), prior.rate_unit(rate)) + np.log(unit_per_rate / frequency)
+        differences.append(np.logaddexp.reduce(terms) - ln_likelihood - ln_prior)
     assert np.ptp(differences) < 1e-4
 
 
@@ -100,40 +99,6 @@ def test_prior_draws_reach_every_tooth_and_the_amplitude_is_rayleigh():
     spacings, amplitude = draw_comb_prior(short_mock(), 0.02, 5, 4000, 0)
     assert stats.kstest(spacings, lambda x: stats.halfnorm.cdf(x[:, None] - np.arange(5)).mean(axis=1)).pvalue > 0.001
     assert stats.kstest(amplitude, stats.rayleigh.cdf).pvalue > 0.001
-
-
-def test_nuts_alone_samples_the_same_posterior(monkeypatch):
-    """The jumps would hide a fault in the transitions, so switch them off once the chains are in the mode."""
-    mock, prior = short_mock(), chirpcore.Prior(period=(30, 45))
-    expected = chirpcore.fit(mock, prior, **PAPER)
-    real_jump, calls = guided.GuidedSampler._jump, iter(range(30))
-    monkeypatch.setattr(
-        guided.GuidedSampler, "_jump", lambda *arguments: next(calls, None) is not None and real_jump(*arguments)
-    )
-    monkeypatch.setattr(guided, "_JUMPS_A_TERM", 1)
-    monkeypatch.setattr(guided, "MANY_PARAMETERS", 0)
-    monkeypatch.setattr(nuts, "MAX_TREE_DEPTH", 4)  # deep enough to cross the ridge between σ and τ
-    # Only a jump leads into a region of other widths, and the noise's posterior spans several. So make them one.
-    local_widths = Coordinates.widths
-
-    def widths(coordinates, positions):
-        return local_widths(coordinates, positions * (np.arange(positions.shape[1]) < 2))
-
-    monkeypatch.setattr(Coordinates, "widths", widths)
-    assert_agree(chirpcore.fit(mock, prior, **PAPER, draws=1500, max_draws=1500).samples, expected.samples)
-
-
-@pytest.mark.parametrize("prior", [chirpcore.Prior(), chirpcore.Prior.paper(1 / 37, 3e-6)], ids=["blind", "paper"])
-def test_numpyro_model_is_the_posterior_that_the_search_weighs(prior):
-    model = build_model(short_mock(), prior, PAPER_OPTIONS)
-    sample, likelihood = Search(model, 0).chirp, Likelihood(model, double=True)
-    points = sample.points[:, np.flatnonzero(np.isfinite(sample.ln_weights))[::150][:4]]
-    coordinates = Coordinates(model, likelihood, sample)
-    positions = coordinates.positions(points)
-    slopes = (coordinates.points(positions + 1e-5) - coordinates.points(positions - 1e-5)) / 2e-5
-    potential = nuts.Nuts(model, 4).step(np.random.default_rng(0), positions, np.full_like(positions, 1e-14)).potential
-    ln_likelihood = likelihood.ln_with_signal(np.exp(points[0]), model.chirp_prior.rate(points[1]), points[2:])
-    assert -potential == pytest.approx(model.ln_prior(points) + ln_likelihood + np.log(slopes).sum(axis=0), abs=1e-5)
 
 
 def test_offsets_and_error_scales_of_overlapping_surveys_are_recovered():
@@ -176,32 +141,12 @@ def test_forecast_finds_the_next_maxima():
         assert peak["std"] < 2
 
 
-def test_lengths_share_compiled_samplers():
-    for size in range(121, 128):
-        mock = short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1100, size))
-        nuts.Nuts(build_model(mock, chirpcore.Prior(), PAPER_OPTIONS), 4)
-        count = len(jax_internals._loaded) if size == 121 else count  # noqa: F821
-    assert len(jax_internals._loaded) == count
-
-
-def test_nuts_joins_only_when_the_jumps_do_not_converge(monkeypatch):
-    mock, prior, steps, real_step = short_mock(), chirpcore.Prior(period=(30, 45)), [], nuts.Nuts.step
-    monkeypatch.setattr(nuts.Nuts, "step", lambda *arguments: steps.append(1) or real_step(*arguments))
-    by_jumps = chirpcore.fit(mock, prior, **PAPER)
-    assert by_jumps.converged
-    assert not steps
-    with_nuts = chirpcore.fit(mock, prior, **PAPER, draws=40, max_draws=5120)  # 160 draws are too few for an ESS of 400
-    assert with_nuts.converged
-    assert len(steps) > 30
-    assert_agree(with_nuts.samples, by_jumps.samples)
-
-
-def test_a_fit_is_in_float64_and_leaves_jax_in_float32():
+def test_the_comb_is_in_float64_and_leaves_jax_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
-        "from chirpcore.fitting import guided; guided.MANY_PARAMETERS = 0\n"
-        f"import chirpcore; result = chirpcore.fit({str(REFERENCE / 'example.csv')!r}, **{PAPER}, draws=200)\n"
-        "assert result.summary()['diverged_fraction'] == 0 and abs(result.samples['period'].mean() - 28.5707) < 1e-3\n"
+        "from chirpcore.fitting.prior_draws import draw_comb_prior\n"
+        f"import chirpcore; lightcurve = chirpcore.read({str(REFERENCE / 'example.csv')!r})\n"
+        "assert draw_comb_prior(lightcurve, 0.02, 5, 10, 0)[0].dtype == 'float64'\n"
         "assert jnp.ones(1).dtype == 'float32'"
     )
     run(sys.executable, "-c", program)

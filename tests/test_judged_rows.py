@@ -20,7 +20,8 @@ CASES = {
         None,
         "only 2.2 cycles",
     ),
-    "month": ({"period": 29.53, "time_to_merger": 1e4}, "Yes", None, "harmonic of a month"),
+    "month": ({"period": 29.53, "time_to_merger": 1e4}, "No", "No", ""),
+    "chirp near a month": ({"period": 29.53}, "Yes", "Yes", "harmonic of a month"),
 }
 
 
@@ -39,7 +40,7 @@ def test_each_row_has_its_verdicts_and_warnings(searched, name):
     row = {key: column[table["id"] == name][0] for key, column in table.items()}
     assert (row["status"], row["verdict"]) == ("ok", signal)
     assert chirp in (None, row["chirp_verdict"])
-    assert warning in row["warnings"]
+    assert not warning or warning in row["warnings"]
 
 
 @pytest.mark.parametrize("name", ["slow", "noise"])
@@ -58,7 +59,7 @@ def test_candidates_go_by_verdict(searched):
     best = overview["best"]
     assert [row["verdict"] for row in best] == ["Yes", "Yes", "Yes", "Not established"]
     assert best[3]["ln_bayes_factor"] > best[2]["ln_bayes_factor"]
-    assert overview["verdicts"] == {"Yes": 3, "Possibly": 0, "Not established": 1, "No evidence": 0, "No": 1}
+    assert overview["verdicts"] == {"Yes": 3, "Possibly": 0, "Not established": 1, "No evidence": 0, "No": 2}
 
 
 def test_a_pooled_false_alarm_probability_caps_the_verdict(searched):

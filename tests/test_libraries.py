@@ -26,20 +26,8 @@ def test_numba_rebuilds_a_kernel_from_our_cache(tmp_path, monkeypatch):
     assert [sum(each.stats.cache_hits.values()) for each in (first, second)] == [0, 1]
 
 
-def test_jax_loads_an_executable_from_our_cache(tmp_path, monkeypatch):
-    """With jax.experimental.serialize_executable."""
-    from chirpcore.fitting import jax_internals
-
-    monkeypatch.setenv("CHIRPCORE_CACHE", str(tmp_path))
-    tmp_path.chmod(0o700)
-    example = (np.ones(3, np.float32),)
-    jax_internals.compiled(lambda values: 2 * values, example, "twice")
-    monkeypatch.setattr(jax_internals, "_loaded", {})
-    assert jax_internals.compiled(None, example, "twice")(*example).tolist() == [2, 2, 2]
-
-
 def test_celerite2s_solvers_factor_a_random_walk():
-    """driver.factor and solve_lower. test_likelihood.py holds jax.ops to dense algebra, and test_fit.py hmc_util."""
+    """driver.factor and solve_lower. test_likelihood.py holds jax.ops to dense algebra."""
     from chirpcore.likelihood import celerite2_internals
 
     time, ones = np.array([0.0, 1.0, 3.0]), np.ones((3, 1))

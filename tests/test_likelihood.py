@@ -11,7 +11,7 @@ from support import EXPECTED, REFERENCE, random_lightcurve
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
-from chirpcore.likelihood.exact import Likelihood
+from chirpcore.likelihood.exact import NOTHING, Likelihood
 from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import quantile
 from chirpcore.model.chirp import chirp_rate, frequency_growth, unwarped_time, warped_time
@@ -118,7 +118,7 @@ def test_a_few_wild_draws_are_done_again_alone(n_harmonics):
         np.testing.assert_allclose(found.ln_likelihood[matters], exact.ln_likelihood[matters], atol=0.03)
         np.testing.assert_allclose(found.power[matters], exact.power[matters], atol=0.03)
         assert found.cholesky.dtype == np.float32
-        single = likelihood._factorise(frequency, 1e-5, noise, n_harmonics, False, None, np.float32)[0].ln_likelihood
+        single = likelihood._factorise(frequency, 1e-5, noise, n_harmonics, False, NOTHING, np.float32)[0].ln_likelihood
         n_spoilt += not single[5] < exact.ln_likelihood.max() - 25
     assert n_spoilt >= 10
 

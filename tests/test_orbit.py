@@ -12,21 +12,21 @@ from scipy import optimize, stats
 from support import PAPER, short_mock
 
 import chirpcore
+from chirpcore.fitting.tempered import has_drifted
+from chirpcore.hypotheses.orbit import Orbit, orbit_model
 from chirpcore.inference.tempering.moves import cluster_step, difference_step, slice_step
 from chirpcore.inference.weights import Sample
+from chirpcore.judging.option_answers import orbit_answers
 from chirpcore.likelihood.kernels.simd import LANES
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.orbit import peters
-from chirpcore.orbit.findings import with_orbit_answers
 from chirpcore.orbit.kepler import true_anomaly
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.naming import named_orbit, orbit_of
-from chirpcore.orbit.sampling import orbit_model, space_of
-from chirpcore.orbit.settling import has_drifted
-from chirpcore.orbit.tempering import OrbitLikelihood
+from chirpcore.orbit.space import OrbitLikelihood
 from chirpcore.storage.plain_tables import write_lightcurve
 
 SHAPE = {"phase": 0.7, "periapse": 2.3, "inclination": 82.0, "light_share": 0.9, "spectral_slope": 0.5}
@@ -126,8 +126,8 @@ def test_the_priors_draws_follow_its_density_and_its_description():
     """Steps that use only the density must leave the draws as they were."""
     rng = np.random.default_rng(0)
     mock = short_mock(time=np.arange(120.0) * 9, band=list("gi") * 60)
-    space = space_of(orbit_model(build_model(mock, chirpcore.Prior(time_left=(30, 1e4)), ModelOptions())), "eccentric")
-    points = start = space.completed(space.draw_templates(rng, 6000), rng)
+    space = Orbit().coordinates(orbit_model(build_model(mock, chirpcore.Prior(time_left=(30, 1e4)), ModelOptions())))
+    points = start = space.weighted_prior(rng, 6000)[0]
 
     def ln_density(points, part="whole"):
         return getattr(space.density(points, space.orbits(points)), part) + space.ln_template_density(points)
@@ -175,8 +175,8 @@ def test_a_slow_drift_is_told_from_a_cloud_at_rest():
 
 
 def test_a_fit_whose_walkers_still_drift_says_so(monkeypatch, tmp_path):
-    monkeypatch.setattr("chirpcore.orbit.settling.has_drifted", lambda *_: True)
-    monkeypatch.setattr("chirpcore.fitting.posterior.Posterior.converged", True)
+    monkeypatch.setattr("chirpcore.fitting.tempered.has_drifted", lambda *_: True)
+    monkeypatch.setattr("chirpcore.fitting.posterior.Posterior.chains_agree", True)
     mock, prior = short_mock(error=0.1), chirpcore.Prior(period=(30, 45))
     chirpcore.fit(mock, prior, orbit="circular", **PAPER, draws=100, max_draws=100).save(tmp_path)
     result = chirpcore.FitResult.load(tmp_path)
@@ -186,8 +186,8 @@ def test_a_fit_whose_walkers_still_drift_says_so(monkeypatch, tmp_path):
 
 def test_a_drifting_fit_of_the_advance_is_named_as_the_cause():
     found = {f"ln_bayes_factor{each}": 9.0 for each in ("", "_vs_sinusoid", "_vs_harmonics")} | {"prior_dominated": []}
-    assert "do not measure" in with_orbit_answers({"chirp": ""}, found, True)["advance"]
-    assert "not converged" in with_orbit_answers({"chirp": ""}, found | {"is_advance_drifting": True}, True)["advance"]
+    assert "do not measure" in orbit_answers(found, True, True)["advance"]
+    assert "not converged" in orbit_answers(found | {"is_advance_drifting": True}, True, True)["advance"]
 
 
 def test_the_evidence_is_that_of_plain_monte_carlo():
@@ -195,8 +195,8 @@ def test_the_evidence_is_that_of_plain_monte_carlo():
     mock, prior = oracle_mock(truth, 30, 0.03, 0.05, 1000), chirpcore.Prior(period=(250, 350), time_left=(10, 1e6))
     result, rng = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK), np.random.default_rng(0)
     model = orbit_model(build_model(mock, prior, PAPER_OPTIONS))
-    space, likelihood = space_of(model, "eccentric"), OrbitLikelihood(model)
-    orbits = space.orbits(space.completed(space.draw_templates(rng, 150_000), rng))
+    space, likelihood = Orbit().coordinates(model), OrbitLikelihood(model)
+    orbits = space.orbits(space.weighted_prior(rng, 150_000)[0])
     orbits = orbits.subset(orbits.is_stable)
     ln_likelihood = likelihood.factors(
         likelihood.signal(orbits), model.noise_prior.draw(rng, len(orbits.phase))

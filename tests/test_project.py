@@ -25,9 +25,10 @@ STAGES = [
     "catalogue",
     "plots",
     "storage",
+    "judging",
+    "hypotheses",
     "orbit",
     "fitting",
-    "judging",
     "searching",
     "inference",
     "likelihood",
@@ -107,8 +108,7 @@ def test_the_plan_needs_only_snakemake():
     ("private", "home"),
     [
         (r"numba\.core|_nrt|\._cache\b", "likelihood/kernels/compilation.py"),
-        (r"jax\.(experimental|_src)", "fitting/jax_internals.py"),
-        (r"hmc_util", "fitting/numpyro_internals.py"),
+        (r"\.diverging", "fitting/numpyro_internals.py"),
         (r"celerite2\.(driver|jax|backprop)", "likelihood/celerite2_internals.py"),
     ],
 )

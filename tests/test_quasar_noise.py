@@ -37,7 +37,7 @@ def changed(lightcurve, rows, by):
 
 @pytest.mark.parametrize("lightcurve", [random_lightcurve(3, 14), two_bands(4, 16)], ids=["one band", "two"])
 def test_evidence_against_plain_monte_carlo(lightcurve):
-    prior = chirpcore.Prior(period=(200, 1000))
+    prior = chirpcore.Prior(period=(200, 1000), time_left=(1, 1e5))
     found = chirpcore.search(lightcurve, prior, errors="given", precision="full")
     assert found.down_weighted_times == ()
     (noise, noise_error), (chirp, chirp_error) = (

@@ -7,6 +7,7 @@ from support import short_mock, write_catalogue
 import chirpcore
 from chirpcore.catalogue import ranking, run
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
+from chirpcore.judging.verdict import Verdict
 from chirpcore.storage.search_table import result_fields, search_rows, with_verdicts, write_search_table
 
 
@@ -16,7 +17,10 @@ def test_ranked_rows_are_the_sorted_rows(tmp_path, monkeypatch, method):
     rng, extras = np.random.default_rng(0), ["false_alarm"] * bool(method)
     about = {"settings": "{}", "seed": 0, "version": "0", "format": 2}
     model = result_fields(chirpcore.search(short_mock(), noise="drw"), 1100.0) | about
-    rows = [{"id": f"bad{index}", "source": "it's", "status": "too few points: 3", **about} for index in range(90)]
+    rows = [
+        {"id": f"bad{index}", "source": "it's", "status": "too few points: 3", "status_code": "too few points", **about}
+        for index in range(90)
+    ]
     for index in range(300):
         row = model | {"id": f"q{index % 200}", "source": f"file{index}", "ln_bayes_factor": round(rng.normal(0, 4), 1)}
         trials = {"null": {"null_ln_bayes_factors": f"{rng.normal(0, 3):.3f} -1.000"}, None: {}}
@@ -28,11 +32,13 @@ def test_ranked_rows_are_the_sorted_rows(tmp_path, monkeypatch, method):
     overview = ranking.merge_and_rank(shards, str(tmp_path / "ranked.parquet"), 5)
     plain = with_catalogue_rates(lambda: rows)
     plain = sorted(plain, key=lambda row: (-row.get("ln_bayes_factor", -np.inf), row["id"], row["source"]))
+    scores = [row.get("ln_bayes_factor") for row in plain]
+    plain.sort(key=lambda row: [*Verdict, None].index(row.get("verdict")))
     write_search_table(tmp_path / "plain.parquet", plain, extras)
     assert list(search_rows(tmp_path / "ranked.parquet")) == list(search_rows(tmp_path / "plain.parquet"))
     assert overview["statuses"] == {"ok": 300, "too few points": 90}
     assert overview["verdicts"]["Possibly"] == sum(row.get("verdict") == "Possibly" for row in plain)
-    assert all(plain[rank - 1]["ln_bayes_factor"] == score for rank, score in overview["curve"])
+    assert all(scores[rank - 1] == score for rank, score in overview["curve"])
     assert overview["curve"][-1][0] > 280
 
 

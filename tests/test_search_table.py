@@ -41,7 +41,7 @@ def test_it_returns_what_a_search_writes(written, kind):
     found = chirpcore.search_table(table, PRIOR, noise="drw")
     assert type(found) is type(table)
     for name in set(written) - {"source"}:
-        assert np.asarray(found[name]).tolist() == written[name].tolist()
+        np.testing.assert_equal(np.asarray(found[name]).tolist(), written[name].tolist())
 
 
 def test_an_empty_table_has_the_same_columns_and_types():

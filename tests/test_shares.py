@@ -89,7 +89,11 @@ def test_the_forecast_counts_the_binaries_above_the_threshold(tmp_path):
     """Searches pass above a signal-to-noise of 7. Of 1000 binaries, 300 are well above that, and 100 chirp."""
     snr, about = np.geomspace(4, 14, 200), {"cycles": 100.0, "years": 10.0}
     chirp_share = np.tile([0.01, 1.0], 100)
-    found = {"ln_bayes_factor": 14.5 * (snr / 7) ** 2, "ln_bayes_factor_chirp": 20 * chirp_share}
+    found = {
+        "ln_bayes_factor": 14.5 * (snr / 7) ** 2,
+        "ln_bayes_factor_chirp": 20 * chirp_share,
+        "explanation": ["binary"] * 200,
+    }
     write_table(tmp_path / "threshold", {"ln_bayes_factor": np.linspace(-98, 2, 101)})
     write_table(tmp_path / "forecast", table_of([about] * 200) | found | {"snr": snr, "chirp_share": chirp_share})
     about |= {"variation": "baseline", "weight": 1000.0, "merger_years": 100.0, "snr_a_mag": 100.0}

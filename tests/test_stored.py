@@ -28,7 +28,7 @@ def test_a_fit_survives_saving(tmp_path):
     assert chirpcore.FitResult.load(tmp_path).summary() == result.summary()
     with h5py.File(tmp_path / "posterior.h5") as file:
         assert file["posterior/period"].shape == result.samples["period"].shape
-        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (2, 7, chirpcore.__version__)
+        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (3, 7, chirpcore.__version__)
 
 
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_1 / "options", FORMAT_2], ids=["1", "1 with options", "2"])

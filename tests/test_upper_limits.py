@@ -26,7 +26,7 @@ def small_mock(amplitude):
 
 @pytest.mark.parametrize("amplitude", [0.0, 0.06, 0.15])
 def test_limits_equal_brute_force(amplitude):
-    mock, prior = small_mock(amplitude), chirpcore.Prior(period=(40, 300))
+    mock, prior = small_mock(amplitude), chirpcore.Prior(period=(40, 300), time_left=(1, 1e5))
     expected = oracles.brute_force_limit(mock, prior.period)
     for precision, tolerance in (("full", 0.04), ("adaptive", 0.08)):
         found = chirpcore.search(mock, prior, precision=precision, **PAPER)
@@ -35,14 +35,19 @@ def test_limits_equal_brute_force(amplitude):
 
 def test_limits_by_period_equal_brute_force():
     mock = small_mock(0.0)
-    limits = limits_by_period(build_model(mock, chirpcore.Prior(period=(25, 190)), PAPER_OPTIONS), 0, NOTHING, NOTHING)
+    limits = limits_by_period(
+        build_model(mock, chirpcore.Prior(period=(25, 190), time_left=(1, 1e5)), PAPER_OPTIONS), 0, NOTHING, NOTHING
+    )
     for index in (0, 3, 6):
         expected = oracles.brute_force_limit(mock, limits.period_edges[index : index + 2])
         assert limits.amplitude[index] == pytest.approx(expected, rel=0.08)
 
 
 def test_limits_cover_signals_drawn_from_the_prior():
-    rng, prior = np.random.default_rng(0), chirpcore.Prior(period=(40, 700), tau=(10, 1000), mean=20.0, scale=0.05)
+    rng, prior = (
+        np.random.default_rng(0),
+        chirpcore.Prior(period=(40, 700), time_left=(1, 1e5), tau=(10, 1000), mean=20.0, scale=0.05),
+    )
     mocks = (
         prior_mock({"years": 3, "cadence_days": 12, "band": "i"}, prior, PAPER_OPTIONS, True, rng) for _ in range(300)
     )

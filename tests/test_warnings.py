@@ -34,7 +34,7 @@ def test_few_cycles():
 
 @pytest.mark.parametrize(("period", "rhythm"), [(0.99727, "a day"), (29.53, "a month"), (182.6, "a year")])
 def test_aliases(period, rhythm):
-    mock = short_mock(period=period, time_to_merger=1e4, sigma=0.03)
+    mock = short_mock(period=period, time_to_merger=3.0 * max(1, 100 / period), sigma=0.03)
     assert f"harmonic of {rhythm}" in warnings_of(mock, chirpcore.Prior(period=(0.9, 400)))
 
 
@@ -64,4 +64,5 @@ def test_residuals():
     spiked = mock.magnitude + 0.9 * (np.arange(240) == 50)
     assert "outliers past 5 sigma" in warnings_of((mock.time, spiked, mock.error))
     assert "Try --errors fit" in warnings_of((mock.time, mock.magnitude, 4 * mock.error))
-    assert "correlated in time" in warnings_of(mock, chirpcore.Prior(tau=(0.001, 0.002)))
+    noise = short_mock(time=mock.time, amplitude=0.0, tau=10.0)
+    assert "correlated in time" in warnings_of(noise, chirpcore.Prior(period=(2, 3), tau=(0.001, 0.002)))

@@ -81,11 +81,11 @@ def test_what_is_said_of_the_law(changes, answer):
     assert ("lengthens" in verdict["chirp"]) == ("slowing" in changes)
 
 
-def test_a_lengthening_signal_that_no_chirp_fits_is_still_a_signal():
+def test_a_lengthening_signal_that_no_chirp_fits_is_still_named():
     mock = short_mock(period=15.0, time_to_merger=3.0, braking_index=0.0, slowing=True, amplitude=0.1)
     summary = chirpcore.fit(mock, PRIOR, errors="given", draws=300, test_chirp=True).summary()
     assert summary["ln_bayes_factor"] < 3
-    assert summary["verdict"]["signal"].startswith("Yes")
+    assert summary["explanation"] == "slowing"
     assert summary["drift_period"] == pytest.approx(15, abs=0.1)
 
 

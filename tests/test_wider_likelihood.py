@@ -38,7 +38,8 @@ def case(seed, options, n_groups=3):
     rng = np.random.default_rng(seed)
     data = random_lightcurve(seed, 45, n_groups)
     labels = np.array(["g", "CRTS", "ZTF r", "i", "u", "z"])[data.group_index]
-    model = build_model(chirpcore.Lightcurve(data.time, data.magnitude, data.error, labels), chirpcore.Prior(), options)
+    lightcurve = chirpcore.Lightcurve(data.time, data.magnitude, data.error, labels)
+    model = build_model(lightcurve, chirpcore.Prior(time_left=(1, 1e5)), options)
     point = model.nuisance_prior.draw(rng, 1)
     values = dict(zip(model.nuisance_prior.names, np.exp(point[:, 0]), strict=True))
     if model.noise.tolerates_outliers:

@@ -11,12 +11,17 @@ from chirpcore.errors import InputError
 from chirpcore.version import __version__
 
 if TYPE_CHECKING:
+    from chirpcore.api.compare import compare
     from chirpcore.api.fit import fit
     from chirpcore.api.read import read
     from chirpcore.api.search import search, search_catalogue
     from chirpcore.api.search_table import search_table
     from chirpcore.api.simulate import simulate
+    from chirpcore.hypotheses.base import Hypothesis
+    from chirpcore.hypotheses.evidence import Evidence
+    from chirpcore.hypotheses.periodic import Periodic
     from chirpcore.model.lightcurve import Lightcurve
+    from chirpcore.model.noise_prior import Parameter
     from chirpcore.model.prior import Prior
     from chirpcore.plots.report import write_report
     from chirpcore.searching.result import SearchResult
@@ -24,12 +29,17 @@ if TYPE_CHECKING:
     from chirpcore.storage.search_table import load_search_table
 
 __all__ = [
+    "Evidence",
     "FitResult",
+    "Hypothesis",
     "InputError",
     "Lightcurve",
+    "Parameter",
+    "Periodic",
     "Prior",
     "SearchResult",
     "__version__",
+    "compare",
     "fit",
     "load_search_table",
     "read",
@@ -41,10 +51,15 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Evidence": "hypotheses.evidence",
     "FitResult": "storage.fit_result",
+    "Hypothesis": "hypotheses.base",
     "Lightcurve": "model.lightcurve",
+    "Parameter": "model.noise_prior",
+    "Periodic": "hypotheses.periodic",
     "Prior": "model.prior",
     "SearchResult": "searching.result",
+    "compare": "api.compare",
     "fit": "api.fit",
     "load_search_table": "storage.search_table",
     "read": "api.read",

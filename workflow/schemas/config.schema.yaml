@@ -90,7 +90,7 @@ properties:
     description: What the mocks of the study, the power figure, the simulated catalogue and the forecast hold.
     type: object
     additionalProperties: false
-    required: [shape, rise_fraction, einstein_radius, impact, eccentricity, periapse, doppler, braking_index, slowing,
+    required: [shape, rise_fraction, einstein_radius, impact, eccentricity, periapse, lag, doppler, braking_index, slowing,
       noise, damping_ratio, tau_perturb]
     properties:
       shape:
@@ -103,6 +103,7 @@ properties:
       impact: {description: 'lensing: the closest approach, in Einstein radii.', type: number, exclusiveMinimum: 0.05}
       eccentricity: {description: eccentric., type: number, minimum: 0, maximum: 0.95}
       periapse: {description: 'eccentric: its argument, in radians.', type: number}
+      lag: {description: Days by which the reddest band follows the bluest., type: number}
       doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
       braking_index: {description: 'n in fdot ~ f^n. Gravitational waves have 11/3, and a linear drift 0.', type: number,
         exclusiveMinimum: -20, exclusiveMaximum: 20}
@@ -252,14 +253,14 @@ properties:
           clip: {description: Drop outliers past this many sigma., type: number, exclusiveMinimum: 0}
       shards: {description: Search jobs. It changes no result., type: integer, minimum: 1}
       period_days:
-        description: null is 5 d to the span / 1.5.
+        description: null is 1 d to the span / 1.5.
         type: [array, 'null']
         minItems: 2
         maxItems: 2
         items: {type: number, exclusiveMinimum: 0}
       time_left_years:
-        description: From the last observation to the merger.
-        type: array
+        description: From the last observation to the merger. null is 0.01 to 1000000 yr, less impossible binaries.
+        type: [array, 'null']
         minItems: 2
         maxItems: 2
         items: {type: number, exclusiveMinimum: 0}
@@ -289,7 +290,7 @@ properties:
         properties:
           count: {description: At least 50; or 0 for no limit., type: integer, minimum: 0}
           period_days:
-            description: null is the range searched, or 5 to 1000 d if that is null too.
+            description: null is the range searched, or 1 to 1000 d if that is null too.
             type: [array, 'null']
             minItems: 2
             maxItems: 2
@@ -301,7 +302,7 @@ properties:
             maxItems: 2
             items: {type: number, exclusiveMinimum: 0}
           time_left_years:
-            description: From each object's last observation to the merger. null is the range searched.
+            description: From each object's last observation to the merger. null is the range searched, or 1 to 100000 yr.
             type: [array, 'null']
             minItems: 2
             maxItems: 2
@@ -376,7 +377,8 @@ properties:
     description: The validate target.
     type: object
     additionalProperties: false
-    required: [calibration, false_alarms, real_quasars, quasar_noise, forecast, extensions, pulses, ringing, bands, laws]
+    required: [calibration, false_alarms, real_quasars, confusion, quasar_noise, forecast, extensions, pulses, ringing,
+      bands, laws]
     properties:
       calibration:
         description: Mocks drawn from a prior fixed in advance.
@@ -485,6 +487,24 @@ properties:
             items: {type: number, exclusiveMinimum: 0}
           injected_period_days: *real_range
           time_left_years: *real_range
+      confusion:
+        description: What the default search calls each kind of binary and of look-alike.
+        type: object
+        additionalProperties: false
+        required: [n_mocks, visit_lists, magnitude_range, sets]
+        properties:
+          n_mocks: {description: Of each kind., type: integer, minimum: 1}
+          visit_lists: {description: 'As survey.visit_lists, for all six bands.', type: array, items: {type: string}}
+          magnitude_range: {description: Of the mocks in i., type: array, minItems: 2, maxItems: 2, items: {type: number}}
+          sets:
+            description: Real objects, by name. With an amplitude_range in mag, a chirp is added to each.
+            type: object
+            propertyNames: {pattern: '^\w+$'}
+            additionalProperties:
+              type: object
+              additionalProperties: false
+              required: [inputs]
+              properties: {inputs: *real_inputs, amplitude_range: *real_range}
       quasar_noise:
         description: The default search, on the mocks of calibration and false_alarms.
         type: object

@@ -1,23 +1,30 @@
 """`chirpcore.fit`."""
 
-import math
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from chirpcore.api.read import as_lightcurve
 from chirpcore.api.signatures import takes_model_options
 from chirpcore.errors import InputError
-from chirpcore.fitting.run import SamplerName, Schedule, sample_posterior
-from chirpcore.judging.checks import scientific_warnings
-from chirpcore.judging.full_result import search_result
-from chirpcore.judging.overtones import ASSUMES_A_CIRCLE
+from chirpcore.fitting.run import sample_posterior
+from chirpcore.fitting.schedule import SamplerName, Schedule
+from chirpcore.hypotheses.base import Hypothesis, name_of, title_of
+from chirpcore.hypotheses.chirp import Chirp
+from chirpcore.hypotheses.evidence import Curve, Evidence, is_same_period
+from chirpcore.hypotheses.orbit import Orbit
+from chirpcore.hypotheses.registry import resolved
+from chirpcore.judging.caveats import Code
+from chirpcore.judging.checks import reading_warnings, scientific_warnings
+from chirpcore.judging.full_result import Judgement, judged
 from chirpcore.model.model import build_model
 from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, ModelOptions, false_alarm_options
 from chirpcore.model.prior import Prior, require_blind
+from chirpcore.searching.result import Explanation
 from chirpcore.searching.search import Search
 from chirpcore.storage.fit_result import FitResult
 
-_ORBIT_HARMONICS = 4
+_PULSE_HARMONICS = 4
+_TOLERABLE_ERROR = 1.0  # of a tempered ln B
 
 
 @takes_model_options
@@ -25,6 +32,7 @@ def fit(
     lightcurve: Any,
     prior: Prior | None = None,
     *,
+    hypothesis: str | Hypothesis | None = None,
     test_chirp: bool = False,
     orbit: Literal["circular", "eccentric"] | None = None,
     sampler: SamplerName = "guided",
@@ -40,12 +48,15 @@ def fit(
     progress: bool = False,
     **model_options: Any,
 ) -> FitResult:
-    """Sample the posterior of a chirp in quasar noise.
+    """Sample the posterior of a chirp in quasar noise, and weigh it against its rivals.
 
     Parameters
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
         One object.
+    hypothesis : str or Hypothesis, optional
+        Fits this in place of the chirp, such as 'gas', 'star' or one of your own. It also joins the comparison.
+        `draws` then counts walkers, as for an orbit.
     orbit : str, optional
         'circular' or 'eccentric' fits a physical orbit, whose light is boosted and lensed. Its search has four
         harmonics, unless you ask for two or more. `draws` then counts walkers. `max_draws` / `draws` limits
@@ -55,7 +66,7 @@ def fit(
     redshift : float, optional
         Adds the source-frame mass and the strain to the summary.
     mass : float, optional
-        A total mass known otherwise, in solar masses, to compare with the chirp's. Needs `redshift`.
+        A total mass known otherwise, in solar masses, as in `Prior`. The chirp's mass is also tested against it.
     chains : int
         At least two.
     warmup, draws, max_draws : int, optional
@@ -67,39 +78,49 @@ def fit(
     -------
     FitResult
     """
-    if redshift is not None and not 0 < redshift < math.inf:
-        raise InputError(f"The redshift must be positive, not {redshift}.")
-    if mass is not None and not 1e2 <= mass <= 1e13:
-        raise InputError(f"The mass is in solar masses, from 1e2 to 1e13, and not {mass}.")
-    if mass is not None and redshift is None:
-        raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
-    options = ModelOptions(**model_options)
-    if orbit not in (None, "circular", "eccentric"):
-        raise InputError(f"orbit must be 'circular' or 'eccentric', not {orbit!r}.")
-    if orbit and (sampler != "guided" or warmup is not None):
-        raise InputError("An orbit has a sampler of its own, so leave out --sampler and --warmup.")
-    if orbit and options.harmonics == 1:
-        options = replace(options, harmonics=_ORBIT_HARMONICS)
-    schedule = Schedule.of(sampler, chains, warmup, draws, max_draws)
-    prior, alarm_options = prior or Prior(), false_alarm_options(false_alarm, trials)
-    for name, is_asked in {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": mass, "orbit": orbit}.items():
-        if is_asked:
-            require_blind(prior, name)
-    model = build_model(as_lightcurve(lightcurve), prior, options)
-    integrals = Search(model, seed)
-    evidence = search_result(integrals, alarm_options, test_chirp, progress) if model.prior.period else None
-    warnings, findings = evidence.warnings if evidence else scientific_warnings(integrals), None
-    if orbit:
-        from chirpcore.orbit.findings import orbit_warnings
-        from chirpcore.orbit.sampling import fit_orbit
+    source: dict[str, Any] = {"redshift": redshift, "mass": mass}
+    prior = replace(prior or Prior(), **{name: value for name, value in source.items() if value is not None})
+    options, chosen = ModelOptions(**model_options), _chosen(hypothesis, orbit)
+    if chosen and (sampler != "guided" or warmup is not None):
+        raise InputError("An orbit or another hypothesis is sampled by tempering, so leave out --sampler and --warmup.")
+    if isinstance(chosen, Orbit) and options.harmonics == 1:
+        options = replace(options, harmonics=_PULSE_HARMONICS)
+    schedule, alarm_options = (
+        Schedule.of(sampler, chains, warmup, draws, max_draws),
+        false_alarm_options(false_alarm, trials),
+    )
+    asked = {
+        "false_alarm": false_alarm,
+        "test_chirp": test_chirp,
+        "mass": prior.mass,
+        "orbit": orbit,
+        "hypothesis": chosen,
+    }
+    for name in filter(asked.get, asked):
+        require_blind(prior, name)
 
-        posterior, findings = fit_orbit(integrals, orbit, schedule, progress)
-        warnings = [
-            *orbit_warnings(findings),
-            *(each for each in warnings if orbit == "circular" or ASSUMES_A_CIRCLE not in each),
-        ]
-    else:
-        posterior = sample_posterior(integrals, schedule, seed, progress)
+    search = Search(build_model(as_lightcurve(lightcurve), prior, options), seed)
+    posterior, fitted, judgement = None, dict[Hypothesis, Evidence](), None
+    if chosen:
+        posterior, fitted[chosen] = chosen.posterior(search, schedule, progress)
+    if search.model.prior.period:
+        judgement = judged(search, alarm_options, test_chirp, progress, fitted)
+        if not chosen and _is_at_another_period(search, judgement):
+            search = _pulse_near(judgement.result.period, search)
+    posterior, model = posterior or sample_posterior(search, schedule, seed, progress), search.model
+
+    caveats = (
+        judgement.caveats if judgement else [*scientific_warnings(search, search.best_period), *reading_warnings(model)]
+    )
+    has_overtones = isinstance(chosen, Orbit) and chosen.is_eccentric
+    warnings = [
+        *posterior.warnings(),
+        *(each.text for each in caveats if not (has_overtones and each.code is Code.OVERTONE)),
+    ]
+    if chosen and (error := fitted[chosen].error) > _TOLERABLE_ERROR:
+        warnings.append(
+            f"The ln B of {title_of(chosen)} is uncertain by {error:.1f}, so a mode may be missing. Raise --draws."
+        )
     return FitResult(
         lightcurve=model.lightcurve,
         prior=model.prior,
@@ -107,15 +128,65 @@ def fit(
             **asdict(model.options),
             "test_chirp": bool(test_chirp),
             "seed": int(seed),
-            "redshift": redshift and float(redshift),
-            "mass": mass and float(mass),
+            "redshift": prior.redshift,
+            "mass": prior.mass,
             "false_alarm": false_alarm,
             **asdict(schedule),
-            **({"orbit": orbit, "sampler": "tempering"} if orbit else {}),
+            **(_settings_of(chosen) if chosen else {}),
         },
-        evidence=evidence,
-        warnings=(*posterior.warnings(), *warnings),
+        evidence=judgement.result if judgement else None,
+        warnings=tuple(warnings),
         _posterior=posterior,
-        _orbit=findings,
-        _added_error=integrals.model.added_error,
+        _findings=_findings(chosen, fitted[chosen], search, posterior.is_drifting) if chosen else None,
+        _curves=_curves(judgement, fitted) if judgement else {},
+        _added_error=model.added_error,
     )
+
+
+def _chosen(hypothesis: str | Hypothesis | None, orbit: str | None) -> Hypothesis | None:
+    """None for the chirp."""
+    if orbit not in (None, "circular", "eccentric"):
+        raise InputError(f"orbit must be 'circular' or 'eccentric', not {orbit!r}.")
+    if orbit and hypothesis:
+        raise InputError("An orbit is a hypothesis, so give either --orbit or --hypothesis.")
+    chosen = Orbit(orbit == "eccentric") if orbit else resolved(hypothesis or Chirp())
+    return None if type(chosen) is Chirp else chosen
+
+
+def _is_at_another_period(search: Search, judgement: Judgement) -> bool:
+    """A sinusoid may settle on a pulse's overtone, and its posterior would then have the wrong period and mass."""
+    result, span_days = judgement.result, search.model.lightcurve.span
+    return result.explanation == Explanation.BINARY and not is_same_period(result.period, search.best_period, span_days)
+
+
+def _pulse_near(period_days: float, search: Search) -> Search:
+    model = search.model
+    prior = replace(model.prior, period=(0.8 * period_days, 1.25 * period_days))
+    options = replace(model.options, harmonics=max(model.options.harmonics, _PULSE_HARMONICS))
+    return Search(build_model(model.lightcurve, prior, options), search.seed)
+
+
+def _settings_of(chosen: Hypothesis) -> dict[str, str]:
+    if isinstance(chosen, Orbit):
+        return {"orbit": "eccentric" if chosen.is_eccentric else "circular", "sampler": "tempering"}
+    return {"hypothesis": name_of(chosen), "sampler": "tempering"}
+
+
+def _findings(chosen: Hypothesis, evidence: Evidence, search: Search, is_drifting: bool) -> dict[str, Any]:
+    """All that a stored fit needs of its hypothesis, whose class may not be at hand when it is opened."""
+    return evidence.findings or {
+        "name": name_of(chosen),
+        "title": title_of(chosen),
+        "ln_bayes_factor": evidence.ln_evidence - search.noise_sample.ln_evidence,
+        "ln_bayes_factor_error": evidence.error,
+        "units": {each.name: each.unit for each in chosen.parameters(search.model)},
+        "is_drifting": is_drifting,
+    }
+
+
+def _curves(judgement: Judgement, fitted: dict[Hypothesis, Evidence]) -> dict[str, Curve]:
+    """Of the winner, and of what was fitted."""
+    shown = [(title_of(hypothesis), evidence, evidence.best) for hypothesis, evidence in fitted.items()]
+    if vetting := judgement.vetting:
+        shown.insert(0, (vetting.title, vetting.winner, vetting.best))
+    return {title: evidence.curve(best) for title, evidence, best in shown if evidence.curve}

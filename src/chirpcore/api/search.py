@@ -43,7 +43,7 @@ def search(
     trials: int = DEFAULT_TRIALS,
     **model_options: Any,
 ) -> "SearchResult":
-    """Weigh the evidence for a chirp in one object, and find its best parameters.
+    """Weigh a chirp in one object against noise, and against its rivals if it could be a binary.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ def search(
     -------
     SearchResult
     """
-    from chirpcore.judging.full_result import search_result
+    from chirpcore.judging.full_result import judged
     from chirpcore.searching.search import Search
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
@@ -62,7 +62,7 @@ def search(
     search = Search(
         build_model(as_lightcurve(lightcurve), prior, options), seed, precision=precision_for(precision, test_chirp)
     )
-    return search_result(search, alarm_options, test_chirp)
+    return judged(search, alarm_options, test_chirp).result
 
 
 @takes_model_options

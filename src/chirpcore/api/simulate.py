@@ -1,7 +1,7 @@
 """`chirpcore.simulate`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +14,20 @@ from chirpcore.simulation.options import MockOptions, require_every_option_used
 from chirpcore.simulation.rubin import BANDS
 from chirpcore.simulation.survey import Survey, Visits
 
+if TYPE_CHECKING:
+    from chirpcore.hypotheses.base import Hypothesis
+
 _NOISE_DEFAULTS = {"sigma": 0.3, "tau": 136.0, "mean": 24.2}
+_NOISE_OPTIONS = ("noise", "damping_ratio", "tau_perturb")
 _ORBIT_OPTIONS = ("mass_ratio", "inclination", "light_share", "spectral_slope")
 
 
 def simulate(
     *,
-    period: float,
-    time_to_merger: float,
+    period: float | None = None,
+    time_to_merger: float | None = None,
     amplitude: float | None = None,
+    hypothesis: "str | Hypothesis | None" = None,
     phase: float | None = None,
     sigma: float | None = None,
     tau: float | None = None,
@@ -34,7 +39,7 @@ def simulate(
     seed: int = 0,
     **options: Any,
 ) -> Lightcurve:
-    """Make a chirp in quasar noise, or add one to real data.
+    """Make a chirp or a look-alike in quasar noise, or add one to real data.
 
     Parameters
     ----------
@@ -44,6 +49,10 @@ def simulate(
         Years from the median time.
     amplitude : float
         Half the signal's range, in mag. Leave it out for an orbit, unless you want its light scaled to this.
+    hypothesis : str or Hypothesis, optional
+        Makes this in place of the chirp: 'oscillation', 'star', 'slowing', 'season', 'gas', or one of your own. Give
+        its parameters as keywords; the others take their priors' medians. `amplitude` is then √2 times its rms, and
+        `time_to_merger` is needed only by an inspiral. A star has little red noise, unless you give `sigma`.
     phase : float, optional
         Radians, at the median time. The default is random.
     sigma, mean : float, optional
@@ -66,6 +75,7 @@ def simulate(
         - ``shape='orbit'``: a decaying orbit, boosted and lensed, with the parameters that ``fit(orbit=...)`` gives:
           ``eccentricity``, ``periapse``, ``mass_ratio`` (0.1), ``inclination`` (60°), the lighter hole's
           ``light_share`` (1), and a ``spectral_slope`` (−0.5), which may be a dict by band.
+        - ``lag``: the days by which the reddest band follows the bluest, in between as the wavelength to the 4/3.
         - ``doppler``: the amplitude grows as f^(1/3).
         - ``braking_index``: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
           ḟ = f / (max(n − 1, 8/3) × time_to_merger), and ``slowing`` reverses its sign.
@@ -76,13 +86,21 @@ def simulate(
     -------
     Lightcurve
     """
-    if options.get("shape") == "orbit":
+    if options.get("shape") == "orbit" and hypothesis is None:
+        hypothesis, _ = "orbit", options.pop("shape")
+    if hypothesis not in (None, "chirp"):
         common = {"sigma": sigma, "tau": tau, "mean": mean, "time": time, "error": error, "band": band, "into": into}
-        return _with_orbit(period, time_to_merger, amplitude, phase, seed, common, options)
+        common |= {name: options.pop(name) for name in _NOISE_OPTIONS if name in options}
+        stated = {"period": period, "time_to_merger": time_to_merger, "amplitude": amplitude, "phase": phase}
+        return _of_hypothesis(hypothesis, {k: v for k, v in (stated | options).items() if v is not None}, common, seed)
+    if period is None or time_to_merger is None:
+        raise InputError("A chirp needs a --period and a --time-to-merger.")
     if given := [name for name in _ORBIT_OPTIONS if name in options]:
         raise InputError(f"{given[0]} has no effect without --shape orbit. Add that, or leave it out.")
     if amplitude is None:
         raise InputError("Give an --amplitude. Only --shape orbit has one of its own.")
+    if unknown := [name for name in options if not hasattr(MockOptions, name)]:
+        raise InputError(f"A chirp has no {unknown[0]}. Check the name, or choose a --hypothesis that has.")
     mock_options = MockOptions(**options)
     require_every_option_used(mock_options)
     rng = np.random.default_rng(check_seed(seed))
@@ -120,29 +138,27 @@ def simulate(
     return lightcurve
 
 
-def _with_orbit(
-    period: float,
-    time_to_merger: float,
-    amplitude: float | None,
-    phase: float | None,
-    seed: int,
-    common: dict[str, Any],
-    options: dict[str, Any],
-) -> Lightcurve:
-    """The data that these settings give with no signal, and the orbit's light on top."""
-    from chirpcore.orbit.mock import OrbitOptions, orbit_signal
+def _of_hypothesis(wanted: Any, given: dict[str, Any], common: dict[str, Any], seed: int) -> Lightcurve:
+    """The data that `common` gives with no signal, and the hypothesis's light on top."""
+    from chirpcore.hypotheses.registry import resolved
+    from chirpcore.model.model import build_model
+    from chirpcore.model.options import ModelOptions
+    from chirpcore.model.prior import Prior
 
-    own = OrbitOptions(**{name: options.pop(name) for name in _ORBIT_OPTIONS if name in options})
-    options["shape"] = "eccentric"  # which takes the same two options
-    if given := [name for name in ("doppler", "braking_index", "slowing") if name in options]:
-        raise InputError(f"An orbit follows its own law, so leave out {', '.join(given)}.")
-    data = simulate(period=period, time_to_merger=time_to_merger, amplitude=0.0, seed=seed, **common, **options)
-    phase = random_stream(seed, Stream.ORBIT, 1).uniform(-np.pi, np.pi) if phase is None else phase
-    signal = Signal(period=period, time_to_merger=time_to_merger, amplitude=amplitude or 0.0, phase=phase)
-    light = orbit_signal(data, signal, MockOptions(**options), own, is_scaled=amplitude is not None)
+    hypothesis, size = resolved(wanted), given.get("amplitude") or None
+    data = simulate(period=1.0, time_to_merger=np.inf, amplitude=0.0, seed=seed, **common)
+    # Only priors are read from the model, so plain magnitudes stand in for data that may be constant.
+    plain = Lightcurve(data.time, data.magnitude + np.arange(len(data)) % 2, data.error, data.band)
+    periods = (0.5 * given["period"], 2.0 * given["period"]) if "period" in given else None
+    model = build_model(plain, Prior(period=periods, scale=size), ModelOptions())
+    own_noise = {each.name: each.value(each.centre) for each in hypothesis.parameters(model) if each.name in common}
+    if own_noise and common["into"] is None:
+        common |= {name: value for name, value in own_noise.items() if common[name] is None}
+        data = simulate(period=1.0, time_to_merger=np.inf, amplitude=0.0, seed=seed, **common)
+    light = hypothesis.mock(given, model, random_stream(seed, Stream.ORBIT, 1))
     mock = Lightcurve(data.time, data.magnitude + light, data.error, data.band, **data.description)
     if len(mock) < len(data):
-        raise InputError("This orbit is too close to its merger at the end of the data. Give a longer time to merger.")
+        raise InputError("These values give rows that are not usable magnitudes.")
     return mock
 
 

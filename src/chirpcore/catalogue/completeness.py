@@ -10,6 +10,7 @@ import numpy as np
 from chirpcore.catalogue.database import searched_rows
 from chirpcore.catalogue.injections import AXES
 from chirpcore.model.arrays import Array
+from chirpcore.searching.result import Explanation
 from chirpcore.searching.significance.counting import wilson_interval
 from chirpcore.searching.significance.shares import Count, share_interval
 from chirpcore.storage.formats import FORMAT
@@ -21,9 +22,12 @@ _PERIOD_TOLERANCE = 0.1  # in its logarithm
 
 
 def completeness_table(trials: Table, section: Mapping[str, Any]) -> Table:
-    """A row for each cell, and for each with one or more of its axes taken whole. `found` passed the threshold."""
+    """A row for each cell, and for each with one or more of its axes taken whole.
+
+    Those `found` passed the threshold, and were explained as binaries.
+    """
     rows = []
-    is_found = trials["ln_bayes_factor"] >= section["threshold"]
+    is_found = (trials["ln_bayes_factor"] >= section["threshold"]) & (trials["explanation"] == Explanation.BINARY)
     is_right = is_found & (np.abs(np.log(trials["found_period"] / trials["period"])) < _PERIOD_TOLERANCE)
     for cell, inside in _cells(trials, section):
         count, found = int(inside.sum()), int(is_found[inside].sum())
@@ -47,10 +51,16 @@ def shares_table(ranked: str, trials: Table, completeness: Table, threshold: flo
         if "time_left" not in row["divided_by"]:
             injected = Count(row["found"], row["injected"])
             is_measured = injected.tried >= _FEWEST_FOR_A_LIMIT
-            low, high = share_interval(candidates, injected, null) if is_measured else (math.nan, math.nan)
+            low, high = _interval(candidates, injected, null) if is_measured else (math.nan, math.nan)
             kind = {key: value for key, value in row.items() if key not in ("low", "high", "format")}
             rows.append(kind | common | {"share_low": low, "share_high": high, "format": FORMAT})
     return table_of(rows)
+
+
+def _interval(candidates: Count, injected: Count, null: Count) -> tuple[float, float]:
+    """Null templates are not vetted, so they only bound the false alarms from above. The limit counts on none."""
+    low = share_interval(candidates, injected, null)[0]
+    return low, max(low, share_interval(candidates, injected, null._replace(passed=0))[1])
 
 
 def _cells(trials: Table, section: Mapping[str, Any]) -> Iterator[tuple[Row, Array]]:
@@ -79,4 +89,5 @@ def _counts(ranked: str, trials: Table, threshold: float) -> tuple[Count, Count]
             return Count(*database.execute(query, [threshold]).fetchone())
 
         pooled = "unnest(string_split(null_ln_bayes_factors, ' '))::DOUBLE"
-        return counted("ln_bayes_factor"), null if null.tried else counted(pooled)
+        vetted = f"if(explanation = '{Explanation.BINARY}', ln_bayes_factor, ln_bayes_factor - 'inf'::DOUBLE)"
+        return counted(vetted), null if null.tried else counted(pooled)

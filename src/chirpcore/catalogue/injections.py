@@ -12,6 +12,7 @@ from chirpcore.catalogue.database import searched_rows
 from chirpcore.catalogue.joining import named_objects
 from chirpcore.catalogue.work import Settings
 from chirpcore.errors import InputError
+from chirpcore.judging.full_result import judged
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
@@ -61,15 +62,16 @@ def run_injections(plan: Sequence[Row], settings: Settings, shape: MockOptions) 
             years = row["time_left"] + (data.time[-1] - data.reference_time) / DAYS_PER_YEAR
             signal = Signal(period=row["period"], time_to_merger=years, amplitude=row["amplitude"], phase=row["phase"])
             try:
-                search = _search(with_signal(data, signal, shape), settings)
-                score, period = search.ln_bayes_factor, search.best_period
+                found = judged(_search(with_signal(data, signal, shape), settings)).result
+                score, period, explanation = found.ln_bayes_factor, found.period, found.explanation
             except (ArithmeticError, ValueError, IndexError):
-                score, period = -math.inf, math.nan
+                score, period, explanation = -math.inf, math.nan, "failed"
             if row["with_null"] and not settings.null_replicates:
                 null = next(null_scores(_search(data, settings)))
             yield {key: row[key] for key in ("id", *AXES)} | {
                 "ln_bayes_factor": score,
                 "found_period": period,
+                "explanation": explanation,
                 "null_ln_bayes_factor": null,
             }
 

@@ -1,5 +1,6 @@
 """Merge search tables and rank them. DuckDB sorts, on every core that it is given, and no row passes through Python."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -10,26 +11,27 @@ import pyarrow.compute as pc
 
 from chirpcore.catalogue.database import searched_rows
 from chirpcore.catalogue.shared_rates import CatalogueRates
-from chirpcore.judging.verdict import VERDICTS
-from chirpcore.storage.search_table import status_kind, with_verdicts, write_parquet
+from chirpcore.judging.verdict import Verdict
+from chirpcore.storage.search_table import with_verdicts, write_parquet
 
 _CURVE_STEP = 1.05  # in rank
 _ROWS_A_BATCH = 100_000
 _REPEATED = ("settings", "source")  # long, and of few values, so they are sorted as numbers
+VERDICTS = tuple(map(str, Verdict))
 _ABOVE_ANY_CAP = pa.array(VERDICTS[:3])  # a false-alarm probability leaves the other verdicts as they are
 
 
 def merge_and_rank(tables: Sequence[str], out: str, n_best: int, threads: int = 1) -> dict[str, Any]:
-    """Write the rows by falling Bayes factor, failures last, and return an overview for the report.
+    """Write the rows by verdict, then by falling Bayes factor, failures last. Returns an overview for the report.
 
-    Its best objects go by verdict first, so that a high score on too few cycles does not take a candidate's place.
+    So a loud star, or a high score on too few cycles, does not take a candidate's place.
     """
     overview: dict[str, Any] = {
         "n_objects": 0,
         "statuses": Counter(),
         "verdicts": dict.fromkeys(VERDICTS, 0),
+        "explanations": Counter(),
         "best": [],
-        "curve": [],
     }
     with searched_rows(tables, threads) as database:
         schema = database.sql("FROM searched LIMIT 0").to_arrow_table().schema
@@ -37,14 +39,23 @@ def merge_and_rank(tables: Sequence[str], out: str, n_best: int, threads: int = 
         for name in _REPEATED:
             database.execute(f"CREATE TYPE {name}_kinds AS ENUM (SELECT DISTINCT {name} FROM searched ORDER BY 1)")
         numbered = ", ".join(f"{name}::{name}_kinds AS {name}" for name in _REPEATED)
-        query = (
-            f"FROM (SELECT * REPLACE ({numbered}) FROM searched) ORDER BY ln_bayes_factor DESC NULLS LAST, id, source"
-        )
+        order = f"list_position({list(VERDICTS)}, verdict) NULLS LAST, ln_bayes_factor DESC NULLS LAST, id, source"
+        query = f"FROM (SELECT * REPLACE ({numbered}) FROM searched) ORDER BY {order}"
         batches = (pa.table(each).cast(schema) for each in database.sql(query).to_arrow_reader(_ROWS_A_BATCH))
         judged = (_with_rates(each, rates) if rates else each for each in batches)
         write_parquet(out, schema, _noted(judged, overview, n_best))
+        overview["curve"] = _curve(database, overview["n_objects"])
     overview["best"] = sorted(overview["best"], key=lambda row: VERDICTS.index(row["verdict"]))[:n_best]
     return overview
+
+
+def _curve(database: Any, n_objects: int) -> list[tuple[int, float]]:
+    """The Bayes factor at ranks that are even in their logarithm."""
+    ranks = np.unique(np.ceil(_CURVE_STEP ** np.arange(math.log(n_objects + 1, _CURVE_STEP)))).astype(int).tolist()
+    ranked = "SELECT row_number() OVER (ORDER BY score DESC) AS rank, score FROM scores WHERE score IS NOT NULL"
+    scores = "WITH scores AS (SELECT ln_bayes_factor AS score FROM searched)"
+    query = f"{scores} FROM ({ranked}) WHERE rank IN (SELECT unnest(?::BIGINT[])) ORDER BY rank"
+    return database.execute(query, [ranks]).fetchall()
 
 
 def _rates(database: Any) -> CatalogueRates:
@@ -78,14 +89,12 @@ def _with(rows: pa.Table, chosen: Any, values: dict[str, Any]) -> pa.Table:
 
 def _noted(batches: Iterable[pa.Table], overview: dict[str, Any], n_best: int) -> Iterator[pa.Table]:
     for rows in batches:
-        for each in rows["status"].value_counts().to_pylist():
-            overview["statuses"][status_kind(each["values"])] += each["counts"]
+        for key, column in (("statuses", "status_code"), ("explanations", "explanation")):
+            for each in rows[column].drop_null().value_counts().to_pylist():
+                overview[key][each["values"]] += each["counts"]
         for verdict, count in overview["verdicts"].items():
             places = pc.indices_nonzero(pc.equal(rows["verdict"], verdict))
             overview["best"] += rows.take(places[: max(0, n_best - count)]).to_pylist()
             overview["verdicts"][verdict] += len(places)
-        scores, before, curve = rows["ln_bayes_factor"].drop_null(), overview["n_objects"], overview["curve"]
-        while (rank := int(_CURVE_STEP * curve[-1][0]) + 1 if curve else 1) <= before + len(scores) and len(scores):
-            curve.append((rank, scores[rank - before - 1].as_py()))
         overview["n_objects"] += len(rows)
         yield rows

@@ -18,11 +18,11 @@ from chirpcore.catalogue.journal import Journal, journal_path, open_journal
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.work import Settings, Task, Unreadable, object_id, run_tasks, status_row, with_replicates_for
 from chirpcore.catalogue.workers import run_unordered
-from chirpcore.errors import InputError
+from chirpcore.errors import InputError, Status
 from chirpcore.reading.objects import stored_items
 from chirpcore.reading.sources import objects_in, stem
 from chirpcore.runtime.files import require_writable_file
-from chirpcore.storage.search_table import Row, is_parquet, status_kind, write_search_table
+from chirpcore.storage.search_table import Row, is_parquet, write_search_table
 
 _SMALL_FILE_BYTES = 200_000  # of which a worker reads the whole itself, if there are many
 _MANY_FILES = 64
@@ -141,7 +141,7 @@ def _collect(batches: Iterator[list[Row]], journal: Journal, bar: tqdm) -> None:
     try:
         for rows in batches:
             any_searched |= any("period" in row for row in rows)
-            too_wide = [row for row in rows if row.get("is_too_wide")]
+            too_wide = [row for row in rows if row["status_code"] == Status.TOO_WIDE]
             if (n_too_wide := n_too_wide + len(too_wide)) >= _TOO_WIDE_IN_A_ROW and not any_searched:
                 raise InputError(f"{too_wide[0]['source']}: {too_wide[0]['status']}")
             journal.add(rows)
@@ -157,5 +157,5 @@ def _collect(batches: Iterator[list[Row]], journal: Journal, bar: tqdm) -> None:
 
 def _counted(rows: Iterable[Row], statuses: Counter[str]) -> Iterator[Row]:
     for row in rows:
-        statuses[status_kind(row["status"])] += 1
+        statuses[row["status_code"]] += 1
         yield row

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from chirpcore.errors import InputError, RangeTooWideError
+from chirpcore.errors import InputError, Status
 from chirpcore.model.model import build_model
 from chirpcore.model.options import FalseAlarmOptions, ModelOptions, Precision
 from chirpcore.model.prior import Prior
@@ -17,7 +17,7 @@ from chirpcore.reading.objects import RawObject
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import objects_in, stem
 from chirpcore.storage.formats import FORMAT
-from chirpcore.storage.search_table import OK, OPTIONAL_COLUMNS, Row, result_fields
+from chirpcore.storage.search_table import OPTIONAL_COLUMNS, Row, result_fields
 from chirpcore.version import __version__
 
 _SIDE_BY_SIDE = 16
@@ -85,8 +85,9 @@ def object_id(source: str, raw: RawObject) -> str:
     return stem(source) if raw.id is None else raw.id
 
 
-def status_row(source: str, name: str, status: str, settings: Settings) -> Row:
-    return {"id": name, "status": status, "source": source, **settings.provenance}
+def status_row(source: str, name: str, cause: str, settings: Settings) -> Row:
+    """Of an object that could not be read."""
+    return {"id": name, "status": cause, "status_code": str(Status.BAD_INPUT), "source": source, **settings.provenance}
 
 
 def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
@@ -99,7 +100,7 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
             rows.append(status_row(source, stem(source), str(error), settings))
             continue
         for each in objects:
-            rows.append(status_row(source, object_id(source, each), OK, settings))
+            rows.append(status_row(source, object_id(source, each), "", settings))
             searches.append(_search_in_steps(each, settings, rows[-1]))
     for start in range(0, len(searches), _SIDE_BY_SIDE):
         list(zip_longest(*searches[start : start + _SIDE_BY_SIDE]))
@@ -109,7 +110,7 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
 def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[None]:
     """Fill in `row`, pausing after each step."""
     # A parent that only hands out work never needs Numba.
-    from chirpcore.judging.full_result import search_result
+    from chirpcore.judging.full_result import judged
     from chirpcore.searching.search import Search
     from chirpcore.searching.significance.false_alarm import null_scores
 
@@ -124,13 +125,13 @@ def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[N
         yield
         search.take_quick_look()
         yield
-        result = search_result(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp)
+        result = judged(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp).result
         if settings.null_replicates:
             scores = islice(null_scores(search), settings.null_replicates)
             row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
     except InputError as error:
-        row |= {"status": str(error), "is_too_wide": isinstance(error, RangeTooWideError)}
-    except (ArithmeticError, ValueError, IndexError) as error:  # one object must not cost a survey its run
-        row["status"] = f"numerical failure ({type(error).__name__}: {error})"
+        row |= {"status": str(error), "status_code": str(error.status)}
+    except Exception as error:  # one object must not cost a survey its run
+        row |= {"status": f"{Status.FAILED} ({type(error).__name__}: {error})", "status_code": str(Status.FAILED)}
     else:
         row |= result_fields(result, lightcurve.span)

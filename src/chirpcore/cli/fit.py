@@ -1,4 +1,4 @@
-"""Fit one object: is there a period, is it chirping, and what are its parameters?"""
+"""Fit one object: is it a binary, is it chirping, and what are its parameters?"""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -19,10 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="for the posterior, summary, plots and report")
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument(
-        "--redshift", type=float, metavar="Z", help="adds the source-frame mass, wave frequency and strain"
-    )
-    parser.add_argument(
-        "--mass", type=float, metavar="MSUN", help="a total mass known otherwise, to test the chirp; needs --redshift"
+        "--hypothesis", metavar="NAME", help="fit this in place of the chirp: gas, star, oscillation, …"
     )
     parser.add_argument("--orbit", choices=("circular", "eccentric"), help="fit a physical orbit, boosted and lensed")
     parser.add_argument("--no-report", action="store_true", help="skip the plots and the HTML page")
@@ -55,7 +52,7 @@ def run(arguments: Namespace) -> None:
 
     from chirpcore.api.fit import fit
 
-    passed_on = ("orbit", "sampler", "redshift", "mass", "chains", "warmup", "draws", "max_draws")
+    passed_on = ("orbit", "hypothesis", "sampler", "chains", "warmup", "draws", "max_draws")
     options = model_options_of(arguments) | {key: getattr(arguments, key) for key in passed_on}
     with blaming(sources):
         result = fit(lightcurve, prior, progress=not arguments.quiet, **options)
@@ -83,7 +80,11 @@ def _print(summary: dict[str, Any]) -> None:
     say()
     for key, answer in summary["verdict"].items():
         say(f"{QUESTIONS[key][0]:11}{answer}", hanging=11)
-    say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")
+    if summary["rivals"]:
+        rivals = (f"{name}: {each['standing']} ({each['binary_lead']:.1f})" for name, each in summary["rivals"].items())
+        say(f"Rivals     {'; '.join(rivals)}. In brackets is ln B for the binary against each.", hanging=11)
+    if summary["explanation"] == "noise":
+        say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")
     say(f"Sampler    {'Converged.' if summary['converged'] else 'NOT CONVERGED. Do not quote these parameters.'}")
     say()
     header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]

@@ -13,7 +13,7 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.errors import InputError
+from chirpcore.errors import InputError, Status
 from chirpcore.model.options import Precision
 
 _BEST_SHOWN = 5
@@ -38,12 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.search import search_catalogue
-    from chirpcore.storage.search_table import OK, search_rows
+    from chirpcore.judging.verdict import Verdict
+    from chirpcore.storage.search_table import search_rows
 
     statuses = search_catalogue(
         arguments.inputs,
         arguments.out,
-        prior_of(arguments),
+        prior := prior_of(arguments),
         precision=arguments.precision,
         workers=arguments.workers,
         progress=not arguments.quiet,
@@ -51,15 +52,16 @@ def run(arguments: Namespace) -> None:
         **asdict(reading_options_of(arguments)),
     )
     searched = (row for row in search_rows(arguments.out) if row["ln_bayes_factor"] is not None)
-    best = heapq.nlargest(_BEST_SHOWN, searched, key=lambda row: row["ln_bayes_factor"])
+    order = list(Verdict)
+    best = heapq.nsmallest(_BEST_SHOWN, searched, lambda row: (order.index(row["verdict"]), -row["ln_bayes_factor"]))
     total = sum(statuses.values())
     if not best:
         first = next(search_rows(arguments.out))
         others = f" No other object could be searched either; see {arguments.out}." if total > 1 else ""
         raise InputError(f"{first['source']}: {first['status']}{others}")
-    warn(f"{count} of {total} objects: {status}" for status, count in statuses.items() if status != OK)
+    warn(f"{count} of {total} objects: {status}" for status, count in statuses.items() if status != Status.OK)
     warn(f"{row['id']}: {row['warnings']}" for row in best if row["warnings"])
-    say(f"Wrote {total} rows, {statuses.get(OK, 0)} of them ok, to {arguments.out}. The highest:")
+    say(f"Wrote {total} rows, {statuses.get(Status.OK, 0)} of them ok, to {arguments.out}. The most promising:")
     formats = {
         "id": "s",
         "ln_bayes_factor": ".1f",
@@ -67,6 +69,7 @@ def run(arguments: Namespace) -> None:
         "period": ".6g",
         "n_cycles": ".1f",
         "amplitude": ".3f",
+        "explanation": "s",
         "verdict": "s",
         "chirp_verdict": "s",
     }
@@ -75,3 +78,10 @@ def run(arguments: Namespace) -> None:
     if arguments.false_alarm:
         formats |= {"false_alarm_probability": ".2g", "false_discovery_rate": ".2g"}
     print_table([list(formats), *([format(row[key], spec) for key, spec in formats.items()] for row in best)])
+    ranges = (f"{best[0][f'{end}_period']:.4g}" for end in ("shortest", "longest"))
+    least, most = prior.years_left
+    say(
+        f"A verdict of No covers periods from {' to '.join(ranges)} d"
+        + (f" (for {best[0]['id']}; each row has its own range)" if total > 1 and not prior.period else "")
+        + f", and mergers from {least:.3g} to {most:,.0f} yr after the data."
+    )

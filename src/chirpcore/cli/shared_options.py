@@ -12,12 +12,26 @@ from chirpcore.reading.options import ReadOptions
 def add_model_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("model")
     span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("MIN", "MAX")}
-    group.add_argument("--period", **span, help="days (default: 5 to the span / 1.5)")
+    group.add_argument("--period", **span, help="days (default: 1 to the span / 1.5)")
     group.add_argument(
         "--time-left",
         **span,
-        default=Prior.time_left,
-        help="years from the last observation to the merger (default: 1 to 1e5)",
+        help="years from the last observation to the merger (default: 0.01 to 1e6, less impossible binaries)",
+    )
+    group.add_argument(
+        "--mass",
+        type=float,
+        metavar="MSUN",
+        help="a total mass known otherwise, which narrows the prior; needs --redshift",
+    )
+    group.add_argument(
+        "--mass-error", type=float, default=Prior.mass_error, metavar="DEX", help=f"default: {Prior.mass_error}"
+    )
+    group.add_argument(
+        "--redshift",
+        type=float,
+        metavar="Z",
+        help="in a fit, also adds the source-frame mass, wave frequency and strain",
     )
     group.add_argument(
         "--tau",
@@ -73,7 +87,8 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: 
 
 
 def prior_of(arguments: Namespace) -> Prior:
-    return Prior(period=arguments.period, time_left=arguments.time_left, tau=arguments.tau)
+    names = "period", "time_left", "tau", "mass", "mass_error", "redshift"
+    return Prior(**{name: getattr(arguments, name) for name in names})
 
 
 def model_options_of(arguments: Namespace) -> dict[str, Any]:

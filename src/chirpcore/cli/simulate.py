@@ -17,6 +17,7 @@ _NUMBERS = {
     "impact": "lensing: the closest approach, in Einstein radii",
     "eccentricity": "eccentric, orbit: from 0 to 0.95",
     "periapse": "eccentric, orbit: its argument, in radians",
+    "lag": "days by which the reddest band follows the bluest",
     "braking_index": "n in fdot ~ f^n; 0 is a linear drift",
     "damping_ratio": "dho: it rings below 1",
     "tau_perturb": "dho: days",
@@ -30,11 +31,10 @@ _ORBIT_NUMBERS = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--period", type=float, required=True, metavar="D", help="days, at the median time")
+    parser.add_argument("--period", type=float, metavar="D", help="days, at the median time")
     parser.add_argument(
         "--time-to-merger",
         type=float,
-        required=True,
         metavar="YR",
         help="years from the median time, as `fit` reports it",
     )
@@ -55,6 +55,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--out", required=True, metavar="FILE", help="a CSV file of mjd, mag and magerr")
     group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
+    group.add_argument(
+        "--hypothesis", metavar="NAME", help="a look-alike in place of the chirp: oscillation, star, slowing, season, …"
+    )
+    group.add_argument(
+        "--set", type=_setting, nargs="+", metavar="NAME=X", help="parameters of that hypothesis, as coherence=0.3"
+    )
     group.add_argument("--shape", choices=(*SHAPES, "orbit"), help="of the pulse; the amplitude is half its range")
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
     group.add_argument("--slowing", action="store_true", help="the period lengthens")
@@ -76,6 +82,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
 
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    return name, float(value)
+
+
 def run(arguments: Namespace) -> None:
     from chirpcore.api.simulate import simulate
     from chirpcore.runtime.files import require_writable_file
@@ -85,6 +96,7 @@ def run(arguments: Namespace) -> None:
     values = {
         key: value for key, value in vars(arguments).items() if key not in ("command", "out", "id", *vars(reading))
     }
+    values |= values.pop("set", ())
     if arguments.into:
         from chirpcore.api.read import read_object
 

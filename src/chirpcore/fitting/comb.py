@@ -62,7 +62,9 @@ class CombSampler:
             anchors = np.abs(rng.standard_normal(2))
             frequency, second = map(Comb.value, self._combs, teeth, anchors)
             rate = chirp_rate(frequency, second) if isinstance(prior, CombPrior) else second
-            if rate < prior.rate(1.0) and math.log(frequency) < prior.ln_frequency_high:
+            if rate >= prior.rate(1.0) or math.log(frequency) >= prior.ln_frequency_high:
+                continue
+            if np.isfinite(prior.ln_density(np.log(frequency), prior.rate_unit(rate))):
                 break
         start = {f"noise_{index}": jnp.asarray(rng.uniform(-1.0, 1.0), float) for index in range(self._n_noise)}
         for name, tooth, anchor in zip(("frequency", "chirp"), teeth, anchors, strict=True):

@@ -1,32 +1,21 @@
-"""The `guided` sampler: jumps proposed by the search, and NUTS transitions among them where those are needed.
+"""The `guided` sampler: Metropolis–Hastings jumps to points proposed by the search.
 
-Both moves leave the exact posterior unchanged, so a poor proposal costs time and not correctness. With few parameters
-the jumps alone mix well, and JAX, which takes longer to load than they take to run, waits until they fail to converge.
+They leave the exact posterior unchanged, so a poor proposal costs time and not correctness.
 """
-
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chirpcore.fitting.chains import Draws, Tick
-from chirpcore.fitting.coordinates import Coordinates
 from chirpcore.inference.noise_posterior import MANY_PARAMETERS
 from chirpcore.inference.weights import Sample, effective_size
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.searching.search import Search
 
-if TYPE_CHECKING:
-    from chirpcore.fitting.nuts import Nuts
-
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES = 64
 _REFINEMENTS, _DRAWS_TO_REFINE = 3, 12_000
-_TARGET_ACCEPTANCE = 0.93
 _ITERATIONS_A_BATCH = 200
-# A transition costs as much as twenty jumps for each term of the noise.
-# It frees a chain from a spot that the proposal underrates.
-_JUMPS_A_TERM = 20
 
 
 class GuidedSampler:
@@ -35,37 +24,22 @@ class GuidedSampler:
         self._proposal, sample = search.proposal, search.chirp
         self._rng, self._n_chains = rng, n_chains
         self._likelihood = Likelihood(model)
-        self._coordinates = Coordinates(model, self._likelihood, sample)
-        self._nuts: Nuts | None = None
         self._n_tries, self._has_drawn = _tries_for(sample), False
         self._has_many = len(model.nuisance_prior) >= MANY_PARAMETERS
-        self._jumps_a_transition = _JUMPS_A_TERM * len(model.loadings)
-        self._step_size, self._n_warmup = 0.5, 0
         # The proposal is wider than the posterior, so these starts are overdispersed, as R̂ needs.
         starts = rng.choice(np.flatnonzero(np.isfinite(sample.ln_weights)), n_chains)
         self._points, self._ln_weights = sample.points[:, starts], sample.ln_weights[starts]
 
     def warm_up(self, count: int, tick: Tick) -> None:
-        self._n_warmup = count
-        if self._has_many:
-            for _ in range(_REFINEMENTS):
-                self._refine()
-            self._start_nuts()
-        self._run(count, tick, adapt=True)
+        for _ in range(_REFINEMENTS * self._has_many):
+            self._refine()
+        self._run(count, tick)
 
     def draw(self, count: int, tick: Tick) -> Draws:
         if self._has_drawn:  # and so has not converged
             self._refine()
-            if not self._nuts:
-                self._start_nuts()
-                self._run(self._n_warmup, lambda _: None, adapt=True)
         self._has_drawn = True
-        return self._run(count, tick, adapt=False)
-
-    def _start_nuts(self) -> None:
-        from chirpcore.fitting.nuts import Nuts
-
-        self._nuts = Nuts(self._likelihood.model, self._n_chains)
+        return self._run(count, tick)
 
     def _refine(self) -> None:
         """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
@@ -73,20 +47,14 @@ class GuidedSampler:
         self._proposal, self._n_tries = self._proposal.refined(sample), _tries_for(sample)
         self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
 
-    def _run(self, count: int, tick: Tick, adapt: bool) -> Draws:
+    def _run(self, count: int, tick: Tick) -> Draws:
         points = np.empty((*self._points.shape, count))
-        diverged, has_diverged = np.empty((self._n_chains, count), bool), np.zeros(self._n_chains, bool)
         for start in range(0, count, _ITERATIONS_A_BATCH):
             for i, offer in enumerate(self._offers(min(_ITERATIONS_A_BATCH, count - start)), start):
                 self._jump(*offer)
-                if self._nuts and (adapt or i % self._jumps_a_transition == 0):
-                    # The flag lasts until the next transition, so that jumps do not dilute the rate of divergences.
-                    acceptance, has_diverged = self._slide(self._nuts)
-                    if adapt:
-                        self._step_size = min(1.0, self._step_size * np.exp(0.5 * (acceptance - _TARGET_ACCEPTANCE)))
-                points[:, :, i], diverged[:, i] = self._points, has_diverged
+                points[:, :, i] = self._points
                 tick(self._n_chains)
-        return Draws(points, diverged)
+        return Draws(points, np.zeros((self._n_chains, count), bool))
 
     def _offers(self, count: int) -> list[tuple[Array, Array, Array]]:
         """For each iteration and chain: a try chosen by weight, its ln weight, and ln of the others' total."""
@@ -106,16 +74,6 @@ class GuidedSampler:
         accepted = (-self._rng.exponential(size=self._n_chains) < ln_ratio) & np.isfinite(ln_offered)
         self._points = np.where(accepted, offered, self._points)
         self._ln_weights = np.where(accepted, ln_offered, self._ln_weights)
-
-    def _slide(self, nuts: "Nuts") -> tuple[float, Array]:
-        """NUTS with the local widths. A move into a region of other widths could not be reversed, so it is refused."""
-        positions = self._coordinates.positions(self._points)
-        widths = self._coordinates.widths(positions)
-        moved = nuts.step(self._rng, positions, self._step_size * widths)
-        is_reversible = (self._coordinates.widths(moved.positions) == widths).all(axis=1)
-        self._points = np.where(is_reversible, self._coordinates.points(moved.positions), self._points)
-        self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
-        return float(np.nan_to_num(moved.acceptance).mean()), moved.diverged
 
 
 def _tries_for(sample: Sample) -> int:

@@ -1,4 +1,4 @@
-"""The NumPyro models. Every site has a fixed support, which `DiscreteHMCGibbs` requires."""
+"""The NumPyro model. Every site has a fixed support, which `DiscreteHMCGibbs` requires."""
 
 import numpy as np
 import numpyro
@@ -7,17 +7,7 @@ from numpyro import distributions
 from chirpcore.fitting.jax_likelihood import Data, Structure, jnp, ln_likelihood
 from chirpcore.model.arrays import Numeric
 from chirpcore.model.chirp import chirp_rate
-from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, Comb, CombPrior
-
-
-def continuous_model(structure: Structure, data: Data, prior: ChirpPrior) -> None:
-    """Frequency and chirp rate as continuous parameters, for `guided`."""
-    frequency_unit, rate_unit = numpyro.sample("chirp", distributions.Uniform().expand([2]).to_event(1))
-    ln_range = prior.ln_frequency_high - prior.ln_frequency_low
-    ln_frequency = prior.ln_frequency_low + frequency_unit * ln_range
-    numpyro.factor("chirp_prior", prior.ln_density(ln_frequency, rate_unit, jnp) + jnp.log(ln_range))
-    noise = _sample_noise(structure, data)
-    numpyro.factor("data", ln_likelihood(structure, data, jnp.exp(ln_frequency), prior.rate(rate_unit, jnp), noise))
+from chirpcore.model.chirp_priors import BlindPrior, Comb, CombPrior
 
 
 def comb_model(structure: Structure, data: Data, prior: CombPrior | BlindPrior, combs: tuple[Comb, Comb]) -> None:
@@ -34,6 +24,7 @@ def comb_model(structure: Structure, data: Data, prior: CombPrior | BlindPrior, 
     if isinstance(prior, BlindPrior):
         is_allowed &= jnp.log(frequency) < prior.ln_frequency_high
         ln_blind = -jnp.log(frequency * rate * (1.0 - rate * prior.last_offset_days))
+        ln_blind += prior.ln_density(jnp.log(frequency), prior.rate_unit(rate, jnp), jnp)
         ln_correction = ln_blind - combs[0].ln_density(frequency, jnp) - combs[1].ln_density(rate, jnp)
     numpyro.factor("chirp_prior", jnp.where(is_allowed, ln_correction, -jnp.inf))
     noise = _sample_noise(structure, data)

@@ -21,6 +21,7 @@ _MOST_DIVERGED = 0.01
 class Posterior:
     samples: dict[str, Array]  # each (chain, draw)
     diverged: Array
+    is_drifting: bool = False  # of tempered walkers
 
     @classmethod
     def from_draws(cls, model: Model, draws: Draws, rng: np.random.Generator) -> "Posterior":
@@ -45,11 +46,17 @@ class Posterior:
         return min(summary["ess"] for summary in self.parameters.values())
 
     @property
-    def converged(self) -> bool:
+    def chains_agree(self) -> bool:
         return self.worst_r_hat <= MAX_R_HAT and self.least_ess >= MIN_ESS
 
+    @property
+    def converged(self) -> bool:
+        return self.chains_agree and not self.is_drifting
+
     def warnings(self) -> Iterator[str]:
-        if not self.converged:
+        if self.is_drifting:
+            yield "The fit has not converged: its walkers still drift. Do not quote its parameters; raise --max-draws."
+        if not self.chains_agree:
             yield (
                 f"The fit has not converged: R-hat is {self.worst_r_hat:.3f} (at most {MAX_R_HAT} is needed) and the "
                 f"effective sample size {self.least_ess:.0f} (at least {MIN_ESS:.0f}). Do not quote its parameters; "

@@ -1,4 +1,4 @@
-"""Climb to a peak of the noise's posterior, and find its widths.
+"""Climb to a peak of a posterior, and find its widths.
 
 The work is done in coordinates in which the prior is about a standard normal.
 """
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.likelihood.exact import FixedTemplate
+from chirpcore.likelihood.exact import LnLikelihood
 from chirpcore.likelihood.kernels.newton import PROBE, fisher_step
 from chirpcore.model.arrays import Array
 from chirpcore.model.noise_prior import NoisePrior
@@ -20,6 +20,7 @@ _LEAST_GAIN = 0.2
 _SAFE_GAIN = 0.5  # a last step of under one sigma needs no check
 _KEPT_GAIN, _FIRST_STRIDE = 0.25, 0.75  # from afar a whole step overshoots
 _REACH = 7.0
+_STRETCH = 0.85  # with which tanh turns about a standard normal into a uniform
 SAME_MODE = 3.0  # standard deviations apart
 
 
@@ -55,18 +56,28 @@ class _Slope(NamedTuple):
 def points_at(prior: NoisePrior, standard: Array) -> Array:
     places = np.minimum(np.maximum(standard, -_REACH), _REACH)
     if prior.has_uniform:
-        places[prior.is_uniform] = 0.5 * np.tanh(0.85 * standard[prior.is_uniform])
+        places[prior.is_uniform] = 0.5 * np.tanh(_STRETCH * standard[prior.is_uniform])
     return prior.centre[:, None] + prior.width[:, None] * places
 
 
+def standard_at(prior: NoisePrior, points: Array) -> Array:
+    """The inverse of `points_at`."""
+    places = (points - prior.centre[:, None]) / prior.width[:, None]
+    return np.where(prior.is_uniform[:, None], np.arctanh((2.0 * places).clip(-0.999, 0.999)) / _STRETCH, places)
+
+
+def ln_standard_prior(prior: NoisePrior, standard: Array) -> Array:
+    """The prior's exact density in these coordinates."""
+    of_uniform = math.log(2.0 * _STRETCH) - 2.0 * np.logaddexp(_STRETCH * standard, -_STRETCH * standard)
+    return np.where(prior.is_uniform[:, None], of_uniform, -0.5 * (standard**2 + math.log(2.0 * math.pi))).sum(axis=0)
+
+
 def start_at(prior: NoisePrior, point: Array) -> Peak:
-    places = (point - prior.centre) / prior.width
-    standard = np.where(prior.is_uniform, np.arctanh((2.0 * places).clip(-0.999, 0.999)) / 0.85, places)
-    return Peak(standard[:, None], 0.2 * np.eye(len(prior)))
+    return Peak(standard_at(prior, point[:, None]), 0.2 * np.eye(len(prior)))
 
 
 def climb(
-    ln_likelihood: FixedTemplate,
+    ln_likelihood: LnLikelihood,
     prior: NoisePrior,
     start: Peak,
     most_steps: int = MOST_STEPS,
@@ -103,7 +114,7 @@ def climb(
     return start
 
 
-def _slope_at(ln_likelihood: FixedTemplate, prior: NoisePrior, centre: Array, root: Array) -> _Slope | None:
+def _slope_at(ln_likelihood: LnLikelihood, prior: NoisePrior, centre: Array, root: Array) -> _Slope | None:
     """From one probe along each column of `root`. None if a probe reached so far that the likelihood failed."""
     probes, work = centre.repeat(len(root) + 1, axis=1), np.empty((4, *root.shape))
     probes[:, 1:] += PROBE * root
@@ -122,5 +133,5 @@ def distance(peak: Peak, other: Peak) -> float:
     return max(float(np.linalg.norm(np.linalg.solve(each.root, other.centre - peak.centre))) for each in (peak, other))
 
 
-def heights_at(ln_likelihood: FixedTemplate, prior: NoisePrior, standard: Array) -> Array:
+def heights_at(ln_likelihood: LnLikelihood, prior: NoisePrior, standard: Array) -> Array:
     return np.maximum(ln_likelihood(points_at(prior, standard)), -1e30) - 0.5 * (standard**2).sum(axis=0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.inference import fisher_scoring, laplace, resonances
-from chirpcore.inference.proposals import LnLikelihood, StudentMixture, StudentT, weighted_draws
+from chirpcore.inference.proposals import LnFunction, StudentMixture, StudentT, weighted_draws
 from chirpcore.inference.weights import Sample, effective_size, normalised, tempered, topped_up
 from chirpcore.likelihood.exact import FixedTemplate
 from chirpcore.model.arrays import Array
@@ -21,7 +21,7 @@ _FIRST_DRAWS = 1024
 # The parts of each refitted mixture; and how many times the draws made it is worth drawing before a refit.
 _EASY_PLAN, _HARD_PLAN = ((3, 5, 8), 8), ((1, 2, 3, 5, 5, 5, 5), 3)
 _MOST_TRIAL_DRAWS, _ROUNDS_SPARED = 8192, 3
-_MOST_PEAKS, _OVERTOPPED = 8, 1.0
+_MOST_RESTARTS, _OVERTOPPED = 8, 1.0
 _LOOSE_SHARE = 0.3  # of the prior's width
 MANY_PARAMETERS = 6
 
@@ -56,10 +56,12 @@ def integrate(
     size: int = 0,
     begun: Sequence[fisher_scoring.Peak] = (),
     earlier: NoisePosterior | None = None,
+    restarts: int = _MOST_RESTARTS,
 ) -> tuple[NoisePosterior, Sample]:
     """Draw until the evidence is known to `target_error`, with a richer proposal if the posterior is curved.
 
-    The work goes on from an `earlier` integral of the same posterior, if there is one.
+    The work goes on from an `earlier` integral of the same posterior, if there is one. A draw that is higher than
+    every peak starts it again from there, a limited number of times: on a plateau there is always such a draw.
     """
     has_modes, has_many = model.noise.has_many_modes, len(prior) >= MANY_PARAMETERS
     proposal, summary, _, smooth, peaks = earlier or _first_guess(ln_likelihood, model, prior, begun, rng)
@@ -69,13 +71,10 @@ def integrate(
     for n_parts in (*schedule[n_rounds_done:], 0):
         draw = partial(weighted_draws, with_reserve(proposal, summary, model, prior, 0.06), ln_likelihood, prior, rng)
         sample = topped_up(draw(size), draw, target_error, give_up_at=patience * size if n_parts else math.inf)
-        if (
-            has_many
-            and not has_modes
-            and len(peaks) < _MOST_PEAKS
-            and (higher := higher_start(prior, sample, peaks[0]))
-        ):
-            return integrate(ln_likelihood, model, prior, rng, target_error, first_size, [higher, *peaks])
+        if has_many and not has_modes and restarts and (higher := higher_start(prior, sample, peaks[0])):
+            return integrate(
+                ln_likelihood, model, prior, rng, target_error, first_size, [higher, *peaks], None, restarts - 1
+            )
         ln_weights, _ = tempered(sample.ln_weights, 10.0 * len(prior))
         summary = StudentT.fitted(sample.points, normalised(ln_weights), summary.scatter)
         is_done = not n_parts or sample.error <= target_error
@@ -145,7 +144,7 @@ def _first_guess(
     return NoisePosterior(proposal, summary, summary.mean, smooth, peaks)
 
 
-def _shrunk(student: StudentT, ln_likelihood: LnLikelihood, prior: NoisePrior, rng: np.random.Generator) -> StudentT:
+def _shrunk(student: StudentT, ln_likelihood: LnFunction, prior: NoisePrior, rng: np.random.Generator) -> StudentT:
     """Onto the posterior, in steps small enough that the weights never collapse."""
     size, was_close = 64 * (len(prior) + 1), False
     for _ in range(_MOST_STEPS):

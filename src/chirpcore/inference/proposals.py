@@ -10,7 +10,7 @@ from chirpcore.inference.weights import Sample, normalised
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.noise_prior import NoisePrior
 
-LnLikelihood = Callable[[Array], Array]
+LnFunction = Callable[[Array], Array]
 
 _LEAST_DEGREES = 6.0
 _EM_STEPS = 5
@@ -125,7 +125,7 @@ class StudentMixture:
 
 def weighted_draws(
     proposal: StudentT | StudentMixture,
-    ln_likelihood: LnLikelihood,
+    ln_likelihood: LnFunction,
     prior: NoisePrior,
     rng: np.random.Generator,
     size: int,

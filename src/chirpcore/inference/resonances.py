@@ -6,7 +6,7 @@ Monte Carlo.
 
 import numpy as np
 
-from chirpcore.inference.proposals import LnLikelihood, StudentMixture, StudentT, weighted_draws
+from chirpcore.inference.proposals import LnFunction, StudentMixture, StudentT, weighted_draws
 from chirpcore.inference.weights import Sample, effective_size, ln_sum, normalised, tempered
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model, scatter_about_means
@@ -51,7 +51,7 @@ class _Reduction:
 
 
 def locate(
-    ln_likelihood: LnLikelihood, model: Model, prior: NoisePrior, rest: StudentT, rng: np.random.Generator
+    ln_likelihood: LnFunction, model: Model, prior: NoisePrior, rest: StudentT, rng: np.random.Generator
 ) -> tuple[StudentMixture, Array | None]:
     """The mixture, and a point of smooth noise if that has little of the posterior.
 
@@ -99,7 +99,7 @@ def _levels(model: Model, rest: StudentT) -> Array:
     return np.array([np.tile(ln_sigmas, 2), np.append(0.0 * shifts, shifts.clip(-3.0, 3.0))])
 
 
-def _peaks(ln_likelihood: LnLikelihood, regions: list[Region], levels: Array) -> list[StudentT]:
+def _peaks(ln_likelihood: LnFunction, regions: list[Region], levels: Array) -> list[StudentT]:
     """The first region's best point, whatever its height; then each promising peak, or broad region's level."""
     grids = []
     for region in regions:

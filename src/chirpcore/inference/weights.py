@@ -89,3 +89,12 @@ def tempered(ln_weights: Array, least_size: float) -> tuple[Array, bool]:
         else:
             too_sharp = middle
     return _TEMPERATURES[flat_enough] * ln_weights, False
+
+
+def modes(values: Array, weights: Array, width: float, count: int) -> list[Array]:
+    """The indices in each of the heaviest windows of `width`, whose centres lie at least that far apart."""
+    found, left = list[Array](), np.flatnonzero(weights > 0)
+    while len(left) and len(found) < count:
+        found.append(window := left[densest_window(values[left], weights[left], width)])
+        left = left[abs(values[left] - np.average(values[window], weights=weights[window])) > width]
+    return found

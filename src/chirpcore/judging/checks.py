@@ -6,16 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from chirpcore.inference.weights import normalised, weighted_quantiles
-from chirpcore.judging.overtones import overtone_warnings
-from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
-from chirpcore.likelihood.leave_one_out import leave_one_out
-from chirpcore.likelihood.linear import fitted_signal
+from chirpcore.judging.caveats import Caveat, Code
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
 from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
-from chirpcore.searching.result import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.result import FEWEST_CYCLES
 from chirpcore.searching.search import Search
 
 # The share of a posterior within a tenth of its 90% width of an edge. A half-normal has 0.15 there.
@@ -30,48 +27,48 @@ _SLOW_RHYTHMS = {
 }
 
 
-def scientific_warnings(search: Search) -> list[str]:
-    """Those that need another search are looked for only if there is a notable signal."""
-    model, sample, best = search.model, search.chirp, search.best
+def scientific_warnings(search: Search, period_days: float) -> list[Caveat]:
+    """Of the search's own chirp. `period_days` is the one that is quoted for it."""
+    model, sample = search.model, search.chirp
     weights = normalised(sample.ln_weights)
     points, weights = sample.points[:, weights > 0], weights[weights > 0]
-    warnings = [
-        *_few_cycles(model.lightcurve.span / search.best_period),
+    return [
+        *_few_cycles(model.lightcurve.span / period_days),
         *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
         *_prior_edges(model, points, weights),
-        *_residuals(model, best.innovations),
+        *_residuals(model, search.best.innovations),
         *_unscaled_filters(model),
     ]
-    if model.prior.period and search.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        support = fitted_signal(model, best) * leave_one_out(model, best.point[NUISANCE]).weighted_residual
-        warnings += narrow_support_warnings(search, support)
-        warnings += colour_warnings(search)
-        warnings += overtone_warnings(model, best)
-    return [*warnings, *model.lightcurve.warnings]
 
 
-def _few_cycles(cycles: float) -> Iterator[str]:
+def reading_warnings(model: Model) -> list[Caveat]:
+    return [Caveat(Code.READING, text) for text in model.lightcurve.warnings]
+
+
+def _few_cycles(cycles: float) -> Iterator[Caveat]:
     if cycles < FEWEST_CYCLES:
-        yield (
+        yield Caveat(
+            Code.FEW_CYCLES,
             f"The data cover only {cycles:.1f} cycles. So few cycles are weak evidence: "
-            "quasar noise often imitates up to three."
+            "quasar noise often imitates up to three.",
         )
 
 
-def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[str]:
+def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[Caveat]:
     days = np.arange(1.0, frequency.max() + 2.0)
     rhythms = _SLOW_RHYTHMS | {"a day": np.append(0.5, days[:, None] + _YEAR * np.arange(-2, 3))}
     for name, suspects in rhythms.items():
         is_near = (np.abs(frequency - suspects[:, None]) < 0.5 / span_days).any(axis=0)
         if weights @ is_near > 0.5:
             period = 1.0 / np.average(frequency[is_near], weights=weights[is_near])
-            yield (
+            yield Caveat(
+                Code.ALIAS,
                 f"The period, {period:.5g} d, is at an alias or harmonic of {name}, "
-                "where the observing schedule and the calibration make false signals."
+                "where the observing schedule and the calibration make false signals.",
             )
 
 
-def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[str]:
+def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[Caveat]:
     prior = model.prior
     ranges = {"tau": (points[NUISANCE][model.nuisance_prior.names.index("tau")], prior.tau, "d")}
     if prior.period:
@@ -80,7 +77,7 @@ def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[str]:
         )
         ranges |= {
             "period": (-points[LN_FREQUENCY], prior.period, "d"),
-            "time-left": (ln_years_left, prior.time_left, "yr"),
+            "time-left": (ln_years_left, prior.years_left, "yr"),
         }
     # With few effective draws, a flat posterior must not pass by chance.
     least_share = max(_EDGE_SHARE, _FLAT_EDGE_SHARE + 3.0 * math.sqrt(_FLAT_EDGE_SHARE * float(weights @ weights)))
@@ -88,30 +85,38 @@ def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[str]:
         low, high = weighted_quantiles(ln_draws, weights, [0.05, 0.95])
         for side, edge in zip(("lower", "upper"), bounds or (), strict=True):
             if weights @ (np.abs(ln_draws - math.log(edge)) <= 0.1 * (high - low)) > least_share:
-                yield (
+                yield Caveat(
+                    Code.PRIOR_EDGE,
                     f"The posterior of {name} lies against the {side} edge of its prior ({edge:.4g} {unit}), "
-                    f"so the prior limits it and not the data. Try a wider --{name}."
+                    f"so the prior limits it and not the data. Try a wider --{name}.",
                 )
 
 
-def _residuals(model: Model, innovations: Array) -> Iterator[str]:
+def _residuals(model: Model, innovations: Array) -> Iterator[Caveat]:
     count, scatter = len(innovations), float(np.sqrt(np.mean(innovations**2)))
     prefix = "The noise model does not explain the residuals:"
     if n_outliers := int(np.count_nonzero(np.abs(innovations) > _OUTLIER_SIGMAS)):
         remedy = "Look at them in a fit's report." if model.noise.tolerates_outliers else "Try --clip 5."
-        yield f"{prefix} {n_outliers} of {count} points are outliers past {_OUTLIER_SIGMAS:g} sigma. {remedy}"
+        yield Caveat(
+            Code.RESIDUALS,
+            f"{prefix} {n_outliers} of {count} points are outliers past {_OUTLIER_SIGMAS:g} sigma. {remedy}",
+        )
     if abs(math.log(scatter)) > max(0.1, 4.0 / math.sqrt(2.0 * count)):
         remedy = " Try --errors fit." if model.options.errors == "given" else ""
-        yield f"{prefix} they scatter {scatter:.2f} times as much as expected.{remedy}"
+        yield Caveat(Code.RESIDUALS, f"{prefix} they scatter {scatter:.2f} times as much as expected.{remedy}")
     if count > 3 * _LAGS and _ljung_box(innovations.clip(-3.0 * scatter, 3.0 * scatter)) > _CORRELATION_LIMIT:
-        yield f"{prefix} they are correlated in time, so the Bayes factor may be overstated. Try --bin-nightly."
+        yield Caveat(
+            Code.RESIDUALS,
+            f"{prefix} they are correlated in time, so the Bayes factor may be overstated. Try --bin-nightly.",
+        )
 
 
-def _unscaled_filters(model: Model) -> Iterator[str]:
+def _unscaled_filters(model: Model) -> Iterator[Caveat]:
     if model.options.amplitudes == "shared" and names_several_filters(model.lightcurve.groups):
-        yield (
+        yield Caveat(
+            Code.UNSCALED_FILTERS,
             "Different filters were fitted with the same amplitudes, but quasars vary more in the blue. "
-            f"Try --amplitudes scaled, with at most {MAX_GROUPS_WITH_GAINS} surveys and bands."
+            f"Try --amplitudes scaled, with at most {MAX_GROUPS_WITH_GAINS} surveys and bands.",
         )
 
 

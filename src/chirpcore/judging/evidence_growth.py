@@ -16,7 +16,7 @@ from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase
 from chirpcore.model.lightcurve import without_rows
-from chirpcore.model.model import Model, build_model
+from chirpcore.model.model import Model, build_model, chirp_prior_of
 from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
@@ -87,10 +87,10 @@ def _searches(model: Model, seed: int) -> list[tuple[int, Search]]:
             np.ptp(lightcurve.time[stop - 1 :]) / DAYS_PER_YEAR,
         )
         # The binary is still there at the end of the data, so it had that much longer left.
-        least, most = model.prior.time_left
-        prior = replace(model.prior, time_left=(least + years_dropped, most + years_dropped))
+        least, most = (years + years_dropped for years in model.prior.years_left)
         with suppress(InputError):
-            part = build_model(without_rows(lightcurve, is_later, "later"), prior, model.options)
+            part = build_model(without_rows(lightcurve, is_later, "later"), model.prior, model.options)
+            part = replace(part, chirp_prior=chirp_prior_of(model.prior, part.lightcurve, (least, most)))
             if model.added_error is not None:
                 part = replace(part, added_error=model.added_error[:stop])
             found.append((stop, Search(part, seed, _COARSENESS, "adaptive")))

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chirpcore.judging.caveats import Caveat, Code
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.linear import BestFit
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import Model
 from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 
-ASSUMES_A_CIRCLE = "The chirp mass and the time to merger assume a circular orbit"
 _LOWEST_MULTIPLE = 1.8  # the advance of the periapse puts the overtone below twice the frequency
 _LN_CHANCE = 7.0  # noise passes about once in e to this
 _LEAST_SHARE = 0.1  # of the amplitude; roughly the eccentricity
 _VALUES_AT_ONCE = 2**20
 
 
-def overtone_warnings(model: Model, best: BestFit) -> Iterator[str]:
+def overtone_warnings(model: Model, best: BestFit) -> Iterator[Caveat]:
     point, group = best.point, model.lightcurve.group_index
     phase = chirp_phase(model.offset_days, math.exp(point[LN_FREQUENCY]), model.chirp_prior.rate(point[RATE_UNIT]))
     process, gains = NoiseProcess(model, point[NUISANCE]), model.signal_gains(point[NUISANCE])[group, None]
@@ -33,7 +33,8 @@ def overtone_warnings(model: Model, best: BestFit) -> Iterator[str]:
         power, amplitude = max((power, amplitude), *zip(products**2 / norm, 2.0 * products / norm, strict=True))
     share = amplitude * model.scale / math.hypot(*best.linear[model.n_groups : model.n_groups + 2])
     if power > _LN_CHANCE + math.log(len(multiples)) and share > _LEAST_SHARE:
-        yield (
-            f"The signal has an overtone, of {share:.0%} of its amplitude. {ASSUMES_A_CIRCLE}, "
-            "and an eccentric one would be lighter. Try fit --orbit eccentric."
+        yield Caveat(
+            Code.OVERTONE,
+            f"The signal has an overtone, of {share:.0%} of its amplitude. The chirp mass and the time to merger "
+            "assume a circular orbit, and an eccentric one would be lighter. Try fit --orbit eccentric.",
         )

@@ -1,60 +1,115 @@
 """Whether a signal survives when a little of the data, or of the model's freedom, is taken away."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.judging.caveats import Caveat, Code
+from chirpcore.likelihood.gaussian_process import NoiseProcess
+from chirpcore.likelihood.leave_one_out import leave_one_out
+from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
+from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import build_model
+from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
 _FEW_NIGHTS = 3
 _COARSENESS = 3.0  # a collapse is a fall of 3 or more
-_SEARCH_PENALTY = 20.0  # generously, what ln B pays for the size of the search
+_CONTRADICTION_SIGMAS = 2.5
+_FADED = 0.5  # of the amplitude
+_NIGHTS_SHARE, _GROUP_SHARE = 0.5, 0.9  # of the signal's expected power
 
 
-def narrow_support_warnings(search: Search, support: Array) -> Iterator[str]:
-    """Search again without the nights, and without the group, that have most of the signal's `support`."""
-    model, ln_bayes_factor = search.model, search.ln_bayes_factor
-    lightcurve, removals = model.lightcurve, {}
-    night = night_index(lightcurve.time)
+class _Split(NamedTuple):
+    share: float  # of the expected power, that a part of the data holds
+    excess_sigmas: float  # of the amplitude in that part over the amplitude in the rest
+
+
+def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
+    """Look at the nights, and at the group, that support the signal most.
+
+    A faint true signal also fades without its best data. So these count against it only if the rest of the data show
+    less of it than they should, or if a few nights are most of the measurement.
+    """
+    model, lightcurve = search.model, search.model.lightcurve
+    signal, night = fitted_signal(model, search.best), night_index(lightcurve.time)
+    support = signal * leave_one_out(model, search.best.point[NUISANCE]).weighted_residual
     if night[-1] >= 3 * _FEW_NIGHTS:
-        strongest = np.argsort(-np.bincount(night, support))[:_FEW_NIGHTS]
-        removals[f"a few points: without its {_FEW_NIGHTS} strongest nights"] = np.isin(night, strongest)
+        is_strong = np.isin(night, np.argsort(-np.bincount(night, support))[:_FEW_NIGHTS])
+        split = _split(search, signal, is_strong)
+        if split.excess_sigmas > _CONTRADICTION_SIGMAS or split.share > _NIGHTS_SHARE:
+            words = f"The signal rests on a few points: without its {_FEW_NIGHTS} strongest nights"
+            yield from _collapse(search, is_strong, Code.FEW_NIGHTS, words)
     if model.n_groups > 1:
         group = int(np.argmax(np.bincount(lightcurve.group_index, support)))
-        removals[f"one survey or band: without {lightcurve.groups[group]}"] = lightcurve.group_index == group
-    for description, is_removed in removals.items():
-        # Power falls about as the share of support that is kept. If even its square leaves plenty, spare the search.
-        kept = max(0.0, min(support[~is_removed].sum() / support.sum(), np.mean(~is_removed)))
-        if not _has_collapsed(ln_bayes_factor, kept**2 * (ln_bayes_factor + _SEARCH_PENALTY) - _SEARCH_PENALTY):
-            continue
-        try:
-            rest = build_model(without_rows(lightcurve, is_removed, "left out"), model.prior, model.options)
-            if model.added_error is not None:
-                rest = replace(rest, added_error=model.added_error[~is_removed])
-            remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
-        except InputError:
-            yield f"The signal rests on {description}, too little is left to search."
-            continue
-        if _has_collapsed(ln_bayes_factor, remaining):
-            yield f"The signal rests on {description}, ln B falls from {ln_bayes_factor:.1f} to {remaining:.1f}."
+        words = f"The signal rests on one survey or band: without {lightcurve.groups[group]}"
+        split = _split(search, signal, lightcurve.group_index == group)
+        if split.excess_sigmas > _CONTRADICTION_SIGMAS and _rest_over_group(search, group) < _FADED:
+            yield from _collapse(search, lightcurve.group_index == group, Code.ONE_GROUP, words)
+        elif split.share > _GROUP_SHARE:
+            yield Caveat(Code.UNTESTED_GROUP, f"{words}, the data are too few or too noisy to test it.")
 
 
-def colour_warnings(search: Search) -> Iterator[str]:
+def _split(search: Search, signal: Array, is_part: Array) -> _Split:
+    """With one amplitude for the part and one for the rest."""
+    (part, rest), covariance = _amplitudes(search, np.column_stack([signal * is_part, signal * ~is_part]))
+    deviation = math.sqrt(covariance[0, 0] + covariance[1, 1] - 2.0 * covariance[0, 1])
+    return _Split(covariance[1, 1] / (covariance[0, 0] + covariance[1, 1]), (part - rest) / deviation)
+
+
+def _rest_over_group(search: Search, group: int) -> float:
+    """The other groups' mean amplitude over this one's. Each has a phase of its own, since bands may lag."""
+    model, point = search.model, search.best.point
+    phase = chirp_phase(model.offset_days, math.exp(point[LN_FREQUENCY]), model.chirp_prior.rate(point[RATE_UNIT]))
+    each = np.diag(model.signal_gains(point[NUISANCE]))[model.lightcurve.group_index]
+    values, covariance = _amplitudes(search, np.hstack([each * wave(phase)[:, None] for wave in (np.cos, np.sin)]))
+    amplitudes, weights = np.hypot(*values.reshape(2, -1)), 1.0 / covariance.diagonal().reshape(2, -1).sum(axis=0)
+    return float(np.average(np.delete(amplitudes, group), weights=np.delete(weights, group)) / amplitudes[group])
+
+
+def _amplitudes(search: Search, columns: Array) -> tuple[Array, Array]:
+    """With their covariance: by generalised least squares at the noise of the best chirp, and with free offsets."""
+    model, size = search.model, columns.shape[1]
+    columns = np.column_stack([columns, np.eye(model.n_groups)[model.lightcurve.group_index], model.residual])
+    whitened = NoiseProcess(model, search.best.point[NUISANCE]).innovations(columns)
+    gram = whitened.T @ whitened
+    covariance = np.linalg.inv(gram[:-1, :-1] + 1e-4 * np.eye(len(gram) - 1))
+    return (covariance @ gram[:-1, -1])[:size], covariance[:size, :size]
+
+
+def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iterator[Caveat]:
+    """Search again without those rows."""
+    model = search.model
+    try:
+        rest = build_model(without_rows(model.lightcurve, is_removed, "left out"), model.prior, model.options)
+        if model.added_error is not None:
+            rest = replace(rest, added_error=model.added_error[~is_removed])
+        remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
+    except InputError:
+        yield Caveat(code, f"{words}, too little is left to search.")
+        return
+    if _has_collapsed(search.ln_bayes_factor, remaining):
+        yield Caveat(code, f"{words}, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}.")
+
+
+def colour_warnings(search: Search) -> Iterator[Caveat]:
     """Noise that cannot change a quasar's colour freely leaves a signal of another colour to do it."""
     model = search.model
     if model.layout.frees_signal and model.layout.n_gains:
         scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
         remaining = Search(replace(scaled, added_error=model.added_error), search.seed).ln_bayes_factor
         if _has_collapsed(search.ln_bayes_factor, remaining):
-            yield (
+            yield Caveat(
+                Code.COLOUR,
                 "The signal rests on changes of colour, which real quasars show without any binary: "
-                f"with --amplitudes scaled, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}."
+                f"with --amplitudes scaled, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}.",
             )
 
 

@@ -1,13 +1,14 @@
 """The exact likelihood, with offsets and amplitudes integrated out, for many points at once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from chirpcore.likelihood.kernel_inputs import WORK, NoiseTabulator, in_lanes, in_whole_vectors
+from chirpcore.likelihood.kernel_inputs import WORK, NoiseTabulator, in_lanes, in_whole_vectors, rows_in_lanes
 from chirpcore.likelihood.kernels import factorisation, summaries
 from chirpcore.likelihood.kernels.kalman_filter import MOST_STATES
 from chirpcore.likelihood.kernels.signal_columns import law_constants
@@ -35,6 +36,28 @@ class Factors(NamedTuple):
     def solved(self, right: Array) -> Array:
         """The linear parameters, shape (column, sample). For their mean, `right` is the factor's last row."""
         return np.linalg.solve(self.cholesky[:-1, :-1].T.astype(float), right.T[:, :, None])[:, :, 0].T
+
+    def information(self) -> Array:
+        """Fisher's, from how the filter's predictions change from the first sample. It spoils the residuals."""
+        summaries.compare_with_first(self.residuals)
+        changes = self.residuals.reshape(-1, self.residuals.shape[2])[:, 1 : len(self.ln_likelihood)]
+        return changes.T @ changes
+
+
+class Given(NamedTuple):
+    """A signal that is no template. Each array is in mag, and broadcasts to (row, sample)."""
+
+    light: Array | None = None  # taken from the data as it is
+    columns: Sequence[Array] = ()  # each times an unknown standard normal, and times its group's gain
+
+    def subset(self, samples: Array) -> "Given":
+        def part(values: Array) -> Array:
+            return values[:, samples % values.shape[1]]
+
+        return Given(None if self.light is None else part(self.light), [part(each) for each in self.columns])
+
+
+NOTHING = Given()
 
 
 class Likelihood:
@@ -89,15 +112,12 @@ class Likelihood:
         noise: Array,
         n_harmonics: int,
         residuals: bool = False,
-        known: Array | None = None,
+        given: Given = NOTHING,
     ) -> Factors:
-        """`noise` may have a single column, shared by all the templates.
-
-        Otherwise `known` may give each column a signal to take from the data first: in mag, shape (row, sample).
-        """
+        """`noise` may have a single column, shared by all the templates. Otherwise a signal may be `given`."""
         was_double = self._double
         dtype = np.float64 if was_double else np.float32
-        factors, rounding, worst = self._factorise(frequency, rate, noise, n_harmonics, residuals, known, dtype)
+        factors, rounding, worst = self._factorise(frequency, rate, noise, n_harmonics, residuals, given, dtype)
         if worst < _ROUNDING_ALLOWED:
             self._double = self._always_double
             return factors
@@ -106,11 +126,12 @@ class Likelihood:
         if was_double:
             return factors
         if self._double:
-            return self.factors(frequency, rate, noise, n_harmonics, residuals, known)
+            return self.factors(frequency, rate, noise, n_harmonics, residuals, given)
         # A few draws from far in the prior's tails must not slow all the others.
         rate, noise = (np.broadcast_to(rate, frequency.shape)[doubtful], noise[:, doubtful % noise.shape[1]])
-        known = None if known is None else known[:, doubtful]
-        again = self._factorise(frequency[doubtful], rate, noise, n_harmonics, False, known, np.float64)[0]
+        again = self._factorise(
+            frequency[doubtful], rate, noise, n_harmonics, False, given.subset(doubtful), np.float64
+        )[0]
         for name in ("cholesky", "ln_likelihood", "power", "ln_occam_factor"):
             getattr(factors, name)[..., doubtful] = getattr(again, name)
         return factors
@@ -133,28 +154,31 @@ class Likelihood:
         noise: Array,
         n_harmonics: int,
         with_residuals: bool,
-        known: Array | None,
+        given: Given,
         dtype: Any,
     ) -> tuple[Factors, Array, float]:
         """With each sample's `summaries.ROUNDING`, and the worst of those that matter."""
         model, size = self.model, len(frequency)
-        padded, n_columns = in_whole_vectors(size), self._n_fixed + 2 * n_harmonics + 1
+        padded, n_columns = in_whole_vectors(size), self._n_fixed + 2 * n_harmonics + len(given.columns) + 1
         of_noise = self._noise_tables(noise, n_harmonics > 0, dtype)
         template_rows = [frequency, rate, *([1.0] * n_harmonics if n_harmonics < 2 else model.shape.widths(noise))]
-        known_table = np.zeros((0 if known is None else len(known), padded), dtype)
-        if known is not None:
-            np.multiply(known, dtype(1.0 / model.scale), out=known_table[:, :size])
         templates = in_lanes(template_rows, size, dtype)
-        tables = templates, of_noise.terms, of_noise.groups, known_table
+        known, columns = (
+            rows_in_lanes(each, len(model.offset_days), size, 1.0 / model.scale, dtype)
+            for each in ([] if given.light is None else [given.light], given.columns)
+        )
+        tables = templates, of_noise.terms, of_noise.groups, known.reshape(-1, padded), columns
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         residuals = np.empty((2 * with_residuals, len(model.offset_days), padded), dtype)
-        n_shared_signals = 2 * n_harmonics * padded // LANES if of_noise.terms.shape[1] < padded else 0
+        shares_noise = of_noise.terms.shape[1] < padded
+        n_shared_signals = 2 * n_harmonics * padded // LANES if shares_noise else 0
         work = WORK.space(
             factorisation.work_vectors(n_columns, n_shared_signals, with_residuals * residuals.shape[1]), dtype
         )
         data, loadings = self._inputs[dtype]
         observed = data, model.lightcurve.group_index, loadings
-        factorisation.factorise(observed, self._form, tables, work, (cholesky, totals, residuals))
+        kernel = factorisation.factorise_at_one_noise if shares_noise else factorisation.factorise
+        kernel(observed, self._form, tables, work, (cholesky, totals, residuals))
 
         summary, sums = np.empty((4, size)), of_noise.sums
         worst = summaries.summarise(
@@ -162,6 +186,15 @@ class Likelihood:
         )
         ln_likelihood, power, ln_occam, rounding = summary
         return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, residuals), rounding, worst
+
+
+class LnLikelihood(Protocol):
+    """As a function of points, which are columns."""
+
+    def __call__(self, points: Array, /) -> Array: ...
+
+    def information(self, points: Array) -> tuple[Array, Array]:
+        """ln L; and the Fisher information of the steps from the first point to each other, which must be small."""
 
 
 @dataclass(frozen=True)
@@ -178,15 +211,7 @@ class FixedTemplate:
             return self.likelihood.ln_noise_only(noise)
         return self.likelihood.ln_with_signal(self.frequency, self.rate, noise)
 
-    def information(self, noise: Array) -> tuple[Array, Array]:
-        """ln L; and the Fisher information of the steps from the first point to each other, which must be small.
-
-        It comes from how the filter's predictions change, so it costs one value for each step.
-        """
-        size = noise.shape[1]
-        factors = self.likelihood.factors(
-            np.full(size, self.frequency), self.rate, noise, self.n_harmonics, residuals=True
-        )
-        summaries.compare_with_first(factors.residuals)
-        changes = factors.residuals.reshape(-1, factors.residuals.shape[2])[:, 1:size]
-        return factors.ln_likelihood, changes.T @ changes
+    def information(self, points: Array) -> tuple[Array, Array]:
+        frequency = np.full(points.shape[1], self.frequency)
+        factors = self.likelihood.factors(frequency, self.rate, points, self.n_harmonics, residuals=True)
+        return factors.ln_likelihood, factors.information()

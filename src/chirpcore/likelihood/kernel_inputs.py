@@ -1,6 +1,7 @@
 """The tables and the work space that the factorisation's kernel takes."""
 
 import threading
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -92,4 +93,14 @@ def in_lanes(values: list[Numeric], size: int, dtype: Any) -> Array:
         table[row, :size] = each
     if size % LANES:
         table[:, size:] = table[:, :1]
+    return table
+
+
+def rows_in_lanes(arrays: Sequence[Array], n_rows: int, size: int, factor: float, dtype: Any) -> Array:
+    """Shape (array, row, lane): each times `factor`, and zero past the last sample."""
+    table = np.empty((len(arrays), n_rows, in_whole_vectors(size)), dtype)
+    if arrays:
+        table[:, :, size:] = 0.0
+    for each, out in zip(arrays, table, strict=True):
+        np.multiply(each, dtype(factor), out=out[:, :size])
     return table

@@ -1,5 +1,6 @@
 """What the label of a group says about its filter."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -27,3 +28,14 @@ def names_several_filters(groups: Sequence[str]) -> bool:
 def in_order_of_wavelength(groups: Sequence[str]) -> list[int]:
     """Indices of the groups, bluest first, and those of no known filter last."""
     return sorted(range(len(groups)), key=lambda index: WAVELENGTHS_NM.get(filter_of(groups[index]) or "", 1e9))
+
+
+def colours(groups: Sequence[str]) -> list[float]:
+    """Each group's place in −ln of the wavelength, about their mean: the bluest less the reddest is 1.
+
+    It is 0 for an unknown filter, and for all if fewer than two are known.
+    """
+    ln_wavelengths = [math.log(WAVELENGTHS_NM[name]) if name else None for name in map(filter_of, groups)]
+    known = sorted(set(filter(None, ln_wavelengths))) or [0.0]
+    middle, reach = sum(known) / len(known), known[-1] - known[0]
+    return [(middle - each) / reach if each and reach else 0.0 for each in ln_wavelengths]

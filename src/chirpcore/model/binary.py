@@ -12,6 +12,8 @@ SECONDS_PER_DAY = 86400.0
 _LIGHT_METRES_A_DAY = 299_792_458.0 * SECONDS_PER_DAY
 SOLAR_MASS_DAYS = 1.3271244e20 * SECONDS_PER_DAY**2 / _LIGHT_METRES_A_DAY**3
 _MEGAPARSEC_DAYS = 3.085677581491367e22 / _LIGHT_METRES_A_DAY
+# The least time to merger, in periods, of a stable orbit: that of equal masses 6 GM/c² apart.
+PERIODS_LEFT_AT_LAST_STABLE_ORBIT = 5.0 * 6.0**2.5 / (128.0 * np.pi)
 
 
 @cache
@@ -33,6 +35,10 @@ def orbital_frequency(redshifted_chirp_mass: Numeric, days_to_merger: Numeric) -
 def redshifted_chirp_mass(frequency: Numeric, days_to_merger: Numeric) -> Numeric:
     """In solar masses."""
     return (5.0 / days_to_merger) ** 0.6 * (16.0 * np.pi * frequency) ** -1.6 / SOLAR_MASS_DAYS
+
+
+def days_to_merger(frequency: Numeric, redshifted_chirp_mass: Numeric) -> Numeric:
+    return 5.0 * (16.0 * np.pi * frequency) ** (-8 / 3) * (redshifted_chirp_mass * SOLAR_MASS_DAYS) ** (-5 / 3)
 
 
 def wave_frequency_hz(frequency: Numeric) -> Numeric:

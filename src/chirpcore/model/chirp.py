@@ -56,27 +56,31 @@ class ChirpLaw(NamedTuple):
     changes. A steeper law keeps the time to merger instead, so that it cannot merge inside the data.
     """
 
-    braking_index: float
+    braking_index: Numeric
     sign: float = 1.0
 
     @property
-    def safe_index(self) -> float:
-        """Stepped off 1 and 2, where the formulas divide zero by zero."""
-        return self.braking_index + 1e-9 * (self.braking_index in (1.0, 2.0))
+    def is_gravitational(self) -> bool:
+        return np.ndim(self.braking_index) == 0 and self == GRAVITATIONAL_WAVES
 
     @property
-    def growth_per_rate(self) -> float:
+    def safe_index(self) -> Numeric:
+        """Stepped off 1 and 2, where the formulas divide zero by zero."""
+        return self.braking_index + 1e-9 * ((self.braking_index == 1.0) | (self.braking_index == 2.0))
+
+    @property
+    def growth_per_rate(self) -> Numeric:
         """(ḟ / f) / rate."""
-        return self.sign / max(self.safe_index - 1.0, 8.0 / 3.0)
+        return self.sign / np.maximum(self.safe_index - 1.0, 8.0 / 3.0)
 
     def warped_time(self, offset_days: Numeric, rate: Numeric) -> Numeric:
-        if self == GRAVITATIONAL_WAVES:
+        if self.is_gravitational:
             return warped_time(offset_days, rate)
         growth, n = self.growth_per_rate * np.maximum(rate, 1e-30), self.safe_index
         return -np.expm1((n - 2.0) / (n - 1.0) * self._ln_base(offset_days, growth)) / ((n - 2.0) * growth)
 
     def frequency_growth(self, offset_days: Numeric, rate: Numeric) -> Numeric:
-        if self == GRAVITATIONAL_WAVES:
+        if self.is_gravitational:
             return frequency_growth(offset_days, rate)
         return np.exp(-self._ln_base(offset_days, self.growth_per_rate * rate) / (self.safe_index - 1.0))
 
@@ -84,5 +88,6 @@ class ChirpLaw(NamedTuple):
         return np.log1p(np.maximum((1.0 - self.safe_index) * growth * offset_days, LEAST_BASE - 1.0))
 
 
+BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior, where the index is free
 GRAVITATIONAL_WAVES = ChirpLaw(11.0 / 3.0)
 RISING_DRIFT, FALLING_DRIFT = ChirpLaw(0.0), ChirpLaw(0.0, -1.0)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.model import binary
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp import chirp_rate, frequency_derivative
 
@@ -16,6 +17,10 @@ from chirpcore.model.chirp import chirp_rate, frequency_derivative
 _OMEGA_SPACING = 7.72525
 _OMEGA_DOT_SPACING = 15.121
 _ANCHOR_REACH = 6  # spacings; a half-normal holds 2e-9 beyond this
+HEAVIEST_CHIRP_MASS = 3e10  # M☉, redshifted
+# ln of the chirp mass over the total: its mean and deviation, for mass ratios that are log-uniform from 0.01 to 1.
+_LN_CHIRP_SHARE, _LN_CHIRP_SHARE_DEVIATION = -1.62, 0.6
+_NODES = (np.arange(400) + 0.5) / 400
 
 
 class SteadyPrior(NamedTuple):
@@ -34,25 +39,73 @@ class SteadyPrior(NamedTuple):
         return -xp.log(self.ln_frequency_high - self.ln_frequency_low)
 
 
+class MassFactor(NamedTuple):
+    """A logistic distribution of ln chirp mass. Its long tails let a measured chirp overrule a mass that is wrong."""
+
+    centre: float
+    width: float
+    ln_normalisation: float
+
+    def ln_factor(self, chirp_mass: Numeric, xp: Numeric = np) -> Numeric:
+        half = 0.5 * (xp.log(chirp_mass) - self.centre) / self.width
+        return self.ln_normalisation - 2.0 * xp.logaddexp(half, -half)
+
+
 class BlindPrior(NamedTuple):
-    """Uniform in ln f, and in ln of the days left after the last observation."""
+    """Uniform in ln f, and in ln of the days left after the last observation.
+
+    With `heaviest_chirp_mass`, the days left at each f start where that mass and a stable orbit allow.
+    """
 
     ln_frequency_low: float
     ln_frequency_high: float
     ln_days_left_low: float
     ln_days_left_high: float
     last_offset_days: float
+    heaviest_chirp_mass: float | None = None
+    mass_factor: MassFactor | None = None
 
     def rate(self, rate_unit: Numeric, xp: Numeric = np) -> Numeric:
         ln_days_left = self.ln_days_left_high - rate_unit * (self.ln_days_left_high - self.ln_days_left_low)
         return 1.0 / (self.last_offset_days + xp.exp(ln_days_left))
 
-    def rate_unit(self, rate: Array) -> Array:
-        ln_days_left = np.log(1.0 / rate - self.last_offset_days)
+    def rate_unit(self, rate: Numeric, xp: Numeric = np) -> Numeric:
+        ln_days_left = xp.log(1.0 / rate - self.last_offset_days)
         return (self.ln_days_left_high - ln_days_left) / (self.ln_days_left_high - self.ln_days_left_low)
 
     def ln_density(self, ln_frequency: Numeric, rate_unit: Numeric, xp: Numeric = np) -> Numeric:
-        return -xp.log(self.ln_frequency_high - self.ln_frequency_low)
+        ln_density = -xp.log(self.ln_frequency_high - self.ln_frequency_low)
+        if self.heaviest_chirp_mass is not None:
+            highest = self._highest_unit(xp.exp(ln_frequency), xp)
+            ln_density = xp.where(rate_unit <= highest, ln_density - xp.log(highest), -xp.inf)
+        if self.mass_factor is not None:
+            chirp_mass = binary.redshifted_chirp_mass(xp.exp(ln_frequency), 1.0 / self.rate(rate_unit, xp))
+            ln_density = ln_density + self.mass_factor.ln_factor(chirp_mass, xp)
+        return ln_density
+
+    def narrowed(self, redshifted_total_mass: float, error_dex: float) -> "BlindPrior":
+        """To the periods and chirps that suit a mass known otherwise."""
+        deviation = math.hypot(error_dex * math.log(10.0), _LN_CHIRP_SHARE_DEVIATION)
+        factor = MassFactor(
+            math.log(redshifted_total_mass) + _LN_CHIRP_SHARE, deviation * math.sqrt(3.0) / math.pi, 0.0
+        )
+        ln_range = self.ln_frequency_high - self.ln_frequency_low
+        ln_densities = self._replace(mass_factor=factor).ln_density(
+            self.ln_frequency_low + ln_range * _NODES[:, None], _NODES
+        )
+        ln_total = float(np.logaddexp.reduce(ln_densities, axis=None)) + math.log(ln_range / ln_densities.size)
+        return self._replace(mass_factor=factor._replace(ln_normalisation=-ln_total))
+
+    def _highest_unit(self, frequency: Numeric, xp: Numeric) -> Numeric:
+        # The period at the last observation is (left / (left + last))^(3/8) / f. Solve for the days left by Newton.
+        last, ln_least = self.last_offset_days, xp.log(binary.PERIODS_LEFT_AT_LAST_STABLE_ORBIT / frequency)
+        ln_left = ln_least
+        for _ in range(3):
+            whole = last + xp.exp(ln_left)
+            ln_left -= (0.625 * ln_left + 0.375 * xp.log(whole) - ln_least) / (1.0 - 0.375 * last / whole)
+        left = xp.maximum(xp.exp(ln_left), binary.days_to_merger(frequency, self.heaviest_chirp_mass) - last)
+        unit = (self.ln_days_left_high - xp.log(left)) / (self.ln_days_left_high - self.ln_days_left_low)
+        return xp.clip(unit, _NODES[0], 1.0)
 
 
 class Comb(NamedTuple):

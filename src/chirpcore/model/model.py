@@ -6,26 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
-from chirpcore.errors import InputError
+from chirpcore.errors import InputError, TooFewPointsError
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import NO_ERRORS, names_several_filters
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
-from chirpcore.model.chirp_priors import BlindPrior, ChirpPrior, CombPrior, SteadyPrior
+from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS, BlindPrior, ChirpPrior, CombPrior, SteadyPrior
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import Term
 from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
 from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT, ParameterLayout
-from chirpcore.model.prior import Prior, Range
+from chirpcore.model.prior import DEFAULT_FEWEST_CYCLES, DEFAULT_SHORTEST_PERIOD_DAYS, Prior, Range
 from chirpcore.model.shapes import Harmonics
 
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
 MAX_GROUPS = 32
 MAX_GROUPS_WITH_GAINS = 12
-DEFAULT_SHORTEST_PERIOD_DAYS = 5.0
-DEFAULT_FEWEST_CYCLES = 1.5
 
 
 @dataclass(frozen=True)
@@ -139,7 +137,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     parameters = layout.noise_parameters(scale, tau, gain_index)
     noise_prior, of_signal = NoisePrior(parameters), layout.signal_parameters(gain_index)
     offset_days = lightcurve.time - lightcurve.reference_time
-    chirp_prior = _chirp_prior(prior, lightcurve.span, float(offset_days[-1]))
+    chirp_prior = chirp_prior_of(prior, lightcurve, prior.years_left)
     return Model(
         lightcurve=lightcurve,
         prior=prior,
@@ -166,7 +164,7 @@ def require_fittable(lightcurve: Lightcurve) -> None:
     count = len(lightcurve)
     if count < MIN_OBSERVATIONS:
         dropped = ", ".join(f"{number} × {reason}" for reason, number in lightcurve.dropped.items())
-        raise InputError(
+        raise TooFewPointsError(
             f"too few points: {count} usable{f' (dropped {dropped})' if dropped else ''}, "
             f"and at least {MIN_OBSERVATIONS} are needed. Add more observations."
         )
@@ -216,10 +214,19 @@ def _default_periods(lightcurve: Lightcurve) -> Range:
     return DEFAULT_SHORTEST_PERIOD_DAYS, longest
 
 
-def _chirp_prior(prior: Prior, span_days: float, last_offset_days: float) -> ChirpPrior:
+def chirp_prior_of(prior: Prior, lightcurve: Lightcurve, years_left: Range) -> ChirpPrior:
+    """`years_left` is the prior's own, unless a wider range is wanted with the same limits on the mass."""
+    last_offset_days = float(lightcurve.time[-1] - lightcurve.reference_time)
     if prior.comb_frequency and prior.comb_frequency_derivative:
-        return CombPrior.covering(prior.comb_frequency, prior.comb_frequency_derivative, span_days, last_offset_days)
+        ranges = prior.comb_frequency, prior.comb_frequency_derivative
+        return CombPrior.covering(*ranges, lightcurve.span, last_offset_days)
     assert prior.period is not None
-    ln_days_left = [math.log(years * DAYS_PER_YEAR) for years in prior.time_left]
+    ln_days_left = [math.log(years * DAYS_PER_YEAR) for years in years_left]
     ln_frequency = [-math.log(period) for period in prior.period]
-    return BlindPrior(ln_frequency[1], ln_frequency[0], ln_days_left[0], ln_days_left[1], last_offset_days)
+    ends = ln_frequency[1], ln_frequency[0], ln_days_left[0], ln_days_left[1]
+    blind = BlindPrior(*ends, last_offset_days, None if prior.time_left else HEAVIEST_CHIRP_MASS)
+    return (
+        blind.narrowed(prior.mass * (1.0 + prior.redshift), prior.mass_error)
+        if prior.mass and prior.redshift
+        else blind
+    )

@@ -1,4 +1,4 @@
-"""Independent priors on the nuisance parameters, each uniform or normal."""
+"""Independent priors on parameters, each uniform or normal in the value or in its logarithm."""
 
 import math
 from collections.abc import Sequence
@@ -6,29 +6,58 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirpcore.model.arrays import Array
+from chirpcore.errors import InputError
+from chirpcore.model.arrays import Array, Numeric
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A positive parameter whose logarithm is centre + width × (a standard normal, or a uniform on ±1/2)."""
+    """One parameter of a hypothesis, with its prior. Make it with `log_normal`, `log_uniform`, `normal` or `uniform`.
+
+    Its coordinate, which is its value or the logarithm of that, is centre + width × (a standard normal, or a uniform
+    on ±1/2).
+    """
 
     name: str
     centre: float
     width: float
     is_uniform: bool
+    is_logarithmic: bool = True
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.centre) and 0.0 < self.width < math.inf):
+            raise InputError(f"The prior of {self.name} needs a finite range, with its lower end first.")
 
     @classmethod
-    def log_normal(cls, name: str, median: float, ln_width: float) -> "Parameter":
-        return cls(name, math.log(median), ln_width, False)
+    def log_normal(cls, name: str, median: float, ln_width: float, unit: str = "") -> "Parameter":
+        """The natural logarithm is normal."""
+        return cls(name, math.log(median), ln_width, False, True, unit)
 
     @classmethod
-    def log_uniform(cls, name: str, low: float, high: float) -> "Parameter":
-        return cls(name, 0.5 * math.log(low * high), math.log(high / low), True)
+    def log_uniform(cls, name: str, low: float, high: float, unit: str = "") -> "Parameter":
+        """Every factor within the range is as likely."""
+        return cls(name, 0.5 * math.log(low * high), math.log(high / low), True, True, unit)
+
+    @classmethod
+    def normal(cls, name: str, mean: float, deviation: float, unit: str = "") -> "Parameter":
+        """For a value of either sign."""
+        return cls(name, mean, deviation, False, False, unit)
+
+    @classmethod
+    def uniform(cls, name: str, low: float, high: float, unit: str = "") -> "Parameter":
+        """Every value within the range is as likely."""
+        return cls(name, 0.5 * (low + high), high - low, True, False, unit)
+
+    def value(self, coordinate: Numeric) -> Numeric:
+        return np.exp(coordinate) if self.is_logarithmic else coordinate
+
+    def coordinate(self, value: Numeric) -> Numeric:
+        return np.log(value) if self.is_logarithmic else value
 
 
 class NoisePrior:
-    """Points are columns of the parameters' logarithms: shape (parameter, sample)."""
+    """Points are columns of the parameters' coordinates: shape (parameter, sample)."""
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         self.parameters = tuple(parameters)

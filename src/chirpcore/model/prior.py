@@ -8,6 +8,11 @@ from chirpcore.errors import InputError
 
 Range = tuple[float, float]
 
+DEFAULT_SHORTEST_PERIOD_DAYS = 1.0
+DEFAULT_FEWEST_CYCLES = 1.5
+DEFAULT_YEARS_LEFT = (0.01, 1e6)  # PG 1302-102 has 5 × 10⁵ yr left, at its own mass and a mass ratio of 0.1
+_HUBBLE_YEARS = 1e10
+
 
 @dataclass(frozen=True, kw_only=True)
 class Prior:
@@ -16,9 +21,15 @@ class Prior:
     Parameters
     ----------
     period : (float, float), optional
-        Days. The default is 5 d to the span / 1.5.
-    time_left : (float, float)
-        Years from the last observation to the merger.
+        Days. The default is 1 d to the span / 1.5.
+    time_left : (float, float), optional
+        Years from the last observation to the merger. The default is 0.01 to 10⁶, less the binaries that cannot
+        exist: those inside their last stable orbit, or with a redshifted chirp mass over 3 × 10¹⁰ M☉. A range that
+        you give is searched whole.
+    mass, redshift : float, optional
+        A total mass known otherwise, in M☉, which narrows the prior to the chirps that suit it. It needs the redshift.
+    mass_error : float
+        The standard deviation of that mass, in dex.
     tau : (float, float), optional
         The noise's damping time, in days. For quasar noise the default is log-normal about 400 d, and for the others
         it runs from the median spacing of nights to the span.
@@ -30,7 +41,10 @@ class Prior:
     """
 
     period: Range | None = None
-    time_left: Range = (1.0, 1e5)
+    time_left: Range | None = None
+    mass: float | None = None
+    redshift: float | None = None
+    mass_error: float = 0.5
     tau: Range | None = None
     mean: float | None = None
     scale: float | None = None
@@ -39,7 +53,7 @@ class Prior:
 
     def __post_init__(self) -> None:
         for name in ("period", "time_left", "tau", "comb_frequency", "comb_frequency_derivative"):
-            if name == "time_left" or getattr(self, name) is not None:
+            if getattr(self, name) is not None:
                 object.__setattr__(self, name, _checked_range(name, getattr(self, name)))
         if (self.comb_frequency is None) != (self.comb_frequency_derivative is None):
             raise InputError("comb_frequency and comb_frequency_derivative go together; see Prior.paper.")
@@ -49,6 +63,21 @@ class Prior:
             raise InputError(f"The prior's scale must be positive, not {self.scale}.")
         if self.mean is not None and not math.isfinite(self.mean):
             raise InputError(f"The prior's mean must be finite, not {self.mean}.")
+        if self.redshift is not None and not 0 < self.redshift < math.inf:
+            raise InputError(f"The redshift must be positive, not {self.redshift}.")
+        if self.mass is not None and not 1e2 <= self.mass <= 1e13:
+            raise InputError(f"The mass is in solar masses, from 1e2 to 1e13, and not {self.mass}.")
+        if self.mass is not None and self.redshift is None:
+            raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
+        if not 0 < self.mass_error <= 5:
+            raise InputError(f"--mass-error is in dex, above 0 and at most 5, and not {self.mass_error}.")
+        for name in ("mass", "redshift", "mass_error"):  # as plain Python values
+            object.__setattr__(self, name, getattr(self, name) and float(getattr(self, name)))
+
+    @property
+    def years_left(self) -> Range:
+        """`time_left`, or its default. A known mass may put the merger much further off."""
+        return self.time_left or (DEFAULT_YEARS_LEFT[0], _HUBBLE_YEARS if self.mass else DEFAULT_YEARS_LEFT[1])
 
     @classmethod
     def paper(

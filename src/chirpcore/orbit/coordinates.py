@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpcore.inference.weights import normalised
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT, TEMPLATE
@@ -37,7 +38,7 @@ class Density(NamedTuple):
 
 
 @dataclass(frozen=True)
-class OrbitSpace:
+class OrbitCoordinates:
     """Points are columns. SIDE is negative if the first hole is the lighter. Other groups' indices are relative."""
 
     chirp_prior: BlindPrior
@@ -55,10 +56,15 @@ class OrbitSpace:
         inside = (abs(points[LN_FREQUENCY] - 0.5 * (low + high)) < 0.5 * (high - low)) & (
             abs(points[RATE_UNIT] - 0.5) < 0.5
         )
-        return np.where(inside, -math.log(high - low), -np.inf)
+        return np.where(inside, self.chirp_prior.ln_density(*points[TEMPLATE]), -np.inf)
 
-    def draw_templates(self, rng: np.random.Generator, size: int) -> Array:
-        return np.stack([rng.uniform(*self.chirp_prior[:2], size), rng.random(size)])
+    def weighted_prior(
+        self, rng: np.random.Generator, size: int, ln_frequency: Array | None = None
+    ) -> tuple[Array, Array]:
+        """Points, and weights that add up to one. The frequency is drawn too, unless it is given."""
+        ln_frequency = rng.uniform(*self.chirp_prior[:2], size) if ln_frequency is None else ln_frequency
+        templates = np.stack([ln_frequency, rng.random(size)])
+        return self.completed(templates, rng), normalised(self.ln_template_density(templates))
 
     def completed(self, templates: Array, rng: np.random.Generator) -> Array:
         """With the other rows drawn from the prior."""
@@ -106,7 +112,7 @@ class OrbitSpace:
         ln_amplitude = -np.log(boost_scale(orbit)[self.main_group])
         return Density(np.where(inside, ln_shape, -np.inf), np.where(is_lit, ln_amplitude, -np.inf))
 
-    def with_free_advance(self) -> "OrbitSpace":
+    def with_free_advance(self) -> "OrbitCoordinates":
         return replace(self, frees_advance=True)
 
     @property

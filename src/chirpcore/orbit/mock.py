@@ -1,7 +1,9 @@
 """The light of one orbit, for `simulate`."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -54,8 +56,14 @@ def mock_orbit(signal: Signal, shape: MockOptions, options: OrbitOptions, groups
     return orbit
 
 
-def orbit_signal(data: Lightcurve, signal: Signal, shape: MockOptions, options: OrbitOptions, is_scaled: bool) -> Array:
-    """In mag, at each row. If scaled, the first group's half range over the middle orbit is the signal's amplitude."""
+def orbit_signal(data: Lightcurve, given: Mapping[str, Any]) -> Array:
+    """In mag, at each row. An `amplitude` becomes the first group's half range over the middle orbit."""
+    rest = {"amplitude": 0.0, "time_to_merger": math.inf, **given}
+    signal = Signal(**{each.name: rest.pop(each.name) for each in fields(Signal)})
+    options = OrbitOptions(**{each.name: rest.pop(each.name) for each in fields(OrbitOptions) if each.name in rest})
+    shape = MockOptions(**{name: rest.pop(name) for name in ("eccentricity", "periapse") if name in rest})
+    if rest:
+        raise InputError(f"An orbit follows its own law, so leave out {', '.join(rest)}.")
     offset_days = data.time - data.reference_time
     require_no_merger(signal, offset_days)
     orbit = mock_orbit(signal, shape, options, data.groups)
@@ -64,6 +72,8 @@ def orbit_signal(data: Lightcurve, signal: Signal, shape: MockOptions, options: 
         return light_of(orbit, Clock(days, orbit.days_to_merger[0]), group).magnitudes[:, 0].astype(float)
 
     values = light(offset_days, data.group_index)
-    if is_scaled:
+    if "amplitude" in given:
         values *= 2.0 * signal.amplitude / max(np.ptp(light(np.linspace(-signal.period, 0.0, 4000), 0)), 1e-6)
+    if not np.isfinite(values).all():
+        raise InputError("This orbit is too close to its merger at the end of the data. Give a longer time to merger.")
     return values

@@ -13,7 +13,7 @@ from chirpcore.model.model import Model, main_group
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
 from chirpcore.orbit.naming import orbit_of
-from chirpcore.orbit.tempering import OrbitLikelihood
+from chirpcore.orbit.space import OrbitLikelihood
 
 LEAST_FLARE_MAG = 0.01
 _LEAST_CHANCE = 0.2  # of a flare that is worth listing

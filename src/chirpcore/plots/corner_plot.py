@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from chirpcore.model.arrays import Array
-from chirpcore.plots.style import BLUE, PAGE_INCHES, RED
+from chirpcore.plots.style import BLUE, PAGE_INCHES, RED, literal
 
 SYMBOLS = {
     "frequency": ("f_0", "d$^{-1}$"),
@@ -32,17 +32,24 @@ _ORBIT_SYMBOLS = {
 }
 _IN_LOGARITHM = ("sigma", "tau", "total_mass", "mass_ratio", "time_to_merger")
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_BINS = 28
+_BINS, _MOST_PARAMETERS = 28, 7
 _WITH_ZSCORE = ("frequency_derivative", "amplitude")
 
 
-def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None = None, note: str = "") -> Figure:
-    """A parameter with no spread is drawn in a widened range, and named."""
+def corner_plot(
+    samples: Mapping[str, Array],
+    truths: Mapping[str, float] | None = None,
+    note: str = "",
+    with_zscores: bool = True,
+    units: Mapping[str, str] | None = None,
+) -> Figure:
+    """`units` names other parameters to draw. One with no spread is drawn in a widened range, and named."""
     columns, marks, labels, ranges, fixed = [], [], [], [], []
-    names = [name for name in (_ORBIT_SYMBOLS if "inclination" in samples else SYMBOLS) if name in samples]
+    usual = _ORBIT_SYMBOLS if "inclination" in samples else SYMBOLS
+    names = [name for name in units or usual if name in samples][:_MOST_PARAMETERS]
     for name in names:
         values, truth = samples[name].ravel(), truths[name] if truths else np.nan
-        values, truth, label = _rescaled(name, values, truth)
+        values, truth, label = _in_words(name, values, units[name]) if units else _rescaled(name, values, truth)
         low, high = np.quantile(values, [0.02, 0.98])  # so that a few far draws do not squash the rest
         low, high = max(low - 0.3 * (high - low), values.min()), min(high + 0.3 * (high - low), values.max())
         low, high = np.nanmin([low, truth]), np.nanmax([high, truth])
@@ -79,7 +86,7 @@ def corner_plot(samples: Mapping[str, Array], truths: Mapping[str, float] | None
         panel.set(ylim=(0.0, 1.1 * counts.max()), yticks=[])
         mean_line = panel.axvline(columns[row].mean(), color="black", linewidth=0.8)
         truth_line = panel.axvline(marks[row], color=RED)
-        if name in _WITH_ZSCORE and name not in fixed:
+        if with_zscores and name in _WITH_ZSCORE and name not in fixed:
             panel.set_title(f"$z$-score = {samples[name].mean() / samples[name].std(ddof=1):.1f}")
     keys = {"posterior mean": mean_line} | ({"truth": truth_line} if truths else {})
     figure.legend(keys.values(), keys, loc="upper right", fontsize="medium", title="Contours: 10, 30, 50, 70, 90%")
@@ -95,6 +102,17 @@ def _label(axis: Axis, label: str, place: tuple[float, float]) -> None:
     axis.set_tick_params(labelrotation=45)
     axis.set_label_text(label)
     axis.set_label_coords(*place)
+
+
+def _in_words(name: str, values: Array, unit: str) -> tuple[Array, float, str]:
+    """For a parameter that has no symbol."""
+    low, median, high = np.quantile(values, [0.02, 0.5, 0.98])
+    label, suffix = literal(name.replace("_", " ")), f" ({literal(unit)})" if unit else ""
+    if high > 12.0 * low > 0 and values.min() > 0:
+        return np.log10(values), math.nan, f"log {label}{suffix}"
+    if high - low < 0.01 * abs(median):
+        return values - median, math.nan, f"{label}{suffix}\n− {median:.8g}"
+    return values, math.nan, label + suffix
 
 
 def _rescaled(name: str, values: Array, truth: float) -> tuple[Array, float, str]:

@@ -5,10 +5,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.binary import SECONDS_PER_DAY
+from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS
 from chirpcore.plots import fit_plots
+from chirpcore.plots.best_fit import best_fit
 from chirpcore.plots.corner_plot import corner_plot
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.significance_plots import limits_and_growth
@@ -16,11 +20,13 @@ from chirpcore.plots.style import figure_bytes, styled
 from chirpcore.plots.wording import (
     FLARE_HEADER,
     QUESTIONS,
+    RIVAL_HEADER,
     calendar_date,
     down_weighted_note,
     evidence_rows,
     flare_rows,
     parameter_rows,
+    rival_rows,
 )
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.significance.limits_by_period import limits_by_period
@@ -32,6 +38,10 @@ _FALSE_ALARMS = {
     "simulate": "The false-alarm probability is from simulated noise like this object's, at its own times.",
     "null": "The false-alarm probability is from searching real data with null templates, whose cycles are unequal.",
 }
+_POSSIBLE_BINARIES = (
+    f"Binaries inside their last stable orbit, or with a redshifted chirp mass over {HEAVIEST_CHIRP_MASS:.0e} M☉, "
+    "are left out."
+)
 _AMPLITUDES = {
     "shared": "All groups see one signal and one noise process, at the same amplitudes.",
     "scaled": "All groups see one signal and one noise process, which each scales by a factor of its own.",
@@ -49,28 +59,20 @@ def write_report(result: FitResult, folder: PathLike) -> None:
     folder : path
         Made if it is missing.
     """
-    summary, fit, times = result.summary(), result._predictive, result.lightcurve.time
+    summary, times, kept = result.summary(), result.lightcurve.time, None
+    fit = None if "hypothesis" in summary else result._predictive
     with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script
-        figures = {
-            "fit": fit_plots.data_and_fit(fit),
-            "corner": corner_plot(result.samples, note="" if result.converged else "Not converged"),
-            "folded": fit_plots.folded(fit),
-            "residuals": fit_plots.residuals(fit),
-            "traces": fit_plots.traces(result.samples),
-            "forecast": fit_plots.forecast(fit, summary["next_maxima"]),
-        }
-        kept = None
-        if not (is_orbit := "orbit" in summary):
-            figures["map"] = fit_plots.period_and_rate(fit)
-        if result.evidence and not is_orbit:
+        figures = _figures(result, summary)
+        if fit and result.evidence and "orbit" not in summary:
             seed, best, samples = result.settings["seed"], fit.best, fit.samples
             limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
-            chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
-            kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
-            figures["limits"] = limits_and_growth(limits, kept)
             ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
             write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
+            if not result.evidence.rival_won:
+                chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
+                kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
+                figures["limits"] = limits_and_growth(limits, kept)
         images = {name: figure_bytes(figure, "png", REPORT_DPI) for name, figure in figures.items()}
     for name in ("corner", "fit"):
         write_atomically(Path(folder, f"{name}.png"), images[name])
@@ -84,15 +86,43 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         images={name: embedded(image) for name, image in images.items()},
         questions=QUESTIONS,
         keeps_time=kept and kept.answer,
-        scale=fit.model.scale,
+        scale=result._model.scale,
+        rival_header=RIVAL_HEADER,
+        rivals=rival_rows(summary),
+        winner=next(iter(result._curves), ""),
         evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
-        maxima=_maxima_rows(fit, summary["next_maxima"]),
+        maxima=_maxima_rows(fit, summary["next_maxima"]) if fit else [],
         flare_header=FLARE_HEADER,
-        flares=flare_rows(_flares(fit, summary.get("next_flares", []))),
+        flares=flare_rows(_flares(fit, summary.get("next_flares", []))) if fit else [],
         down_weighted=down_weighted_note(summary) if summary["down_weighted"] else "",
         assumptions=_assumptions(result),
     )
+
+
+def _figures(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
+    """Those that need no further search."""
+    shown = {name: result.samples[name] for name in summary["parameters"]}
+    note, fitted = "" if result.converged else "Not converged", summary.get("hypothesis", {})
+    figures = {"corner": corner_plot(shown, None, note, summary["is_established"], fitted.get("units"))}
+    if summary["rivals"] and result._curves:
+        title, curve = next(iter(result._curves.items()))
+        figures["winner"] = best_fit(result.lightcurve, curve, title)
+    if fitted:
+        title = fitted["title"]
+        return figures | {"fit": best_fit(result.lightcurve, result._curves[title], title)}
+    fit = result._predictive
+    figures |= {
+        "fit": fit_plots.data_and_fit(fit),
+        "folded": fit_plots.folded(fit),
+        "residuals": fit_plots.residuals(fit),
+        "traces": fit_plots.traces(result.samples),
+    }
+    if summary["next_maxima"]:
+        figures["forecast"] = fit_plots.forecast(fit, summary["next_maxima"])
+    if "orbit" not in summary:
+        figures["map"] = fit_plots.period_and_rate(fit)
+    return figures
 
 
 def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[list[str]]:
@@ -122,12 +152,12 @@ def _today() -> float:
 
 
 def _assumptions(result: FitResult) -> list[str]:
-    model = result._predictive.model
+    model = result._model
     prior = model.prior
     shape = "a sinusoid" if model.shape.count == 1 else f"{model.shape.count} harmonics of one phase"
     ranges = {
         "Period": (prior.period, "d"),
-        "Time left": (prior.period and prior.time_left, "yr"),
+        "Time left": (prior.period and prior.years_left, "yr"),
         "Damping time": (prior.tau if model.noise_prior.is_uniform[1] else None, "d"),
     }
     errors = "have a fitted scale in each group" if result.settings["errors"] == "fit" else "are taken as given"
@@ -137,10 +167,16 @@ def _assumptions(result: FitResult) -> list[str]:
             for name, (bounds, unit) in ranges.items()
             if bounds
         ),
+        *([_POSSIBLE_BINARIES] if prior.period and not prior.time_left else []),
+        *(
+            [f"The prior is narrowed to a total mass of {prior.mass:.2g} M☉, ± {prior.mass_error:g} dex."]
+            if prior.mass
+            else []
+        ),
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
         f"The signal is the boosted and lensed light of two points, whose orbit is {orbit}."
         if (orbit := result.settings.get("orbit"))
-        else f"The signal is {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
+        else f"The search is for {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
         f"The noise is {model.noise.title}. Error bars {errors}.",
         *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 and not orbit else []),
     ]

@@ -25,16 +25,19 @@ UNITS = {
     "inclination": "degrees",
 }
 QUESTIONS = {  # for the terminal, and for the report
-    "signal": ("Signal?", "Is there a signal?"),
+    "signal": ("Binary?", "Is it a binary?"),
     "chirp": ("Chirping?", "Is it chirping?"),
     "noise": ("Noise?", "Which noise model?"),
     "law": ("GW law?", "Is it gravitational waves?"),
     "mass": ("Mass?", "Does the mass agree?"),
     "orbit": ("Orbit?", "Is it a boosted and lensed orbit?"),
     "advance": ("Advance?", "Do the advance of the periapse and the chirp agree?"),
+    "hypothesis": ("Fitted", "What was fitted?"),
     "unmeasured": ("Unmeasured", "What is not measured?"),
 }
 FLARE_HEADER = ("Flare", "Median MJD", "5%", "95%", "Height (mag)", "Chance")
+RIVAL_HEADER = ("Rival", "Standing", "ln B, binary against it", "Period (d)", "ln evidence")
+_OF_EACH_GROUP = "mean|amplitude|sigma|error_scale|spectral_slope|noise_gain|signal_gain"
 _TIMES_SHOWN = 4
 _RIVALS = {
     "chirp": "steady period",
@@ -48,12 +51,12 @@ SOURCE_LABELS = {
 }
 
 
-def parameter_label(name: str, groups: Sequence[str]) -> str:
-    if numbered := re.fullmatch(r"(.+)_(\d+)", name):
+def parameter_label(name: str, groups: Sequence[str], units: Mapping[str, str] = UNITS) -> str:
+    if (numbered := re.fullmatch(rf"({_OF_EACH_GROUP})_(\d+)", name)) and name not in units:
         return f"{parameter_label(numbered[1], groups)}, {groups[int(numbered[2])]}"
-    if overtone := re.fullmatch(r"(.+)_h(\d+)", name):
+    if (overtone := re.fullmatch(r"(.+)_h(\d+)", name)) and name not in units:
         return f"{parameter_label(overtone[1], groups)}, harmonic {overtone[2]}"
-    return name + (f" ({UNITS[name]})" if name in UNITS else "")
+    return name + (f" ({units[name]})" if units.get(name) else "")
 
 
 def interval(summary: Mapping[str, float]) -> list[str]:
@@ -77,8 +80,9 @@ def _with_digits(value: float, digits: int) -> str:
 
 def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """Label, median, 5%, 95%, ESS and R̂, from a fit's summary."""
+    units = UNITS | summary.get("hypothesis", {}).get("units", {})
     rows = [
-        [parameter_label(name, summary["groups"]), *interval(each), f"{each['ess']:.0f}", f"{each['r_hat']:.3f}"]
+        [parameter_label(name, summary["groups"], units), *interval(each), f"{each['ess']:.0f}", f"{each['r_hat']:.3f}"]
         for name, each in summary["parameters"].items()
         if name != "mean" or len(summary["groups"]) == 1
     ]
@@ -111,6 +115,20 @@ def evidence_rows(summary: Mapping[str, Any]) -> list[list[str]]:
         found["DRW alone"] = summary["ln_evidence_noise_drw"]
         found["DRW + gravitational-wave chirp"] = found["DRW alone"] + summary["ln_bayes_factor_drw"]
     return [[name, f"{value:.1f}", f"{value - max(found.values()):.1f}"] for name, value in found.items()]
+
+
+def rival_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    """The strongest first."""
+    return [
+        [
+            each["title"],
+            each["standing"],
+            f"{each['binary_lead']:.1f}",
+            f"{each['period']:.6g}" if each["period"] else "",
+            f"{each['ln_evidence']:.1f} ± {each['error']:.1f}",
+        ]
+        for each in sorted((summary["rivals"] or {}).values(), key=lambda each: each["binary_lead"])
+    ]
 
 
 def flare_rows(flares: Sequence[Mapping[str, Any]]) -> list[list[str]]:

@@ -26,6 +26,8 @@ class Stream(IntEnum):
     LIMITS = 9
     ORBIT = 10
     FINER_NOISE = 11
+    HYPOTHESES = 12
+    GUESSES = 13
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

@@ -8,6 +8,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from chirpcore((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 _OPENED_BY_NAME = {
+    "hypotheses/registry.py": "hypotheses/*.py",
     "reading/surveys/__init__.py": "reading/surveys/*.py",
     "plots/pages.py": "plots/templates/*.html",
     "population/real_noise.py": "population/real_noise.csv",

@@ -1,11 +1,13 @@
 """What a search returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+from typing import Any
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
 DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 1.5, 3.0
 FEWEST_CYCLES = 3.0
-BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior
+CLEAR_LEAD = 2.0  # in ln B, between a binary and a rival, or between two periods
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
 CHIRP_TEST_FIELDS = (
     "ln_bayes_factor_vs_drift",
@@ -20,6 +22,14 @@ CHIRP_TEST_FIELDS = (
 )
 
 
+class Explanation(StrEnum):
+    """Any other explanation is the name of the rival that won."""
+
+    NOISE = auto()
+    BINARY = auto()
+    AMBIGUOUS = auto()
+
+
 @dataclass(frozen=True, kw_only=True)
 class SearchResult:
     """What `search` returns. The fields that are None belong to options, which add the columns of the same names.
@@ -29,19 +39,31 @@ class SearchResult:
     ln_evidence_noise, ln_bayes_factor, ln_bayes_factor_chirp : float
         For noise alone; for a chirp against noise; and for a chirp against a steady period. Each has an ``_error``.
     period, tau : float
-        Days. These and the next are the highest point of the most probable mode.
+        Days. These and the next are the highest point of the most probable mode. If a rival won, the period and its
+        derivative are that rival's.
     frequency_derivative : float
         In 1/d².
     amplitude, sigma : float
         In mag.
     time_to_merger : float
-        Years from `reference_time`, the MJD at which the chirp is quoted.
+        Years from `reference_time`, the MJD at which the chirp is quoted. None if a rival won.
     amplitude_upper_limit : float
         In mag, at 95% credibility, over all the periods searched.
     verdict, chirp_verdict : str
-        The short answers to "is there a signal?" and "is it chirping?".
-    warnings : tuple of str
-        Reasons to doubt the result.
+        The short answers to "is it a binary?" and "is it chirping?".
+    explanation : str
+        'noise', 'binary', 'ambiguous', or the rival that won: 'oscillation', 'star', 'slowing' or 'season'.
+    ln_bayes_factor_vs_rivals : float or None
+        For the binary against its best rival. None for an object too dull to be vetted.
+    rivals : dict
+        By name, each one's ``ln_evidence``, its ``error``, its ``period``, the ``binary_lead`` over it in ln B, and
+        its ``standing``: 'ruled out', 'surviving' or 'winning'.
+    alias_period : float or None
+        Days. A second period that fits about as well.
+    shortest_period, longest_period : float
+        Days. The range that was searched.
+    warnings, warning_codes : tuple of str
+        Reasons to doubt the result, and a code for each.
     """
 
     n_observations: int
@@ -53,7 +75,7 @@ class SearchResult:
     amplitude: float
     sigma: float
     tau: float
-    time_to_merger: float
+    time_to_merger: float | None
     reference_time: float
     ln_evidence_noise_error: float
     ln_bayes_factor_error: float
@@ -61,7 +83,14 @@ class SearchResult:
     amplitude_upper_limit: float | None = None
     verdict: str = ""
     chirp_verdict: str = ""
+    explanation: str = ""
+    ln_bayes_factor_vs_rivals: float | None = None
+    rivals: dict[str, dict[str, Any]] = field(default_factory=dict, hash=False)
+    alias_period: float | None = None
+    shortest_period: float | None = None
+    longest_period: float | None = None
     warnings: tuple[str, ...] = ()
+    warning_codes: tuple[str, ...] = ()
     down_weighted_times: tuple[float, ...] = ()
     false_alarm_probability: float | None = None
     false_alarm_probability_error: float | None = None
@@ -81,17 +110,21 @@ class SearchResult:
     braking_index_q95: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("warnings", "down_weighted_times"):  # stored as lists
+        for name in ("warnings", "warning_codes", "down_weighted_times"):  # stored as lists
             object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @property
+    def rival_won(self) -> bool:
+        return self.explanation not in ("", *Explanation)
 
     @property
     def is_precise(self) -> bool:
         """Enough for its purpose: a dull object needs only to be surely dull."""
         is_dull = self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error < NOTABLE_LN_BAYES_FACTOR
-        return self._worst_error <= TOLERABLE_ERROR or (is_dull and self.ln_bayes_factor < DULL_LN_BAYES_FACTOR)
+        return self.worst_error <= TOLERABLE_ERROR or (is_dull and self.ln_bayes_factor < DULL_LN_BAYES_FACTOR)
 
     @property
-    def _worst_error(self) -> float:
+    def worst_error(self) -> float:
         """Of the log Bayes factors."""
         names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
         return max(getattr(self, name) or 0.0 for name in names)

@@ -18,7 +18,7 @@ from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching.full_integrals import FullIntegrals
 from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
-from chirpcore.searching.result import SearchResult
+from chirpcore.searching.result import Explanation, SearchResult
 from chirpcore.searching.screening import ScreeningResult
 from chirpcore.searching.significance.upper_limits import limit_of_sample
 
@@ -109,6 +109,9 @@ class Search:
             amplitude_upper_limit=limit,
             **{name: noise_values[name] for name in model.noise.names if name in SearchResult.__annotations__},
             time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
+            explanation=str(Explanation.NOISE),  # until it is vetted
+            shortest_period=model.prior.period and model.prior.period[0],
+            longest_period=model.prior.period and model.prior.period[1],
             down_weighted_times=tuple(model.lightcurve.time[model.added_variance > 0].tolist()),
             reference_time=model.lightcurve.reference_time,
             ln_evidence_noise_error=noise_error,

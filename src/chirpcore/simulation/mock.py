@@ -9,6 +9,7 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
+from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model
@@ -81,14 +82,14 @@ def make_mock(
 ) -> Mock:
     """`time` is sorted. With one of Rubin's bands for each time, the truth is that of the i band."""
     mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
-    chirp = gain * signal_at(truth, time, options)
+    chirp = gain * signal_at(truth, time, options, band)
     noise = gain * noise_draw(NOISE_MODELS[options.noise], vars(options) | vars(truth), time, band, rng)
     return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
 
 
-def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN) -> Array:
+def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN, band: Array | None = None) -> Array:
     """In magnitudes, at sorted times."""
-    offset_days = time - np.median(time)
+    offset_days = time - np.median(time) - (options.lag and options.lag * _lag_shares(band))
     require_no_merger(signal, offset_days)
     law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
     phase = 2.0 * np.pi * signal.frequency * law.warped_time(offset_days, signal.rate)
@@ -96,8 +97,17 @@ def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN) -> Arra
     return boost * signal.amplitude * pulse(phase - signal.phase, options)
 
 
+def _lag_shares(band: Array | None) -> Array:
+    """From 0 in the bluest band to 1 in the reddest, as in a thin disc."""
+    filters = [] if band is None else [filter_of(label) for label in band.tolist()]
+    if None in filters or len(set(filters)) < 2:
+        raise InputError("A lag needs two or more bands, each of a known filter. Give --band, or leave it out.")
+    radii = np.array([WAVELENGTHS_NM[str(name)] for name in filters]) ** (4 / 3)
+    return (radii - radii.min()) / np.ptp(radii)
+
+
 def require_no_merger(signal: Signal, offset_days: Array) -> None:
-    if offset_days[-1] * signal.rate >= 1.0:
+    if offset_days.max() * signal.rate >= 1.0:
         raise InputError(
             f"The binary would merge inside the data. The time to merger counts from the median time, "
             f"so it must exceed {offset_days[-1] / DAYS_PER_YEAR:.3g} yr."
@@ -106,7 +116,7 @@ def require_no_merger(signal: Signal, offset_days: Array) -> None:
 
 def with_signal(data: Lightcurve, signal: Signal, options: MockOptions = PLAIN) -> Lightcurve:
     """The same rows, with one signal added to every band, and no noise."""
-    magnitude, about = data.magnitude + signal_at(signal, data.time, options), data.description
+    magnitude, about = data.magnitude + signal_at(signal, data.time, options, data.band), data.description
     return Lightcurve(data.time, magnitude, data.error, data.band, **about)
 
 

@@ -12,6 +12,7 @@ _OPEN_RANGES = {
     "einstein_radius": (0.005, 1.0),
     "impact": (0.05, math.inf),
     "periapse": (-math.inf, math.inf),
+    "lag": (-math.inf, math.inf),
     "damping_ratio": (0.0, math.inf),
     "tau_perturb": (0.0, math.inf),
     "braking_index": (-20.0, 20.0),
@@ -28,6 +29,7 @@ class MockOptions:
     impact: float = 0.5
     eccentricity: float = 0.5
     periapse: float = 1.0
+    lag: float = 0.0
     doppler: bool = False
     braking_index: float = 11.0 / 3.0
     slowing: bool = False

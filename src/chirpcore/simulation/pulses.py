@@ -29,12 +29,10 @@ def self_lensing(phase: Array, options: MockOptions) -> Array:
 
 def eccentric_doppler(phase: Array, options: MockOptions) -> Array:
     """The Doppler boost to first order, which follows the line-of-sight velocity of a Kepler orbit."""
-    eccentricity, mean_anomaly = options.eccentricity, (phase - options.periapse) % (2.0 * np.pi)
-    anomaly = np.full_like(mean_anomaly, np.pi)  # from here Newton's method converges at any eccentricity
-    for _ in range(30):
-        anomaly -= (anomaly - eccentricity * np.sin(anomaly) - mean_anomaly) / (1.0 - eccentricity * np.cos(anomaly))
-    true_anomaly = np.arctan2(np.sqrt(1.0 - eccentricity**2) * np.sin(anomaly), np.cos(anomaly) - eccentricity)
-    return np.cos(true_anomaly + options.periapse)
+    from exoplanet_core import kepler
+
+    sin, cos = kepler(phase - options.periapse, np.full_like(phase, options.eccentricity))  # of the true anomaly
+    return cos * np.cos(options.periapse) - sin * np.sin(options.periapse)
 
 
 _FORMS: dict[str, Callable[[Array, MockOptions], Array]] = {

@@ -1,7 +1,7 @@
 """The table that a search writes: one row for each object, as CSV or Parquet."""
 
 import csv
-import re
+import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from chirpcore.errors import InputError
-from chirpcore.judging.verdict import short_verdicts
+from chirpcore.errors import InputError, Status
+from chirpcore.judging.verdict import decide
 from chirpcore.runtime.files import PathLike, atomic_path
 from chirpcore.runtime.spreadsheets import from_cell
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
@@ -20,13 +20,22 @@ from chirpcore.storage.formats import require_known_format
 from chirpcore.storage.plain_tables import Table, csv_text
 
 Row = dict[str, Any]
-OK = "ok"
 _SINCE_FORMAT_2: dict[str, type] = {
     "amplitude_upper_limit": float,
     "verdict": str,
     "chirp_verdict": str,
     "n_down_weighted": int,
     "down_weighted_times": str,
+}
+_SINCE_FORMAT_3: dict[str, type] = {
+    "explanation": str,
+    "ln_bayes_factor_vs_rivals": float,
+    "alias_period": float,
+    "rivals": str,
+    "shortest_period": float,
+    "longest_period": float,
+    "status_code": str,
+    "warning_codes": str,
 }
 COLUMNS: dict[str, type] = {
     "id": str,
@@ -40,6 +49,7 @@ COLUMNS: dict[str, type] = {
     "n_dropped": int,
     "warnings": str,
     **_SINCE_FORMAT_2,
+    **_SINCE_FORMAT_3,
     "source": str,
     "settings": str,
     "seed": int,
@@ -65,7 +75,10 @@ _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
 def result_fields(result: SearchResult, span_days: float) -> Row:
     """What a search adds to its object's row."""
     return vars(result) | {
-        "status": OK if result.is_precise else "imprecise: see the error columns",
+        "status": str(Status.OK) if result.is_precise else f"{Status.IMPRECISE}: see the error columns",
+        "status_code": str(Status.OK if result.is_precise else Status.IMPRECISE),
+        "rivals": json.dumps(result.rivals) if result.rivals else "",
+        "warning_codes": " ".join(result.warning_codes),
         "n_cycles": span_days / result.period,
         "warnings": " ".join(result.warnings),
         "n_down_weighted": len(result.down_weighted_times),
@@ -76,13 +89,8 @@ def result_fields(result: SearchResult, span_days: float) -> Row:
 def with_verdicts(row: Row) -> Row:
     """Judged again, as a change to its false-alarm probability needs."""
     values = {field.name: row.get(field.name) for field in fields(SearchResult)}
-    result = SearchResult(**values | {"warnings": (), "down_weighted_times": ()})  # type: ignore[arg-type]
-    return row | short_verdicts(result, row["n_cycles"] * row["period"])
-
-
-def status_kind(status: str) -> str:
-    """Messages differ in their details, so they are counted by how they begin."""
-    return re.split(r":|\. | \(", status, maxsplit=1)[0]
+    lists = {"warnings": (), "down_weighted_times": (), "rivals": {}, "warning_codes": row["warning_codes"].split()}
+    return row | decide(SearchResult(**values | lists), row["n_cycles"] * row["period"]).as_fields()  # type: ignore[arg-type]
 
 
 def is_parquet(path: PathLike) -> bool:
@@ -196,7 +204,9 @@ def _columns(extras: Iterable[str]) -> dict[str, type]:
 def _columns_among(names: Collection[str]) -> dict[str, type]:
     """Those of a stored table, whose format may be older."""
     columns = _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
-    return {name: kind for name, kind in columns.items() if name in names or name not in _SINCE_FORMAT_2}
+    return {
+        name: kind for name, kind in columns.items() if name in names or name not in _SINCE_FORMAT_2 | _SINCE_FORMAT_3
+    }
 
 
 def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:

@@ -7,7 +7,7 @@ from typing import Any
 from chirpcore.api.fit import fit
 from chirpcore.catalogue.joining import named_objects
 from chirpcore.reading.assemble import assemble
-from chirpcore.storage.fit_result import FALSE_ALARM_KEYS
+from chirpcore.storage.summary import FALSE_ALARM_KEYS
 from chirpcore.study.catalogue import search_settings
 from chirpcore.study.plan import Config
 

@@ -7,7 +7,8 @@ from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.seeds import derive_seed
 from chirpcore.study.plan import Config
 
-_USUAL_PERIODS_DAYS = [5.0, 1000.0]
+_USUAL_PERIODS_DAYS = [1.0, 1000.0]
+_USUAL_YEARS_LEFT = [1.0, 1e5]
 
 
 def search_settings(config: Config) -> Settings:
@@ -31,6 +32,6 @@ def injection_section(config: Config) -> Config:
     section = config["catalogue"]
     ranges = {
         "period_days": section["period_days"] or _USUAL_PERIODS_DAYS,
-        "time_left_years": section["time_left_years"],
+        "time_left_years": section["time_left_years"] or _USUAL_YEARS_LEFT,
     }
     return section["injections"] | {key: section["injections"][key] or value for key, value in ranges.items()}

@@ -24,6 +24,10 @@ def _fit_row(name: str, truth_path: str, summary_path: str) -> dict[str, Any]:
     truth, summary = _load(truth_path), _load(summary_path)
     require_known_format(summary["format"], summary_path)
     parameters = summary["parameters"]
+    if not parameters.keys() >= set(_COMPARED):  # a summary leaves out the mass of a signal that is not established
+        from chirpcore.storage.fit_result import FitResult
+
+        parameters = FitResult.load(Path(summary_path).parent)._posterior.parameters
     row = {"name": name, **truth, **{key: summary[key] for key in ("converged", "n_draws", "diverged_fraction")}}
     row["worst_r_hat"] = max(each["r_hat"] for each in parameters.values())
     row["least_ess"] = min(each["ess"] for each in parameters.values())

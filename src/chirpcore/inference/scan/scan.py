@@ -130,8 +130,8 @@ class Scanner:
         squares = steady_squares(times, weights, frequency[0], step, len(bins))
         chosen = exact_bins(model, times, precisions, bins, step, squares)
         exact = self.score(frequency[chosen], rate)
-        norms = np.interp(bins, bins[chosen], exact.norms[:, 0])
-        row = Scores(squares / norms, -np.log(0.5 * norms), norms[:, None], np.zeros(len(bins)))
+        norms = np.array([np.interp(bins, bins[chosen], each) for each in exact.norms.T])
+        row = Scores(squares / norms[0], -np.log(0.5 * norms[0]), norms.T, np.zeros(len(bins)))
         row.put(chosen, exact)
         is_loud = row.power > _LOUD_POWER  # a loud peak raises the mean, under which its neighbours hid
         is_loud[chosen] = False

@@ -114,7 +114,7 @@ class TemplateMap:
         grid, prior = self.grid, self.grid.prior
         low, high, unit_low, unit_high = (edge[parents] for edge in self._cells)
         middle = 0.5 * (low + high)
-        quarters = [(low, middle, unit_low, unit_high), (middle, high, unit_low, unit_high)]
+        quarters: list[tuple[Array, ...]] = [(low, middle, unit_low, unit_high), (middle, high, unit_low, unit_high)]
         if not grid.is_steady:
             unit_middle = prior.rate_unit(0.5 * (prior.rate(unit_low) + prior.rate(unit_high)))
             unit_middle = unit_middle.clip(unit_low, unit_high)
@@ -145,6 +145,8 @@ class TemplateMap:
         ln_high = np.minimum(np.log(cells.frequency_high / np.minimum(*stretches)), prior.ln_frequency_high)
         width = np.minimum(ln_high - ln_low, np.log(cells.frequency_high / cells.frequency_low))
         ln_density = prior.ln_density(0.5 * (ln_low + ln_high), 0.5 * (cells.unit_low + cells.unit_high))
+        if (is_cut := np.isinf(ln_density)).any():  # the centre is of too heavy a binary, but a corner may not be
+            ln_density[is_cut] = prior.ln_density(ln_high[is_cut], cells.unit_low[is_cut])
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(width, 0.0) * (cells.unit_high - cells.unit_low)) + np.maximum(ln_density, -200.0)
 

@@ -23,7 +23,8 @@ from chirpcore.model.arrays import Array
 
 Observed = tuple[Array, Array, Array]  # the data, each row's group, and the loadings (row, term)
 Form = tuple[Terms, Array, Law, bool]  # the terms, where their rows start, the law, and whether it is boosted
-Tables = tuple[Array, Array, Array, Array]  # templates, noise, groups, and known signals (row, sample) or none
+# Templates, noise and groups; then known signals (row, sample) and given columns (column, row, sample), or none.
+Tables = tuple[Array, Array, Array, Array, Array]
 Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and the misses
 
 OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, SINUSOIDS = range(6)  # rows of the data; any number of rhythms'
@@ -142,10 +143,15 @@ def _finish(work: Array, n_columns: int, gram: int, block: int, factor: Array, t
         store(totals, entry * n_blocks + block, load(work, TOTALS + entry))
 
 
-@helper
-def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+@kernel
+def factorise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+    """For columns Z = (offsets, sinusoids, signal, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
+
+    The signal's columns are a template's harmonics, or else given. Tables and results have the samples last. The
+    residuals are left out if their array is empty.
+    """
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups, known), (factor, totals, residuals) = tables, results
+    (templates, noise, groups, known, given), (factor, totals, residuals) = tables, results
     n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - SINUSOIDS
     signal, predictions = COLUMNS + n_fixed * CHUNK, COLUMNS + n_columns * CHUNK
     gram, zero = predictions + MOST_STATES * n_columns, intp(0)
@@ -161,6 +167,9 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
             for i in range(count if len(known) else 0):
                 at, left = predictions - CHUNK + i, data[RESIDUAL, start + i] - row_of(known, start + i, block)
                 store(work, at, left * load(work, COLUMNS + group[start + i] * CHUNK + i))  # over the group's gain
+            for column in range(len(given)):
+                for i in range(count):
+                    store(work, signal + column * CHUNK + i, row_of(given, column * len(group) + start + i, block))
             if len(templates) > WIDTHS:
                 _fill_signal(offset_days, law, doppler, len(groups) > SIGNAL_GAIN, templates, block, work, signal)
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
@@ -179,11 +188,14 @@ def _factorise_each(observed: Observed, form: Form, tables: Tables, work: Array,
             _write_residuals(work, n_columns, gram, history, block, residuals)
 
 
-@helper
-def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
-    """The filter, and all columns but the signal's, are done once. So here the signal's come after the data's."""
+@kernel
+def factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+    """The same, for templates that all share the first noise point.
+
+    The filter, and all columns but the signal's, are done once. So here the signal's come after the data's.
+    """
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups, _), (factor, totals, _) = tables, results
+    (templates, noise, groups, _, _), (factor, totals, _) = tables, results
     n_columns, n_shared, n_blocks = (
         len(factor),
         groups.shape[1] + len(data) - SINUSOIDS + 1,
@@ -223,16 +235,3 @@ def _factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work
 @helper
 def _data_last(column: int, n_shared: int, n_columns: int) -> int:
     return column if column < n_shared - 1 else n_columns - 1 if column == n_shared - 1 else column - 1
-
-
-@kernel
-def factorise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
-    """For columns Z = (offsets, rhythms, harmonics, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
-
-    Tables and results have the samples last. If the noise has fewer than the templates, they all share its first.
-    The misses are left out if their array is empty.
-    """
-    if tables[1].shape[1] < tables[0].shape[1]:
-        _factorise_at_one_noise(observed, form, tables, work, results)
-    else:
-        _factorise_each(observed, form, tables, work, results)

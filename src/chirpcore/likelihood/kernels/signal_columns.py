@@ -16,7 +16,7 @@ from chirpcore.likelihood.kernels.simd import (
     store,
 )
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import GRAVITATIONAL_WAVES, LEAST_BASE, ChirpLaw
+from chirpcore.model.chirp import LEAST_BASE, ChirpLaw
 
 Law = tuple[bool, float, float]
 _LOG2_E = math.log2(math.e)
@@ -24,7 +24,7 @@ _LOG2_E = math.log2(math.e)
 
 def law_constants(law: ChirpLaw) -> Law:
     """Gravitational waves are singled out because square roots are cheaper than powers."""
-    return law == GRAVITATIONAL_WAVES, law.safe_index, law.growth_per_rate
+    return law.is_gravitational, float(law.safe_index), float(law.growth_per_rate)
 
 
 @helper

@@ -30,7 +30,7 @@ class DampedHarmonicOscillator(NoiseModel):
         return [
             *RandomWalkNoise().parameters(scale, tau_days),
             Parameter.log_uniform("damping_ratio", *DAMPING_RATIOS),
-            Parameter.log_uniform("tau_perturb", *(PERTURBATION_SHARE * days for days in tau_days)),
+            Parameter.log_uniform("tau_perturb", PERTURBATION_SHARE * tau_days[0], PERTURBATION_SHARE * tau_days[1]),
         ]
 
     def terms(self, ln_parameters: Numeric, xp: Numeric = np) -> tuple[Term, ...]:

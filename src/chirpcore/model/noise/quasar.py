@@ -5,7 +5,6 @@ the slow one is held slow by its prior. The fast terms' timescales are fixed: we
 roles, which gives the posterior separate modes. docs/model.md has the evidence for each term.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -13,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
+from chirpcore.model.bands import colours, filter_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Term, White, smoothed_walk
@@ -63,10 +62,7 @@ class QuasarNoise(NoiseModel):
         """The colour term is the bluest filter less the reddest, and in between it goes as ln of the wavelength."""
         loadings = super().loadings(groups)
         if self.has_colour:
-            ln_wavelengths = [math.log(WAVELENGTHS_NM[name]) if name else None for name in map(filter_of, groups)]
-            known = sorted(set(filter(None, ln_wavelengths)))
-            middle, reach = sum(known) / len(known), known[-1] - known[0]
-            loadings[_COLOUR_TERM] = [(middle - each) / reach if each and reach else 0.0 for each in ln_wavelengths]
+            loadings[_COLOUR_TERM] = colours(groups)
         return loadings
 
     def default_tau(self, lightcurve: Lightcurve) -> Range:

@@ -10,7 +10,7 @@ _START_MINUTES = 3
 _FIT_MINUTES = {"guided": 1, "comb": 5}
 _NOISE_COSTS = {"drw": 1, "quasar": 5, "dho": 7}
 _BYTES_AN_OBJECT = 4000
-_LOUD_COST = 20  # a signal that is found gets the full integrals
+_LOUD_COST = 30  # a signal that is found gets the full integrals, and is vetted
 
 
 def fit_minutes(inference: Config, n_fits: int = 1) -> int:
@@ -19,7 +19,7 @@ def fit_minutes(inference: Config, n_fits: int = 1) -> int:
 
 def search_minutes(n_searches: float, period_days: list[float] | None) -> int:
     """Of the plain model, whose cost rises as the square of the highest frequency."""
-    shortest_days = period_days[0] if period_days else 5
+    shortest_days = period_days[0] if period_days else 1
     return math.ceil(_START_MINUTES + n_searches * (0.06 + 0.3 / shortest_days**2) / 60)
 
 

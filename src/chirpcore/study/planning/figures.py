@@ -54,6 +54,7 @@ FIGURES = dict(
         _check("tables.quasar_ranks", "extensions.option_ranks", "quasar_ranks", page=_NOISE),
         _check("tables.quasar_bayes", "extensions.option_bayes", "quasar_bayes", page=_NOISE),
         _check("tables.quasar_false_alarms", "validation.false_alarms", "quasar_alarms", page=_NOISE),
+        _check("confusion.confusion", "confusion.confusion", "confusion", "real_confusion", page="confusion"),
         _check(
             "forecast_counts.forecast",
             "forecast.forecast",
@@ -66,6 +67,7 @@ FIGURES = dict(
 PAGES = {
     "validation": "validation.page.validation_page",
     _NOISE: "validation.noise_page.noise_page",
+    "confusion": "validation.confusion_page.confusion_page",
     "forecast": "validation.forecast_page.forecast_page",
 }
 

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from chirpcore.api.fit import fit
-from chirpcore.model.chirp import FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
+from chirpcore.hypotheses.braking import Braking
+from chirpcore.hypotheses.drift import Drift
+from chirpcore.model.chirp import BRAKING_INDICES, FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.searching.search import Search
-from chirpcore.searching.significance.chirp_laws import BRAKING_INDICES, ChirpTest
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.prior_mocks import prior_mock
 
@@ -35,6 +36,7 @@ _OPTIONS = {
 _DRAWS, _THINNING = 250, 4
 _MEAN_MAGNITUDE = 20.0
 _WHITE_TAU_DAYS = (1e-6, 2e-6)
+_YEARS_LEFT = (1.0, 1e5)
 _FAST_YEARS_LEFT = (1.0, 100.0)  # over the whole prior nearly every chirp is too slow to tell one law from another
 
 
@@ -56,7 +58,8 @@ def bayes_trial(config: Config, variant: str, rng: np.random.Generator) -> list[
     has_signal = bool(rng.random() < 0.5)
     if variant == "laws":
         law = GRAVITATIONAL_WAVES if has_signal else (RISING_DRIFT, FALLING_DRIFT)[rng.integers(2)]
-        score = ChirpTest(_search(config, variant, True, rng, law)).drift_fields()["ln_bayes_factor_vs_drift"]
+        search = _search(config, variant, True, rng, law)
+        score = search.chirp.ln_evidence - Drift().evidence(search).ln_evidence
     else:
         score = _search(config, variant, has_signal, rng).ln_bayes_factor
     return [{"has_signal": has_signal, "ln_bayes_factor": score}]
@@ -79,8 +82,9 @@ def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tup
 def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
     index = rng.uniform(*BRAKING_INDICES)
     search = _search(config, "laws", True, rng, ChirpLaw(index))
-    braking = ChirpTest(search).braking()
-    rank = float(np.interp(index, braking.indices, braking.cumulative))
+    draws = Braking().evidence(search).draws
+    assert draws
+    rank = float(draws.weights @ (draws.values["braking_index"] < index))
     outcome = {"converged": math.nan, "ln_bayes_factor": search.ln_bayes_factor}  # no sampler runs
     return outcome, {"braking_index": rank}
 
@@ -97,7 +101,11 @@ def _search(
 def _true_prior(config: Config, variant: str) -> Prior:
     settings = config["validation"]["calibration"]
     prior = Prior(
-        period=settings["period_days"], tau=settings["tau_days"], mean=_MEAN_MAGNITUDE, scale=settings["scale_mag"]
+        period=settings["period_days"],
+        time_left=_YEARS_LEFT,
+        tau=settings["tau_days"],
+        mean=_MEAN_MAGNITUDE,
+        scale=settings["scale_mag"],
     )
     if variant.startswith("quasar"):
         return replace(prior, tau=None)

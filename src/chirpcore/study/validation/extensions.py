@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from chirpcore.hypotheses.drift import Drift
 from chirpcore.model.lightcurve import Lightcurve, without_rows
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.model.prior import Prior, Range
 from chirpcore.searching.search import Search
-from chirpcore.searching.significance.chirp_laws import ChirpTest
 from chirpcore.simulation.rubin import BANDS, photometric_error
 from chirpcore.study.injections import random_mock
 from chirpcore.study.plan import Config
@@ -92,7 +92,7 @@ def law_trial(config: Config, variant: str, rng: np.random.Generator) -> Rows:
     for amplitude, period, years in product(settings["amplitudes"], settings["periods_days"], settings["merger_years"]):
         mocks = _changed(config, injection=injection, power={"injected_period_days": (period, period)})
         search = _search(random_mock(mocks, amplitude, years, rng)[0], config["power"]["period_days"], rng)
-        score = ChirpTest(search).drift_fields()["ln_bayes_factor_vs_drift"]
+        score = search.chirp.ln_evidence - Drift().evidence(search).ln_evidence
         rows.append({"amplitude": amplitude, "period": period, "merger_years": years, "vs_drift": score})
     return rows
 

@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
 from chirpcore.model.arrays import Array
+from chirpcore.searching.result import Explanation
 from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.forecast_binaries import BASELINE, FEWEST_CYCLES
@@ -52,13 +53,14 @@ def forecast(inputs: Mapping[str, Any], config: Config) -> Table:
     bound, scores = math.log(settings["survey_trials"]), noise["ln_bayes_factor"]
     threshold = min(bound, float(np.quantile(scores, 1.0 - _TAIL_SHARE)) + math.log(_TAIL_SHARE) + bound)
     features = _finding(searches["snr"], searches)
-    usual, strict = (Curve.fitted(features, searches["ln_bayes_factor"] > each) for each in (threshold, bound))
+    vetted_scores = np.where(searches["explanation"] == Explanation.BINARY, searches["ln_bayes_factor"], -np.inf)
+    usual, strict = (Curve.fitted(features, vetted_scores > each) for each in (threshold, bound))
     seen = rows_where(searches, searches["ln_bayes_factor"] > _SEEN_LN_BAYES_FACTOR)
     chirp = Curve.fitted(
         _chirping(seen["snr"], seen), seen["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]
     )
     about = {"threshold": threshold, "bound": bound, "noise_mocks": len(scores), "highest_noise": scores.max()}
-    is_misjudged = (usual.chances(features)[0] > 0.5) != (searches["ln_bayes_factor"] > threshold)
+    is_misjudged = (usual.chances(features)[0] > 0.5) != (vetted_scores > threshold)
     about |= {"searches": len(features), "misjudged": is_misjudged.sum()}
 
     rows = []

@@ -36,7 +36,7 @@ def forecast_page(tables: Mapping[str, Table], seed: int) -> str:
         f"highest at {first['highest_noise']:.1f}. Real noise may have a longer tail.\n"
         f"- The chances of {first['draws']:.0f} binaries come from curves fitted to {first['searches']:.0f} blind "
         f"searches near the threshold, of which {first['misjudged']:.0f} fell on the side that the curve thought less "
-        f"likely. A binary with under {FEWEST_CYCLES:g} cycles counts as missed.\n"
+        f"likely. A binary with under {FEWEST_CYCLES:g} cycles, or that does not beat its rivals, counts as missed.\n"
         "- The luminosity function and the variability are measured for quasars far brighter than most of these, and "
         "the fast scatter and outliers are those of SDSS and ZTF.\n"
         "- Nobody has measured the share of quasars that are binaries. Every number is in proportion to it.",

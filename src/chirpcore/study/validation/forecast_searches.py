@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.judging.full_result import judged
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
@@ -39,8 +40,8 @@ def signal_trial(config: Config, variant: str, rng: np.random.Generator) -> list
             raise InputError(
                 f"No binary can be found in {years:g} yr. Change validation.forecast.years or its periods."
             )
-        result = _searched(binary, snr / strength["snr_a_mag"], years, config, rng).result()
-        scores = {key: getattr(result, key) for key in ("ln_bayes_factor", "ln_bayes_factor_chirp")}
+        result = judged(_searched(binary, snr / strength["snr_a_mag"], years, config, rng)).result
+        scores = {key: getattr(result, key) for key in ("ln_bayes_factor", "ln_bayes_factor_chirp", "explanation")}
         rows.append(strength | {"snr": snr} | scores)
     return rows
 

@@ -1,9 +1,48 @@
 """Which trials the validation runs, and what each kind depends on."""
 
 import math
+from typing import Any, NamedTuple
 
 from chirpcore.study.plan import Config, config_subset
 
+
+class MockKind(NamedTuple):
+    """One row of the confusion matrix. `values` are those in which it differs from the usual binary there."""
+
+    title: str
+    values: dict[str, Any]
+    is_binary: bool = True
+    has_target: bool = True
+
+
+_STEADY = {"time_left": math.inf}
+MOCK_KINDS = {
+    "short": MockKind("1.2 to 5 d", {"period": (1.2, 5.0)}),
+    "usual": MockKind("8 to 80 d", {}),
+    "soon": MockKind("merging in 0.1 to 0.8 yr", {"time_left": (0.1, 0.8)}),
+    "sawtooth": MockKind("sawtooth", {"shape": "sawtooth"}),
+    "lagging": MockKind("lags of 2 to 5 d", {"lag": (2.0, 5.0)}),
+    "steady": MockKind("steady", _STEADY, has_target=False),
+    "faint": MockKind("0.02 to 0.06 mag", {"amplitude": (0.02, 0.06)}, has_target=False),
+    "oscillation": MockKind("oscillation", {"hypothesis": "oscillation", "memory_cycles": (2.0, 8.0)}, False),
+    "slowing": MockKind("slowing period", {"slowing": True, "time_left": (3.0, 60.0)}, False),
+    "star": MockKind(
+        "RR Lyrae star",
+        _STEADY
+        | {
+            "period": (0.3, 0.8),
+            "amplitude": (0.15, 0.5),
+            "shape": "sawtooth",
+            "rise_fraction": (0.15, 0.45),
+            "sigma": 0.0,
+        },
+        False,
+    ),
+    "season": MockKind(
+        "yearly error", _STEADY | {"period": 365.25, "amplitude": (0.1, 0.3), "sigma": (0.03, 0.15)}, False
+    ),
+    "quasar": MockKind("quasar", {"amplitude": 0.0}, False),
+}
 NOISE_KINDS = ("drw", "fitted", "steep", "outliers")
 OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
 QUASAR_OPTIONS = ("quasar", "quasar_bands", "quasar_combined")
@@ -13,7 +52,7 @@ _TRIALS_A_JOB = {
     **{"ranks": 80, "bayes": 1500, "alarms": 500, "real": 1, "threshold": 1000, "forecast": 10, "binaries": 500},
     **{"option_ranks": 25, "option_bayes": 100, "option_ranks-combined": 10, "laws": 10},
     **{"quasar_ranks": 25, "quasar_bayes": 250, "quasar_alarms": 250},
-    **{"pulses": 100, "ringing": 100, "bands": 20},
+    **{"pulses": 100, "ringing": 100, "bands": 20, "confusion": 50, "real_confusion": 1},
     **{f"{kind}-null": 500 for kind in _SIGNALS},
 }
 _MOCK_KEYS = ["seed", "survey"]
@@ -32,6 +71,8 @@ _KEYS = {
     **{kind: [*_MOCK_KEYS, "validation.calibration"] for kind in ("quasar_ranks", "quasar_bayes")},
     "quasar_alarms": [*_MOCK_KEYS, "validation.false_alarms"],
     "real": ["seed"],
+    "confusion": [*_MOCK_KEYS, "validation.confusion.visit_lists", "validation.confusion.magnitude_range"],
+    "real_confusion": ["seed"],
     "threshold": _FORECAST_KEYS,
     "forecast": _FORECAST_KEYS,
     "binaries": _FORECAST_KEYS,
@@ -43,6 +84,8 @@ _FUNCTIONS = {
     "alarms": "alarms.alarm_trial",
     "quasar_alarms": "alarms.quasar_alarm_trial",
     "real": "real_quasars.real_trials",
+    "confusion": "confusion.mock_trial",
+    "real_confusion": "confusion.real_trials",
     "pulses": "extensions.pulse_trial",
     "ringing": "extensions.ringing_trial",
     "bands": "extensions.band_trial",
@@ -86,6 +129,8 @@ def trial_counts(config: Config) -> dict[str, int]:
             for option in QUASAR_OPTIONS
         },
         **{f"quasar_alarms-{kind}": quasar["n_mocks"] for kind in QUASAR_NOISE_KINDS},
+        **{f"confusion-{kind}": config["validation"]["confusion"]["n_mocks"] for kind in MOCK_KINDS},
+        **{f"real_confusion-{name}": 1 for name in config["validation"]["confusion"]["sets"]},
         "threshold-rubin": forecast["n_noise_mocks"],
         "forecast-rubin": forecast["n_binaries"],
         "binaries-all": forecast["n_draws"],
@@ -112,7 +157,8 @@ def job_of(config: Config, name: str) -> Config:
     size = _job_size(kind, f"{kind}-{variant}")
     start = int(index) * size
     stop = min(start + size, trial_counts(config)[f"{kind}-{variant}"])
-    real = {"real": real_searches(config)[variant]} if kind == "real" else {}
+    sets = {"real": real_searches(config), "real_confusion": config["validation"]["confusion"]["sets"]}
+    real = {"real": sets[kind][variant]} if kind in sets else {}
     job = {"kind": kind, "variant": variant, "trials": [start, stop]}
     return job | {"function": f"study.validation.{_FUNCTIONS[kind]}"} | config_subset(config, _KEYS[kind]) | real
 

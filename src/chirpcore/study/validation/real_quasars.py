@@ -30,7 +30,7 @@ _PERIOD_TOLERANCE = 0.03  # in its logarithm, and then half a cycle over the dat
 def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
     """This job's share of one set, under one model. An object that cannot be searched keeps its row, with no scores."""
     options, rows = ReadOptions(band=settings["band"] or None), []
-    for name, table in islice(_objects(settings["inputs"], options), job, None, settings["jobs"]):
+    for name, table in islice(objects_among(settings["inputs"], options), job, None, settings["jobs"]):
         rng = np.random.default_rng(derive_seed(seed, "inject", name))  # every model sees the same chirps
         scores: dict[str, Iterator[float]]
         try:
@@ -48,7 +48,7 @@ def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
     return rows
 
 
-def _objects(inputs: list[str], options: ReadOptions) -> Iterator[tuple[str, Any]]:
+def objects_among(inputs: list[str], options: ReadOptions) -> Iterator[tuple[str, Any]]:
     for source in input_files(inputs):
         with blaming(source):
             yield from ((name or stem(source), table) for name, table in objects_in(source, options))

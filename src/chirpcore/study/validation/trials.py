@@ -13,5 +13,5 @@ def run_job(job: Config) -> Table:
     rows = []
     for trial in range(*job["trials"]):
         rng = np.random.default_rng(derive_seed(job["seed"], "validate", kind, variant, trial))
-        rows += run_trial(job["real"], job["seed"], trial) if kind == "real" else run_trial(job, variant, rng)
+        rows += run_trial(job["real"], job["seed"], trial) if "real" in job else run_trial(job, variant, rng)
     return table_of([{"variant": variant, **row} for row in rows])

@@ -1,0 +1,95 @@
+"""From a comparison to an explanation: which hypothesis won, by how much, and at which period."""
+
+import math
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from chirpcore.hypotheses.base import title_of
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.hypotheses.evidence import Evidence, is_same_period
+from chirpcore.hypotheses.noise import Noise
+from chirpcore.judging.comparison import Comparison
+from chirpcore.searching.result import CLEAR_LEAD, NOTABLE_LN_BAYES_FACTOR, Explanation
+
+_ORDERS = (1.0, 2.0, 3.0, 1 / 2, 1 / 3)  # a pulse at any of these multiples of a period can be the same signal
+
+
+class Standing(StrEnum):
+    RULED_OUT = "ruled out"
+    SURVIVING = "surviving"
+    WINNING = "winning"
+
+
+class Vetting(NamedTuple):
+    explanation: str  # an `Explanation`, or the name of a rival
+    lead: float  # ln B of the binary against its best rival
+    rivals: dict[str, dict[str, Any]]
+    title: str  # the winner's
+    winner: Evidence
+    best: dict[str, float]  # the winner's parameters, at the period to quote
+    alias_period: float | None
+
+
+def vetted(comparison: Comparison, searched_period: float, span_days: float) -> Vetting:
+    kinds = {name: each for name, each in comparison.hypotheses.items() if name != Noise.name}
+    binary = max((comparison[name] for name, each in kinds.items() if each.is_binary), key=float)
+    is_apart = binary.period and binary.ln_evidence > comparison[Binary.name].ln_evidence + CLEAR_LEAD
+    quoted = binary if is_apart else comparison[Binary.name]  # another kind of binary gives the period only if it wins
+    best, alias_period = _periods(quoted, searched_period, span_days)
+    leads = {name: binary.ln_evidence - comparison[name].ln_evidence for name in kinds if not kinds[name].is_binary}
+
+    def counts(name: str) -> bool:
+        is_a_limit = kinds[name].holds_the_binary and _is_related(comparison[name].period, best["period"], span_days)
+        return not is_a_limit or leads[name] < -CLEAR_LEAD
+
+    closest = min(filter(counts, leads), key=leads.__getitem__)
+    lead, has_lost = leads[closest], leads[closest] < 0.0
+    rivals = {
+        name: {
+            "title": title_of(kinds[name]),
+            "ln_evidence": comparison[name].ln_evidence,
+            "error": comparison[name].error,
+            "period": comparison[name].period,
+            "binary_lead": each,
+            "standing": str(_standing(each, has_lost and name == closest)),
+        }
+        for name, each in leads.items()
+    }
+    if has_lost:
+        winner = comparison[closest]
+        is_a_signal = winner.ln_evidence - comparison[Noise.name].ln_evidence >= NOTABLE_LN_BAYES_FACTOR - CLEAR_LEAD
+        return Vetting(
+            closest if is_a_signal else Explanation.NOISE,
+            lead,
+            rivals,
+            title_of(kinds[closest]),
+            winner,
+            winner.best,
+            None,
+        )
+    if lead < CLEAR_LEAD and not _is_related(other := comparison[closest].period, best["period"], span_days):
+        alias_period = alias_period or other
+    explanation = Explanation.AMBIGUOUS if alias_period or lead < CLEAR_LEAD else Explanation.BINARY
+    title = next(title_of(each) for name, each in kinds.items() if comparison[name] is quoted)
+    return Vetting(explanation, lead, rivals, title, quoted, best, alias_period)
+
+
+def _standing(lead: float, has_won: bool) -> Standing:
+    return Standing.WINNING if has_won else Standing.SURVIVING if lead < CLEAR_LEAD else Standing.RULED_OUT
+
+
+def _periods(binary: Evidence, searched_period: float, span_days: float) -> tuple[dict[str, float], float | None]:
+    """The binary's best values, which keep the search's period unless another clearly wins; and any rival period."""
+    assert binary.draws
+    modes = [
+        (float(binary.draws.weights[each].sum()), binary.draws.best(each))
+        for each in binary.draws.period_modes(span_days)
+    ]
+    close = [best for share, best in modes if share > modes[0][0] * math.exp(-CLEAR_LEAD)]
+    main = next((best for best in close if is_same_period(best["period"], searched_period, span_days)), close[0])
+    others = (best["period"] for best in close if not _is_related(best["period"], main["period"], span_days))
+    return main, next(others, None)
+
+
+def _is_related(period: float | None, other: float, span_days: float) -> bool:
+    return period is None or any(is_same_period(period * order, other, span_days) for order in _ORDERS)

@@ -1,0 +1,127 @@
+"""What `summary.json` says of a fit. It withholds what only a binary has, unless a binary is established."""
+
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chirpcore.fitting.posterior import spread
+from chirpcore.judging.answers import chirp_answer, signal_answer
+from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
+from chirpcore.judging.verdict import decide
+from chirpcore.model.binary import strain_amplitude, wave_frequency_hz
+from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
+from chirpcore.searching.significance.upper_limits import CREDIBILITY
+from chirpcore.storage.formats import FORMAT
+
+if TYPE_CHECKING:
+    from chirpcore.storage.fit_result import FitResult
+
+EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
+FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
+_VETTING_KEYS = ("explanation", "ln_bayes_factor_vs_rivals", "rivals", "alias_period")
+_OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left")
+_MAXIMA_FORECAST = 5
+
+
+def summary_of(fit: "FitResult") -> dict[str, Any]:
+    lightcurve, result, last_time = fit.lightcurve, fit.evidence, fit.lightcurve.time[-1]
+    is_established = result is None or decide(_as_judged(fit, result), lightcurve.span).is_established
+    # The paper's prior gives no verdict, and what was stored before rivals were weighed opens whole.
+    may_quote = is_established or not (result and result.explanation)
+    may_predict = may_quote and "hypothesis" not in fit.settings
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "version": fit.version,
+        "name": lightcurve.name,
+        "n_observations": len(lightcurve),
+        "n_dropped": sum(lightcurve.dropped.values()),
+        "dropped": lightcurve.dropped,
+        "down_weighted": _down_weighted(fit),
+        "groups": list(lightcurve.groups),
+        "notes": list(lightcurve.notes),
+        "reference_time": lightcurve.reference_time,
+        **{key: getattr(result, key, None) for key in _evidence_keys(fit)},
+        "amplitude_upper_limit": (result and result.amplitude_upper_limit)
+        or float(np.quantile(fit.samples["amplitude"], CREDIBILITY)),
+        "verdict": _answers(fit, _as_judged(fit, result)) if result else None,
+        "is_established": is_established,
+        "converged": fit.converged,
+        "n_draws": fit._posterior.diverged.shape[1],
+        "diverged_fraction": float(fit._posterior.diverged.mean()),
+        "warnings": list(fit.warnings),
+        "parameters": {
+            name: each for name, each in fit._posterior.parameters.items() if may_quote or name not in _OF_A_BINARY
+        },
+        "source": _source(fit) if may_quote else None,
+        "next_maxima": fit._predictive.next_maxima(last_time, _MAXIMA_FORECAST) if may_predict else [],
+        "prior": asdict(fit.prior),
+        "settings": fit.settings,
+    }
+    if fit._findings and "orbit" in fit.settings:
+        summary["orbit"] = {key: each for key, each in fit._findings.items() if may_quote or key != "advance"}
+        summary["next_flares"] = fit._predictive.next_flares(last_time, _MAXIMA_FORECAST) if may_predict else []
+    elif fit._findings:
+        summary["hypothesis"] = fit._findings
+    return summary
+
+
+def _evidence_keys(fit: "FitResult") -> list[str]:
+    keys, result = [*EVIDENCE_KEYS, *(f"{key}_error" for key in EVIDENCE_KEYS), *_VETTING_KEYS], fit.evidence
+    if result and result.false_alarm_probability is not None:
+        keys += FALSE_ALARM_KEYS
+    if result and result.ln_evidence_noise_drw is not None:
+        keys += [key for key in DHO_FIELDS if key not in fit.samples]
+    if result and result.ln_bayes_factor_vs_drift is not None:
+        keys += CHIRP_TEST_FIELDS
+    return keys
+
+
+def _as_judged(fit: "FitResult", result: SearchResult) -> SearchResult:
+    """An orbit speaks for the binary if it fits better, since harmonics miss narrow flares."""
+    if fit._findings and "orbit" in fit.settings and fit._findings["ln_bayes_factor"] > result.ln_bayes_factor:
+        return replace(result, ln_bayes_factor=fit._findings["ln_bayes_factor"], period=fit._predictive.main_period)
+    return result
+
+
+def _answers(fit: "FitResult", result: SearchResult) -> dict[str, str]:
+    """To "is it a binary?" and "is it chirping?", and to what else the options ask."""
+    decision, is_orbit = decide(result, fit.lightcurve.span), "orbit" in fit.settings
+    period = result.period if "hypothesis" in fit.settings else fit._predictive.main_period
+    answers = {
+        "signal": signal_answer(result, decision, fit._model, period, bool(fit.warnings)),
+        "chirp": chirp_answer(result, decision, not is_orbit),
+    }
+    if result.ln_evidence_noise_drw is not None:
+        answers["noise"] = noise_answer(result)
+    if result.ln_bayes_factor_vs_drift is not None:
+        answers["law"] = law_answer(result, decision.is_established)
+    if (mass := fit.settings.get("mass")) and "chirp_mass" in fit.samples:
+        chirp_masses = fit.samples["chirp_mass"] / (1.0 + fit.settings["redshift"])
+        answers["mass"] = mass_answer(result, decision.is_established, chirp_masses, mass)
+    if fit._findings and is_orbit:
+        answers |= orbit_answers(fit._findings, decision.is_established, "eccentricity" in fit.samples)
+    elif fit._findings:
+        answers["hypothesis"] = hypothesis_answer(fit._findings, result)
+    return answers
+
+
+def _down_weighted(fit: "FitResult") -> list[dict[str, Any]]:
+    if fit._added_error is None:
+        return []
+    columns = {name: getattr(fit.lightcurve, name) for name in ("time", "band", "magnitude", "error")}
+    columns["added_error"] = fit._added_error
+    return [{name: values[row].item() for name, values in columns.items()} for row in np.flatnonzero(fit._added_error)]
+
+
+def _source(fit: "FitResult") -> dict[str, Any] | None:
+    redshift = fit.settings["redshift"]
+    if redshift is None or not fit.samples.keys() >= {"period", "chirp_mass"}:
+        return None
+    frequency, mass = 1.0 / fit.samples["period"], fit.samples["chirp_mass"]
+    return {
+        "redshift": redshift,
+        "chirp_mass": spread(mass / (1.0 + redshift)),
+        "gravitational_wave_frequency": spread(wave_frequency_hz(frequency)),
+        "strain": spread(strain_amplitude(frequency, mass, redshift)),
+    }
