@@ -94,6 +94,8 @@ figures:
 catalogue:
   inputs: []
   read: {}
+  metadata: null
+  previous: null
   shards: 4
   period_days: null
   time_left_years: null

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 from chirpcore.runtime.process import use_one_thread
@@ -9,6 +10,7 @@ use_one_thread()
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
+import chirpcore  # noqa: E402
 from chirpcore.cli.main import main  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -62,3 +64,23 @@ def jax_in_double_precision():
 
     with jax.enable_x64(True):
         yield
+
+
+@pytest.fixture
+def faulty(command, tmp_path):
+    """The command, run among copies of the inputs that once lost data or were misread."""
+    for name in ("defaults", "files"):
+        shutil.copytree(Path(__file__).parent / "faults" / name, tmp_path, dirs_exist_ok=True)
+    return command
+
+
+@pytest.fixture
+def rows(faulty):
+    """The table that a search of those inputs writes."""
+
+    def search(*arguments):
+        outcome = faulty("search", *arguments, "--out", "found.csv", "--quiet", "--workers", 1)
+        assert outcome.status == 0, outcome.err
+        return chirpcore.load_search_table("found.csv") | {"said": outcome.out + outcome.err}
+
+    return search

@@ -11,6 +11,7 @@ import numpy as np
 import chirpcore
 
 ROOT = Path(__file__).parents[1]
+FAULTS = ROOT / "tests" / "faults"
 REFERENCE = ROOT / "tests" / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
 EXPECTED_REAL = json.loads((REFERENCE / "real.json").read_text())

@@ -102,12 +102,12 @@ def interrupt_after(count, monkeypatch):
     """Returns the list of the objects searched."""
     searched, real = [], work._search_in_steps
 
-    def counting(raw, settings, row):
+    def counting(task, settings, row):
         if len(searched) == count:
             searched.append(None)
             raise KeyboardInterrupt
-        searched.append(raw.id)
-        return real(raw, settings, row)
+        searched.append(task.name)
+        return real(task, settings, row)
 
     monkeypatch.setattr(work, "_search_in_steps", counting)
     monkeypatch.setattr(workers, "_LARGEST_BATCH", 2)  # an interrupt loses the batch in hand
@@ -123,7 +123,8 @@ def test_resuming_repeats_only_what_it_must(catalogue, tmp_path, monkeypatch, ch
         chirpcore.search_catalogue(path, out, workers=1, seed=int(change == "seed"))
     assert not out.exists()
     if change == "input":
-        os.utime(path, (0, 0))
+        with open(path, "a") as stream:
+            stream.write("\n")
     if change == "damage":
         os.truncate(tmp_path / ".found.csv.progress", 20_000)
     chirpcore.search_catalogue(path, out, workers=1)

@@ -5,16 +5,22 @@ import pytest
 from support import short_mock, write_catalogue
 
 import chirpcore
-from chirpcore.catalogue import ranking, run
+from chirpcore.catalogue import ranking, tasks
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.judging.verdict import Verdict
-from chirpcore.storage.search_table import result_fields, search_rows, with_verdicts, write_search_table
+from chirpcore.storage.search_table import (
+    OPTIONAL_COLUMNS,
+    result_fields,
+    search_rows,
+    with_verdicts,
+    write_search_table,
+)
 
 
 @pytest.mark.parametrize("method", [None, "null", "simulate"])
 def test_ranked_rows_are_the_sorted_rows(tmp_path, monkeypatch, method):
     monkeypatch.setattr(ranking, "_ROWS_A_BATCH", 70)
-    rng, extras = np.random.default_rng(0), ["false_alarm"] * bool(method)
+    rng, extras = np.random.default_rng(0), OPTIONAL_COLUMNS["false_alarm"] if method else {}
     about = {"settings": "{}", "seed": 0, "version": "0", "format": 2}
     model = result_fields(chirpcore.search(short_mock(), noise="drw"), 1100.0) | about
     rows = [
@@ -43,11 +49,8 @@ def test_ranked_rows_are_the_sorted_rows(tmp_path, monkeypatch, method):
 
 
 def test_null_templates_read_the_input_once(tmp_path, monkeypatch):
-    path, opened, real = write_catalogue(tmp_path / "all.csv", 4), [], run.objects_in
-    for module in ("run", "work"):
-        monkeypatch.setattr(
-            f"chirpcore.catalogue.{module}.objects_in", lambda *given, **more: opened.append(1) or real(*given, **more)
-        )
+    path, opened, real = write_catalogue(tmp_path / "all.csv", 4), [], tasks.objects_in
+    monkeypatch.setattr(tasks, "objects_in", lambda *given, **more: opened.append(1) or real(*given, **more))
     chirpcore.search_catalogue(path, tmp_path / "found.csv", workers=1, false_alarm="null", trials=10, noise="drw")
     assert opened == [1]
     assert chirpcore.load_search_table(tmp_path / "found.csv")["false_alarm_trials"].tolist() == [12] * 4

@@ -16,7 +16,7 @@ READINGS = {
     "archives/01": (10_000, 20.022, "constant", None),
     "archives/02": (40, None, "differences.*--reference-mag", None),
     "archives/02 --reference-mag 20.2": (40, 19.999, None, None),
-    "archives/03a": (60, None, "difference fluxes.*--reference-mag", None),
+    "archives/03a": (60, None, "differences.*--reference-mag", None),
     "archives/03a --reference-mag 17": (60, 16.620, None, None),
     "archives/03a --reference-mag 17 --mag-column m": (60, 16.620, None, None),
     "archives/03b --reference-mag 17": (
@@ -31,11 +31,11 @@ READINGS = {
     "archives/04c --flux-column psfDiffFlux": (40, None, "differences.*--reference-mag", None),
     "archives/04c --flux-column psfDiffFlux --reference-mag 20.2": (40, 19.997, None, None),
     "archives/05": (120, None, None, None),
-    "archives/06a": (43, 20.000, None, None),
+    "archives/06a": (41, 20.000, None, None),
     "archives/06b --reference-mag 20": (42, 19.999, None, None),
     "archives/06c": (34, 20.003, None, None),
     "archives/07": (52, 15.196, None, {"ASAS-SN g": (52, 15.196)}),
-    "archives/08 --id-column oid": (60, (17.986 + 19.504) / 2, None, None),
+    "archives/08": (60, (17.986 + 19.504) / 2, None, None),
     "archives/09": (180, None, "PDCSAP", {"Kepler/TESS quarter 5": (90, None), "Kepler/TESS quarter 6": (90, None)}),
     "archives/10a": (112, 17.892, None, {"Gaia G": (40, 17.955), "Gaia BP": (35, 18.159), "Gaia RP": (37, 17.570)}),
     "archives/10b --time-column g_transit_time --flux-column g_transit_flux --error-column g_transit_flux_error": (
@@ -44,12 +44,12 @@ READINGS = {
         None,
         None,
     ),
-    "archives/11": (50, 17.122, "30 upper limits were dropped", None),
+    "archives/11": (50, 17.122, None, None),
     "archives/11 --flux-column flux": (80, 17.353, None, None),
     "archives/13a": (135, 18.476, None, dict.fromkeys(("Gaia G", "Gaia BP", "Gaia RP"), (45, None))),
     "archives/13b": (135, 18.476, None, dict.fromkeys(("Gaia G", "Gaia BP", "Gaia RP"), (45, None))),
-    "archives/14a --band g": (45, None, "one filter of one field", {"ZTF g": (45, None)}),
-    "archives/14b": (97, None, "one filter of one field", {"ZTF g": (45, None), "ZTF r": (52, None)}),
+    "archives/14a --band g": (45, None, None, {"ZTF g": (45, None)}),
+    "archives/14b": (97, None, None, {"ZTF g": (45, None), "ZTF r": (52, None)}),
     "archives/14c": (40, 21.003, None, {"Rubin i": (40, 21.003)}),
     "archives/17": (40, 14.803, None, None),
     "archives/18": (95, None, "PDCSAP", None),
@@ -62,7 +62,7 @@ READINGS = {
     "field/04": (22, 16.714, "Alerts", {"ZTF alerts g": (11, 16.947), "ZTF alerts r": (11, 16.480)}),
     "field/05": (12, None, "differences.*--reference-mag", None),
     "field/05 --reference-mag 18": (12, 18.016, "Alerts", {"ZTF alerts g": (12, 18.016)}),
-    "field/06": (40, 13.419, "2 upper limits", {"NEOWISE W1": (21, 13.950), "NEOWISE W2": (19, 12.831)}),
+    "field/06": (40, 13.419, None, {"NEOWISE W1": (21, 13.950), "NEOWISE W2": (19, 12.831)}),
     "field/06 --mag-column w1mpro --error-column w1sigmpro": (21, 13.950, None, None),
     "field/07": (27, 13.760, None, {"AllWISE W1": (14, 14.286), "AllWISE W2": (13, 13.193)}),
     "field/08": (
@@ -91,8 +91,8 @@ OBJECTS = {
     "archives/08": 2,
     "archives/13a": 2,
     "archives/13b": 2,
-    "archives/14a": 4,
-    "archives/14b": 4,
+    "archives/14a": 2,
+    "archives/14b": 2,
     "field/11": 2,
 }
 FIRST_TIMES = {
@@ -119,10 +119,11 @@ def paths(start):
 def test_reading(command, case):
     (start, *options), (count, mean, warning, groups) = shlex.split(case), READINGS[case]
     found = command("inspect", *paths(start), *options, "--json").json
-    assert found["n_observations"] == count
+    assert found["n_observations"] - found["n_limits"] == count
     assert found["n_objects"] == OBJECTS.get(start, 1)
     assert mean is None or found["mean_magnitude"] == pytest.approx(mean, abs=0.0011)
-    assert found["first_time"] == pytest.approx(FIRST_TIMES.get(start, found["first_time"]), abs=1e-5)
+    if start in FIRST_TIMES:
+        assert found["first_time"] == pytest.approx(FIRST_TIMES[start], abs=1e-5)
     if start in MEAN_ERRORS:
         assert np.mean([group["mean_error"] for group in found["groups"]]) == pytest.approx(
             MEAN_ERRORS[start], abs=0.001
@@ -130,14 +131,13 @@ def test_reading(command, case):
     assert re.search(warning, " ".join(found["warnings"])) if warning else found["warnings"] == []
     for group in found["groups"] if groups else []:
         size, level = groups[group["name"]]
-        assert (len(found["groups"]), group["n_observations"]) == (len(groups), size)
+        assert (len(found["groups"]), group["n_observations"] - group["n_limits"]) == (len(groups), size)
         assert level is None or group["mean_magnitude"] == pytest.approx(level, abs=0.0011)
 
 
 @pytest.mark.parametrize(
     ("case", "words"),
     [
-        ("archives/08", "more than one source.*--id-column"),
         ("archives/04a --mag-column psfFlux", "holds fluxes.*--flux-column"),
         ("field/14 --id other", "no object with id 'other'"),
     ],

@@ -108,7 +108,7 @@ def test_a_search_joins_an_object_that_lies_in_several_files(tmp_path):
     table = chirpcore.load_search_table(tmp_path / "found.csv")
     assert (table["id"].tolist(), table["n_observations"].tolist()) == (["a", "b"], [120, 120])
     assert table["ln_bayes_factor"][0] == chirpcore.search(short_mock(0), PRIOR, noise="drw").ln_bayes_factor
-    assert ["joined from 2 files" in each for each in table["warnings"]] == [True, False]
+    assert ["joined from 2 files" in each for each in table["notes"]] == [True, False]
 
 
 def test_mocks_that_share_an_id_and_their_times_stay_apart(tmp_path):
@@ -129,22 +129,13 @@ def test_ids_that_differ_only_by_their_spaces():
     assert len(chirpcore.read(FRAME.assign(id=ids), id="PG\u00a01302")) == 24
 
 
-@pytest.mark.parametrize("in_turn", [True, False])
-def test_an_unused_column_that_splits_the_levels(in_turn):
-    mock = short_mock(amplitude=0.0)
-    camera = np.arange(120) % 2 if in_turn else np.arange(120) // 60
-    columns = {"mjd": mock.time, "magerr": mock.error, "camera": camera}
-    assert chirpcore.read(columns | {"mag": mock.magnitude}).warnings == ()
-    stepped = columns | {"mag": mock.magnitude + (0.2 if in_turn else 1.5) * camera}
-    assert "'camera' splits the points" in chirpcore.read(stepped).warnings[0]
-    assert chirpcore.read(stepped, band_column="camera").warnings == ()
-
-
-def test_positions_that_differ_are_never_merged_in_silence():
+def test_positions_that_differ_are_never_merged():
     apart = FRAME.assign(ra=150 + 8 / 3600 * (np.arange(24) % 2), dec=0.0)
-    assert "more than one source" in chirpcore.read(apart).warnings[0]
-    assert "different sources" in chirpcore.read(apart[::2], apart[1::2]).warnings[0]
-    assert chirpcore.read(FRAME.assign(ra=(np.arange(24) % 2 - 0.5) * 1e-4 % 360, dec=0.0)).warnings == ()
+    for tables, words in (([apart], "more than one object"), ([apart[::2], apart[1::2]], "different sources")):
+        with pytest.raises(chirpcore.InputError, match=words):
+            chirpcore.read(*tables)
+        assert len(chirpcore.read(*tables, id_column="none")) == 24
+    assert len(chirpcore.read(FRAME.assign(ra=(np.arange(24) % 2 - 0.5) * 1e-4 % 360, dec=0.0))) == 24
 
 
 @pytest.mark.parametrize(

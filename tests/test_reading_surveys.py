@@ -18,8 +18,8 @@ FILES = {
     "crts/231444.74-011554.5.dat": (365, 24, 1, None),
     "crts/231445.10+000837.0.dat": (371, 0, 1, None),
     "stripe82/QSO_S82/1001531": (330, 15, 5, (51075.362885, 19.921, 0.022)),
-    "oj287/aavsodata_5edb18a6a27dd.txt": (12689, 1064, 19, None),
-    "formats/TimeSeriesZTF.xml": (280, 17, 1, None),
+    "oj287/aavsodata_5edb18a6a27dd.txt": (13750, 3, 19, None),
+    "formats/TimeSeriesZTF.xml": (280, 17, 2, None),
     "formats/gaia_multiband.xml": (249, 2, 3, (56902.943736, 15.216575, 1.085736 * 44.15126 / 15442.456)),
     "formats/skypatrol_vxmen.csv": (1065, 0, 1, (58515.1215074, 12.9328395, 0.0039766)),
     "formats/atlas_job65902.txt": (1859, 0, 6, None),
@@ -64,7 +64,7 @@ def test_ztf_forced_fluxes_share_a_zero_point(data):
 def test_aavso_limits_and_its_older_form_with_no_header(data, tmp_path):
     path = data / "oj287/aavsodata_5edb18a6a27dd.txt"
     lightcurve = chirpcore.read(path)
-    assert lightcurve.dropped["upper limit"] == 1061
+    assert lightcurve.is_limit.sum() + lightcurve.dropped.get("limit in a band with no detection", 0) == 1061
     (tmp_path / "old.txt").write_bytes(path.read_bytes().partition(b"\n")[2])
     assert chirpcore.read(tmp_path / "old.txt").time.tolist() == lightcurve.time.tolist()
 

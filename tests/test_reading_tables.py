@@ -95,7 +95,7 @@ def test_masked_and_missing_values(name):
         ):
             assert (len(lightcurve), sum(lightcurve.dropped.values())) == (118, 2)
     with pytest.raises(chirpcore.InputError, match="too few points: 0 usable"):
-        chirpcore.search(tuple((COLUMNS | {name: np.full(120, np.nan)}).values()))
+        chirpcore.search(tuple((COLUMNS | {name: np.full(120, np.inf)}).values()))
 
 
 @pytest.mark.parametrize(("name", "shift", "step"), [("mjd", 0, "0.0039"), ("jd", 2400000.5, "0.25")])
@@ -139,7 +139,7 @@ def test_difference_fluxes_with_a_reference():
         "psfDiffFlux": flux - 10 ** (0.4 * (31.4 - 19)),
         "psfDiffFluxErr": flux * MOCK.error * 0.4 * np.log(10),
     }
-    assert "arbitrary scale" in chirpcore.read(columns).warnings[0]
+    assert not chirpcore.read(columns).in_magnitudes
     assert_is_mock(chirpcore.read(columns, reference_mag=19))
 
 
@@ -179,9 +179,10 @@ def test_asas_sn_web_file(tmp_path):
     lightcurve = chirpcore.read(path)
     assert (lightcurve.groups, lightcurve.dropped) == (
         ("ASAS-SN V", "ASAS-SN g"),
-        {"upper limit": 1, "sentinel magnitude": 1},
+        {"sentinel magnitude": 1},
     )
-    assert lightcurve.time == pytest.approx([57999.97009] * 2)
+    assert lightcurve.time == pytest.approx([57999.97009] * 2 + [58002.0102])
+    assert lightcurve.magnitude[lightcurve.is_limit].tolist() == [14.814]
     assert chirpcore.read(path, flux_column="flux").dropped == {"sentinel flux": 1}
 
 
@@ -204,7 +205,7 @@ def test_a_cone_search_with_two_sources_is_refused():
         "dec": np.zeros(120),
         "oid": np.arange(120) % 2,
     }
-    with pytest.raises(chirpcore.InputError, match="more than one source"):
+    with pytest.raises(chirpcore.InputError, match="more than one object"):
         chirpcore.read(columns)
     assert len(chirpcore.read(columns, id_column="oid", id=1)) == 60
 

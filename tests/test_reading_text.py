@@ -145,7 +145,7 @@ def test_refusal_names_the_file_and_the_cause(read, form):
         ("59100,inf,0.1", "missing magnitude"),
         ("59100,99.99,0.1", "sentinel magnitude"),
         ("59100,0,0.1", "sentinel magnitude"),
-        ("59100,>19.5,0.1", "upper limit"),
+        ("59100,>99,0.1", "upper limit with no level"),
         ("59100,19,null", "missing error"),
         ("59100,19,0", "error of zero or less"),
         ("59100,19,-0.1", "error of zero or less"),
@@ -189,12 +189,15 @@ def test_bands(read):
 
 
 def test_files_are_groups_and_a_file_given_twice_counts_once(tmp_path):
-    first, second = write_csv(tmp_path / "a.csv", ROWS), write_csv(tmp_path / "b.csv", ROWS[:12])
+    first, second = (
+        write_csv(tmp_path / "a.csv", ROWS),
+        write_csv(tmp_path / "b.csv", [(t, float(m) + 1, e) for t, m, e in ROWS[:12]]),
+    )
     lightcurve = chirpcore.read(first, second, first)
     assert (lightcurve.groups, len(lightcurve), lightcurve.dropped) == (
         ("a", "b"),
         42,
-        {"exact copy of another row": 30},
+        {"also in another file": 30},
     )
 
 

@@ -28,7 +28,7 @@ rule shard:
         stores=temp(expand(RESULTS.path("catalogue/shards/{index}.objects"), index=SHARDS)),
     log:
         RESULTS.log("shard"),
-    threads: 1
+    threads: 2
     resources:
         mem_mb=growing(1000),
         runtime=growing(costs.sharding_minutes, CATALOGUE),
@@ -38,11 +38,29 @@ rule shard:
         "../scripts/shard.py"
 
 
+rule index_known:
+    input:
+        settings=RESULTS.settings("index_known"),
+    output:
+        RESULTS.path("catalogue/known.sqlite"),
+    log:
+        RESULTS.log("index_known"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(costs.sharding_minutes, CATALOGUE),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/index_known.py"
+
+
 rule search_shard:
     input:
         settings=RESULTS.settings("search_shard"),
         listing=RESULTS.path("catalogue/shards/{index}.json"),
         store=RESULTS.path("catalogue/shards/{index}.objects"),
+        known=rules.index_known.output[0],
     output:
         RESULTS.path("catalogue/searched/{index}.parquet"),
     log:
@@ -61,6 +79,7 @@ rule rank:
     input:
         settings=RESULTS.settings("rank"),
         tables=expand(rules.search_shard.output[0], index=SHARDS),
+        known=rules.index_known.output[0],
     output:
         ranked=RESULTS.path("catalogue/ranked.parquet"),
         best=report(RESULTS.path("catalogue/best.csv"), caption="../report/best.rst", category="Catalogue"),

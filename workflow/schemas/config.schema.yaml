@@ -246,11 +246,20 @@ properties:
           error_column: {description: Name or number of the error column., type: string}
           band_column: {description: Name or number of the band column., type: string}
           id_column: {description: Name or number of the id column., type: string}
+          group_column: {description: Columns whose values each get an offset., type: array, items: {type: string}}
+          limit_column: {description: The column that marks upper limits., type: string}
+          ignore_column: {description: Columns to treat as absent., type: array, items: {type: string}}
+          keep: {description: "Rows to keep, as in quality=A.", type: array, items: {type: string}}
+          time_unit: {description: Of times that are not in days., type: string}
+          zero_point: {description: "Magnitude of a unit flux, or its column.", type: [number, string]}
+          total_flux: {description: Fluxes that could be differences are totals., type: boolean}
           time_offset: {description: Added to the times to give MJD., type: number}
           reference_mag: {description: Magnitude that difference fluxes are relative to., type: number}
           encoding: {description: Of text files., type: string}
           bin_nightly: {description: Average each night., type: boolean}
           clip: {description: Drop outliers past this many sigma., type: number, exclusiveMinimum: 0}
+      metadata: {description: "A table of ids with their ra, dec, redshift, mass and anything else.", type: [string, "null"]}
+      previous: {description: An earlier ranked table. Only objects whose data changed are searched., type: [string, "null"]}
       shards: {description: Search jobs. It changes no result., type: integer, minimum: 1}
       period_days:
         description: null is 1 d to the span / 1.5.

@@ -12,7 +12,7 @@ with script_job(snakemake) as settings:
     candidate = Path(snakemake.input.candidate)
     if json.loads(candidate.read_text()):
         require_whole(record_of(candidate)["inputs"])
-        write_report(FitResult.load(candidate.parent), candidate.parent)
+        write_report(FitResult.load(candidate.parent), candidate.parent, overwrite=True)
         record([*candidate.parent.glob("*.png"), *candidate.parent.glob("*.csv")], settings)
     else:
         write_atomically(snakemake.output[0], "<!doctype html><p>The catalogue has no object of this rank.</p>")

@@ -8,4 +8,4 @@ from chirpcore.study.provenance import script_job
 with script_job(snakemake) as settings:
     section, output = settings["catalogue"], snakemake.output
     files = input_files(section["inputs"]) or list(snakemake.input.mocks)
-    write_shards(files, ReadOptions(**section["read"]), output.listings, output.stores)
+    write_shards(files, ReadOptions(**section["read"]), output.listings, output.stores, snakemake.threads)

@@ -99,7 +99,10 @@ def fit(
     for name in filter(asked.get, asked):
         require_blind(prior, name)
 
-    search = Search(build_model(as_lightcurve(lightcurve), prior, options), seed)
+    lightcurve = as_lightcurve(lightcurve)
+    if isinstance(chosen, Orbit) and not lightcurve.in_magnitudes:
+        raise InputError("An orbit's mass rests on its amplitude, which these fluxes lack. Give --reference-mag.")
+    search = Search(build_model(lightcurve, prior, options), seed)
     posterior, fitted, judgement = None, dict[Hypothesis, Evidence](), None
     if chosen:
         posterior, fitted[chosen] = chosen.posterior(search, schedule, progress)
@@ -140,6 +143,7 @@ def fit(
         _findings=_findings(chosen, fitted[chosen], search, posterior.is_drifting) if chosen else None,
         _curves=_curves(judgement, fitted) if judgement else {},
         _added_error=model.added_error,
+        _limit_sites=model.limit_sites,
     )
 
 

@@ -1,13 +1,16 @@
 """`chirpcore.search` and `chirpcore.search_catalogue`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chirpcore.api.read import as_lightcurve
 from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.inputs import input_files
-from chirpcore.catalogue.run import run_search
+from chirpcore.catalogue.joining import joining
+from chirpcore.catalogue.known import Known, write_known
+from chirpcore.catalogue.run import run_into
 from chirpcore.catalogue.work import Settings
 from chirpcore.errors import InputError
 from chirpcore.model.model import build_model
@@ -26,6 +29,8 @@ from chirpcore.reading.sources import is_path
 from chirpcore.runtime.files import PathLike
 from chirpcore.runtime.process import available_cores
 from chirpcore.runtime.seeds import check_seed
+from chirpcore.storage.outputs import is_own_result, require_replaceable
+from chirpcore.storage.search_table import is_parquet
 
 if TYPE_CHECKING:
     from chirpcore.searching.result import SearchResult
@@ -76,6 +81,9 @@ def search_catalogue(
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
+    metadata: PathLike | None = None,
+    previous: PathLike | None = None,
+    overwrite: bool = False,
     workers: int | None = None,
     progress: bool = False,
     **read_options: Any,
@@ -88,6 +96,12 @@ def search_catalogue(
         Files, folders or HATS catalogues.
     out : path
         The ``.csv`` or ``.parquet`` table to write.
+    metadata : path, optional
+        A table with a row for each id. Its columns are added to the rows, and `redshift` and `mass` narrow the prior.
+    previous : path, optional
+        An earlier search. Only objects whose data changed are searched, and ``ln_bayes_factor_change`` is added.
+    overwrite : bool
+        Lets `out` replace a file that is not chirpcore's own result.
     workers : int, optional
         The default is every available core. They are spawned, so a script needs ``if __name__ == "__main__":``.
     progress : bool
@@ -104,8 +118,16 @@ def search_catalogue(
         raise InputError(f"--workers must be at least 1, not {workers}.")
     settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
     paths: Any = [inputs] if is_path(inputs) else inputs
-    files = input_files(paths, Path(out))
-    return dict(run_search(files, Path(out), settings, workers or available_cores(), progress))
+    out, workers = Path(out), workers or available_cores()
+    is_parquet(out)
+    files = input_files(paths, out if out.is_file() and is_own_result(out) else None)
+    require_replaceable(out, [*files, *filter(None, [metadata])], overwrite)
+    with run_into(out) as run:
+        if metadata or previous:
+            write_known(run.scratch / "known", metadata, previous, settings.options)
+            settings = replace(settings, known=Known.open(run.scratch / "known"))
+        with joining(files, settings.options, run.scratch, workers) as (apart, joined):
+            return dict(run.search(apart, joined, settings, workers, progress))
 
 
 def catalogue_settings(

@@ -5,7 +5,8 @@ from typing import Any
 from chirpcore.api.search import catalogue_settings
 from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
-from chirpcore.catalogue.work import Task, run_tasks, with_replicates_for
+from chirpcore.catalogue.tasks import Task
+from chirpcore.catalogue.work import run_tasks, with_replicates_for
 from chirpcore.errors import InputError
 from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, Precision
 from chirpcore.model.prior import Prior
@@ -46,9 +47,10 @@ def search_table(
         raise InputError("search_table takes a table in memory. For files, use search_catalogue.")
     settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
     is_empty = hasattr(table, "columns") and len(table) == 0
-    tasks = [] if is_empty else [Task(_SOURCE, raw) for raw in objects_in(table, settings.options)]
+    objects = [] if is_empty else objects_in(table, settings.options)
+    tasks = [Task(_SOURCE, "", _SOURCE if name is None else name, (("", rows),)) for name, rows in objects]
     settings = with_replicates_for(settings, len(tasks))
-    found = sorted(run_tasks(tasks, settings), key=lambda row: row["id"])
+    found = sorted((row for _, (row,) in run_tasks(tasks, settings)), key=lambda row: row["id"])
     rows = list(with_catalogue_rates(lambda: found)) if settings.false_alarm else found
     return _of_the_kind_of(table, as_columns(rows, settings.extra_columns))
 

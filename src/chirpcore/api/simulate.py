@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
-from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.lightcurve import Lightcurve, with_light_added
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.simulation.mock import Injection, Signal, make_mock, with_signal
 from chirpcore.simulation.options import MockOptions, require_every_option_used
@@ -156,7 +156,7 @@ def _of_hypothesis(wanted: Any, given: dict[str, Any], common: dict[str, Any], s
         common |= {name: value for name, value in own_noise.items() if common[name] is None}
         data = simulate(period=1.0, time_to_merger=np.inf, amplitude=0.0, seed=seed, **common)
     light = hypothesis.mock(given, model, random_stream(seed, Stream.ORBIT, 1))
-    mock = Lightcurve(data.time, data.magnitude + light, data.error, data.band, **data.description)
+    mock = with_light_added(data, light)
     if len(mock) < len(data):
         raise InputError("These values give rows that are not usable magnitudes.")
     return mock

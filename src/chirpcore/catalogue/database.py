@@ -1,5 +1,6 @@
 """Query Parquet search tables of any size, with DuckDB."""
 
+import glob
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -23,7 +24,8 @@ def searched_rows(tables: Sequence[str], threads: int = 1) -> Iterator[Any]:
         with closing(duckdb.connect(config=settings)) as database:
             try:
                 database.execute("SET enable_progress_bar = false")
-                database.read_parquet(list(map(str, tables)), hive_partitioning=False).create_view("searched")
+                patterns = [glob.escape(str(path)) for path in tables]  # DuckDB takes every path for a pattern
+                database.read_parquet(patterns, hive_partitioning=False).create_view("searched")
                 require_known_format(database.sql("SELECT max(format) FROM searched").fetchall()[0][0] or 0, tables[0])
                 yield database
             except (duckdb.InvalidInputException, duckdb.IOException) as error:

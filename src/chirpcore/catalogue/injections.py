@@ -10,7 +10,7 @@ import numpy as np
 
 from chirpcore.catalogue.database import searched_rows
 from chirpcore.catalogue.joining import named_objects
-from chirpcore.catalogue.work import Settings
+from chirpcore.catalogue.work import Settings, prior_for
 from chirpcore.errors import InputError
 from chirpcore.judging.full_result import judged
 from chirpcore.model.chirp import DAYS_PER_YEAR
@@ -35,16 +35,17 @@ def plan_injections(ranked: str, section: Mapping[str, Any], seed: int) -> list[
     from scipy.stats import qmc
 
     with searched_rows([ranked]) as database:
+        names = [name for name in ("source", "id", "redshift", "mass") if name in database.table("searched").columns]
         query = (
-            "SELECT source, id FROM searched WHERE ln_bayes_factor IS NOT NULL ORDER BY md5(? || id), source LIMIT ?"
+            f"SELECT {', '.join(names)} FROM searched WHERE amplitude IS NOT NULL ORDER BY md5(? || id), source LIMIT ?"
         )
         sample = database.execute(query, [str(seed), section["count"]]).fetchall()
     if not sample:
-        raise InputError("No object could be searched, so there is nothing to add signals to. See the ranked table.")
+        raise InputError("No object was searched in magnitudes, so no signal can be added. See the ranked table.")
     units = qmc.Halton(4, seed=derive_seed(seed, "injections")).random(section["count"])
     values = np.exp(qmc.scale(units[:, :3], *np.log([section[key] for key in AXES.values()]).T)).tolist()
     rows = [
-        dict(zip(("source", "id", *AXES), (*sample[index % len(sample)], *each), strict=True))
+        dict(zip((*names, *AXES), (*sample[index % len(sample)], *each), strict=True))
         | {"phase": 2.0 * math.pi * units[index, 3], "with_null": index < len(sample)}
         for index, each in enumerate(values)
     ]
@@ -56,18 +57,19 @@ def run_injections(plan: Sequence[Row], settings: Settings, shape: MockOptions) 
     uncleaned = replace(settings.options, clip=None, bin_nightly=False)
     for source, group in groupby(plan, lambda row: row["source"]):
         rows = list(group)
-        tables = named_objects(source, {row["id"] for row in rows}, settings.options)
+        tasks = named_objects(source, {row["id"] for row in rows}, settings.options)
         for row in rows:
-            data, null = assemble([("", tables[row["id"]])], uncleaned, row["id"]), math.nan
+            own = replace(settings, prior=prior_for(row, settings.prior))
+            data, null = assemble(tasks[row["id"]].tables, uncleaned, row["id"]), math.nan
             years = row["time_left"] + (data.time[-1] - data.reference_time) / DAYS_PER_YEAR
             signal = Signal(period=row["period"], time_to_merger=years, amplitude=row["amplitude"], phase=row["phase"])
             try:
-                found = judged(_search(with_signal(data, signal, shape), settings)).result
+                found = judged(_search(with_signal(data, signal, shape), own)).result
                 score, period, explanation = found.ln_bayes_factor, found.period, found.explanation
             except (ArithmeticError, ValueError, IndexError):
                 score, period, explanation = -math.inf, math.nan, "failed"
             if row["with_null"] and not settings.null_replicates:
-                null = next(null_scores(_search(data, settings)))
+                null = next(null_scores(_search(data, own)))
             yield {key: row[key] for key in ("id", *AXES)} | {
                 "ln_bayes_factor": score,
                 "found_period": period,

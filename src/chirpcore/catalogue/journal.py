@@ -5,6 +5,7 @@ import fcntl
 import json
 import sqlite3
 import tempfile
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,62 +13,44 @@ from pathlib import Path
 from chirpcore.errors import InputError
 from chirpcore.storage.search_table import Row
 
+_NO_DAMAGE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 _SCHEMA = """
     PRAGMA locking_mode = EXCLUSIVE;
     BEGIN EXCLUSIVE;
-    CREATE TABLE IF NOT EXISTS sources (source TEXT PRIMARY KEY, stamp TEXT, is_current INTEGER);
-    CREATE TABLE IF NOT EXISTS results (id TEXT, source TEXT, row TEXT, PRIMARY KEY (id, source));
-    CREATE INDEX IF NOT EXISTS by_source ON results (source);
-    CREATE TABLE IF NOT EXISTS superseded (id TEXT, source TEXT, PRIMARY KEY (id, source));
-    DELETE FROM superseded;
-    UPDATE sources SET is_current = 0;
+    CREATE TABLE IF NOT EXISTS finished (task TEXT, id TEXT, source TEXT, row TEXT, checksum INTEGER);
+    CREATE INDEX IF NOT EXISTS by_task ON finished (task);
+    DELETE FROM finished WHERE task IN (
+        SELECT task FROM finished WHERE checksum IS NOT crc32(CAST(task || id || source || row AS BLOB))
+    );
+    DROP TABLE IF EXISTS wanted;
+    CREATE TABLE wanted (task TEXT PRIMARY KEY);
     COMMIT;
 """
 
 
 class Journal:
+    """A task's key is a digest of its data and of the settings, so a changed one is simply never asked for again."""
+
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
 
-    def admit(self, source: str, stamp: str) -> None:
-        """Forget a source's rows if it or the settings have changed."""
-        known = self._db.execute("SELECT stamp FROM sources WHERE source = ?", (source,)).fetchone()
-        if known and known[0] != stamp:
-            self._db.execute("DELETE FROM results WHERE source = ?", (source,))
-        self._db.execute("REPLACE INTO sources VALUES (?, ?, 1)", (source, stamp))
+    def want(self, key: str) -> bool:
+        """Ask for a task's rows. Returns whether they are there already."""
+        self._db.execute("INSERT OR IGNORE INTO wanted VALUES (?)", (key,))
+        return bool(self._db.execute("SELECT 1 FROM finished WHERE task = ?", (key,)).fetchone())
 
-    def has(self, source: str, name: str | None = None) -> bool:
-        """Whether that object is done; or with no name, any object of the source."""
-        if name is None:
-            return bool(self._db.execute("SELECT 1 FROM results WHERE source = ?", (source,)).fetchone())
-        return bool(self._db.execute("SELECT 1 FROM results WHERE id = ? AND source = ?", (name, source)).fetchone())
-
-    def add(self, rows: Iterable[Row]) -> None:
-        self._db.executemany(
-            "REPLACE INTO results VALUES (?, ?, ?)", ((row["id"], row["source"], json.dumps(row)) for row in rows)
-        )
-
-    def shared_ids(self) -> dict[str, list[str]]:
-        """The sources of each id that has several."""
-        query = (
-            "SELECT id, json_group_array(source) FROM results CROSS JOIN sources USING (source) "
-            "WHERE is_current GROUP BY id HAVING count(*) > 1"
-        )
-        return {name: sorted(json.loads(sources)) for name, sources in self._db.execute(query)}
-
-    def supersede(self, name: str, sources: Iterable[str]) -> None:
-        """Leave these rows out, for this run only, so that a resumed one finds them again."""
-        self._db.executemany("REPLACE INTO superseded VALUES (?, ?)", ((name, source) for source in sources))
+    def add(self, key: str, rows: Iterable[Row]) -> None:
+        """A file's name may not be valid text, so it is stored as JSON."""
+        entries = ((key, row["id"], json.dumps(row["source"]), json.dumps(row)) for row in rows)
+        query = "INSERT INTO finished VALUES (?, ?, ?, ?, ?)"
+        self._db.executemany(query, ((*entry, zlib.crc32("".join(entry).encode())) for entry in entries))
 
     def commit(self) -> None:
         self._db.commit()
 
     def rows(self) -> Iterator[Row]:
         """In order of id, whatever order they were found in."""
-        query = (
-            "SELECT row FROM results CROSS JOIN sources USING (source) "
-            "WHERE is_current AND (id, source) NOT IN superseded ORDER BY id, results.source"
-        )
+        query = "SELECT row FROM finished WHERE task IN wanted ORDER BY id, source"
         return (json.loads(text) for (text,) in self._db.execute(query))
 
 
@@ -97,17 +80,19 @@ def open_journal(path: Path) -> Iterator[Journal]:
 def _connect(path: Path) -> sqlite3.Connection:
     """Some NFS and Lustre mounts have no locks. There SQLite goes without, and only one search may write an output."""
     address = f"{path.resolve().as_uri()}?nolock={int(not _has_locks(path.parent))}"
-    connection = sqlite3.connect(address, timeout=1.0, uri=True)
-    try:
-        if connection.execute("PRAGMA integrity_check").fetchone() != ("ok",):
-            raise sqlite3.DatabaseError
-    except sqlite3.OperationalError:
-        raise
-    except sqlite3.DatabaseError:
-        connection.close()
-        path.unlink()
+    for is_fresh in (False, True):
         connection = sqlite3.connect(address, timeout=1.0, uri=True)
-    connection.executescript(_SCHEMA)
+        connection.create_function("crc32", 1, lambda content: zlib.crc32(content or b""), deterministic=True)
+        try:
+            if connection.execute("PRAGMA integrity_check").fetchone() != ("ok",):
+                raise sqlite3.DatabaseError
+            connection.executescript(_SCHEMA)
+            break
+        except (sqlite3.DatabaseError, UnicodeError) as error:
+            connection.close()
+            if is_fresh or getattr(error, "sqlite_errorcode", 0) & 0xFF in _NO_DAMAGE:
+                raise
+            path.unlink()
     return connection
 
 

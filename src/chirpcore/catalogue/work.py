@@ -1,38 +1,29 @@
 """What a worker does: turn a task into rows of the search table."""
 
+import hashlib
 import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
-from typing import NamedTuple
+from typing import Any
 
+from chirpcore.catalogue.known import Known
+from chirpcore.catalogue.tasks import Task, objects_of
 from chirpcore.errors import InputError, Status
+from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import FalseAlarmOptions, ModelOptions, Precision
 from chirpcore.model.prior import Prior
 from chirpcore.reading.assemble import assemble
-from chirpcore.reading.objects import RawObject
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.sources import objects_in, stem
+from chirpcore.reading.positions import OTHER_SOURCE, separation
 from chirpcore.storage.formats import FORMAT
-from chirpcore.storage.search_table import OPTIONAL_COLUMNS, Row, result_fields
+from chirpcore.storage.search_table import OPTIONAL_COLUMNS, RESULT_COLUMNS, Row, result_fields
 from chirpcore.version import __version__
 
 _SIDE_BY_SIDE = 16
-
-
-class Task(NamedTuple):
-    """An object that has been read from `source`; or, with none, the whole file."""
-
-    source: str
-    raw: RawObject | None = None
-
-
-class Unreadable(NamedTuple):
-    source: str
-    cause: str
 
 
 @dataclass(frozen=True)
@@ -45,16 +36,14 @@ class Settings:
     test_chirp: bool = False
     null_replicates: int | None = None  # for each object, if null scores are to be pooled
     precision: Precision = "adaptive"
+    known: Known | None = None
 
     @property
-    def extra_columns(self) -> list[str]:
-        """The keys of `OPTIONAL_COLUMNS` that these settings fill."""
-        wanted = {
-            "false_alarm": self.false_alarm,
-            self.model.noise: self.model.noise in OPTIONAL_COLUMNS,
-            "test_chirp": self.test_chirp,
-        }
-        return [name for name, is_wanted in wanted.items() if is_wanted]
+    def extra_columns(self) -> dict[str, type]:
+        """Those that these settings add to the table."""
+        wanted = {"false_alarm": self.false_alarm, self.model.noise: True, "test_chirp": self.test_chirp}
+        columns = {name: kind for key in wanted if wanted[key] for name, kind in OPTIONAL_COLUMNS.get(key, {}).items()}
+        return columns | (self.known.columns if self.known else {})
 
     @property
     def objects_to_count(self) -> int:
@@ -81,57 +70,114 @@ def with_replicates_for(settings: Settings, n_objects: int) -> Settings:
     return replace(settings, null_replicates=math.ceil(settings.false_alarm.trials / n_objects))
 
 
-def object_id(source: str, raw: RawObject) -> str:
-    return stem(source) if raw.id is None else raw.id
+def key_of(task: Task, settings: Settings) -> str:
+    """Equal only if the task would give the same rows."""
+    known = settings.known and settings.known.digest
+    return _digest(json.dumps([task.source, task.digest, task.name, task.fault, settings.provenance, known]).encode())
 
 
-def status_row(source: str, name: str, cause: str, settings: Settings) -> Row:
-    """Of an object that could not be read."""
-    return {"id": name, "status": cause, "status_code": str(Status.BAD_INPUT), "source": source, **settings.provenance}
-
-
-def run_tasks(tasks: list[Task], settings: Settings) -> list[Row]:
-    """A few objects take each step in turn, so that its code stays in the processor's cache."""
-    rows, searches = [], []
-    for source, raw in tasks:
-        try:
-            objects = [raw] if raw else list(objects_in(source, settings.options))
-        except InputError as error:
-            rows.append(status_row(source, stem(source), str(error), settings))
-            continue
-        for each in objects:
-            rows.append(status_row(source, object_id(source, each), "", settings))
+def run_tasks(tasks: list[Task], settings: Settings) -> list[tuple[str, list[Row]]]:
+    """Each task's key and rows. A few objects take each step in turn, which keeps its code in the CPU's cache."""
+    found, searches = [], []
+    for task in tasks:
+        found.append((key_of(task, settings), rows := list[Row]()))
+        for each in objects_of(task, settings.options) if task.name is None else [task]:
+            source = each.source.encode(errors="replace").decode()
+            rows.append({"id": each.name, "source": source, **settings.provenance})
             searches.append(_search_in_steps(each, settings, rows[-1]))
     for start in range(0, len(searches), _SIDE_BY_SIDE):
         list(zip_longest(*searches[start : start + _SIDE_BY_SIDE]))
-    return rows
+    return found
 
 
-def _search_in_steps(raw: RawObject, settings: Settings, row: Row) -> Iterator[None]:
+def prior_for(row: Row, prior: Prior) -> Prior:
+    """With the object's own redshift and mass, if the metadata gave them."""
+    redshift = row.get("redshift") or prior.redshift
+    return replace(prior, redshift=redshift, mass=(redshift and row.get("mass")) or prior.mass)
+
+
+def _search_in_steps(task: Task, settings: Settings, row: Row) -> Iterator[None]:
     """Fill in `row`, pausing after each step."""
+    earlier = settings.known.earlier_rows(row["id"]) if settings.known else []
+    try:
+        metadata = settings.known.metadata(row["id"]) if settings.known else {}
+        row |= {name: str(each) if settings.extra_columns[name] is str else each for name, each in metadata.items()}
+        if task.fault:
+            raise InputError(task.fault)
+        lightcurve = assemble(task.tables, settings.options, row["id"])
+        _check_metadata(lightcurve, metadata, row)
+        prior = prior_for(row, settings.prior) if metadata else settings.prior
+        row |= _as_read(lightcurve, prior)
+        if same := next((each for each in earlier if _is_up_to_date(each, row)), None):
+            row |= {name: same[name] for name in RESULT_COLUMNS if same.get(name) is not None}
+            row["null_ln_bayes_factors"] = row.get("null_ln_bayes_factors") or None
+            earlier = [same]
+        else:
+            yield
+            yield from _searched(lightcurve, prior, settings, row)
+    except InputError as error:
+        row |= {"status": str(error), "status_code": str(error.status)}
+    except Exception as error:  # one object must not cost a survey its run
+        row |= {"status": f"{Status.FAILED} ({type(error).__name__}: {error})", "status_code": str(Status.FAILED)}
+    earlier = [each for each in earlier if each["ln_bayes_factor"] is not None and _may_be_one_source(each, row)]
+    earlier = [each for each in earlier if len(earlier) == 1 or each["source"] == row["source"]]
+    if earlier and "ln_bayes_factor" in row:
+        row["ln_bayes_factor_change"] = row["ln_bayes_factor"] - earlier[0]["ln_bayes_factor"]
+
+
+def _searched(lightcurve: Lightcurve, prior: Prior, settings: Settings, row: Row) -> Iterator[None]:
     # A parent that only hands out work never needs Numba.
     from chirpcore.judging.full_result import judged
     from chirpcore.searching.search import Search
     from chirpcore.searching.significance.false_alarm import null_scores
 
-    try:
-        lightcurve = assemble([("", raw.table)], settings.options, row["id"])
-        row |= {"n_observations": len(lightcurve), "n_dropped": sum(lightcurve.dropped.values())}
-        row["warnings"] = " ".join(lightcurve.warnings)
-        yield
-        model = build_model(lightcurve, settings.prior, settings.model)
-        yield
-        search = Search(model, settings.seed, precision=settings.precision)
-        yield
-        search.take_quick_look()
-        yield
-        result = judged(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp).result
-        if settings.null_replicates:
-            scores = islice(null_scores(search), settings.null_replicates)
-            row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
-    except InputError as error:
-        row |= {"status": str(error), "status_code": str(error.status)}
-    except Exception as error:  # one object must not cost a survey its run
-        row |= {"status": f"{Status.FAILED} ({type(error).__name__}: {error})", "status_code": str(Status.FAILED)}
-    else:
-        row |= result_fields(result, lightcurve.span)
+    model = build_model(lightcurve, prior, settings.model)
+    yield
+    search = Search(model, settings.seed, precision=settings.precision)
+    yield
+    search.take_quick_look()
+    yield
+    result = judged(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp).result
+    if settings.null_replicates:
+        scores = islice(null_scores(search), settings.null_replicates)
+        row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
+    row |= result_fields(result, lightcurve.span)
+
+
+def _as_read(lightcurve: Lightcurve, prior: Prior) -> Row:
+    arrays = lightcurve.time, lightcurve.magnitude, lightcurve.error, lightcurve.group_index, lightcurve.limits
+    about = lightcurve.groups, lightcurve.in_magnitudes, lightcurve.warnings, prior.mass, prior.mass and prior.redshift
+    return {
+        "n_observations": len(lightcurve),
+        "n_limits": int(lightcurve.is_limit.sum()),
+        "n_dropped": sum(lightcurve.dropped.values()),
+        "warnings": " ".join(lightcurve.warnings),
+        "notes": " ".join(lightcurve.notes),
+        "data_digest": _digest(b"".join([*(each.tobytes() for each in arrays), repr(about).encode()])),
+        **dict(zip(("ra", "dec"), lightcurve.position or (), strict=False)),
+    }
+
+
+def _check_metadata(lightcurve: Lightcurve, metadata: Row, row: Row) -> None:
+    if lightcurve.position and not _may_be_one_source(
+        metadata, dict(zip(("ra", "dec"), lightcurve.position, strict=True))
+    ):
+        lightcurve.warnings += ("The metadata's row of this id is at another position, so it was not used.",)
+        for name in metadata:
+            del row[name]
+    elif "mass" in metadata and "redshift" not in metadata:
+        lightcurve.warnings += ("The metadata have no redshift for this object, and its mass needs one.",)
+
+
+def _may_be_one_source(first: Row, second: Row) -> bool:
+    places: list[Any] = [(each.get("ra"), each.get("dec")) for each in (first, second)]
+    return None in (*places[0], *places[1]) or separation(*places) < OTHER_SOURCE
+
+
+def _is_up_to_date(earlier: Row, row: Row) -> bool:
+    is_searched = earlier["ln_bayes_factor"] is not None
+    return is_searched and all(earlier.get(key) == row[key] for key in ("data_digest", "settings", "seed", "version"))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=12).hexdigest()

@@ -6,6 +6,7 @@ from typing import Any
 from chirpcore.cli.console import print_json, print_table, say, warn
 from chirpcore.cli.shared_options import (
     add_model_options,
+    add_output_options,
     add_reading_options,
     model_options_of,
     prior_of,
@@ -16,7 +17,7 @@ from chirpcore.plots.wording import FLARE_HEADER, QUESTIONS, down_weighted_note,
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="lightcurves of one object, from any surveys")
-    parser.add_argument("--out", required=True, metavar="DIR", help="for the posterior, summary, plots and report")
+    add_output_options(parser, "DIR", "for the posterior, summary, plots and report")
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument(
         "--hypothesis", metavar="NAME", help="fit this in place of the chirp: gas, star, oscillation, …"
@@ -42,25 +43,24 @@ def run(arguments: Namespace) -> None:
     from chirpcore.api.read import read_object
     from chirpcore.model.model import require_fittable
     from chirpcore.reading.assemble import blaming
-    from chirpcore.runtime.files import require_writable_folder
+    from chirpcore.storage.outputs import FIT_FILES, replacing
 
     prior, sources = prior_of(arguments), ", ".join(arguments.files)
     lightcurve = read_object(arguments.files, reading_options_of(arguments), arguments.id)
     with blaming(sources):
         require_fittable(lightcurve)
-    require_writable_folder(arguments.out)
-
-    from chirpcore.api.fit import fit
-
     passed_on = ("orbit", "hypothesis", "sampler", "chains", "warmup", "draws", "max_draws")
     options = model_options_of(arguments) | {key: getattr(arguments, key) for key in passed_on}
-    with blaming(sources):
-        result = fit(lightcurve, prior, progress=not arguments.quiet, **options)
-    result.save(arguments.out)
-    if not arguments.no_report:
-        from chirpcore.plots.report import write_report
+    with replacing(arguments.out, FIT_FILES, arguments.files, arguments.overwrite) as folder:
+        from chirpcore.api.fit import fit
 
-        write_report(result, arguments.out)
+        with blaming(sources):
+            result = fit(lightcurve, prior, progress=not arguments.quiet, **options)
+        result.save(folder)
+        if not arguments.no_report:
+            from chirpcore.plots.report import write_report
+
+            write_report(result, folder)
     if arguments.json:
         print_json(result.summary())
     else:
@@ -83,7 +83,7 @@ def _print(summary: dict[str, Any]) -> None:
     if summary["rivals"]:
         rivals = (f"{name}: {each['standing']} ({each['binary_lead']:.1f})" for name, each in summary["rivals"].items())
         say(f"Rivals     {'; '.join(rivals)}. In brackets is ln B for the binary against each.", hanging=11)
-    if summary["explanation"] == "noise":
+    if summary["explanation"] == "noise" and summary["in_magnitudes"]:
         say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")
     say(f"Sampler    {'Converged.' if summary['converged'] else 'NOT CONVERGED. Do not quote these parameters.'}")
     say()

@@ -41,12 +41,13 @@ def _of_one_table(files: list[str], options: ReadOptions) -> dict[str, Any] | No
     """None if they are rather the files of one object."""
     from chirpcore.reading.assemble import assemble
     from chirpcore.reading.inspection import describe
+    from chirpcore.reading.objects import stated_id
     from chirpcore.reading.sources import DifferentColumnsError, Pieces, objects_in, stem
 
     with suppress(DifferentColumnsError):
         objects = objects_in(files[0] if len(files) == 1 else Pieces(files), options)
         leading = list(islice(objects, 2))
-        if len(files) == 1 or len(leading) > 1:
+        if len(files) == 1 or (len(leading) > 1 and stated_id(leading[0].id or "")):
             return describe(
                 assemble([("", table)], options, name or stem(files[0]), len(leading) > 1)
                 for name, table in chain(leading, objects)
@@ -57,7 +58,8 @@ def _of_one_table(files: list[str], options: ReadOptions) -> dict[str, Any] | No
 def _print(description: dict[str, Any]) -> None:
     names, count = ", ".join(description["first_ids"]), description["n_objects"]
     subject = names if count == 1 else f"{count} objects ({names}, …)"
-    say(f"{subject}: {description['n_observations']} observations, {description['n_dropped']} dropped")
+    limits = f" ({description['n_limits']} upper limits)" if description["n_limits"] else ""
+    say(f"{subject}: {description['n_observations']} observations{limits}, {description['n_dropped']} dropped")
     for note in description["notes"]:
         say(f"  {note}", hanging=4)
     for reason, number in description["dropped"].items():

@@ -3,11 +3,12 @@
 import heapq
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from typing import get_args
+from typing import Any, get_args
 
 from chirpcore.cli.console import print_table, say, warn
 from chirpcore.cli.shared_options import (
     add_model_options,
+    add_output_options,
     add_reading_options,
     model_options_of,
     prior_of,
@@ -23,7 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", metavar="INPUT", help="files, folders, or CSV or Parquet tables of many objects"
     )
-    parser.add_argument("--out", required=True, metavar="FILE", help=".csv or .parquet; repeat the command to resume")
+    add_output_options(parser, "FILE", ".csv or .parquet; repeat the command to resume")
+    parser.add_argument("--metadata", metavar="TABLE", help="ids with their ra, dec, redshift, mass or anything else")
+    parser.add_argument("--previous", metavar="TABLE", help="an earlier search: only what changed is searched again")
     parser.add_argument("--workers", type=int, metavar="N", help="default: every available core")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     parser.add_argument(
@@ -46,7 +49,7 @@ def run(arguments: Namespace) -> None:
         arguments.out,
         prior := prior_of(arguments),
         precision=arguments.precision,
-        workers=arguments.workers,
+        **{name: getattr(arguments, name) for name in ("metadata", "previous", "overwrite", "workers")},
         progress=not arguments.quiet,
         **model_options_of(arguments),
         **asdict(reading_options_of(arguments)),
@@ -61,6 +64,8 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{first['source']}: {first['status']}{others}")
     warn(f"{count} of {total} objects: {status}" for status, count in statuses.items() if status != Status.OK)
     warn(f"{row['id']}: {row['warnings']}" for row in best if row["warnings"])
+    for note in dict.fromkeys(row["notes"] for row in best):
+        say(note)
     say(f"Wrote {total} rows, {statuses.get(Status.OK, 0)} of them ok, to {arguments.out}. The most promising:")
     formats = {
         "id": "s",
@@ -77,7 +82,14 @@ def run(arguments: Namespace) -> None:
         formats["ln_bayes_factor_vs_drift"] = ".1f"
     if arguments.false_alarm:
         formats |= {"false_alarm_probability": ".2g", "false_discovery_rate": ".2g"}
-    print_table([list(formats), *([format(row[key], spec) for key, spec in formats.items()] for row in best)])
+    _print(best, formats)
+    if arguments.previous:
+        changed = (row for row in search_rows(arguments.out) if row["ln_bayes_factor_change"])
+        grown = heapq.nlargest(_BEST_SHOWN, changed, lambda row: row["ln_bayes_factor_change"])
+        grown = [row for row in grown if row["ln_bayes_factor_change"] > 0]
+        say("The evidence grew most for:" if grown else "No object's evidence grew.")
+        if grown:
+            _print(grown, {"id": "s", "ln_bayes_factor_change": "+.1f", "ln_bayes_factor": ".1f", "verdict": "s"})
     ranges = (f"{best[0][f'{end}_period']:.4g}" for end in ("shortest", "longest"))
     least, most = prior.years_left
     say(
@@ -85,3 +97,8 @@ def run(arguments: Namespace) -> None:
         + (f" (for {best[0]['id']}; each row has its own range)" if total > 1 and not prior.period else "")
         + f", and mergers from {least:.3g} to {most:,.0f} yr after the data."
     )
+
+
+def _print(rows: list[dict[str, Any]], formats: dict[str, str]) -> None:
+    cells = (["" if row[key] is None else format(row[key], spec) for key, spec in formats.items()] for row in rows)
+    print_table([list(formats), *cells])

@@ -75,6 +75,14 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: 
     for column in ("time", "mag", "flux", "error", "band"):
         group.add_argument(f"--{column}-column", metavar="COLUMN")
     group.add_argument("--id-column", metavar="COLUMN", help="'none' makes the whole table one object")
+    group.add_argument("--limit-column", metavar="COLUMN", help="it is set where a row is an upper limit")
+    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    group.add_argument("--group-column", **many, metavar="COLUMN", help="each of its values gets its own offset")
+    group.add_argument("--ignore-column", **many, metavar="COLUMN", help="treat it as absent")
+    group.add_argument("--keep", **many, metavar="COLUMN=VALUES", help="keep only these rows, as in quality=A,B")
+    group.add_argument("--time-unit", metavar="UNIT", help="of times that are not in days, such as s, ks or yr")
+    group.add_argument("--zero-point", metavar="MAG", help="the magnitude of a unit flux, or the column that has it")
+    group.add_argument("--total-flux", action="store_true", help="fluxes that could be differences are totals")
     group.add_argument("--time-offset", type=float, metavar="DAYS", help="added to the times to give MJD")
     group.add_argument(
         "--reference-mag", type=float, metavar="MAG", help="the AB magnitude that difference fluxes are relative to"
@@ -84,6 +92,11 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: 
     group.add_argument(
         "--clip", type=float, nargs="?", const=5.0, metavar="SIGMA", help="drop outliers (default with no number: 5)"
     )
+
+
+def add_output_options(parser: ArgumentParser, metavar: str, meaning: str) -> None:
+    parser.add_argument("--out", required=True, metavar=metavar, help=meaning)
+    parser.add_argument("--overwrite", action="store_true", help="replace a file that is not chirpcore's own result")
 
 
 def prior_of(arguments: Namespace) -> Prior:

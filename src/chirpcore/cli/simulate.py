@@ -2,10 +2,9 @@
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from chirpcore.cli.console import say, warn
-from chirpcore.cli.shared_options import add_reading_options, reading_options_of
+from chirpcore.cli.shared_options import add_output_options, add_reading_options, reading_options_of
 from chirpcore.errors import InputError
 from chirpcore.model.options import NOISE_NAMES
 from chirpcore.reading.options import ReadOptions
@@ -53,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--error", type=float, default=SUPPRESS, metavar="MAG", help="of every point (default: scattered about 0.2)"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    parser.add_argument("--out", required=True, metavar="FILE", help="a CSV file of mjd, mag and magerr")
+    add_output_options(parser, "FILE", "a CSV file of mjd, mag and magerr")
     group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
     group.add_argument(
         "--hypothesis", metavar="NAME", help="a look-alike in place of the chirp: oscillation, star, slowing, season, …"
@@ -89,27 +88,28 @@ def _setting(text: str) -> tuple[str, float]:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.simulate import simulate
-    from chirpcore.runtime.files import require_writable_file
+    from chirpcore.storage.outputs import mark_as_own, require_replaceable
     from chirpcore.storage.plain_tables import write_lightcurve
 
     reading = reading_options_of(arguments)
     values = {
-        key: value for key, value in vars(arguments).items() if key not in ("command", "out", "id", *vars(reading))
+        key: value
+        for key, value in vars(arguments).items()
+        if key not in ("command", "out", "overwrite", "id", *vars(reading))
     }
     values |= values.pop("set", ())
     if arguments.into:
         from chirpcore.api.read import read_object
 
-        if Path(arguments.out).resolve() in (Path(path).resolve() for path in arguments.into):
-            raise InputError(f"{arguments.out}: is also an input, and would be overwritten. Choose another output.")
         values["into"] = read_object(arguments.into, reading, arguments.id)
     elif arguments.id or replace(reading, band=None) != ReadOptions():
         raise InputError("The reading options have no effect without --into. Add that, or leave them out.")
     else:
         values["band"] = arguments.band
     lightcurve = simulate(**values)
-    require_writable_file(arguments.out)
+    require_replaceable(arguments.out, arguments.into or (), arguments.overwrite)
     write_lightcurve(arguments.out, lightcurve)
+    mark_as_own(arguments.out)
     say(f"Wrote {len(lightcurve)} observations over {lightcurve.span:.0f} d to {arguments.out}")
     warn(f"Left out {count} rows: {reason}." for reason, count in lightcurve.dropped.items())
     warn(lightcurve.warnings)

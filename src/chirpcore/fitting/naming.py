@@ -50,3 +50,7 @@ def about_circular_mean(angles: Array) -> Array:
     """Put the branch cut opposite the draws, so that their mean and width make sense."""
     centre = np.angle(np.exp(1j * angles).mean())
     return centre + (angles - centre + np.pi) % (2.0 * np.pi) - np.pi
+
+
+def is_in_magnitudes(name: str) -> bool:
+    return name.startswith(("amplitude", "sigma", "mean", "rms"))

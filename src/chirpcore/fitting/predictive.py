@@ -147,4 +147,4 @@ class Predictive:
     def _unexplained(self, draw: int) -> Array:
         lightcurve = self.model.lightcurve
         offsets = self._offsets[lightcurve.group_index, draw]
-        return (lightcurve.magnitude - offsets - self.observed_signal(draw)) / self.model.scale
+        return (self.model.magnitude - offsets - self.observed_signal(draw)) / self.model.scale

@@ -81,5 +81,8 @@ def orbit_model(search: Model) -> Model:
     options = replace(options, harmonics=1, doppler=False, amplitudes=options.amplitudes.replace("free", "scaled"))  # type: ignore[arg-type]
     chirp_prior = chirp_prior_of(prior, search.lightcurve, prior.time_left or (least, max(most, _LONGEST_YEARS)))
     return replace(
-        build_model(search.lightcurve, prior, options), added_error=search.added_error, chirp_prior=chirp_prior
+        build_model(search.lightcurve, prior, options),
+        added_error=search.added_error,
+        limit_sites=search.limit_sites,
+        chirp_prior=chirp_prior,
     )

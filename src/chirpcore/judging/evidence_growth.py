@@ -91,7 +91,7 @@ def _searches(model: Model, seed: int) -> list[tuple[int, Search]]:
         with suppress(InputError):
             part = build_model(without_rows(lightcurve, is_later, "later"), model.prior, model.options)
             part = replace(part, chirp_prior=chirp_prior_of(model.prior, part.lightcurve, (least, most)))
-            if model.added_error is not None:
+            if model.added_error is not None and len(part.lightcurve) == stop:
                 part = replace(part, added_error=model.added_error[:stop])
             found.append((stop, Search(part, seed, _COARSENESS, "adaptive")))
     return found

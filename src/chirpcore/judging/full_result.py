@@ -60,6 +60,8 @@ def judged(
         text = f"The Bayes factors are imprecise: their numerical error is at least {result.worst_error:.2f}."
         caveats.insert(0, Caveat(Code.IMPRECISE, text))
     caveats += reading_warnings(model)
+    if not model.lightcurve.in_magnitudes:
+        result = replace(result, amplitude=None, sigma=None, amplitude_upper_limit=None)
     result = replace(
         result,
         warnings=tuple(each.text for each in caveats),

@@ -89,7 +89,7 @@ def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iter
     model = search.model
     try:
         rest = build_model(without_rows(model.lightcurve, is_removed, "left out"), model.prior, model.options)
-        if model.added_error is not None:
+        if model.added_error is not None and len(rest.lightcurve) == np.sum(~is_removed):
             rest = replace(rest, added_error=model.added_error[~is_removed])
         remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
     except InputError:

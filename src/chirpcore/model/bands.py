@@ -4,11 +4,16 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
+from chirpcore.model.arrays import Array
+
 # Rough effective wavelengths. Only their order and their ratios are used, so one value serves every survey.
 WAVELENGTHS_NM = {
     **{"FUV": 153.0, "NUV": 230.0, "u": 360.0, "U": 365.0, "B": 440.0, "g": 477.0, "BP": 511.0, "c": 533.0},
     **{"V": 550.0, "G": 622.0, "r": 623.0, "R": 650.0, "o": 679.0, "i": 760.0, "RP": 777.0, "I": 800.0},
     **{"z": 890.0, "y": 970.0, "Y": 1020.0, "J": 1240.0, "H": 1650.0, "Ks": 2150.0, "K": 2190.0},
+    **{"UVW2": 193.0, "UVM2": 225.0, "UVW1": 260.0},
     **{"W1": 3400.0, "W2": 4600.0, "W3": 12000.0, "W4": 22000.0},
 }
 NO_ERRORS = "(no errors)"  # in the label of a group whose error bars are only a guess
@@ -39,3 +44,7 @@ def colours(groups: Sequence[str]) -> list[float]:
     known = sorted(set(filter(None, ln_wavelengths))) or [0.0]
     middle, reach = sum(known) / len(known), known[-1] - known[0]
     return [(middle - each) / reach if each and reach else 0.0 for each in ln_wavelengths]
+
+
+def with_suffix(group: Array, suffix: Array) -> Array:
+    return np.char.strip(np.char.add(np.char.add(group, " "), suffix))

@@ -16,7 +16,7 @@ def without_outliers(lightcurve: Lightcurve, n_sigma: float) -> Lightcurve:
     """
     is_outlier = np.zeros(len(lightcurve), dtype=bool)
     for group in range(len(lightcurve.groups)):
-        rows = np.flatnonzero(lightcurve.group_index == group)
+        rows = np.flatnonzero((lightcurve.group_index == group) & ~lightcurve.is_limit)
         if len(rows) > 2 * _NEIGHBOURS:
             values, errors = lightcurve.magnitude[rows], lightcurve.error[rows]
             windows = sliding_window_view(np.pad(values, _NEIGHBOURS, mode="reflect"), 2 * _NEIGHBOURS + 1)
@@ -29,19 +29,16 @@ def without_outliers(lightcurve: Lightcurve, n_sigma: float) -> Lightcurve:
 
 
 def binned_nightly(lightcurve: Lightcurve) -> Lightcurve:
-    """Inverse-variance means of each group's nights. Unbroken monitoring is cut into days."""
+    """Inverse-variance means of each group's nights. Unbroken monitoring is cut into days. Limits stay as they are."""
     night = night_index(lightcurve.time)
     day = np.floor(lightcurve.time - lightcurve.time[np.searchsorted(night, night)])
-    _, first, which = np.unique([night, day, lightcurve.group_index], axis=1, return_index=True, return_inverse=True)
+    keys = [night, day, lightcurve.group_index, lightcurve.is_limit * np.arange(1, len(night) + 1)]
+    _, first, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     which, weight = which.ravel(), lightcurve.error**-2.0
     total = np.bincount(which, weight)
-    return Lightcurve(
-        np.bincount(which, weight * lightcurve.time) / total,
-        np.bincount(which, weight * lightcurve.magnitude) / total,
-        total**-0.5,
-        lightcurve.band[first],
-        name=lightcurve.name,
-        dropped=lightcurve.dropped,
-        notes=(*lightcurve.notes, f"Binned nightly: {len(lightcurve)} points became {len(total)}."),
-        warnings=lightcurve.warnings,
+    time, magnitude = (np.bincount(which, weight * each) / total for each in (lightcurve.time, lightcurve.magnitude))
+    binned = Lightcurve(
+        time, magnitude, total**-0.5, lightcurve.band[first], limits=lightcurve.limits[first], **lightcurve.description
     )
+    binned.notes += (f"Binned nightly: {len(lightcurve)} points became {len(total)}.",)
+    return binned

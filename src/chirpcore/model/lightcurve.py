@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, quantile
-from chirpcore.model.quantities import as_days, as_magnitudes
+from chirpcore.model.missing_errors import with_guessed_errors
+from chirpcore.model.quantities import as_days, as_labels, as_magnitudes
 
 NIGHT_GAP_DAYS = 0.5
 # Archives mark failures with values such as 99.99 and -999. No real magnitude or error comes near these limits.
@@ -19,19 +21,36 @@ _LARGEST_ERROR = 9.0
 _SENTINELS = np.array([[-9.99], [-9.999]])
 
 
+class Censoring(IntEnum):
+    """What a row is, if it is not a measurement."""
+
+    NONE = 0
+    UPPER_LIMIT = 1  # the object was fainter than the row's magnitude
+    NO_ALERT = 2  # it was within about the row's error of its reference image
+
+
 class Lightcurve:
     """One object's observations, in order of time. Unusable rows and exact copies are left out.
+
+    Index it with a mask or a slice to get some of its rows, and add two together to join them.
 
     Parameters
     ----------
     time : array
         Days, MJD by convention.
     magnitude, error : array
-        In mag. `error` may be one value.
+        In mag. `error` may be one value. Points whose error is missing become a group, whose scatter is fitted.
     band : array of str, optional
         Each row's survey or band. Each label gets its own offset and error scale.
+    limits : array of bool, optional
+        True where the object was not seen, and so was fainter than `magnitude`.
+    in_magnitudes : bool
+        False if the values are fluxes with no known zero level, on a scale that only imitates magnitudes. Results then
+        have no amplitudes.
     name : str
         Of the object.
+    position : (float, float), optional
+        Its right ascension and declination, in degrees.
     dropped : dict, optional
         The rows left out, counted by reason.
     notes, warnings : list of str
@@ -45,26 +64,36 @@ class Lightcurve:
         error: ArrayLike,
         band: ArrayLike | None = None,
         *,
+        limits: ArrayLike | None = None,
+        in_magnitudes: bool = True,
         name: str = "",
+        position: Sequence[float] | None = None,
         dropped: Mapping[str, int] | None = None,
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
     ) -> None:
         times, magnitudes, errors = as_days(time), as_magnitudes(magnitude, "magnitude"), as_magnitudes(error, "error")
-        labels = np.asarray("" if band is None else band).astype(str)
+        labels, kinds = as_labels("" if band is None else band), np.asarray(0 if limits is None else limits, np.int8)
         errors = np.full(len(times), errors[0]) if np.ndim(error) == 0 else errors
-        labels = np.full(len(times), labels) if labels.ndim == 0 else labels
-        if not times.shape == magnitudes.shape == errors.shape == labels.shape:
+        labels, kinds = (np.full(len(times), each) if each.ndim == 0 else each for each in (labels, kinds))
+        if not times.shape == magnitudes.shape == errors.shape == labels.shape == kinds.shape:
             sizes = ", ".join(str(column.size) for column in (times, magnitudes, errors, labels))
-            raise InputError(f"time, magnitude, error and band must have the same length, but have {sizes}.")
+            raise InputError(f"time, magnitude, error, band and limits must have the same length, but have {sizes}.")
 
-        counts = Counter(dropped or {})
-        usable = np.ones(len(times), dtype=bool)
-        for reason, is_bad in unusable_rows(times, magnitudes, errors).items():
-            counts[reason] += int(np.count_nonzero(is_bad & usable))
-            usable &= ~is_bad
+        counts, usable = Counter(dropped or {}), np.ones(len(times), dtype=bool)
+
+        def drop(reasons: Mapping[str, Array]) -> None:
+            for reason, is_bad in reasons.items():
+                counts[reason] += int(np.count_nonzero(is_bad & usable))
+                usable[is_bad] = False
+
+        drop(unusable_values(times, magnitudes))
+        errors, labels, doubts = with_guessed_errors(times, magnitudes, errors, labels, usable, kinds > 0)
+        if kinds.any():
+            drop({"limit in a band with no detection": ~np.isin(labels, labels[usable & (kinds == 0)]) & (kinds > 0)})
+        drop(unusable_errors(errors))
         names, group = np.unique(labels[usable], return_inverse=True)
-        rows = np.stack([times[usable], group, magnitudes[usable], errors[usable]])
+        rows = np.stack([times[usable], group, magnitudes[usable], errors[usable], kinds[usable]])
         rows = rows.take(np.argsort(rows[0]), axis=1)
         if (rows[0, 1:] == rows[0, :-1]).any():
             rows = rows[:, np.lexsort(rows[::-1])]  # on every column, so that the order given cannot matter
@@ -76,12 +105,22 @@ class Lightcurve:
         self.time: Array = rows[0]
         self.magnitude: Array = rows[2]
         self.error: Array = rows[3]
+        self.limits: Array = rows[4].astype(np.int8)
         self.group_index: Array = rows[1].astype(np.int64)
         self.groups: tuple[str, ...] = tuple(names.tolist())
-        self.name = name
+        self.in_magnitudes, self.name = bool(in_magnitudes), name
+        self.position = None if position is None else (float(position[0]), float(position[1]))
         self.dropped: dict[str, int] = {reason: count for reason, count in counts.items() if count}
         self.notes = tuple(dict.fromkeys(notes))
-        self.warnings = tuple(dict.fromkeys([*warnings, *single_precision_warning(time)]))
+        self.warnings = tuple(dict.fromkeys([*warnings, *doubts, *single_precision_warning(time)]))
+
+    def __getitem__(self, rows: Any) -> "Lightcurve":
+        chosen = np.atleast_1d(np.arange(len(self))[rows])
+        columns = (each[chosen] for each in (self.time, self.magnitude, self.error, self.band))
+        return Lightcurve(*columns, limits=self.limits[chosen], **self.description)
+
+    def __add__(self, other: "Lightcurve") -> "Lightcurve":
+        return merge([self, other], self.name or other.name) if isinstance(other, Lightcurve) else NotImplemented
 
     def __len__(self) -> int:
         return len(self.time)
@@ -95,9 +134,15 @@ class Lightcurve:
         return np.array(self.groups, dtype=str)[self.group_index]
 
     @property
+    def is_limit(self) -> Array:
+        """Whether each row is only a limit."""
+        return self.limits != Censoring.NONE
+
+    @property
     def description(self) -> dict[str, Any]:
         """The keywords that give other rows this one's name and history."""
-        return {"name": self.name, "dropped": self.dropped, "notes": self.notes, "warnings": self.warnings}
+        keys = "in_magnitudes", "name", "position", "dropped", "notes", "warnings"
+        return {key: getattr(self, key) for key in keys}
 
     @property
     def span(self) -> float:
@@ -111,26 +156,32 @@ class Lightcurve:
 
 
 def without_rows(lightcurve: Lightcurve, is_dropped: Array, reason: str) -> Lightcurve:
-    keep = ~is_dropped
-    return Lightcurve(
-        lightcurve.time[keep],
-        lightcurve.magnitude[keep],
-        lightcurve.error[keep],
-        lightcurve.band[keep],
-        name=lightcurve.name,
-        dropped=Counter(lightcurve.dropped) + Counter({reason: int(is_dropped.sum())}),
-        notes=lightcurve.notes,
-        warnings=lightcurve.warnings,
-    )
+    rest = lightcurve[~is_dropped]
+    rest.dropped = dict(Counter(rest.dropped) + Counter({reason: int(is_dropped.sum())}))
+    return rest
+
+
+def with_light_added(lightcurve: Lightcurve, light: Array) -> Lightcurve:
+    """`light` is in mag. A limit is the night's and not the object's, so it stays where it is."""
+    if not lightcurve.in_magnitudes:
+        raise InputError("A signal in magnitudes cannot be added to fluxes with no zero level. Give --reference-mag.")
+    magnitude = lightcurve.magnitude + np.where(lightcurve.is_limit, 0.0, light)
+    columns = lightcurve.time, magnitude, lightcurve.error, lightcurve.band
+    return Lightcurve(*columns, limits=lightcurve.limits, **lightcurve.description)
 
 
 def merge(parts: Sequence[Lightcurve], name: str) -> Lightcurve:
+    columns = ([getattr(part, key) for part in parts] for key in ("time", "magnitude", "error", "band", "limits"))
+    time, magnitude, error, band, limits = map(np.concatenate, columns)
     return Lightcurve(
-        np.concatenate([part.time for part in parts]),
-        np.concatenate([part.magnitude for part in parts]),
-        np.concatenate([part.error for part in parts]),
-        np.concatenate([part.band for part in parts]),
+        time,
+        magnitude,
+        error,
+        band,
+        limits=limits,
+        in_magnitudes=all(part.in_magnitudes for part in parts if len(part)),
         name=name,
+        position=next((part.position for part in parts if part.position), None),
         dropped=sum((Counter(part.dropped) for part in parts), Counter()),
         notes=[note for part in parts for note in part.notes],
         warnings=[warning for part in parts for warning in part.warnings],
@@ -142,25 +193,30 @@ def night_index(time: Array) -> Array:
     return np.append(False, time[1:] - time[:-1] > NIGHT_GAP_DAYS).cumsum()
 
 
-def unusable_rows(time: Array, magnitude: Array, error: Array) -> dict[str, Array]:
+def unusable_values(time: Array, magnitude: Array) -> dict[str, Array]:
     is_sentinel = (np.abs(magnitude) >= _LARGEST_MAGNITUDE) | (magnitude.round(4) == _SENTINELS).any(axis=0)
     return {
         "missing time": ~np.isfinite(time),
         "missing magnitude": ~np.isfinite(magnitude),
         "sentinel magnitude": is_sentinel,
+    }
+
+
+def unusable_errors(error: Array) -> dict[str, Array]:
+    return {
         "missing error": ~np.isfinite(error),
         "error of zero or less": error <= 0,
         "sentinel error": error >= _LARGEST_ERROR,
     }
 
 
-def single_precision_warning(time: Any) -> list[str]:
+def single_precision_warning(time: Any, days_a_unit: float = 1.0) -> list[str]:
     if hasattr(time, "jd1"):  # astropy keeps two float64
         return []
     stored = np.asarray(time)
     if stored.dtype.kind != "f" or stored.dtype.itemsize > 4 or not np.isfinite(stored).any():
         return []
-    step_days = float(np.spacing(np.abs(stored[np.isfinite(stored)]).max()))
+    step_days = days_a_unit * float(np.spacing(np.abs(stored[np.isfinite(stored)]).max()))
     if step_days < 1e-3:
         return []
     return [

@@ -45,6 +45,7 @@ class Model:
     nuisance_prior: NoisePrior  # of those, then the signal's
     law: ChirpLaw = GRAVITATIONAL_WAVES
     added_error: Array | None = None  # in mag, once outliers have been judged; zero for the other rows
+    limit_sites: Array | None = None  # the magnitude and added error that stand for each upper limit, shape (2, row)
 
     @property
     def noise(self) -> NoiseModel:
@@ -58,10 +59,18 @@ class Model:
     def n_groups(self) -> int:
         return len(self.group_means)
 
+    @property
+    def magnitude(self) -> Array:
+        return self.lightcurve.magnitude if self.limit_sites is None else self.limit_sites[0]
+
+    @property
+    def is_outlier(self) -> Array:
+        return np.zeros(len(self.lightcurve), bool) if self.added_error is None else self.added_error > 0
+
     @cached_property
     def residual(self) -> Array:
         """Magnitudes about their prior means, in units of `scale`, so that every linear prior is N(0, 1)."""
-        return (self.lightcurve.magnitude - self.group_means[self.lightcurve.group_index]) / self.scale
+        return (self.magnitude - self.group_means[self.lightcurve.group_index]) / self.scale
 
     @cached_property
     def error_variance(self) -> Array:
@@ -71,7 +80,8 @@ class Model:
     @cached_property
     def added_variance(self) -> Array:
         """In the same units. Error scales leave it alone."""
-        return np.zeros(len(self.lightcurve)) if self.added_error is None else (self.added_error / self.scale) ** 2
+        added = np.zeros(len(self.lightcurve)) if self.added_error is None else self.added_error**2
+        return (added if self.limit_sites is None else added + self.limit_sites[1] ** 2) / self.scale**2
 
     def white_variance(self, nuisance: Array) -> Array:
         """All that is independent between rows, at one point, in the same units."""
@@ -161,14 +171,14 @@ def main_group(lightcurve: Lightcurve) -> int:
 
 
 def require_fittable(lightcurve: Lightcurve) -> None:
-    count = len(lightcurve)
+    count = len(lightcurve) - int(lightcurve.is_limit.sum())
     if count < MIN_OBSERVATIONS:
         dropped = ", ".join(f"{number} × {reason}" for reason, number in lightcurve.dropped.items())
         raise TooFewPointsError(
             f"too few points: {count} usable{f' (dropped {dropped})' if dropped else ''}, "
             f"and at least {MIN_OBSERVATIONS} are needed. Add more observations."
         )
-    if count > MAX_OBSERVATIONS:
+    if (count := len(lightcurve)) > MAX_OBSERVATIONS:
         raise InputError(f"too many points: {count}, and the limit is {MAX_OBSERVATIONS}. Bin them with --bin-nightly.")
     if len(lightcurve.groups) > MAX_GROUPS:
         raise InputError(
@@ -190,7 +200,8 @@ def scatter_about_means(lightcurve: Lightcurve, magnitude: Array | None = None) 
 def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMode:
     count = len(lightcurve.groups)
     if asked == "auto":
-        return "scaled" if names_several_filters(lightcurve.groups) and count <= MAX_GROUPS_WITH_GAINS else "shared"
+        may_differ = names_several_filters(lightcurve.groups) or (count > 1 and not lightcurve.in_magnitudes)
+        return "scaled" if may_differ and count <= MAX_GROUPS_WITH_GAINS else "shared"
     count -= sum(NO_ERRORS in label for label in lightcurve.groups)  # which the user did not ask for
     if asked != "shared" and count > MAX_GROUPS_WITH_GAINS:
         raise InputError(

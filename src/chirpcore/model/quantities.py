@@ -19,6 +19,8 @@ def plain_times(values: Any) -> Array:
         return np.asarray(getattr(values, "dt", values).tz_convert(None))
     raw = np.asarray(values)
     first = raw.flat[0] if raw.dtype.kind == "O" and raw.size else None
+    if hasattr(first, "jd1"):
+        return np.array([plain_times(each) for each in raw.flat], float)
     if isinstance(first, date):
         aware = (
             each.astimezone(UTC).replace(tzinfo=None) if isinstance(each, datetime) and each.tzinfo else each
@@ -32,7 +34,22 @@ def as_days(values: Any) -> Array:
     raw = plain_times(values)
     if raw.dtype.kind in "Mm":
         return np.atleast_1d((raw - _MJD_ZERO if raw.dtype.kind == "M" else raw) / np.timedelta64(1, "D"))
-    return _numbers(raw, "time") if hasattr(values, "jd1") else _numbers(values, "time") * _factor(values, "d", "time")
+    is_converted = hasattr(values, "jd1") or raw.dtype != np.asarray(values).dtype
+    return _numbers(raw, "time") if is_converted else _numbers(values, "time") * _factor(values, "d", "time")
+
+
+def as_text(cell: Any) -> str:
+    """A FITS table gives padded bytes."""
+    if cell is None or cell != cell:
+        return ""
+    return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()
+
+
+def as_labels(values: Any) -> Array:
+    labels = np.asarray(values)
+    return (
+        np.vectorize(as_text, otypes=[object])(labels).astype(str) if labels.dtype.kind in "OS" else labels.astype(str)
+    )
 
 
 def as_magnitudes(values: Any, name: str) -> Array:

@@ -189,5 +189,5 @@ def _draw_groups(panel: Axes, fit: Predictive, x: Array, y: Array, errors: Array
         if errors is not None:
             panel.vlines(x[rows], (y - errors)[rows], (y + errors)[rows], colour, linewidth=0.4, alpha=0.4)
         panel.plot(x[rows], y[rows], marker, color=colour, markersize=2, markeredgewidth=0, label=label)
-    if (rows := fit.model.added_variance > 0).any():
+    if (rows := fit.model.is_outlier).any():
         panel.plot(x[rows], y[rows], "x", color="black", markersize=4, markeredgewidth=0.6, label="down-weighted")

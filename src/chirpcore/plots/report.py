@@ -31,6 +31,7 @@ from chirpcore.plots.wording import (
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.significance.limits_by_period import limits_by_period
 from chirpcore.storage.fit_result import FitResult
+from chirpcore.storage.outputs import REPORT_FILES, replacing
 from chirpcore.storage.plain_tables import write_table
 
 _MJD_OF_UNIX_ZERO = 40587.0
@@ -49,7 +50,7 @@ _AMPLITUDES = {
 }
 
 
-def write_report(result: FitResult, folder: PathLike) -> None:
+def write_report(result: FitResult, folder: PathLike, overwrite: bool = False) -> None:
     """Write the self-contained ``report.html``, two of its figures, and ``limits.csv``.
 
     Parameters
@@ -58,17 +59,25 @@ def write_report(result: FitResult, folder: PathLike) -> None:
         New or loaded.
     folder : path
         Made if it is missing.
+    overwrite : bool
+        Replaces files of those names that are not chirpcore's own.
     """
+    with replacing(folder, REPORT_FILES, overwrite=overwrite) as new:
+        _write(result, new)
+
+
+def _write(result: FitResult, folder: Path) -> None:
     summary, times, kept = result.summary(), result.lightcurve.time, None
     fit = None if "hypothesis" in summary else result._predictive
     with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script
         figures = _figures(result, summary)
         if fit and result.evidence and "orbit" not in summary:
-            seed, best, samples = result.settings["seed"], fit.best, fit.samples
-            limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
-            ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
-            write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
+            seed, best, samples, limits = result.settings["seed"], fit.best, fit.samples, None
+            if result.lightcurve.in_magnitudes:
+                limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
+                ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
+                write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
             if not result.evidence.rival_won:
                 chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
                 kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
@@ -116,7 +125,7 @@ def _figures(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
         "fit": fit_plots.data_and_fit(fit),
         "folded": fit_plots.folded(fit),
         "residuals": fit_plots.residuals(fit),
-        "traces": fit_plots.traces(result.samples),
+        "traces": fit_plots.traces(result._posterior.samples),
     }
     if summary["next_maxima"]:
         figures["forecast"] = fit_plots.forecast(fit, summary["next_maxima"])

@@ -8,12 +8,14 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.model.cleaning import binned_nightly, without_outliers
 from chirpcore.model.lightcurve import Lightcurve, merge
-from chirpcore.reading.mixtures import OTHER_SOURCE_ARCSEC, arcsec_from_centre, directions
+from chirpcore.model.model import scatter_about_means
+from chirpcore.reading.fluxes import NOMINAL_SCATTER
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.photometry import to_lightcurve
+from chirpcore.reading.photometry import photometry_of
+from chirpcore.reading.positions import ARCSEC, OTHER_SOURCE, separation
 from chirpcore.reading.recognise import recognise
-from chirpcore.reading.table import RawTable, concatenated, in_order_of
-from chirpcore.reading.times import PLAUSIBLE_MJD
+from chirpcore.reading.series import Piece, as_tables
+from chirpcore.reading.table import POSITION, RawTable
 
 
 @contextmanager
@@ -32,40 +34,33 @@ def assemble(
 
     Of many objects, one may lack the bands that were asked for.
     """
-    tables = _joined_by_archive(tables, options)
-    parts, bands = [], set()
+    for column in options.optional_columns:
+        if all(recognise(table, options)[0].place_of(column) is None for _, table in tables):
+            recognise(tables[0][1], options)[0].named(column)
+    if len(tables) > 1:
+        _require_one_source(tables, options)
+        tables = as_tables([_piece(label, table, options) for label, table in tables])
+    parts, bands, has_dates = [], set(), dict[str, bool]()
     for label, table in tables:
         with blaming(label if len(tables) > 1 else ""):
-            part, its_bands = to_lightcurve(table, options, label if len(tables) > 1 else "")
+            part, its_bands, is_dated = photometry_of(table, options, label if len(tables) > 1 else "")
         if len(tables) > 1:
             part.notes, part.warnings = (
                 tuple(f"{label}: {line}" for line in lines) for lines in (part.notes, part.warnings)
             )
         parts.append(part)
         bands |= its_bands
+        has_dates |= {label: is_dated} if len(part) else {}
     if options.band and not bands & set(options.band) and not is_one_of_many:
         found = f"The bands are {', '.join(sorted(bands))}." if bands else "No column names a band; see --band-column."
         raise InputError(f"no row is in band {' or '.join(options.band)}. {found}")
-    is_mjd = {
-        label: part.reference_time > PLAUSIBLE_MJD[0]
-        for (label, _), part in zip(tables, parts, strict=True)
-        if len(part)
-    }
-    if len(set(is_mjd.values())) > 1:
+    if len(set(has_dates.values())) > 1:
         raise InputError(
-            f"the times of {min(is_mjd, key=is_mjd.__getitem__)} are not MJD or JD, so they cannot be matched to "
+            f"the times of {min(has_dates, key=has_dates.__getitem__)} are not MJD or JD, so they cannot be matched to "
             "the others. Put their zero in the column's name, as in 'JD-2450000'."
         )
-    lightcurve = merge(parts, name) if len(parts) > 1 else parts[0]
+    lightcurve = merge(_on_one_scale(parts), name) if len(parts) > 1 else parts[0]
     lightcurve.name = name
-    if len(tables) > 1:
-        centres = [
-            np.median(each, axis=1) for _, table in tables if (each := directions(recognise(table, options)[0])).size
-        ]
-        if len(centres) > 1 and (apart := arcsec_from_centre(np.transpose(centres)).max()) > OTHER_SOURCE_ARCSEC:
-            lightcurve.warnings += (
-                f"The files' positions are {apart:.3g} arcsec apart, so they may be different sources.",
-            )
     if absent := [band for band in options.band or () if band not in bands]:
         lightcurve.warnings += (f"No row is in band {' or '.join(absent)}.",)
     return cleaned(lightcurve, options)
@@ -77,16 +72,30 @@ def cleaned(lightcurve: Lightcurve, options: ReadOptions) -> Lightcurve:
     return binned_nightly(lightcurve) if options.bin_nightly and len(lightcurve) else lightcurve
 
 
-def _joined_by_archive(tables: Sequence[tuple[str, RawTable]], options: ReadOptions) -> list[tuple[str, RawTable]]:
-    """Pieces of one archive's table are read as that table, since fluxes are scaled by what all their rows show."""
-    joined: list[tuple[str, RawTable]] = []
-    for label, table in tables:
-        for place, (first_label, first) in enumerate(joined):
-            with blaming(label):
-                same = in_order_of(first, table) if recognise(table, options)[1].survey else None
-            if same is not None:
-                joined[place] = f"{first_label.removesuffix(' and others')} and others", concatenated([first, same])
-                break
-        else:
-            joined.append((label, table))
-    return joined
+def _piece(label: str, table: RawTable, options: ReadOptions) -> Piece:
+    with blaming(label):
+        piece = Piece(label, table, options)
+        piece.points  # noqa: B018, so that a fault in them is blamed on this file
+    return piece
+
+
+def _require_one_source(tables: Sequence[tuple[str, RawTable]], options: ReadOptions) -> None:
+    placed = [(label, table.meta[POSITION]) for label, table in tables if POSITION in table.meta]
+    for label, position in [] if options.is_one_object else placed[1:]:
+        if (apart := separation(position, placed[0][1])) > OTHER_SOURCE:
+            raise InputError(
+                f"{placed[0][0]} and {label} are {apart / ARCSEC:.3g} arcsec apart, so they are different sources. "
+                "Fit them apart, or join them anyway with --id-column none."
+            )
+
+
+def _on_one_scale(parts: Sequence[Lightcurve]) -> list[Lightcurve]:
+    """Fluxes with no zero level are made to vary as much as the magnitudes do. The fit then finds each group's gain."""
+    scatters = [scatter_about_means(part) for part in parts if part.in_magnitudes and len(part) > len(part.groups)]
+    factor = max(float(np.median(scatters)) / NOMINAL_SCATTER, 0.1) if scatters else 1.0
+
+    def scaled(part: Lightcurve) -> Lightcurve:
+        magnitude = part.magnitude.mean() + factor * (part.magnitude - part.magnitude.mean())
+        return Lightcurve(part.time, magnitude, factor * part.error, part.band, limits=part.limits, **part.description)
+
+    return [part if part.in_magnitudes or not len(part) else scaled(part) for part in parts]

@@ -7,10 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, Numeric
 
 MAGNITUDES_PER_FRACTION = 2.5 / math.log(10.0)
+NOMINAL_SCATTER = 0.1  # of fluxes with no zero level: that of a usual quasar, in mag, for which the priors are made
+NO_ZERO_LEVEL = (
+    "The fluxes are differences, or may be, so results have a period and ln B but nothing in magnitudes. For those, "
+    "give the magnitude that they are relative to with --reference-mag{}."
+)
 _BRIGHT_SIGNAL_TO_NOISE = 5.0
+_LEAST_LEVEL = 0.7  # of a total flux, in units of its scatter
+_LINEAR_MAG = 2.5
+_SIGMA_PER_DEVIATION = 1.4826
 _ZERO_POINTS = {"jy": 8.9, "mjy": 16.4, "ujy": 23.9, "µjy": 23.9, "μjy": 23.9, "njy": 31.4}
 
 
@@ -43,34 +51,41 @@ class Magnitudes(NamedTuple):
     magnitude: Array
     error: Array
     note: str
-    warning: str = ""
+    in_magnitudes: bool = True
 
 
-def to_magnitudes(flux: Array, error: Array, group: Array, zero_point: float | None, is_total: bool) -> Magnitudes:
+def to_magnitudes(
+    flux: Array, error: Array, group: Array, is_limit: Array, zero_point: float | None, is_total: bool
+) -> Magnitudes:
     """All the values are finite, and the errors positive.
 
     The logarithm is undefined below zero and skewed near it. Faint data are instead mapped linearly, by the
     tangent at each group's median flux, which keeps every row and keeps the errors Gaussian.
     """
-    median, median_error = np.empty(len(flux)), np.empty(len(flux))
+    median, scatter = np.empty((2, len(flux)))
     for label in np.unique(group):
         rows = group == label
-        median[rows], median_error[rows] = np.median(flux[rows]), np.median(error[rows])
+        seen = flux[rows if is_limit[rows].all() else rows & ~is_limit]
+        median[rows] = np.median(seen)
+        scatter[rows] = max(_SIGMA_PER_DEVIATION * np.median(np.abs(seen - np.median(seen))), np.median(error[rows]))
     base = 20.0 if zero_point is None else zero_point
-    if is_total and np.all(flux > 0) and np.mean(flux > _BRIGHT_SIGNAL_TO_NOISE * error) >= 0.98:
+    if is_total and np.all(flux > 0) and np.mean((flux > _BRIGHT_SIGNAL_TO_NOISE * error) | is_limit) >= 0.98:
         magnitude = base - 2.5 * np.log10(flux / (median if zero_point is None else 1.0))
         note = "Fluxes were turned into magnitudes" + (", with each median at 20." if zero_point is None else ".")
         return Magnitudes(magnitude, MAGNITUDES_PER_FRACTION * error / flux, note)
 
-    note, warning = "Fluxes were mapped linearly to magnitudes, so that faint and negative ones are kept.", ""
-    unit = median
-    if not is_total or np.any(median < 0.5 * median_error):
-        deviation = np.abs(flux - median)
-        unit = np.full(len(flux), max(10.0 * np.median(deviation), deviation.max() / 20.0, error.max() / 5.0))
-        warning = (
-            "The fluxes are differences or near zero, so amplitude, sigma and mean are on an arbitrary scale, and "
-            "should not be fitted together with other files. Give the quasar's own magnitude with --reference-mag."
-        )
-    centre = base if zero_point is None else base - 2.5 * np.log10(unit)
-    slope = MAGNITUDES_PER_FRACTION / unit
-    return Magnitudes(centre - slope * (flux - median), slope * error, note, warning)
+    note = "Fluxes were mapped linearly to magnitudes, so that faint and negative ones are kept."
+    is_negative = np.mean(flux < -_BRIGHT_SIGNAL_TO_NOISE * error) > 0.02
+    if is_total and not is_negative and np.all(median > _LEAST_LEVEL * scatter):
+        centre = base if zero_point is None else base - 2.5 * np.log10(median)
+        return Magnitudes(*_linear(flux - median, error, centre, MAGNITUDES_PER_FRACTION / median), note)
+    level = base - 2.5 * np.log10(flux).mean() if zero_point is not None and np.all(flux > 0) else 20.0
+    change, error = _linear(flux - median, error, 0.0, NOMINAL_SCATTER / np.median(scatter))
+    return Magnitudes(level + change - change.mean(), error, "Fluxes were put on a scale of their own scatter.", False)
+
+
+def _linear(excess: Array, error: Array, centre: Numeric, slope: Numeric) -> tuple[Array, Array]:
+    """Far from the centre the map turns logarithmic, so that a flare stays within the range of magnitudes."""
+    change = slope * excess
+    stretch = np.maximum(np.abs(change) / _LINEAR_MAG, 1.0)
+    return centre - change / stretch * (1.0 + np.log(stretch)), np.minimum(slope * error / stretch, 3.0 * _LINEAR_MAG)

@@ -15,7 +15,7 @@ _AAVSO = (
     *("JD", "Magnitude", "Uncertainty", "HQ uncertainty", "Band", "Observer code", "Comment code", "Comp star 1"),
     *("Comp star 2", "Charts", "Comments", "Transformed", "Airmass", "Validation flag"),
 )
-_QUASAR_MAGNITUDES, _MOST_SCATTER_MAG = (11.0, 27.0), 0.8
+_QUASAR_MAGNITUDES, _MOST_SCATTER_MAG = (11.0, 27.0), 0.35
 
 
 def with_names(table: RawTable, options: ReadOptions) -> RawTable:
@@ -30,7 +30,8 @@ def with_names(table: RawTable, options: ReadOptions) -> RawTable:
                 f"With no header, column 2 was taken as magnitudes (near {median:.3g}), but these may be fluxes. "
                 "Settle it with --flux-column 2, or --mag-column 2."
             )
-    notes, warnings = (*table.notes, "It has no header."), (*table.warnings, *doubts)
+    kind = "fluxes" if names[1] == "flux" else "magnitudes"
+    notes, warnings = (*table.notes, f"It has no header, so column 2 was taken as {kind}."), (*table.warnings, *doubts)
     return replace(table, names=names, has_header=True, notes=notes, warnings=warnings)
 
 

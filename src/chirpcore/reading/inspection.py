@@ -36,16 +36,18 @@ def describe(lightcurves: Iterable[Lightcurve]) -> dict[str, Any]:
         raise InputError(why_unfit)
     if n_unfit:
         warnings[f"{f'{n_unfit} objects' if n_objects > 1 else 'It'} cannot be fitted; {why_unfit}"] = None
-    counts, means = np.array([[group["n_observations"], group["mean_magnitude"]] for group in groups.values()]).T
+    keys = "n_observations", "n_limits", "mean_magnitude"
+    counts, n_limits, means = np.array([[group[key] for key in keys] for group in groups.values()]).T
     return {
         "n_objects": n_objects,
         "first_ids": ids,
         "n_observations": int(counts.sum()),
+        "n_limits": int(n_limits.sum()),
         "n_dropped": dropped.total(),
         "dropped": dict(dropped),
         "first_time": min(group["first_time"] for group in groups.values()),
         "last_time": max(group["last_time"] for group in groups.values()),
-        "mean_magnitude": float(np.average(means, weights=counts)),
+        "mean_magnitude": float(np.average(means, weights=counts - n_limits)),
         "groups": list(groups.values()),
         "notes": list(notes),
         "warnings": list(warnings),
@@ -53,9 +55,13 @@ def describe(lightcurves: Iterable[Lightcurve]) -> dict[str, Any]:
 
 
 def _add_rows(group: dict[str, Any], lightcurve: Lightcurve, rows: Any) -> None:
-    time, before = lightcurve.time[rows], group.get("n_observations", 0)
-    group["n_observations"] = before + len(time)
+    """Times and means are of the detections."""
+    is_seen = rows & ~lightcurve.is_limit
+    time = lightcurve.time[is_seen]
+    before = group.get("n_observations", 0) - group.get("n_limits", 0)
+    group["n_observations"] = group.get("n_observations", 0) + int(rows.sum())
+    group["n_limits"] = group["n_observations"] - before - int(is_seen.sum())
     group["first_time"] = min(group.get("first_time", np.inf), float(time[0]))
     group["last_time"] = max(group.get("last_time", -np.inf), float(time[-1]))
     for key, values in (("mean_magnitude", lightcurve.magnitude), ("mean_error", lightcurve.error)):
-        group[key] = (group.get(key, 0.0) * before + float(values[rows].sum())) / group["n_observations"]
+        group[key] = (group.get(key, 0.0) * before + float(values[is_seen].sum())) / (before + int(is_seen.sum()))

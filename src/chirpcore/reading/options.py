@@ -3,6 +3,7 @@
 import codecs
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from chirpcore.errors import InputError
@@ -21,22 +22,55 @@ class ReadOptions:
     error_column: str | None = None
     band_column: str | None = None
     id_column: str | None = None
+    group_column: Sequence[str] | None = None
+    limit_column: str | None = None
+    ignore_column: Sequence[str] | None = None
+    keep: Sequence[str] | None = None
+    time_unit: str | None = None
     time_offset: float | None = None
+    zero_point: float | str | None = None
+    total_flux: bool = False
     reference_mag: float | None = None
     encoding: str | None = None
     bin_nightly: bool = False
     clip: float | None = None
 
     def __post_init__(self) -> None:
-        if self.band is not None:
-            object.__setattr__(self, "band", (self.band,) if isinstance(self.band, str) else tuple(self.band))
+        for name in ("band", "group_column", "ignore_column", "keep"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
+        if wrong := [each for each in self.keep or () if "=" not in each]:
+            raise InputError(f"--keep takes a column and its good values, as in quality=A,B, and not '{wrong[0]}'.")
+        with suppress(TypeError, ValueError):
+            object.__setattr__(self, "zero_point", float(self.zero_point))  # type: ignore[arg-type]
+        if self.total_flux and self.reference_mag is not None:
+            raise InputError("Give --total-flux or --reference-mag, not both.")
         if self.mag_column and self.flux_column:
             raise InputError("Give --mag-column or --flux-column, not both.")
         if self.clip is not None and not 1 <= self.clip < math.inf:
             raise InputError(f"--clip is a number of sigma, at least 1, not {self.clip:g}. 5 is usual.")
-        if not all(math.isfinite(value or 0.0) for value in (self.time_offset, self.reference_mag)):
-            raise InputError("--time-offset and --reference-mag must be finite numbers.")
+        if not all(math.isfinite(value or 0.0) for value in (self.time_offset, self.reference_mag, self.unit_mag)):
+            raise InputError("--time-offset, --zero-point and --reference-mag must be finite numbers.")
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError as error:
             raise InputError(f"--encoding {self.encoding} is not known. Try utf-8, cp1252 or utf-16.") from error
+
+    @property
+    def unit_mag(self) -> float | None:
+        """The zero point, if it is one number."""
+        return None if isinstance(self.zero_point, str) else self.zero_point
+
+    @property
+    def is_one_object(self) -> bool:
+        return (self.id_column or "").lower() == "none"
+
+    @property
+    def kept_values(self) -> list[tuple[str, list[str]]]:
+        return [(name, values.split(",")) for name, _, values in (each.partition("=") for each in self.keep or ())]
+
+    @property
+    def optional_columns(self) -> list[str]:
+        """Those that apply to whichever of an object's files have them."""
+        single = [each for each in (self.limit_column, self.zero_point) if isinstance(each, str)]
+        return [*single, *(self.group_column or ()), *(name for name, _ in self.kept_values)]

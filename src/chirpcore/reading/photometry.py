@@ -1,96 +1,151 @@
 """Turn one object's rows into a lightcurve, counting every row that is left out."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, quantile
-from chirpcore.model.bands import NO_ERRORS, names_several_filters
-from chirpcore.model.lightcurve import Lightcurve, unusable_rows
+from chirpcore.model.bands import names_several_filters, with_suffix
+from chirpcore.model.lightcurve import Censoring, Lightcurve, unusable_errors, unusable_values
+from chirpcore.model.missing_errors import with_guessed_errors
 from chirpcore.reading import names as known
-from chirpcore.reading.fluxes import MAGNITUDES_PER_FRACTION, error_unit_factor, to_magnitudes, zero_point_of
-from chirpcore.reading.mixtures import directions, level_warnings, position_warnings
+from chirpcore.reading.fluxes import (
+    MAGNITUDES_PER_FRACTION,
+    NO_ZERO_LEVEL,
+    error_unit_factor,
+    to_magnitudes,
+    zero_point_of,
+)
+from chirpcore.reading.limits import limit_levels, marked_limits
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.recognise import Columns, choose_columns, id_column, recognise
-from chirpcore.reading.surveys.archive import Archive, Fluxes
-from chirpcore.reading.table import RawTable
+from chirpcore.reading.recognise import IGNORED, Columns, choose_columns, id_column, recognise
+from chirpcore.reading.surveys.archive import MICROJANSKY, UPPER_LIMIT, Archive, Fluxes
+from chirpcore.reading.table import FAULT, POSITION, RawTable
 from chirpcore.reading.times import read_times
+from chirpcore.reading.unused_columns import Points, Setting, settled
 
 OTHER_BAND = "band not selected"
 _FLUX_SENTINELS = (-99.0, -99.9, -99.99, -999.0, -9999.0, -99999.0, 99.99, 99.999, 9999.0, 99999.0)
-_MANY_LIMITS = 0.1
-_FEWEST_WITHOUT_ERRORS = 5  # a group has its own offset and scatter, so fewer points would say nothing
 
 
-def to_lightcurve(table: RawTable, options: ReadOptions, label: str = "") -> tuple[Lightcurve, set[str]]:
-    """The lightcurve, and the bands that the table has. `label` tells the table from the object's others."""
+class Photometry(NamedTuple):
+    lightcurve: Lightcurve
+    bands: set[str]  # that the table has
+    has_dates: bool  # or else its times count from an unknown zero
+
+
+def photometry_of(table: RawTable, options: ReadOptions, label: str = "") -> Photometry:
+    """`label` tells the table from the object's others."""
+    if FAULT in table.meta:
+        raise InputError(table.meta[FAULT])
     table, archive = recognise(table, options)
-    chosen, log = choose_columns(table, archive, options), _Log(Counter(table.malformed))
-    log.notes += [f"Recognised as {archive.survey}." if archive.survey else "", *table.notes]
-    log.warnings += [*table.warnings, archive.caveat(table) if archive.caveat else "", _unknown_flag(table, archive)]
-    used = {index for columns in chosen for index in columns[:-1]} | {id_column(table, archive, options)}
-    used |= {None if archive.survey else table.find(*known.SURVEY)}
-    readers = [_MeasureReader(table, archive, columns, options, log) for columns in chosen]
-    time, magnitude, error, group = map(
-        np.concatenate, zip(*(reader.points(label, used) for reader in readers), strict=True)
+    notes = [f"Recognised as {archive.survey}." if archive.survey else "", *table.notes]
+    chosen = choose_columns(table, archive, options)
+    while True:
+        log = _Log(Counter(table.malformed), list(notes), list(table.warnings))
+        spare = _spare_columns(table, archive, chosen, options)
+        readers = [_MeasureReader(table, archive, columns, options, log) for columns in chosen]
+        parts = [reader.points(label, spare) for reader in readers]
+        spare = [index for index in spare if index not in log.limit_columns]
+        groups = [
+            each for reader, part in zip(readers, parts, strict=True) for each in _by_group(reader.kept, part) if spare
+        ]
+        setting = Setting(bool(archive.survey), POSITION in table.meta, log.has_bare_fluxes, log.in_magnitudes)
+        if not groups or not (found := settled(table, spare, groups, setting, options)):
+            break
+        options = found[0]
+        notes.append(found[1])
+    time, magnitude, error, group, limits = map(np.concatenate, zip(*parts, strict=True))
+    lightcurve = Lightcurve(
+        time,
+        magnitude,
+        error,
+        group,
+        limits=limits,
+        in_magnitudes=log.in_magnitudes,
+        position=table.meta.get(POSITION),
+        dropped=log.dropped,
+        notes=filter(None, log.notes),
+        warnings=filter(None, log.warnings),
     )
-    kept = np.any([reader.kept for reader in readers], axis=0)
-    log.warnings += position_warnings(directions(table, kept), is_certain=bool(archive.survey))
-    notes, warnings = filter(None, log.notes), filter(None, log.warnings)
-    return Lightcurve(
-        time, magnitude, error, group, dropped=log.dropped, notes=notes, warnings=warnings
-    ), log.bands_seen
+    return Photometry(lightcurve, log.bands_seen, log.has_dates)
+
+
+def _spare_columns(table: RawTable, archive: Archive, chosen: list[Columns], options: ReadOptions) -> list[int]:
+    used = {index for columns in chosen for index in columns[:-1]} | {*map(table.place_of, options.optional_columns)}
+    used |= {id_column(table, archive, options), None if archive.survey else table.find(*known.SURVEY)}
+    flags = (*archive.flags, *(flag for columns in chosen for flag in columns.measure.flags))
+    taken = {*chain(*known.POSITIONS), *(flag.column for flag in flags), *archive.band, "isdiffpos"}
+    taken |= {name for part in archive.signature for name in part.split("|")}
+    taken |= {*known.ID, *archive.partial_id} if options.is_one_object else set()
+    return [
+        index
+        for index, name in enumerate(table.plain_names)
+        if index not in used and name not in taken and not name.startswith(IGNORED)
+    ]
+
+
+def _by_group(kept: Array, part: tuple[Array, ...]) -> Iterator[Points]:
+    time, magnitude, error, group, limits = part
+    order, rows = np.lexsort((magnitude, time)), np.flatnonzero(kept)
+    for label in np.unique(group):
+        if len(own := order[(group[order] == label) & (limits[order] == 0)]):
+            yield Points(rows[own], magnitude[own], error[own])
 
 
 @dataclass
 class _Log:
     dropped: Counter[str]
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[str]
+    warnings: list[str]
     bands_seen: set[str] = field(default_factory=set)
+    limit_columns: set[int] = field(default_factory=set)
+    in_magnitudes: bool = True
+    has_bare_fluxes: bool = False
+    has_dates: bool = True
 
 
 class _MeasureReader:
     def __init__(self, table: RawTable, archive: Archive, columns: Columns, options: ReadOptions, log: _Log) -> None:
         self.table, self.archive, self.columns, self.options, self.log = table, archive, columns, options, log
         self.measure, self.kept = columns.measure, np.ones(len(table), dtype=bool)
+        self.limits = np.zeros(len(table), np.int8)
 
-    def points(self, label: str, used: set[int | None]) -> tuple[Array, Array, Array, Array]:
-        """The time, magnitude, error and group of each row that is kept."""
-        table, archive, columns, log = self.table, self.archive, self.columns, self.log
-        group, n_limits = self._groups(archive.survey or label), -log.dropped["upper limit"]
+    def points(self, label: str, spare: list[int]) -> tuple[Array, ...]:
+        """The time, magnitude, error, group and censoring of each row that is kept."""
+        table, archive, columns, options, log = self.table, self.archive, self.columns, self.options, self.log
+        group = self._groups(archive.survey or label)
         self._apply_flags()
-        n_limits += log.dropped["upper limit"]
-        offset = archive.time_offset if self.options.time_offset is None else self.options.time_offset
-        times = read_times(table, columns.time, offset)
+        is_own_time = table.plain_names[columns.time] in (*archive.time, *self.measure.time)
+        offset = archive.time_offset if options.time_offset is None and is_own_time else options.time_offset
+        times = read_times(
+            table, columns.time, offset, options.time_unit or (archive.time_unit if is_own_time else None)
+        )
         self._drop("missing or impossible time", np.isnan(times.mjd))
         if archive.zero_points:
-            group = _with_suffix(group, archive.zero_points(table, times.mjd))
+            group = with_suffix(group, archive.zero_points(table, times.mjd))
         if self.kept.any():
             errors = "no errors" if columns.error is None else f"error '{table.names[columns.error]}'"
             kind = "flux" if self.measure.is_flux else "magnitude"
             log.notes.append(f"Time is {times.note}; {kind} '{table.names[columns.brightness]}'; {errors}.")
             log.warnings += times.warnings
+            log.has_dates &= times.are_dates
 
-        value, error = self._values()
+        value, error = self._with_limits(*self._values(), spare)
         if self.measure.is_flux or self.measure.to_fluxes:
             value, error, group = self._from_fluxes(
                 times.mjd, value, error, group, label if archive.survey and not archive.zero_points else ""
             )
         else:
             value, error, group = self._from_magnitudes(times.mjd, value, error, group)
-        if n_limits > _MANY_LIMITS * max(len(value), 1):
-            log.warnings.append(
-                f"{n_limits} upper limits were dropped, which biases the faint state. "
-                "If the file has fluxes, use --flux-column."
-            )
         if len(value):
-            log.warnings += level_warnings(table, used, np.flatnonzero(self.kept), (times.mjd[self.kept], value, group))
-            if not (self.measure.is_difference is None and self.options.reference_mag is not None):
-                log.warnings.append(self.measure.warning)
-        return times.mjd[self.kept], value, error, group
+            log.warnings.append(self.measure.warning)
+        return times.mjd[self.kept], value, error, group, self.limits[self.kept]
 
     def _drop(self, reason: str, is_bad: Array) -> None:
         self.log.dropped[reason] += int(np.count_nonzero(is_bad & self.kept))
@@ -101,13 +156,43 @@ class _MeasureReader:
             if (index := self.table.find(flag.column)) is None:
                 continue
             is_bad = flag.is_bad(self.table, index)
-            if flag.drops:
+            if flag.reason == UPPER_LIMIT:
+                self.limits[is_bad] = Censoring.UPPER_LIMIT
+            elif flag.drops:
                 self._drop(flag.reason, is_bad)
             elif count := np.count_nonzero(is_bad & self.kept):
                 self.log.warnings.append(
                     f"{count} rows have '{self.table.names[index]}' set ({flag.reason}), and were kept."
                 )
-        self._drop("upper limit", self.table.is_limit(self.columns.brightness))
+        for name, values in self.options.kept_values:
+            if (index := self.table.place_of(name)) is not None:
+                self._drop(f"flagged by '{self.table.names[index]}'", ~np.isin(self.table.labels(index), values))
+
+    def _with_limits(self, value: Array, error: Array, spare: list[int]) -> tuple[Array, Array]:
+        """A limit's level is its own brightness or, if it has none, that in a column of limits."""
+        table, is_flux = self.table, self.measure.is_flux
+        is_limit = (self.limits > 0) | table.is_limit(self.columns.brightness)
+        if (spare and not self.archive.survey) or self.options.limit_column:
+            is_marked, marking = marked_limits(table, spare, self.options)
+            levels = limit_levels(table, [index for index in spare if index not in marking], is_flux)
+            has_no_value = ~np.isfinite(value) if is_flux else ~((value > 0) & (value < 50))
+            is_level = np.isfinite(levels) & (has_no_value | (is_marked & is_flux))
+            value, is_limit = np.where(is_level, levels, value), is_limit | is_marked | is_level
+            self.log.limit_columns |= marking
+        if not is_limit.any():
+            return value, error
+        self._drop("upper limit with no level", is_limit & ~((value > 0) & (value < (np.inf if is_flux else 50))))
+        self.limits[is_limit] = Censoring.UPPER_LIMIT
+        return value, np.where(is_limit, np.nan, error)
+
+    def _zero_points(self) -> Array | float | None:
+        """As the user gave them, or a column plainly does."""
+        given = self.options.zero_point
+        if not isinstance(given, str) or (index := self.table.place_of(given)) is None:
+            return self.options.unit_mag
+        values = self.table.numbers(index)
+        self._drop("missing zero point", ~(np.abs(values) < 50))
+        return values
 
     def _values(self) -> tuple[Array, Array]:
         """The brightness and its error, in one unit."""
@@ -148,34 +233,28 @@ class _MeasureReader:
             log.bands_seen.update(name for name in (*bands, *labels.ravel()) if name in wanted)
         elif self.options.band:
             log.notes.append("It names no band, so --band does not apply to it.")
-        return labels[survey_of, band_of]
+        group = labels[survey_of, band_of]
+        for index in map(table.place_of, self.options.group_column or ()):
+            group = group if index is None else with_suffix(group, table.labels(index))
+        return group
 
     def _with_missing_errors(self, time: Array, value: Array, error: Array, group: Array) -> tuple[Array, Array]:
-        """Points with none, or zero, become a group. The scatter between neighbours is its first guess."""
-        if not (lacks := self.kept & (np.isnan(error) | (error == 0))).any():
-            return error, group
-        error, is_guessed = error.copy(), np.zeros(len(error), dtype=bool)
-        for label in np.unique(group[lacks]):
-            rows = np.flatnonzero(lacks & (group == label))
-            steps = np.abs(np.diff(value[rows[np.lexsort((value[rows], time[rows]))]]))
-            if len(rows) >= _FEWEST_WITHOUT_ERRORS and steps.any():
-                error[rows], is_guessed[rows] = np.median(steps[steps > 0]), True
-        if not is_guessed.any():
-            return error, group
-        self.log.warnings.append(
-            f"{is_guessed.sum()} points have no error bar. They were kept in groups marked '{NO_ERRORS}', whose "
-            "scatter is always fitted. If the errors are in another column, name it with --error-column."
-        )
-        return error, _with_suffix(group, np.where(is_guessed, NO_ERRORS, ""))
+        error, group, warnings = with_guessed_errors(time, value, error, group, self.kept, self.limits > 0)
+        self.log.warnings += warnings
+        self._drop("limit in a band with no detection", (self.limits > 0) & np.isnan(error))
+        return error, group
 
     def _from_magnitudes(self, time: Array, value: Array, error: Array, group: Array) -> tuple[Array, Array, Array]:
         real = value[self.kept & (np.abs(value) < 50)]
         if len(real) and quantile(real[real != 0] if real.any() else real, 0.5) > 5.0:  # then these are placeholders
             self._drop("sentinel magnitude", value <= 0)
-        for reason, is_bad in unusable_rows(time, value, np.ones(len(value))).items():
+        for reason, is_bad in unusable_values(time, value).items():
             self._drop(reason, is_bad)
+        if (zero_points := self._zero_points()) is not None and self.kept.any():
+            value = value + zero_points
+            value -= np.median(np.broadcast_to(zero_points, len(value))[self.kept]) * (np.median(value[self.kept]) > 30)
         error, group = self._with_missing_errors(time, value, error, group)
-        for reason, is_bad in unusable_rows(time, value, error).items():
+        for reason, is_bad in unusable_errors(error).items():
             self._drop(reason, is_bad)
         return value[self.kept], error[self.kept], group[self.kept]
 
@@ -185,9 +264,16 @@ class _MeasureReader:
         measure, finite = self.measure, flux[np.isfinite(flux)]
         if np.any(finite != np.rint(finite)):  # among whole numbers, -99 is as likely as any other
             self._drop("sentinel flux", np.isin(flux, _FLUX_SENTINELS) | np.isin(error, _FLUX_SENTINELS))
-        flux, error, reference = (
+        flux, error, reference, is_unchanged = (
             measure.to_fluxes(self.table, flux, error) if measure.to_fluxes else Fluxes(flux, error)
         )
+        self.limits[is_unchanged] = Censoring.NO_ALERT
+        stated = None if measure.to_fluxes else zero_point_of(self.table.unit(self.columns.brightness))
+        zero_point = stated or measure.zero_point
+        if (given := self._zero_points()) is not None:
+            flux, error = (each * 10.0 ** (0.4 * (MICROJANSKY - given)) for each in (flux, error))
+            zero_point = MICROJANSKY
+        self.log.has_bare_fluxes |= zero_point is None
         self._drop("missing flux", ~np.isfinite(flux))
         error, group = self._with_missing_errors(time, flux, error, group)
         self._drop("missing error", ~np.isfinite(error))
@@ -196,28 +282,32 @@ class _MeasureReader:
         if not len(flux):
             return flux, error, group
 
-        stated = None if measure.to_fluxes else zero_point_of(self.table.unit(self.columns.brightness))
-        zero_point = stated or measure.zero_point
         reference = self._reference(reference, zero_point, group)
-        is_total = bool(np.isfinite(reference).all())
-        converted = to_magnitudes(flux + reference if is_total else flux, error, group, zero_point, is_total)
-        if label and (zero_point is None or converted.warning):  # its levels are its own, so no other table shares them
-            group = _with_suffix(group, np.full(len(group), label))
+        is_total, is_limit = bool(np.isfinite(reference).all()), self.limits[self.kept] > 0
+        converted = to_magnitudes(flux + reference if is_total else flux, error, group, is_limit, zero_point, is_total)
+        if label and (zero_point is None or not converted.in_magnitudes):  # no other table shares its levels
+            group = with_suffix(group, np.full(len(group), label))
         self.log.notes.append(converted.note)
-        self.log.warnings.append(converted.warning)
+        if not converted.in_magnitudes:
+            remedy = ", and that of a unit flux with --zero-point" * (zero_point is None)
+            remedy += "; or if they are totals, give --total-flux" * (not is_total and not measure.is_difference)
+            self.log.warnings.append(NO_ZERO_LEVEL.format(remedy))
+            self.log.in_magnitudes = False
         return converted.magnitude, converted.error, group
 
     def _reference(self, own: Array, zero_point: float | None, group: Array) -> Array:
         """The flux to add to each row for its total; NaN if that is unknown."""
-        reference_mag, is_difference = self.options.reference_mag, self.measure.is_difference
+        measure, reference_mag, index = self.measure, self.options.reference_mag, self.columns.brightness
+        is_total = measure.is_difference is False and not known.DIFFERENCE.fullmatch(self.table.plain_names[index])
         if reference_mag is None:
-            return own if is_difference else np.zeros(len(own))
-        if is_difference is False:
-            name = self.table.names[self.columns.brightness]
-            self.log.warnings.append(f"'{name}' is already a total, so --reference-mag was not applied to it.")
+            return np.zeros(len(own)) if is_total or (self.options.total_flux and not measure.is_difference) else own
+        if is_total and not measure.is_assumed_total:
+            self.log.warnings.append(
+                f"'{self.table.names[index]}' is already a total, so --reference-mag was not applied."
+            )
             return np.zeros(len(own))
         if zero_point is None:
-            raise InputError("--reference-mag needs fluxes of a known unit. Put it in the name, as in 'flux (uJy)'.")
+            raise InputError("--reference-mag needs the fluxes' unit. Give --zero-point, which is 23.9 for µJy.")
         if names_several_filters(np.unique(group).tolist()):
             self.log.warnings.append(
                 "One --reference-mag was used for every band. For each band's own amplitude, give --band."
@@ -229,16 +319,5 @@ def _magnitudes_in(unit: str) -> float:
     return 1e-3 if unit.lower() == "mmag" else 1.0
 
 
-def _with_suffix(group: Array, suffix: Array) -> Array:
-    return np.char.strip(np.char.add(np.char.add(group, " "), suffix))
-
-
 def _distinct(table: RawTable, index: int | None, default: str) -> tuple[list[str], Array]:
     return ([default], np.zeros(len(table), dtype=int)) if index is None or not len(table) else table.distinct(index)
-
-
-def _unknown_flag(table: RawTable, archive: Archive) -> str:
-    index = None if archive.survey else table.find(*known.UNKNOWN_FLAG)
-    if index is None or not 0 < (count := int(table.is_set(index).sum())) < len(table):
-        return ""
-    return f"{count} rows have '{table.names[index]}' set. Its meaning is unknown, so they were kept."

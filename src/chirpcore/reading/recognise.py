@@ -1,7 +1,9 @@
 """Decide which columns of a table mean what."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +15,16 @@ from chirpcore.reading.fluxes import is_flux_unit
 from chirpcore.reading.headerless import with_names
 from chirpcore.reading.options import CHOOSE_COLUMNS, ReadOptions
 from chirpcore.reading.surveys import ARCHIVES
-from chirpcore.reading.surveys.archive import Archive, Flag, Measure
-from chirpcore.reading.table import NEST, RawTable
-from chirpcore.reading.wide import BandColumns, band_columns
+from chirpcore.reading.surveys.archive import Archive, Measure
+from chirpcore.reading.table import NEST, RawTable, plain_name
+from chirpcore.reading.times import NAMES_WITH_UNITS
+from chirpcore.reading.wide import BandColumns, band_columns, unknown_siblings
 
 _PLAIN = Archive(
-    survey="",
-    signature=(),
-    measures=(),
-    band=known.BAND,
-    id=known.ID,
-    flags=tuple(Flag(name, "upper limit") for name in known.LIMIT_FLAG),
+    survey="", signature=(), measures=(), time=(*known.TIME, *NAMES_WITH_UNITS), band=known.BAND, id=known.ID
 )
-_MAGNITUDES, _FLUXES = Measure(column=()), Measure(column=(), is_flux=True, is_difference=None)
+IGNORED = "ignored"
+_MAGNITUDES, _FLUXES = Measure(column=()), Measure(column=(), is_flux=True, is_assumed_total=True)
 
 
 class Columns(NamedTuple):
@@ -51,13 +50,31 @@ def recognise(table: RawTable, options: ReadOptions) -> tuple[RawTable, Archive]
     """The table, with names if it had none, and its archive."""
     if not table.has_header and not (options.time_column and options.error_column):
         table = with_names(table, options)
+    if ignored := {table.place_of(name) for name in options.ignore_column or ()} - {None}:
+        names = (f"{IGNORED} {index}" if index in ignored else name for index, name in enumerate(table.names))
+        table = replace(table, names=tuple(names))
     return table, _archive_with(frozenset((*table.plain_names, table.meta.get(NEST, ""))))
 
 
 def id_column(table: RawTable, archive: Archive, options: ReadOptions) -> int | None:
     if options.id_column:
-        return None if options.id_column.lower() == "none" else table.named(options.id_column)
-    return table.find(*archive.id, *known.USERS_ID)
+        return None if options.is_one_object else table.named(options.id_column)
+    index = table.find(*archive.id, *known.USERS_ID)
+    chosen = {table.place_of(name) for name in (options.band_column, *options.optional_columns) if name}
+    if index is None or table.plain_names[index] in archive.partial_id:
+        unlisted = (place for place in id_like(table.names, not archive.survey) if place not in chosen)
+        index = next((place for place in unlisted if table.plain_names[place] not in archive.partial_id), index)
+    return index
+
+
+@lru_cache(maxsize=64)
+def id_like(names: tuple[str, ...], is_plain: bool) -> tuple[int, ...]:
+    """Such as qso_id and SourceName. Some archives number each detection as a source."""
+    objects = known.OBJECT_WORDS - (set() if is_plain else {"source", "src", "oid", "obj", "star", "snid"})
+    pattern = f"({'|'.join(objects)})({'|'.join(known.IDENTIFIER_WORDS)})?"
+    is_bare_source = {"source", "src"}.__contains__  # as often the source of the data
+    plain = map(plain_name, names)
+    return tuple(index for index, name in enumerate(plain) if re.fullmatch(pattern, name) and not is_bare_source(name))
 
 
 def choose_columns(table: RawTable, archive: Archive, options: ReadOptions) -> list[Columns]:
@@ -143,11 +160,24 @@ def _guessed(table: RawTable) -> list[_Choice]:
     mag, flux = table.find(*known.MAGNITUDE), table.find(*known.FLUX)
     if mag is None and flux is None:
         if pairs := band_columns(table.names):
+            if siblings := unknown_siblings(table.names):
+                every = sorted({*siblings, *(table.names[pair.brightness] for pair in pairs)}, key=table.names.index)
+                raise InputError(
+                    f"has the columns {', '.join(every)}, which are not all filters, and may be the images of a lensed "
+                    "quasar. Choose one with --mag-column or --flux-column."
+                )
             return list({pair.band: _of_band(_with_kind(table, pair)) for pair in reversed(pairs)}.values())[::-1]
         mag = _only_column_with(table, "mag")
         flux = _only_column_with(table, "flux") if mag is None else None
     if mag is not None and is_flux_unit(table.unit(mag)):
         mag, flux = None, mag
+    if mag is None and flux is not None and re.fullmatch(r"(?i)(ab|m)?mag(\(\w+\))?", table.unit(flux)):
+        return [_Choice(flux, _MAGNITUDES, _error_column(table, flux, known.FLUX, True))]
+    if mag is not None and table.find("isdiffpos") is not None:
+        raise InputError(
+            f"has 'isdiffpos', so '{table.names[mag]}' may be the size of a difference from a reference image. "
+            "Name a column of total magnitudes with --mag-column, or of signed fluxes with --flux-column."
+        )
     if mag is not None:
         return [_with_error(table, mag, flux, may_switch=True)]
     if flux is None:
@@ -218,6 +248,9 @@ def _error_names(name: str, family: tuple[str, ...]) -> tuple[str, ...]:
 def _require_no_hidden_errors(table: RawTable, used: set[int | None]) -> None:
     """A table may have no error bars, but any spare column of numbers could be those under another name."""
     for index in sorted(set(range(len(table.names))) - used):
+        name = table.plain_names[index]
+        if name.startswith(IGNORED) or known.LIMIT_LEVEL.fullmatch(name) or name in chain(*known.POSITIONS):
+            continue
         if any(is_value(cell) and not cell.isdigit() for cell in set(table.text(index).tolist())):
             raise InputError(
                 f"has no column of errors among {table.listing()}. Name it with --error-column, "
@@ -226,7 +259,7 @@ def _require_no_hidden_errors(table: RawTable, used: set[int | None]) -> None:
 
 
 def _only_column_with(table: RawTable, word: str) -> int | None:
-    others = ("err", "unc", "sig", "lim", "zp", "zero", "flag", "image", "ref")
+    others = ("err", "unc", "sig", "lim", "zp", "zero", "flag", "image", "ref", "band", "filt")
     found = [
         index
         for index, name in enumerate(table.plain_names)

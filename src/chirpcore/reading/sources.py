@@ -1,8 +1,8 @@
 """Where tables come from: a path, or something in memory."""
 
 import os
-from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +28,21 @@ def stem(path: Any) -> str:
     return bare.encode(errors="replace").decode()
 
 
+def labels_of(sources: Sequence[Any]) -> list[str]:
+    """The files' stems, or their paths where different files share one."""
+    stems = Counter({os.path.realpath(source): stem(source) for source in sources if is_path(source)}.values())
+    return [
+        f"table {number}" if not is_path(source) else stem(source) if stems[stem(source)] == 1 else str(source)
+        for number, source in enumerate(sources, 1)
+    ]
+
+
 def objects_in(
     source: Any,
     options: ReadOptions,
     *,
     expect_one: bool = False,
-    only: Container[str] | None = None,
+    only: Collection[str] | None = None,
     scratch: Path | None = None,
 ) -> Iterator[RawObject]:
     """Of a file, a HATS catalogue, `Pieces` or a table in memory."""
@@ -55,20 +64,16 @@ class DifferentColumnsError(InputError):
 class Pieces:
     """Files that one table was cut into."""
 
-    def __init__(self, paths: Sequence[Any], numbered_as: str = "") -> None:
-        """`numbered_as` names a last column, to be added, of each row's file."""
-        self.paths, self._numbered_as = paths, numbered_as
+    def __init__(self, paths: Sequence[Any]) -> None:
+        self.paths = paths
 
     def chunks(self, options: ReadOptions) -> Iterator[RawTable]:
         first = None
-        for number, path in enumerate(self.paths):
+        for path in self.paths:
             for chunk in file_chunks(Path(path), options):
                 first = chunk.rows(slice(0)) if first is None else first
                 if (same := chunk if len(self.paths) == 1 else in_order_of(first, chunk)) is None:
                     raise DifferentColumnsError(f"{path} does not have the columns of {self.paths[0]}.")
-                if self._numbered_as:
-                    names, columns = (*same.names, self._numbered_as), (*same.columns, np.full(len(same), number))
-                    same = replace(same, names=names, columns=columns, units=same.units and (*same.units, ""))
                 yield same
 
 

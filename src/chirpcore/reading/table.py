@@ -13,10 +13,14 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
+from chirpcore.model.quantities import as_text
 from chirpcore.reading.cells import MISSING, parse_number
 
 COMMENTS = "comments"  # in `RawTable.meta`: those above a table that has no header
 NEST = "nest"  # in `RawTable.meta`: the plain name of the column that the observations were nested in
+FAULT = "fault"  # in `RawTable.meta`: why these rows cannot be an object
+POSITION = "position"  # in `RawTable.meta`: of the one source that the rows are of
+FILE = "(file)"  # the column that says which file a joined row came from
 NESTED = "nested objects"  # in `RawTable.meta`: how many, if each was stored as one row of lists
 _BRACKETED = re.compile(r"[(\[](.*?)[)\]]")
 _JD_OFFSET = re.compile(r"(?<=jd)[\s_]*[-−][\s_]*(2\d{6}(?:\.\d+)?)")
@@ -46,8 +50,10 @@ def spaced_evenly(label: str) -> str:
     return " ".join(re.sub("[\u200b\u2060\ufeff]", "", label).split())
 
 
-def _text(cell: Any) -> str:
-    return "" if cell is None or cell != cell else str(cell).strip()
+@lru_cache(maxsize=4096)
+def words_of(name: str) -> frozenset[str]:
+    """'qso_id' and 'qsoID' both have 'qso' and 'id'."""
+    return frozenset(word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", _BRACKETED.sub("", name)))
 
 
 @lru_cache(maxsize=1024)
@@ -101,13 +107,20 @@ class RawTable:
 
     def named(self, name: str) -> int:
         """A column that the user chose, by name or by number from 1."""
+        if (index := self.place_of(name)) is None:
+            raise InputError(f"has no column '{name}'. Its columns are {self.listing()}.")
+        return index
+
+    def place_of(self, name: str) -> int | None:
         if self.names.count(name) == 1:
             return self.names.index(name)
         if (index := self.find(plain_name(name))) is not None:
             return index
-        if name.isdigit() and 1 <= int(name) <= len(self.names):
-            return int(name) - 1
-        raise InputError(f"has no column '{name}'. Its columns are {self.listing()}.")
+        return int(name) - 1 if name.isdigit() and 1 <= int(name) <= len(self.names) else None
+
+    def with_column(self, name: str, values: Array) -> "RawTable":
+        units = self.units and (*self.units, "")
+        return replace(self, names=(*self.names, name), columns=(*self.columns, values), units=units)
 
     def listing(self) -> str:
         return ", ".join(name[:40] for name in self.names[:30]) + (", …" if len(self.names) > 30 else "")
@@ -118,7 +131,7 @@ class RawTable:
         return ((self.units[index] if self.units else "") or (bracketed[1] if bracketed else "")).strip()
 
     def text(self, index: int) -> Array:
-        return np.array(list(map(_text, self.columns[index].tolist())), dtype=str)
+        return np.array(list(map(as_text, self.columns[index].tolist())), dtype=str)
 
     def labels(self, index: int) -> Array:
         """Text in which spaces of any kind are alike, and so are 1 and 1.0."""
@@ -131,7 +144,7 @@ class RawTable:
         starts = np.flatnonzero(np.append(True, column[1:] != column[:-1])[: len(column)])
         cells = column[starts].tolist()
         keys = cells if set(map(type, cells)) <= {str} else list(map(repr, cells))  # others may be NaN, or lists
-        tidy = {key: _label(_text(cell)) for key, cell in dict(zip(keys, cells, strict=True)).items()}
+        tidy = {key: _label(as_text(cell)) for key, cell in dict(zip(keys, cells, strict=True)).items()}
         names = sorted(set(tidy.values()))
         if garbled := next((label for label in names if "\ufffd" in label), None):
             raise InputError(
@@ -197,7 +210,10 @@ def in_order_of(model: RawTable, table: RawTable) -> RawTable | None:
         order = [table.names.index(name) for name in model.names]
         units = tuple(table.units[index] for index in order) if table.units else ()
         table = replace(table, names=model.names, columns=tuple(table.columns[index] for index in order), units=units)
-    settings = [(each.units, each.decimal_mark, each.meta | {NESTED: 0, COMMENTS: ""}) for each in (model, table)]
+    settings = [
+        (each.units, each.decimal_mark, each.meta | {NESTED: 0, COMMENTS: "", POSITION: None})
+        for each in (model, table)
+    ]
     return table if settings[0] == settings[1] else None
 
 
@@ -206,6 +222,22 @@ def concatenated(parts: Sequence[RawTable]) -> RawTable:
         return parts[0]
     columns = tuple(map(_joined, zip(*(part.columns for part in parts), strict=True)))
     return replace(parts[0], columns=columns, malformed=sum((part.malformed for part in parts), Counter()))
+
+
+def united(parts: Sequence[RawTable]) -> RawTable:
+    """The rows of tables whose columns may differ. A column that one lacks is empty there."""
+    homes: dict[str, tuple[str, str]] = {}
+    for part in parts:
+        for index, key in enumerate(part.plain_names):
+            homes.setdefault(key, (part.names[index], part.units[index] if part.units else ""))
+    names, units = zip(*homes.values(), strict=True)
+
+    def widened(part: RawTable) -> RawTable:
+        own = dict(zip(part.plain_names[::-1], part.columns[::-1], strict=True))
+        columns = tuple(own.get(key, np.full(len(part), None)) for key in homes)
+        return replace(part, names=names, columns=columns, units=units)
+
+    return concatenated(list(map(widened, parts)))
 
 
 def _joined(columns: Sequence[Array]) -> Array:

@@ -16,18 +16,19 @@ from chirpcore.reading.cells import MISSING, parse_number
 from chirpcore.reading.table import RawTable, julian_offset
 
 JD_OF_MJD_ZERO = 2400000.5
-PLAUSIBLE_MJD = (10_000.0, 90_000.0)  # 1886 to 2105
+PLAUSIBLE_MJD = (5_000.0, 90_000.0)  # from 1872, before the first plates of a quasar, to 2105
+_MODERN_MJD = 30_000.0  # a smaller number may as well count days from another zero
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
-_DAYS_IN = {
-    **{f"{prefix}s": 1e-3**power / 86400 for power, prefix in enumerate(("", "m", "u", "n"))},
-    "sec": 1 / 86400,
-    "seconds": 1 / 86400,
-    "min": 1 / 1440,
-    "h": 1 / 24,
-    "hr": 1 / 24,
-    "hours": 1 / 24,
+_UNITS = {
+    1 / 86400: "s sec secs second seconds",
+    1 / 86.4: "ks ksec kiloseconds",
+    1 / 1440: "min mins minute minutes",
+    1 / 24: "h hr hrs hour hours",
+    1.0: "d day days",
+    DAYS_PER_YEAR: "a y yr yrs year years",
 }
-_YEAR_UNITS = ("yr", "year", "years", "a")
+_DAYS_IN = {name: days for days, names in _UNITS.items() for name in names.split()}
+NAMES_WITH_UNITS = {stem + unit: unit for stem in ("time", "t") for unit in _DAYS_IN if len(stem + unit) > 2}
 _NAMED_OFFSETS = {"btjd": 2457000.0, "bkjd": 2454833.0}
 _SENTINELS = (-99.0, -99.99, -999.0, -9999.0, 99999.0)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(\.\d+)?(?:[T ]+(.+))?")
@@ -41,62 +42,92 @@ class Times(NamedTuple):
     mjd: Array
     note: str
     warnings: tuple[str, ...] = ()
+    are_dates: bool = True  # or else their zero is unknown
 
 
-def read_times(table: RawTable, index: int, offset: float | None) -> Times:
-    """`offset` is added to give MJD, where the user or the survey has said what it is."""
+def read_times(table: RawTable, index: int, offset: float | None, unit: str | None = None) -> Times:
+    """`offset` is in days, and gives MJD, where the user or the survey has said what it is. So may `unit` be said."""
     column, name = table.columns[index], table.names[index]
     if column.dtype.kind == "M":
         return Times((column - np.datetime64("1858-11-17")) / np.timedelta64(1, "D"), f"'{name}', dates in UTC")
     if column.dtype.kind == "m":
-        days = column / np.timedelta64(1, "D")
-        return _from_numbers(table, index, days, offset) if np.isfinite(days).any() else Times(days, f"'{name}'")
+        gaps = column / np.timedelta64(1, "D")
+        return _from_days(table, index, gaps, offset, False) if np.isfinite(gaps).any() else Times(gaps, f"'{name}'")
     if column.dtype.kind == "O" and _holds_dates(table, index):
         return Times(_from_dates(_with_date_column(table, index), name), f"'{name}', dates in UTC")
-    values, unit = table.numbers(index), table.unit(index).lower()
-    values = np.where(np.isfinite(values), values, np.nan) * _DAYS_IN.get(unit, 1.0)
-    times = _from_numbers(table, index, values, offset) if np.isfinite(values).any() else Times(values, f"'{name}'")
-    return times._replace(warnings=(*times.warnings, *single_precision_warning(column)))
+    values, days = table.numbers(index), _days_in(table, index, unit)
+    values = np.where(np.isfinite(values), values, np.nan)
+    if not np.isfinite(values).any():
+        return Times(values, f"'{name}'")
+    if days == DAYS_PER_YEAR and 1800 < np.nanmedian(values) < 2200:
+        mjd = (np.where((values > 1800) & (values < 2200), values, np.nan) - 2000.0) * days + 51544.5
+        return Times(mjd, f"'{name}', in years", tuple(single_precision_warning(column, days)))
+    values = np.where(np.isin(values, _SENTINELS) & (days != 1.0), np.nan, values * days)
+    times = _from_days(table, index, values, offset, days == 1.0, is_sure=bool(unit) or days != 1.0)
+    return times._replace(warnings=(*times.warnings, *single_precision_warning(column, days)))
 
 
-def _from_numbers(table: RawTable, index: int, values: Array, offset: float | None) -> Times:
+def _days_in(table: RawTable, index: int, given: str | None) -> float:
+    """A unit that is no time, such as UTC or 'BJD - 2454833', leaves the numbers in days."""
+    plain = table.plain_names[index]
+    unit = given or table.unit(index) or ("yr" if plain in known.YEAR else NAMES_WITH_UNITS.get(plain, "d"))
+    if unit.lower() in _DAYS_IN:
+        return _DAYS_IN[unit.lower()]
+    if given or re.fullmatch(r"[\w. ]{1,8}(s|yr|d|wk)", unit):
+        from astropy import units  # slow to import
+
+        with suppress(ValueError):
+            return float(units.Unit(unit).to("d"))
+    if given or not (
+        re.search(r"(?i)jd|utc|tai|tdb|\btt\b|day|date|obs|rest|---", unit) or plain in known.MJD + known.JD
+    ):
+        raise InputError(f"'{unit}' is not a known unit of time. Give --time-unit d, s, ks, h or yr.")
+    return 1.0
+
+
+def _from_days(
+    table: RawTable, index: int, values: Array, offset: float | None, may_be_dates: bool, is_sure: bool = True
+) -> Times:
+    """`is_sure` if the values are known to be days."""
     name, plain = table.names[index], table.plain_names[index]
     typical, label = quantile(values[~np.isnan(values)], 0.5), f"'{name}'"
-    if plain in known.YEAR or table.unit(index).lower() in _YEAR_UNITS:
-        is_calendar = 1800 < typical < 2200
-        return Times(
-            (values - 2000.0 * is_calendar) * DAYS_PER_YEAR + (51544.5 if is_calendar else offset or 0.0),
-            f"{label}, in years",
-        )
-    if offset is None and typical < PLAUSIBLE_MJD[0] * 3:
+    if offset is None and (typical < _MODERN_MJD or not may_be_dates):
         offset = _declared_offset(table, index)
     if offset is not None:
-        return Times(np.where(np.isin(values, _SENTINELS), np.nan, values + offset), f"{label} + {offset:.10g}")
+        return Times(np.where(np.isin(values, _SENTINELS), np.nan, values + offset), f"{label} + {offset:.10g} d")
 
-    if PLAUSIBLE_MJD[0] * 3 <= typical % JD_OF_MJD_ZERO <= PLAUSIBLE_MJD[1] and typical < 2 * JD_OF_MJD_ZERO:
-        is_jd = typical > JD_OF_MJD_ZERO
+    is_jd = typical > JD_OF_MJD_ZERO
+    earliest = PLAUSIBLE_MJD[0] if is_jd else 2 * PLAUSIBLE_MJD[0] if plain in known.MJD else _MODERN_MJD
+    if may_be_dates and earliest <= typical - is_jd * JD_OF_MJD_ZERO <= PLAUSIBLE_MJD[1]:
         if plain in known.DATE and not is_jd:
             raise InputError(
                 f"{label} holds numbers, either MJD or spreadsheet dates. Give --time-offset 0 for MJD, or 15018."
             )
         mjd = np.where(values > JD_OF_MJD_ZERO, values - JD_OF_MJD_ZERO, values)
-        mjd[(mjd < PLAUSIBLE_MJD[0]) | (mjd > PLAUSIBLE_MJD[1])] = np.nan
-        doubt = f"{label} is too small for JD, so it was taken as MJD. If it is JD - 2400000, give --time-offset -0.5."
-        return Times(
-            mjd, f"{label}, as {'JD' if is_jd else 'MJD'}", (doubt,) if plain in known.JD and not is_jd else ()
-        )
+        mjd[(mjd < PLAUSIBLE_MJD[0]) | (mjd > PLAUSIBLE_MJD[1]) | np.isin(np.abs(values), (9999.0, 9999.99))] = np.nan
+        doubts = []
+        if plain in known.JD and not is_jd:
+            doubts += [
+                f"{label} is too small for JD, so it was taken as MJD. For JD - 2400000, give --time-offset -0.5."
+            ]
+        if "jd" not in plain and not (is_jd or is_sure) and np.nanmin(mjd) < _MODERN_MJD:
+            doubts += [f"{label} was taken as MJD, so it starts before 1941. If it is not in days, give --time-unit."]
+        return Times(mjd, f"{label}, as {'JD' if is_jd else 'MJD'}", tuple(doubts))
     could_be_years = np.nanmin(values) > 1850 and np.nanmax(values) < 2100 and plain not in known.MJD + known.JD
-    if abs(typical) > PLAUSIBLE_MJD[1] or could_be_years:
+    if not is_sure and (abs(typical) > PLAUSIBLE_MJD[1] or could_be_years):
         raise InputError(
-            f"the times in {label}, near {typical:.10g}, are not MJD or JD and may not be days. Put the unit in the "
-            "column's name, as in 'time (s)' or 'time (yr)'; or if they are days, give --time-offset."
+            f"the times in {label}, near {typical:.10g}, are not MJD or JD and may not be days. "
+            "Give their unit with --time-unit, such as s, yr or d."
         )
     unknown = (
-        f"The times in {label} are not MJD or JD, so they count days from an unknown zero. Periods and Bayes factors "
-        "do not depend on it; only dates, and joining other files, need --time-offset."
+        f"The times in {label} are not MJD or JD, so they count from an unknown zero, and dates need --time-offset."
+        + " They were taken as days; if they are not, give --time-unit." * (not is_sure)
     )
     return Times(
-        np.where(np.isin(values, _SENTINELS) & (values != -99.0), np.nan, values), f"{label}, as days", (unknown,)
+        np.where(np.isin(values, _SENTINELS) & (values != -99.0), np.nan, values),
+        f"{label}, from an unknown zero",
+        (unknown,),
+        False,
     )
 
 

@@ -45,9 +45,3 @@ def require_writable_folder(folder: PathLike) -> None:
     except OSError as error:
         cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"{folder}: cannot write there ({cause}). Choose another output path.") from error
-
-
-def require_writable_file(path: PathLike) -> None:
-    if Path(path).is_dir():
-        raise InputError(f"{path}: is a folder. Give the name of a file to write.")
-    require_writable_folder(Path(path).parent)

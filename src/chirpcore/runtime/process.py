@@ -21,7 +21,7 @@ _POOL_SIZES = (
 def use_one_thread() -> None:
     """Call this before NumPy or JAX is imported. Child processes inherit it."""
     os.environ.update(dict.fromkeys(_POOL_SIZES, "1"))
-    os.environ.setdefault("JAX_PLATFORMS", "cpu")
+    os.environ["JAX_PLATFORMS"] = "cpu"
     os.environ.setdefault("JAX_CPU_ENABLE_ASYNC_DISPATCH", "false")
 
 

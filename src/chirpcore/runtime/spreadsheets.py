@@ -1,6 +1,8 @@
-"""Keep text as text in the tables that a spreadsheet may open."""
+"""Delimited text: split it, and keep text as text in the tables that a spreadsheet may open."""
 
+import csv
 import math
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
@@ -15,4 +17,9 @@ def as_cell(value: Any) -> str:
 
 
 def from_cell(text: str) -> str:
-    return text.removeprefix("'")
+    return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def delimited_rows(lines: Iterable[str], delimiter: str = ",", padded: bool = False) -> Iterator[list[str]]:
+    """The package's one CSV parser. `padded` skips the spaces that people put after a delimiter."""
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=padded)

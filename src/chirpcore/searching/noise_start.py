@@ -10,17 +10,18 @@ from chirpcore.inference.noise_posterior import MANY_PARAMETERS
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.model import Model
+from chirpcore.searching.censoring import with_limit_sites
 from chirpcore.searching.outliers import judge_outliers
 
 
 class NoiseStart(NamedTuple):
-    model: Model  # with its outliers judged
+    model: Model  # with its limits replaced and its outliers judged
     peak: fisher_scoring.Peak | None  # the noise's best fit, if it has many parameters
     scanner: Scanner | None  # at that best fit
 
 
 def noise_start(model: Model) -> NoiseStart:
-    prior = model.noise_prior
+    model, prior = with_limit_sites(model), model.noise_prior
     if len(prior) < MANY_PARAMETERS or model.noise.has_many_modes:
         return NoiseStart(model, None, None)
     must_judge = model.noise.tolerates_outliers and model.added_error is None

@@ -36,9 +36,9 @@ def judge_outliers(likelihood: Likelihood, peak: fisher_scoring.Peak) -> Judged:
     """From a rough fit of the noise, which outliers distort, and in which no row has an added error."""
     model, prior = likelihood.model, likelihood.model.noise_prior
     for is_last in (False, True):
-        point, first_found = fisher_scoring.points_at(prior, peak.centre)[:, 0], model.added_variance > 0
+        point, first_found = fisher_scoring.points_at(prior, peak.centre)[:, 0], model.is_outlier
         for _ in range(_PASSES):  # one outlier can hide another
-            found, predicted = model.added_variance > 0, leave_one_out(model, point)
+            found, predicted = model.is_outlier, leave_one_out(model, point)
             errors = _added_errors(model, point, predicted)
             if peak.is_top and model is likelihood.model and not (errors.any() or found.any()):
                 return Judged(likelihood, peak, predicted)
@@ -56,10 +56,10 @@ def judge_outliers(likelihood: Likelihood, peak: fisher_scoring.Peak) -> Judged:
 
 def _added_errors(model: Model, point: Array, found: LeaveOneOut) -> Array:
     """An outlier's miss becomes part of its error, so that it lies about one sigma off."""
-    added, residuals, variances = model.added_variance, found.residuals, 1.0 / found.precision
+    added, residuals, variances = model.added_variance * model.is_outlier, found.residuals, 1.0 / found.precision
     widths = np.sqrt(np.maximum(variances - added, 1e-6 * variances))
     sigmas = np.abs(residuals) / widths
-    stretch = max(quantile(sigmas, _ORDINARY_SHARE) / _ORDINARY_SIGMAS, 1e-3)
+    stretch = max(quantile(sigmas[~model.lightcurve.is_limit], _ORDINARY_SHARE) / _ORDINARY_SIGMAS, 1e-3)
     sigmas, errors = sigmas / stretch, np.zeros(len(residuals))
     if not len(rows := np.flatnonzero(sigmas > OUTLIER_SIGMAS)):
         return errors

@@ -44,7 +44,7 @@ class SearchResult:
     frequency_derivative : float
         In 1/d².
     amplitude, sigma : float
-        In mag.
+        In mag. These and the limit are None for fluxes with no zero level.
     time_to_merger : float
         Years from `reference_time`, the MJD at which the chirp is quoted. None if a rival won.
     amplitude_upper_limit : float
@@ -72,8 +72,8 @@ class SearchResult:
     ln_bayes_factor_chirp: float
     period: float
     frequency_derivative: float
-    amplitude: float
-    sigma: float
+    amplitude: float | None
+    sigma: float | None
     tau: float
     time_to_merger: float | None
     reference_time: float

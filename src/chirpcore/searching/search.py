@@ -112,7 +112,7 @@ class Search:
             explanation=str(Explanation.NOISE),  # until it is vetted
             shortest_period=model.prior.period and model.prior.period[0],
             longest_period=model.prior.period and model.prior.period[1],
-            down_weighted_times=tuple(model.lightcurve.time[model.added_variance > 0].tolist()),
+            down_weighted_times=tuple(model.lightcurve.time[model.is_outlier].tolist()),
             reference_time=model.lightcurve.reference_time,
             ln_evidence_noise_error=noise_error,
             ln_bayes_factor_error=error,

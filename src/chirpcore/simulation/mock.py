@@ -11,7 +11,7 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
-from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.lightcurve import Lightcurve, with_light_added
 from chirpcore.model.model import Model
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import draw_of_sum
@@ -116,8 +116,7 @@ def require_no_merger(signal: Signal, offset_days: Array) -> None:
 
 def with_signal(data: Lightcurve, signal: Signal, options: MockOptions = PLAIN) -> Lightcurve:
     """The same rows, with one signal added to every band, and no noise."""
-    magnitude, about = data.magnitude + signal_at(signal, data.time, options, data.band), data.description
-    return Lightcurve(data.time, magnitude, data.error, data.band, **about)
+    return with_light_added(data, signal_at(signal, data.time, options, data.band))
 
 
 def noise_draw(

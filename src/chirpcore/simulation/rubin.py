@@ -1,6 +1,5 @@
 """Rubin's bands, its simulated visits and its photometric errors."""
 
-import csv
 import math
 import sqlite3
 from contextlib import closing
@@ -12,6 +11,7 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, Numeric
+from chirpcore.runtime.spreadsheets import delimited_rows
 
 FIELD_RADIUS_DEG = 1.75
 _SYSTEMATIC_MAG = 0.005
@@ -83,7 +83,7 @@ def read_visits(path: str, band: str, position_deg: tuple[float, float] | None) 
 
 def _from_table(path: str, band: str, position_deg: tuple[float, float] | None) -> Array:
     lines = [line for line in Path(path).read_text("utf-8-sig").splitlines() if line.strip() and line[0] != "#"]
-    rows = list(csv.reader(lines)) if "," in lines[0] else [line.split() for line in lines]
+    rows = list(delimited_rows(lines)) if "," in lines[0] else [line.split() for line in lines]
     if len(rows[0]) == 2 and rows[0][0][0].isdigit():
         return np.array(rows, float)
     names = [name.strip().lower() for name in rows[0]]

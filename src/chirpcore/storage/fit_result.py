@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from chirpcore.fitting.naming import is_in_magnitudes
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.hypotheses.evidence import Curve
@@ -19,11 +20,12 @@ from chirpcore.model.prior import Prior
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.result import SearchResult
 from chirpcore.storage.netcdf import Group, read_groups, write_groups
+from chirpcore.storage.outputs import FIT_FILES, POSTERIOR_FILE, SUMMARY_FILE, replacing
 from chirpcore.storage.summary import summary_of
 from chirpcore.version import __version__
 
-POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
-REPORT_FILES = ("report.html", "corner.png", "fit.png", "limits.csv")
+_RELATIVE = "relative_"
+_SITE_KEYS = "limit_site_magnitude", "limit_site_error"
 _UNSTATED_OPTIONS = {"amplitudes": "shared", "noise": "drw"}  # as a file that does not say was fitted
 
 
@@ -46,6 +48,7 @@ class FitResult:
     warnings: tuple[str, ...]
     _posterior: Posterior
     _added_error: Array | None = None
+    _limit_sites: Array | None = None
     _findings: dict[str, Any] | None = None  # what an orbit, or another hypothesis that was fitted, shows
     _curves: dict[str, Curve] = field(default_factory=dict)  # the best fits to picture, by title
     version: str = __version__
@@ -55,8 +58,15 @@ class FitResult:
 
     @property
     def samples(self) -> dict[str, Array]:
-        """Each parameter's draws, with shape (chain, draw): periods in days, times to merger in years, masses in M☉."""
-        return self._posterior.samples
+        """Each parameter's draws, with shape (chain, draw): periods in days, times to merger in years, masses in M☉.
+
+        For fluxes with no zero level, those that would be in magnitudes have names that begin with 'relative_'.
+        """
+        is_named = self.lightcurve.in_magnitudes
+        return {
+            name if is_named or not is_in_magnitudes(name) else _RELATIVE + name: draws
+            for name, draws in self._posterior.samples.items()
+        }
 
     @property
     def converged(self) -> bool:
@@ -67,18 +77,23 @@ class FitResult:
         """What `chirpcore fit --json` prints."""
         return summary_of(self)
 
-    def save(self, folder: PathLike) -> None:
-        """Write `posterior.h5`, then `summary.json`. They replace any earlier fit there, and its report."""
+    def save(self, folder: PathLike, overwrite: bool = False) -> None:
+        """Write `posterior.h5` and `summary.json`. They replace an earlier fit there, and its report.
+
+        Other files of those names are replaced only with `overwrite`.
+        """
         lightcurve = self.lightcurve
         data = {
             "time": lightcurve.time,
             "magnitude": lightcurve.magnitude,
             "error": lightcurve.error,
             "group_index": lightcurve.group_index,
+            "limits": lightcurve.limits,
             **({} if self._added_error is None else {"added_error": self._added_error}),
+            **({} if self._limit_sites is None else dict(zip(_SITE_KEYS, self._limit_sites, strict=True))),
         }
         attributes = {
-            "lightcurve": {key: getattr(lightcurve, key) for key in ("name", "groups", "dropped", "notes", "warnings")},
+            "lightcurve": lightcurve.description | {"groups": lightcurve.groups},
             "prior": asdict(self.prior),
             "settings": self.settings,
             "evidence": asdict(self.evidence) if self.evidence else None,
@@ -99,12 +114,10 @@ class FitResult:
         }
         groups |= {"constant_data": Group(("observation",), curves)} if curves else {}
         summary = json.dumps(self.summary(), indent=1, allow_nan=False)
-        if Path(folder, POSTERIOR_FILE).exists():  # what describes an earlier fit must not outlive it
-            for name in (SUMMARY_FILE, *REPORT_FILES):
-                Path(folder, name).unlink(missing_ok=True)
         plain = {"version": self.version, "seed": self.settings["seed"]}
-        write_groups(Path(folder, POSTERIOR_FILE), groups, plain | {k: json.dumps(v) for k, v in attributes.items()})
-        write_atomically(Path(folder, SUMMARY_FILE), summary + "\n")
+        with replacing(folder, FIT_FILES, overwrite=overwrite) as new:
+            write_groups(new / POSTERIOR_FILE, groups, plain | {k: json.dumps(v) for k, v in attributes.items()})
+            write_atomically(new / SUMMARY_FILE, summary + "\n")
 
     @classmethod
     def load(cls, path: PathLike) -> "FitResult":
@@ -115,14 +128,20 @@ class FitResult:
         evidence = json.loads(attributes["evidence"])
         findings = json.loads(attributes.get("findings") or attributes.get("orbit", "null"))  # its name in format 2
         diverged = groups["sample_stats"]["diverging"].astype(bool)
+        samples = groups["posterior"]
+        if not description.get("in_magnitudes", True):
+            samples = {name.removeprefix(_RELATIVE): draws for name, draws in samples.items()}
         return cls(
-            lightcurve=Lightcurve(data["time"], data["magnitude"], data["error"], bands, **description),
+            lightcurve=Lightcurve(
+                data["time"], data["magnitude"], data["error"], bands, limits=data.get("limits"), **description
+            ),
             prior=Prior(**json.loads(attributes["prior"])),
             settings=json.loads(attributes["settings"]),
             evidence=SearchResult(**evidence) if evidence else None,
             warnings=tuple(json.loads(attributes["warnings"])),
-            _posterior=Posterior(groups["posterior"], diverged, bool(findings and findings["is_drifting"])),
+            _posterior=Posterior(samples, diverged, bool(findings and findings["is_drifting"])),
             _added_error=data.get("added_error"),
+            _limit_sites=np.array([data[key] for key in _SITE_KEYS]) if _SITE_KEYS[0] in data else None,
             _findings=findings,
             _curves={
                 title: Curve(*(groups["constant_data"].get(f"{name}_{index}") for name in Curve._fields))  # type: ignore[arg-type]
@@ -134,7 +153,8 @@ class FitResult:
     @cached_property
     def _model(self) -> Model:
         options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
-        return replace(build_model(self.lightcurve, self.prior, options), added_error=self._added_error)
+        model = build_model(self.lightcurve, self.prior, options)
+        return replace(model, added_error=self._added_error, limit_sites=self._limit_sites)
 
     @cached_property
     def _predictive(self) -> Predictive:

@@ -48,4 +48,6 @@ def read_groups(path: Path) -> tuple[dict[str, dict[str, Array]], dict[str, Any]
             }
             return groups, dict(file.attrs)
     except (OSError, KeyError, RuntimeError) as error:
-        raise InputError(f"{path}: is truncated, damaged or not a chirpcore result ({error}). Fit again.") from error
+        raise InputError(
+            f"{path}: is truncated, damaged or not a chirpcore result ({error}). Fit again, with --overwrite."
+        ) from error

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from chirpcore.model.arrays import Array
-from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.lightcurve import Censoring, Lightcurve
 from chirpcore.runtime.files import PathLike, write_atomically
-from chirpcore.runtime.spreadsheets import as_cell, from_cell
+from chirpcore.runtime.spreadsheets import as_cell, delimited_rows, from_cell
 
 Table = dict[str, Array]
 
@@ -29,7 +29,7 @@ def write_table(path: PathLike, table: Mapping[str, Any]) -> None:
 
 def read_table(path: PathLike) -> Table:
     with open(path, newline="", encoding="utf-8") as stream:
-        names, *rows = csv.reader(stream)
+        names, *rows = delimited_rows(stream)
     return {name: _typed([row[index] for row in rows]) for index, name in enumerate(names)}
 
 
@@ -52,7 +52,9 @@ def rows_where(table: Table, chosen: Array) -> Table:
 
 def write_lightcurve(path: PathLike, lightcurve: Lightcurve) -> None:
     table = {"mjd": lightcurve.time, "mag": lightcurve.magnitude, "magerr": lightcurve.error}
-    write_table(path, table | ({"band": lightcurve.band} if any(lightcurve.groups) else {}))
+    table |= {"band": lightcurve.band} if any(lightcurve.groups) else {}
+    is_upper_limit = lightcurve.limits == Censoring.UPPER_LIMIT
+    write_table(path, table | ({"upper_limit": is_upper_limit} if is_upper_limit.any() else {}))
 
 
 def _typed(cells: list[str]) -> Array:
@@ -61,3 +63,13 @@ def _typed(cells: list[str]) -> Array:
     with suppress(ValueError):
         return np.array([float(cell or "nan") for cell in cells])
     return np.array([from_cell(cell) for cell in cells])
+
+
+def as_numbers_if_exact(text: Array) -> Array:
+    """Codes, such as long ids and those with leading zeros, stay text."""
+    try:
+        values = np.where(text == "", "nan", text).astype(float)
+    except ValueError:
+        return text
+    digits = (cell for cell in text.tolist() if cell.isdigit())
+    return text if any(len(cell) > 15 or (cell[0] == "0" and len(cell) > 1) for cell in digits) else values

@@ -1,8 +1,7 @@
 """The table that a search writes: one row for each object, as CSV or Parquet."""
 
-import csv
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from itertools import islice
@@ -14,10 +13,10 @@ import numpy as np
 from chirpcore.errors import InputError, Status
 from chirpcore.judging.verdict import decide
 from chirpcore.runtime.files import PathLike, atomic_path
-from chirpcore.runtime.spreadsheets import from_cell
+from chirpcore.runtime.spreadsheets import delimited_rows, from_cell
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.storage.formats import require_known_format
-from chirpcore.storage.plain_tables import Table, csv_text
+from chirpcore.storage.plain_tables import Table, as_numbers_if_exact, csv_text
 
 Row = dict[str, Any]
 _SINCE_FORMAT_2: dict[str, type] = {
@@ -36,6 +35,11 @@ _SINCE_FORMAT_3: dict[str, type] = {
     "longest_period": float,
     "status_code": str,
     "warning_codes": str,
+    "n_limits": int,
+    "ra": float,
+    "dec": float,
+    "notes": str,
+    "data_digest": str,
 }
 COLUMNS: dict[str, type] = {
     "id": str,
@@ -66,7 +70,11 @@ OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
     },
     "dho": dict.fromkeys(DHO_FIELDS, float),
     "test_chirp": dict.fromkeys(CHIRP_TEST_FIELDS, float),
+    "previous": {"ln_bayes_factor_change": float},
 }
+_OPTIONAL = {name: kind for columns in OPTIONAL_COLUMNS.values() for name, kind in columns.items()}
+_OF_THE_INPUT = ("id", "source", "n_dropped", "ra", "dec", "notes", "ln_bayes_factor_change")
+RESULT_COLUMNS = [name for name in COLUMNS | _OPTIONAL if name not in _OF_THE_INPUT]  # which only the data decide
 _BLANKS: dict[type, Any] = {str: "", int: 0, float: np.nan}
 _ROWS_A_BATCH = 5000
 _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
@@ -100,8 +108,7 @@ def is_parquet(path: PathLike) -> bool:
     return suffix != ".csv"
 
 
-def write_search_table(path: PathLike, rows: Iterable[Row], extras: Iterable[str] = ()) -> None:
-    """`extras` are keys of `OPTIONAL_COLUMNS`."""
+def write_search_table(path: PathLike, rows: Iterable[Row], extras: Mapping[str, type] = {}) -> None:
     columns = _columns(extras)
     remaining = iter(rows)
     batches = iter(lambda: list(islice(remaining, _ROWS_A_BATCH)), [])
@@ -153,13 +160,15 @@ def load_search_table(path: PathLike) -> Table:
     """
     if not is_parquet(path):
         rows = list(search_rows(path))
-        return _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
+        table = _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
+        return table | {name: as_numbers_if_exact(table[name]) for name in table.keys() - (COLUMNS | _OPTIONAL).keys()}
     import pyarrow.parquet as pq
 
     with _blaming_damage(path):
         stored = pq.ParquetFile(path).read(use_threads=False)
         require_known_format(int(stored["format"].to_numpy().max(initial=0)), path)
         columns = _columns_among(stored.column_names)
+        columns |= {field.name: float for field in stored.schema if field.type == "double" and field.name in columns}
         return {name: _from_arrow(stored[name].fill_null(_BLANKS[kind]), kind) for name, kind in columns.items()}
 
 
@@ -183,7 +192,7 @@ def _blaming_damage(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path}: is missing, truncated or not a search table ({error}). Search again.") from error
 
 
-def as_columns(rows: Sequence[Row], extras: Iterable[str]) -> Table:
+def as_columns(rows: Sequence[Row], extras: Mapping[str, type]) -> Table:
     """What `load_search_table` would give, had the rows been written."""
     return _filled(rows, _columns(extras))
 
@@ -195,15 +204,15 @@ def _filled(rows: Sequence[Row], columns: dict[str, type]) -> Table:
     }
 
 
-def _columns(extras: Iterable[str]) -> dict[str, type]:
+def _columns(extras: Mapping[str, type]) -> dict[str, type]:
     """The format comes last, so that a row cut short cannot be read."""
     *leading, last = COLUMNS.items()
-    return dict([*leading, *(column for key in extras for column in OPTIONAL_COLUMNS[key].items()), last])
+    return dict([*leading, *extras.items(), last])
 
 
 def _columns_among(names: Collection[str]) -> dict[str, type]:
-    """Those of a stored table, whose format may be older."""
-    columns = _columns(key for key, columns in OPTIONAL_COLUMNS.items() if not columns.keys().isdisjoint(names))
+    """Those of a stored table, whose format may be older. Those of the metadata count as text here."""
+    columns = _columns({name: _OPTIONAL.get(name, str) for name in names if name not in COLUMNS})
     return {
         name: kind for name, kind in columns.items() if name in names or name not in _SINCE_FORMAT_2 | _SINCE_FORMAT_3
     }
@@ -220,9 +229,9 @@ def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:
 
 def _csv_rows(path: PathLike) -> Iterator[Row]:
     with open(path, newline="", encoding="utf-8") as stream:
-        reader = csv.DictReader(stream)
-        columns = _columns_among(reader.fieldnames or ())
-        for row in reader:
+        lines = filter(None, delimited_rows(stream))
+        columns = _columns_among(names := next(lines, []))
+        for row in (dict(zip(names, cells, strict=False)) for cells in lines):
             require_known_format(int(row["format"]), path)
             yield {
                 name: from_cell(row[name]) if kind is str else kind(row[name]) if row[name] else None

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chirpcore.fitting.naming import is_in_magnitudes
 from chirpcore.fitting.posterior import spread
 from chirpcore.judging.answers import chirp_answer, signal_answer
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
@@ -35,6 +36,8 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "version": fit.version,
         "name": lightcurve.name,
         "n_observations": len(lightcurve),
+        "n_limits": int(lightcurve.is_limit.sum()),
+        "in_magnitudes": lightcurve.in_magnitudes,
         "n_dropped": sum(lightcurve.dropped.values()),
         "dropped": lightcurve.dropped,
         "down_weighted": _down_weighted(fit),
@@ -42,8 +45,7 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "notes": list(lightcurve.notes),
         "reference_time": lightcurve.reference_time,
         **{key: getattr(result, key, None) for key in _evidence_keys(fit)},
-        "amplitude_upper_limit": (result and result.amplitude_upper_limit)
-        or float(np.quantile(fit.samples["amplitude"], CREDIBILITY)),
+        "amplitude_upper_limit": _amplitude_upper_limit(fit) if lightcurve.in_magnitudes else None,
         "verdict": _answers(fit, _as_judged(fit, result)) if result else None,
         "is_established": is_established,
         "converged": fit.converged,
@@ -51,7 +53,9 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "diverged_fraction": float(fit._posterior.diverged.mean()),
         "warnings": list(fit.warnings),
         "parameters": {
-            name: each for name, each in fit._posterior.parameters.items() if may_quote or name not in _OF_A_BINARY
+            name: each
+            for name, each in fit._posterior.parameters.items()
+            if (may_quote or name not in _OF_A_BINARY) and (lightcurve.in_magnitudes or not is_in_magnitudes(name))
         },
         "source": _source(fit) if may_quote else None,
         "next_maxima": fit._predictive.next_maxima(last_time, _MAXIMA_FORECAST) if may_predict else [],
@@ -66,12 +70,17 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
     return summary
 
 
+def _amplitude_upper_limit(fit: "FitResult") -> float:
+    searched = fit.evidence and fit.evidence.amplitude_upper_limit
+    return searched or float(np.quantile(fit._posterior.samples["amplitude"], CREDIBILITY))
+
+
 def _evidence_keys(fit: "FitResult") -> list[str]:
     keys, result = [*EVIDENCE_KEYS, *(f"{key}_error" for key in EVIDENCE_KEYS), *_VETTING_KEYS], fit.evidence
     if result and result.false_alarm_probability is not None:
         keys += FALSE_ALARM_KEYS
     if result and result.ln_evidence_noise_drw is not None:
-        keys += [key for key in DHO_FIELDS if key not in fit.samples]
+        keys += [key for key in DHO_FIELDS if key not in fit._posterior.samples]
     if result and result.ln_bayes_factor_vs_drift is not None:
         keys += CHIRP_TEST_FIELDS
     return keys
@@ -96,11 +105,11 @@ def _answers(fit: "FitResult", result: SearchResult) -> dict[str, str]:
         answers["noise"] = noise_answer(result)
     if result.ln_bayes_factor_vs_drift is not None:
         answers["law"] = law_answer(result, decision.is_established)
-    if (mass := fit.settings.get("mass")) and "chirp_mass" in fit.samples:
-        chirp_masses = fit.samples["chirp_mass"] / (1.0 + fit.settings["redshift"])
+    if (mass := fit.settings.get("mass")) and "chirp_mass" in fit._posterior.samples:
+        chirp_masses = fit._posterior.samples["chirp_mass"] / (1.0 + fit.settings["redshift"])
         answers["mass"] = mass_answer(result, decision.is_established, chirp_masses, mass)
     if fit._findings and is_orbit:
-        answers |= orbit_answers(fit._findings, decision.is_established, "eccentricity" in fit.samples)
+        answers |= orbit_answers(fit._findings, decision.is_established, "eccentricity" in fit._posterior.samples)
     elif fit._findings:
         answers["hypothesis"] = hypothesis_answer(fit._findings, result)
     return answers
@@ -116,9 +125,9 @@ def _down_weighted(fit: "FitResult") -> list[dict[str, Any]]:
 
 def _source(fit: "FitResult") -> dict[str, Any] | None:
     redshift = fit.settings["redshift"]
-    if redshift is None or not fit.samples.keys() >= {"period", "chirp_mass"}:
+    if redshift is None or not fit._posterior.samples.keys() >= {"period", "chirp_mass"}:
         return None
-    frequency, mass = 1.0 / fit.samples["period"], fit.samples["chirp_mass"]
+    frequency, mass = 1.0 / fit._posterior.samples["period"], fit._posterior.samples["chirp_mass"]
     return {
         "redshift": redshift,
         "chirp_mass": spread(mass / (1.0 + redshift)),

@@ -6,6 +6,7 @@ from typing import Any
 
 from chirpcore.api.fit import fit
 from chirpcore.catalogue.joining import named_objects
+from chirpcore.catalogue.work import prior_for
 from chirpcore.reading.assemble import assemble
 from chirpcore.storage.summary import FALSE_ALARM_KEYS
 from chirpcore.study.catalogue import search_settings
@@ -16,11 +17,11 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
     """With the search's own seed, so that the evidence values agree. Returns the summary."""
 
     settings = search_settings(config)
-    table = named_objects(row["source"], {row["id"]}, settings.options)[row["id"]]
-    lightcurve = assemble([("", table)], settings.options, row["id"])
-    result = fit(
-        lightcurve, settings.prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model)
-    )
+    task = named_objects(row["source"], {row["id"]}, settings.options)[row["id"]]
+    lightcurve, prior = assemble(task.tables, settings.options, row["id"]), prior_for(row, settings.prior)
+    if row["ra"] is not None and row["dec"] is not None:
+        lightcurve.position = row["ra"], row["dec"]
+    result = fit(lightcurve, prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model))
     if settings.false_alarm and result.evidence:  # the catalogue's own, which for null templates is pooled
         evidence = replace(
             result.evidence, **{key: row[key] for key in (*FALSE_ALARM_KEYS, "verdict", "chirp_verdict")}
@@ -28,5 +29,5 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
         result = replace(
             result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
         )
-    result.save(folder)
+    result.save(folder, overwrite=True)
     return result.summary()

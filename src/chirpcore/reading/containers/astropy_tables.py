@@ -1,4 +1,4 @@
-"""FITS, VOTable, ECSV and IPAC files."""
+"""FITS, VOTable, ECSV and IPAC files, and the journals' machine-readable tables."""
 
 import io
 import warnings

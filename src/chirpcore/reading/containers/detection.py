@@ -2,6 +2,8 @@
 
 import gzip
 import io
+import json
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +11,7 @@ from typing import IO, cast
 
 from chirpcore.errors import InputError
 from chirpcore.reading.containers.astropy_tables import read_with_astropy
-from chirpcore.reading.containers.dialect import detect_encoding
+from chirpcore.reading.containers.records import json_table, snana_table
 from chirpcore.reading.containers.text import text_chunks
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.table import RawTable
@@ -50,12 +52,16 @@ def _chunks(stream: io.BufferedReader, is_gzipped: bool, options: ReadOptions) -
 
         yield from parquet_chunks(io.BytesIO(_whole(stream)) if is_gzipped else stream)
         return
-    encoding = options.encoding or detect_encoding(head)
+    encoding = options.encoding or json.detect_encoding(head)  # of any Unicode text, and not only of JSON
     start = head.decode(encoding, "replace").lstrip("\ufeff \t\r\n").lower()
     if kind := _astropy_kind(start):
         yield read_with_astropy(_whole(stream), kind, encoding)
     elif start.startswith(("<!doctype", "<html", "<?xml")):
         raise InputError("is a web page, not a table; the archive probably sent an error. Download it again.")
+    elif re.match(r'\[\s*\{|\{\s*"', start):
+        yield json_table(_whole(stream).decode(encoding, "replace"))
+    elif re.search(r"^varlist:", start, re.MULTILINE):
+        yield snana_table(_whole(stream).decode(encoding, "replace"))
     else:
         yield from text_chunks(stream, encoding, options)
 
@@ -67,6 +73,8 @@ def _astropy_kind(start: str) -> str | None:
         return "VOTable"
     if start.startswith("# %ecsv"):
         return "ECSV"
+    if re.search(r"^byte-by-byte description", start, re.MULTILINE):
+        return "MRT"
     is_ipac = start.startswith("\\") or (start.startswith("|") and not start.splitlines()[-1].lstrip().startswith("|"))
     return "IPAC" if is_ipac else None
 

@@ -1,7 +1,5 @@
 """Work out how a text table is written, from its first lines."""
 
-import codecs
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -13,19 +11,13 @@ from chirpcore.errors import InputError
 from chirpcore.reading import names as known
 from chirpcore.reading.cells import MISSING, decimal_mark, is_value
 from chirpcore.reading.table import plain_name
+from chirpcore.runtime.spreadsheets import delimited_rows
 
 WHITESPACE = " "
 _COMMENT_STARTS = ("#", "%", "//", '"#', "```")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})[,;\t]\s*[-\d#]")
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _SAMPLE_ROWS = 24
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _WRAPPED_LINES = (re.compile(r'^"([^"]*)"[,;]*(\n?)$'), re.compile(r"^([^,;]*)[,;]+(\n?)$"))
 _UNIT = re.compile(r"\s*([(\[][^)\]]*[)\]]?)")  # which belongs to the name before it, spaces and all
@@ -38,17 +30,6 @@ class Dialect(NamedTuple):
     first_row: int  # index of the first line of data
     decimal_mark: str
     is_ragged: bool  # empty cells at the end of a row are left off
-
-
-def detect_encoding(head: bytes) -> str:
-    """UTF-8 unless the bytes say otherwise. Every legacy code page agrees with it on digits."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[0:400:2], head[1:400:2]
-    if min(even.count(0), odd.count(0)) == 0 and max(even.count(0), odd.count(0)) > len(odd) / 2:
-        return "utf-16-le" if odd.count(0) else "utf-16-be"
-    return "utf-8"
 
 
 def is_comment(line: str) -> bool:
@@ -71,7 +52,7 @@ def unwrapper(lines: list[str]) -> Callable[[str], str]:
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter != WHITESPACE:
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        return delimited_rows(lines, delimiter, padded=True)
     return (_split_on_spaces(line) for line in lines)
 
 

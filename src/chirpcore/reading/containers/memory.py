@@ -114,6 +114,8 @@ def _plain_array(column: Any, name: str) -> Array:
     if _is_split_time(column, name):
         return np.asarray(column, dtype=float).sum(axis=1)
     values = plain_times(column) if _is_dated(column) else np.asarray(column)
+    if values.dtype.kind == "O" and values.size and hasattr(values.flat[0], "jd1"):
+        return plain_times(values)
     if values.dtype.kind == "S":
         values = np.char.decode(values, errors="replace")
     is_masked = np.asarray(column.mask, dtype=bool) if hasattr(column, "filled") else np.False_

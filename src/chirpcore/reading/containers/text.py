@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -29,8 +30,9 @@ def text_chunks(stream: IO[bytes], encoding: str, options: ReadOptions) -> Itera
     """Bytes that are not of `encoding` become U+FFFD, which is harmless outside the columns that are used."""
     lines = _lines(io.TextIOWrapper(stream, encoding, errors="replace", newline=None))
     head = list(islice(lines, _HEAD_LINES))
-    if sum(line.count("\x00") + line.count("\ufffd") for line in head) > 0.1 * sum(map(len, head)):
-        raise InputError("is not a text table, FITS, VOTable or Parquet file. Export it as CSV.")
+    n_odd = sum(line.count("\x00") + line.count("\ufffd") for line in head)
+    if n_odd > 0.1 * sum(map(len, head)) or not re.search(r"[\d\s]", "".join(head[:1]), re.ASCII):
+        raise InputError("is not a text table, FITS, VOTable or Parquet file. Export it as CSV, or give --encoding.")
     if (unwrap := unwrapper(head)) is not str:
         head, lines = list(map(unwrap, head)), map(unwrap, lines)
     if (packed := packed_table(head, lines)) is not None:

@@ -11,6 +11,7 @@ from chirpcore.reading import names as known
 from chirpcore.reading.table import RawTable
 
 JANSKY, MILLIJANSKY, MICROJANSKY, NANOJANSKY = 8.9, 16.4, 23.9, 31.4  # the AB magnitude of each
+UPPER_LIMIT = "upper limit"  # as a flag's reason, it keeps the row as a limit
 RowTest = Callable[[RawTable, int], Array]
 
 
@@ -29,6 +30,7 @@ class Fluxes(NamedTuple):
     flux: Array
     error: Array
     reference: Array | float = np.nan
+    is_unchanged: Array | bool = False  # where all that is known is that no alert was sent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +41,7 @@ class Measure:
     error: tuple[str, ...] = ()
     is_flux: bool = False
     is_difference: bool | None = False  # from a reference image; None if the table cannot tell
+    is_assumed_total: bool = False  # unless its name, its values or the user say otherwise
     zero_point: float | None = None  # the magnitude of unit flux
     to_fluxes: Callable[[RawTable, Array, Array], Fluxes] | None = None  # from the column and its error
     error_is_of: str = ""  # the column of fluxes, if a magnitude has only that one's error
@@ -55,13 +58,15 @@ class Archive:
     measures: tuple[Measure, ...]  # of those for one band, the first that has values is read
     time: tuple[str, ...] = known.TIME
     time_offset: float | None = None
+    time_unit: str | None = None
     band: tuple[str, ...] = ()
     band_names: Mapping[str, str] = field(default_factory=dict)
     id: tuple[str, ...] = ()  # besides the names that users give to ids
+    partial_id: tuple[str, ...] = ()  # of one field or filter, so that an object has several at its position
+    number_objects: Callable[[RawTable], RawTable] | None = None  # adds ids to a table that marks objects otherwise
     flags: tuple[Flag, ...] = ()  # of every measure
     zero_points: Callable[[RawTable, Array], Array] | None = None  # from the MJDs: a name for each row's, to group by
     unlisted: Measure | None = None  # what any other flux that the user names is taken to be
-    caveat: Callable[[RawTable], str] | None = None
 
 
 def one_of(*values: str) -> RowTest:

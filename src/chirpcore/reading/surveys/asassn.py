@@ -3,6 +3,7 @@
 from chirpcore.model.arrays import Array
 from chirpcore.reading.surveys.archive import (
     MILLIJANSKY,
+    UPPER_LIMIT,
     Archive,
     Flag,
     Measure,
@@ -23,7 +24,7 @@ ARCHIVES = (
         signature=("limit", "fwhm", "mag", "|".join(_ERRORS)),
         measures=(
             Measure(
-                column=("mag",), error=_ERRORS, flags=tuple(Flag(name, "upper limit", _is_limit) for name in _ERRORS)
+                column=("mag",), error=_ERRORS, flags=tuple(Flag(name, UPPER_LIMIT, _is_limit) for name in _ERRORS)
             ),
             Measure(column=("flux",), error=("fluxerr", "fluxerror"), is_flux=True, zero_point=MILLIJANSKY),
         ),

@@ -1,4 +1,7 @@
-"""ATLAS forced photometry, from the server's FAQ and its description of the output."""
+"""ATLAS forced photometry, from the server's FAQ and its description of the output.
+
+It gives difference fluxes unless reduced images were asked for, and the file does not say which.
+"""
 
 from typing import Any
 
@@ -17,10 +20,6 @@ from chirpcore.reading.surveys.archive import (
 from chirpcore.reading.table import RawTable
 
 _TEMPLATE_CHANGES_MJD = (58417, 58882)
-_EITHER = (
-    "ATLAS gives difference fluxes unless reduced images were asked for, and the file does not say which. For "
-    "differences, the amplitudes are wrong until you give the quasar's own magnitude with --reference-mag."
-)
 
 
 def _templates(table: RawTable, mjd: Array) -> Array:
@@ -34,7 +33,7 @@ def _from_signed_magnitudes(table: RawTable, magnitude: Array, error: Array) -> 
     return signed_fluxes(np.abs(magnitude), error, np.sign(magnitude))
 
 
-_MEANING: dict[str, Any] = {"is_difference": None, "zero_point": MICROJANSKY, "warning": _EITHER}
+_MEANING: dict[str, Any] = {"is_difference": None, "zero_point": MICROJANSKY}
 ARCHIVES = (
     Archive(
         survey="ATLAS",

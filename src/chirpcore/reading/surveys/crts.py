@@ -11,7 +11,8 @@ ARCHIVES = (
         survey="CRTS",
         signature=("mjd", "mag", "magerr", "blend"),
         measures=(Measure(column=("mag",), error=("magerr",)),),
-        id=("inputid",),  # not MasterID: one quasar has one for each telescope and field
+        id=("inputid",),
+        partial_id=("masterid",),
         flags=(Flag("blend", "CRTS blend flag"),),
     ),
 )

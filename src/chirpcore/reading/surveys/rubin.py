@@ -1,6 +1,7 @@
 """Rubin's tables of sources, from its sdm_schemas and the flag recommendations for its data previews.
 
-`psfFlux` is the total in the tables of forced sources, but the visit less the template in DiaSource.
+`psfFlux` is the total in the tables of forced sources, but the visit less the template in DiaSource. The cut on
+`reliability` is left out, since it is known to reject real variable sources.
 """
 
 from dataclasses import replace
@@ -23,12 +24,11 @@ _PIXEL_FLAGS = (
     Flag("pixelflagssaturatedcenter", "saturated"),
     Flag("invalidpsfflag", "Rubin invalid PSF"),
     Flag("pixelflagsbad", "Rubin bad pixel"),
+    Flag("pixelflagsedge", "Rubin detector edge"),
+    Flag("isdipole", "Rubin dipole"),
 )
 _NO_TEMPLATE = Flag("diffpixelflagsnodatacenter", "no Rubin template")
-_EITHER = (
-    "Rubin's psfFlux is a total for forced sources, but a difference flux in DiaSource, and these columns do not say "
-    "which. It was taken as a total; for differences, give --reference-mag."
-)
+_BANDS = dict(zip("612345", "ugrizy", strict=True))  # as ALeRCE numbers them
 
 
 def _flux(*names: str, is_difference: bool | None = False, flags: tuple[str, ...] = ()) -> Measure:
@@ -40,7 +40,6 @@ def _flux(*names: str, is_difference: bool | None = False, flags: tuple[str, ...
         is_difference=is_difference,
         zero_point=NANOJANSKY,
         flags=(*own, _NO_TEMPLATE) if is_difference else own,
-        warning=_EITHER if is_difference is None else "",
     )
 
 
@@ -58,11 +57,12 @@ def _magnitude(name: str, of: Measure) -> Measure:
 def _archive(signature: tuple[str, ...], *measures: Measure) -> Archive:
     return Archive(
         survey="Rubin",
-        signature=(*signature, "band|filtername"),
+        signature=(*signature, "band|filtername|bandname"),
         measures=(*measures, *(_magnitude(each.column[0].replace("flux", "mag"), each) for each in measures)),
         time=("midpointmjdtai", "expmidptmjd", "midpointtai", *known.TIME),
-        band=("band", "filtername"),
-        id=("diaobjectid",),
+        band=("bandname", "band", "filtername"),
+        band_names=_BANDS,
+        id=("diaobjectid", "oid"),
         flags=_PIXEL_FLAGS,
         unlisted=replace(measures[-1] if measures[0].column[0] == "scienceflux" else measures[0], flags=()),
     )
@@ -76,7 +76,13 @@ ARCHIVES = (
         _flux("psfflux", "psflux", is_difference=True),
     ),
     _archive(("psfdiffflux", "psfdifffluxerr"), *_FORCED),
-    _archive(("psfflux", "psffluxerr", "forcedsourceondiaobjectid|diaobjectforcedsource|invalidpsfflag"), *_FORCED),
-    _archive(("psfflux", "psffluxerr", "diaobjectid"), _flux("psfflux", is_difference=None)),
-    _archive(("psfflux", "psffluxerr"), *_FORCED),
+    _archive(
+        (
+            "psfflux",
+            "psffluxerr",
+            "objectid|forcedsourceid|forcedsourceondiaobjectid|diaobjectforcedsource|invalidpsfflag",
+        ),
+        *_FORCED,
+    ),
+    _archive(("psfflux", "psffluxerr"), _flux("psfflux", is_difference=None)),
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from chirpcore.model.arrays import Array
 from chirpcore.reading.surveys.archive import (
+    UPPER_LIMIT,
     Archive,
     Flag,
     Measure,
@@ -32,7 +33,7 @@ def _archive(survey: str, suffix: str, n_bands: int, frame_flag: str) -> Archive
             flags=(
                 Flag("ccflags", "WISE contamination flag", _character_set(number - 1, 4)),
                 Flag("moonmasked", "near the Moon", _character_set(number - 1, n_bands)),
-                Flag(f"w{number}sigmpro{suffix}", "upper limit", is_missing),
+                Flag(f"w{number}sigmpro{suffix}", UPPER_LIMIT, is_missing),
             ),
         )
         for number in range(1, n_bands + 1)

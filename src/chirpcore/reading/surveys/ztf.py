@@ -23,9 +23,8 @@ _BANDS = {name: band for number, band in enumerate("gri", 1) for name in (str(nu
 _HARMLESS_STATUS = {"", "0", "57", "62"}  # 57: no reference source nearby; 62: start date moved
 _BAD_CALIBRATION_BIT = 2**25
 _FORCED_MATCH_ARCSEC, _ALERT_MATCH_ARCSEC = 1.0, 1.4
-_ONLY_CHANGES = (
-    "Alerts exist only where the quasar is 5 sigma from its reference, so the states in between are missing."
-)
+_DUBIOUS = Flag("dubious", "ALeRCE doubts the reference source", drops=False)
+_ONLY_CHANGES = "Alerts exist only where the quasar is 5 sigma from its reference, so forced photometry would say more."
 
 
 def _has_warning(table: RawTable, index: int) -> Array:
@@ -63,7 +62,9 @@ def _alert_fluxes(table: RawTable, magnitude: Array, error: Array) -> Fluxes:
     reference = np.where(
         table.numbers_of("distnr") > _ALERT_MATCH_ARCSEC, np.nan, _microjansky(table.numbers_of("magnr"))
     )
-    return signed_fluxes(magnitude, error, np.select(signs, [1.0, -1.0], np.nan))._replace(reference=reference)
+    found = signed_fluxes(magnitude, error, np.select(signs, [1.0, -1.0], np.nan))._replace(reference=reference)
+    limit_mag = table.numbers_of("diffmaglim")
+    return _with_non_detections(table, found, np.isnan(magnitude) & (limit_mag > 0), limit_mag)
 
 
 def _is_another_source(table: RawTable, index: int) -> Array:
@@ -73,16 +74,34 @@ def _is_another_source(table: RawTable, index: int) -> Array:
 
 
 def _lasair_fluxes(table: RawTable, magnitude: Array, error: Array) -> Fluxes:
-    signs = [one_of(word)(table, table.named("unforced_mag_status")) for word in ("POSITIVE", "NEGATIVE")]
-    return signed_fluxes(magnitude, error, np.select(signs, [1.0, -1.0], np.nan))
+    *signs, is_limit = (
+        one_of(word)(table, table.named("unforced_mag_status")) for word in ("POSITIVE", "NEGATIVE", "LIMIT")
+    )
+    found = signed_fluxes(magnitude, error, np.select(signs, [1.0, -1.0], np.nan))
+    return _with_non_detections(table, found, is_limit, magnitude)
 
 
-def _ids_by_field(table: RawTable) -> str:
-    if table.find("objectid") is None or table.find("id") is not None or table.find("filterid") is None:
-        return ""
-    return (
-        "Each ZTF objectid is one filter of one field, so a quasar has several ids, which are searched apart. "
-        "To join them, match objra and objdec to your quasars, and add a column named id."
+def _with_non_detections(table: RawTable, found: Fluxes, is_unchanged: Array, limit_mag: Array) -> Fluxes:
+    """With no alert, the difference lay anywhere within the limit, of either sign. Such rows lack a reference."""
+    reference, bands = np.array(np.broadcast_to(found.reference, len(table))), table.find("fid", "filter", "band")
+    band = np.zeros(len(table)) if bands is None else table.labels(bands)
+    for name in np.unique(band[is_unchanged]):
+        known = reference[(band == name) & np.isfinite(reference)]
+        reference[is_unchanged & (band == name)] = np.median(known) if len(known) else np.nan
+    size = _microjansky(limit_mag)
+    flux, error = np.where(is_unchanged, 0.0 * size, found.flux), np.where(is_unchanged, size / 3**0.5, found.error)
+    return Fluxes(flux, error, reference, is_unchanged)
+
+
+def _differences(column: str, error: str, warning: str = "") -> Measure:
+    return Measure(
+        column=(column,),
+        error=(error,),
+        is_difference=True,
+        zero_point=MICROJANSKY,
+        to_fluxes=_alert_fluxes,
+        flags=(Flag("distnr", "not at the reference source", _is_another_source),),
+        warning=warning,
     )
 
 
@@ -95,7 +114,7 @@ ARCHIVES = (
         band=("filtercode", "filter", "band", "filterid", "fid"),
         band_names=_BANDS,
         flags=(Flag("catflags", "ZTF catflags"),),
-        caveat=_ids_by_field,  # oid is no id either, and a search by position returns them together
+        partial_id=("objectid", "oid"),
     ),
     Archive(
         survey="ZTF forced",
@@ -126,27 +145,25 @@ ARCHIVES = (
         measures=(
             # A quasar's host makes it extended; and the error for points is 100 on some good rows.
             Measure(column=("magpsfcorr",), error=("sigmapsfcorrext", "sigmapsfcorr"), warning=_ONLY_CHANGES),
-            *(
-                Measure(
-                    column=(f"mag{kind}",),
-                    error=(error,),
-                    is_difference=True,
-                    zero_point=MICROJANSKY,
-                    to_fluxes=_alert_fluxes,
-                    flags=(Flag("distnr", "not at the reference source", _is_another_source),),
-                    warning=_ONLY_CHANGES,
-                )
-                for kind, error in (("psf", "sigmapsf"), ("ap", "sigmagap"))
-            ),
+            _differences("magpsf", "sigmapsf", _ONLY_CHANGES),
+            _differences("magap", "sigmagap", _ONLY_CHANGES),
         ),
-        band=("fid", "filter", "band"),
+        band=("bandname", "fid", "filter", "band"),
         band_names=_BANDS,
         id=("oid",),
         flags=(
-            Flag("tag", "non-detection", one_of("UPPERLIM")),
-            Flag("tag", "Fink bad quality", none_of("VALID")),
-            Flag("dubious", "ALeRCE doubts the reference source", drops=False),
+            Flag("tag", "Fink bad quality", none_of("VALID", "UPPERLIM")),
+            _DUBIOUS,
         ),
+    ),
+    Archive(
+        survey="ZTF forced",  # ALeRCE's, whose `mag` is the size of the difference
+        signature=("mag|magcorr", "emag|emagcorr|emagcorrext", "isdiffpos"),
+        measures=(Measure(column=("magcorr",), error=("emagcorrext", "emagcorr")), _differences("mag", "emag")),
+        band=("bandname", "fid", "filter", "band"),
+        band_names=_BANDS,
+        id=("oid",),
+        flags=(Flag("procstatus", "ZTF procstatus", _has_warning), _DUBIOUS),
     ),
     Archive(
         survey="ZTF alerts",
@@ -158,7 +175,6 @@ ARCHIVES = (
                 is_difference=True,
                 zero_point=MICROJANSKY,
                 to_fluxes=_lasair_fluxes,
-                flags=(Flag("unforcedmagstatus", "non-detection", one_of("LIMIT")),),
                 warning=_ONLY_CHANGES,
             ),
             Measure(

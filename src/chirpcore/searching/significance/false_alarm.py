@@ -37,7 +37,8 @@ def simulated_scores(search: Search) -> Iterator[float]:
         draws = (noise_like(model, point, rng) for point in points.T)
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
         trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
-        trial = replace(trial, added_error=model.added_error)  # its outliers were drawn with those errors
+        is_judged = model.added_error is not None or model.limit_sites is not None  # it was drawn with those errors
+        trial = replace(trial, added_error=model.scale * np.sqrt(model.added_variance) if is_judged else None)
         yield search.trial_ln_bayes_factor(
             Search(trial, int(rng.integers(2**62)), _coarseness(model), search.precision)
         )

@@ -48,6 +48,7 @@ _KEYS: dict[str, tuple[str, ...]] = {
         "catalogue.simulated.signal_fraction",
     ),
     "shard": ("catalogue.inputs", "catalogue.read"),
+    "index_known": ("catalogue.metadata", "catalogue.previous", "catalogue.read"),
     "search_shard": _SEARCH_KEYS,
     "rank": (*_SEARCH_KEYS, "catalogue.top_candidates"),
     "fit_candidate": _SEARCH_KEYS,
@@ -134,6 +135,8 @@ def listed_files(*inputs: str) -> list[str]:
 def _data_files(script: str, settings: Config, plan: Plan) -> list[str]:
     if script in _READ_THE_CATALOGUE:
         return listed_files(*plan.config["catalogue"]["inputs"])
+    if script == "index_known":
+        return listed_files(*filter(None, map(plan.config["catalogue"].get, ("metadata", "previous"))))
     if "real" in settings:
         return listed_files(*settings["real"]["inputs"])
     sections = [settings.get("survey", {}), *settings.get("validation", {}).values()]
