@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np  # noqa: E402
 from hard_cases import KINDS, hard_case  # noqa: E402
-from oracles import Evidences, brute_force  # noqa: E402
+from oracles.dense import Evidences, brute_force  # noqa: E402
 
 import chirpcore  # noqa: E402
 

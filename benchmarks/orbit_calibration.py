@@ -54,7 +54,7 @@ def calibration(count: int) -> None:
     ranks, converged, scores = [], [], []
     for seed in range(FIRST_SEED, FIRST_SEED + count):
         mock, truth = prior_mock(seed)
-        result = chirpcore.fit(mock, PRIOR, orbit="eccentric", seed=seed)
+        result = chirpcore.fit(mock, PRIOR, orbit="eccentric", leading_order=True, seed=seed)
         ranks.append([np.mean(result.samples[name] < truth[name]) for name in RANKED])
         converged.append(result.converged)
         scores.append(result.summary()["orbit"]["ln_bayes_factor"])

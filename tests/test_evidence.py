@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from astropy.timeseries import LombScargle
 from hard_cases import KINDS, hard_case
-from oracles import brute_force, brute_force_noise, phase
+from oracles.dense import brute_force, brute_force_noise, phase
 from scipy.special import logsumexp
 from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, YEARS_LEFT, random_lightcurve, run, short_mock
 

@@ -9,7 +9,7 @@ import pytest
 from astropy.timeseries import LombScargle
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import noise_model, phase
+from oracles.dense import noise_model, phase
 from scipy import stats
 from support import random_lightcurve, rows_of, short_mock, write_catalogue, write_csv
 

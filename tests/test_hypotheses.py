@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rival_oracles
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import rivals as rival_oracles
 from scipy import integrate
 from support import PAPER, short_mock
 

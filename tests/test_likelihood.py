@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import YEAR, dense_ln_likelihood, phase
+from oracles.dense import YEAR, dense_ln_likelihood, phase
 from scipy import integrate
 from support import EXPECTED, REFERENCE, random_lightcurve
 

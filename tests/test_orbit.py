@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
-import orbit_oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import orbits as orbit_oracles
 from scipy import optimize, stats
 from support import PAPER, short_mock
 

@@ -25,6 +25,7 @@ STAGES = [
     "catalogue",
     "plots",
     "storage",
+    "forecasting",
     "judging",
     "hypotheses",
     "orbit",
@@ -40,6 +41,7 @@ STAGES = [
     "errors",
     "version",
 ]
+DRAW_THEMSELVES = ("lightcurve.py", "fit_result.py")  # their `plot` methods load the plots when called
 PAGES = [ROOT / "README.md", ROOT / "config/README.md"]
 
 
@@ -56,6 +58,8 @@ def test_imports_run_one_way_and_only_fitting_has_jax():
         stage = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for top, *rest in (module.split(".") for module in imports(path)):
             assert top not in ("jax", "numpyro") or stage == "fitting", path
+            if rest[:1] == ["plots"] and path.name in DRAW_THEMSELVES:
+                continue
             assert top != "chirpcore" or STAGES.index(rest[0]) >= STAGES.index(stage), (path, rest)
 
 

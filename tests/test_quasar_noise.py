@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from oracles.extensions import colour_covariance, monte_carlo, quasar_covariance
 from support import random_lightcurve, short_mock
-from wider_oracles import colour_covariance, monte_carlo, quasar_covariance
 
 import chirpcore
 from chirpcore.likelihood.leave_one_out import leave_one_out

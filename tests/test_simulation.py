@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles.extensions import evolve, noise_covariance
 from scipy import integrate
-from wider_oracles import evolve, noise_covariance
 
 import chirpcore
 from chirpcore.simulation.options import SHAPES, MockOptions

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-import oracles
 import pytest
+from oracles import dense as oracles
 from scipy import stats
 from support import PAPER, random_lightcurve, rows_of, short_mock, write_csv
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from oracles.extensions import monte_carlo
 from scipy.special import logsumexp
 from support import short_mock
-from wider_oracles import monte_carlo
 
 import chirpcore
 from chirpcore.inference.scan.grid import TemplateGrid

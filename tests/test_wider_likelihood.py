@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles.extensions import GW, dense, evolve, noise_covariance, oscillator_covariance
 from support import random_lightcurve
-from wider_oracles import GW, dense, evolve, noise_covariance, oscillator_covariance
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood

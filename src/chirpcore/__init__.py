@@ -11,8 +11,11 @@ from chirpcore.errors import InputError
 from chirpcore.version import __version__
 
 if TYPE_CHECKING:
+    from chirpcore.api.check import Check, check, check_claim
     from chirpcore.api.compare import compare
     from chirpcore.api.fit import fit
+    from chirpcore.api.periodogram import Periodogram, periodogram
+    from chirpcore.api.plan import Plan, plan
     from chirpcore.api.read import read
     from chirpcore.api.search import search, search_catalogue
     from chirpcore.api.search_table import search_table
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
     from chirpcore.storage.search_table import load_search_table
 
 __all__ = [
+    "Check",
     "Evidence",
     "FitResult",
     "Hypothesis",
@@ -36,12 +40,18 @@ __all__ = [
     "Lightcurve",
     "Parameter",
     "Periodic",
+    "Periodogram",
+    "Plan",
     "Prior",
     "SearchResult",
     "__version__",
+    "check",
+    "check_claim",
     "compare",
     "fit",
     "load_search_table",
+    "periodogram",
+    "plan",
     "read",
     "search",
     "search_catalogue",
@@ -51,17 +61,24 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Check": "api.check",
     "Evidence": "hypotheses.evidence",
     "FitResult": "storage.fit_result",
     "Hypothesis": "hypotheses.base",
     "Lightcurve": "model.lightcurve",
     "Parameter": "model.noise_prior",
     "Periodic": "hypotheses.periodic",
+    "Periodogram": "api.periodogram",
+    "Plan": "api.plan",
     "Prior": "model.prior",
     "SearchResult": "searching.result",
+    "check": "api.check",
+    "check_claim": "api.check",
     "compare": "api.compare",
     "fit": "api.fit",
     "load_search_table": "storage.search_table",
+    "periodogram": "api.periodogram",
+    "plan": "api.plan",
     "read": "api.read",
     "search": "api.search",
     "search_catalogue": "api.search",

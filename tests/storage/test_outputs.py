@@ -58,7 +58,7 @@ def test_a_fit_that_fails_keeps_the_earlier_one(faulty, monkeypatch):
     with replacing("fit", ()):
         faulty("fit", "overwrite/lc/b.csv", *arguments).assert_refused("another fit")
     assert contents("fit") == before
-    assert {path.name for path in before} == set(FIT_FILES)
+    assert {path.name for path in before} == set(FIT_FILES) - {"check.png"}
 
 
 @pytest.mark.parametrize("folder", ["crash", "degenerate"])

@@ -145,11 +145,10 @@ rule catalogue_report:
         RESULTS.path("catalogue/report.html"),
     log:
         RESULTS.log("catalogue_report"),
-    localrule: True
     threads: 1
     resources:
-        mem_mb=growing(500),
-        runtime=growing(5),
+        mem_mb=growing(1000),
+        runtime=growing(costs.sharding_minutes, CATALOGUE),
     conda:
         ENVIRONMENT
     script:

@@ -4,7 +4,6 @@ from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from chirpcore.api.read import as_lightcurve
-from chirpcore.api.signatures import takes_model_options
 from chirpcore.errors import InputError
 from chirpcore.fitting.run import sample_posterior
 from chirpcore.fitting.schedule import SamplerName, Schedule
@@ -17,8 +16,17 @@ from chirpcore.judging.caveats import Code
 from chirpcore.judging.checks import reading_warnings, scientific_warnings
 from chirpcore.judging.full_result import Judgement, judged
 from chirpcore.model.model import build_model
-from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, ModelOptions, false_alarm_options
+from chirpcore.model.options import (
+    DEFAULT_TRIALS,
+    AmplitudeMode,
+    ErrorMode,
+    FalseAlarmMethod,
+    ModelOptions,
+    false_alarm_options,
+)
 from chirpcore.model.prior import Prior, require_blind
+from chirpcore.orbit.naming import with_higher_orders
+from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.result import Explanation
 from chirpcore.searching.search import Search
 from chirpcore.storage.fit_result import FitResult
@@ -27,12 +35,17 @@ _PULSE_HARMONICS = 4
 _TOLERABLE_ERROR = 1.0  # of a tempered ln B
 
 
-@takes_model_options
 def fit(
     lightcurve: Any,
     prior: Prior | None = None,
     *,
+    errors: ErrorMode = "fit",
+    noise: str = "quasar",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
     hypothesis: str | Hypothesis | None = None,
+    leading_order: bool = False,
     test_chirp: bool = False,
     orbit: Literal["circular", "eccentric"] | None = None,
     sampler: SamplerName = "guided",
@@ -46,7 +59,6 @@ def fit(
     draws: int | None = None,
     max_draws: int | None = None,
     progress: bool = False,
-    **model_options: Any,
 ) -> FitResult:
     """Sample the posterior of a chirp in quasar noise, and weigh it against its rivals.
 
@@ -54,6 +66,10 @@ def fit(
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
         One object.
+    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, seed, false_alarm, trials
+        As in `search`.
+    leading_order : bool
+        Leaves out the post-Newtonian terms and the mass ratio, as the paper does. Its prior implies this.
     hypothesis : str or Hypothesis, optional
         Fits this in place of the chirp, such as 'gas', 'star' or one of your own. It also joins the comparison.
         `draws` then counts walkers, as for an orbit.
@@ -64,7 +80,7 @@ def fit(
     sampler : str
         'guided', or 'comb', which is the paper's and far slower.
     redshift : float, optional
-        Adds the source-frame mass and the strain to the summary.
+        Adds the source-frame mass, the separation and the gravitational waves to the summary.
     mass : float, optional
         A total mass known otherwise, in solar masses, as in `Prior`. The chirp's mass is also tested against it.
     chains : int
@@ -80,7 +96,10 @@ def fit(
     """
     source: dict[str, Any] = {"redshift": redshift, "mass": mass}
     prior = replace(prior or Prior(), **{name: value for name, value in source.items() if value is not None})
-    options, chosen = ModelOptions(**model_options), _chosen(hypothesis, orbit)
+    options, chosen = (
+        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
+        _chosen(hypothesis, orbit),
+    )
     if chosen and (sampler != "guided" or warmup is not None):
         raise InputError("An orbit or another hypothesis is sampled by tempering, so leave out --sampler and --warmup.")
     if isinstance(chosen, Orbit) and options.harmonics == 1:
@@ -110,7 +129,11 @@ def fit(
         judgement = judged(search, alarm_options, test_chirp, progress, fitted)
         if not chosen and _is_at_another_period(search, judgement):
             search = _pulse_near(judgement.result.period, search)
-    posterior, model = posterior or sample_posterior(search, schedule, seed, progress), search.model
+    model, leading_order = search.model, bool(leading_order or prior.comb_frequency)
+    if posterior and isinstance(chosen, Orbit) and not leading_order:
+        rng = random_stream(seed, Stream.ORBIT, 2)
+        posterior = replace(posterior, samples=with_higher_orders(posterior.samples, model.n_groups, rng))
+    posterior = posterior or sample_posterior(search, schedule, seed, progress, leading_order)
 
     caveats = (
         judgement.caveats if judgement else [*scientific_warnings(search, search.best_period), *reading_warnings(model)]
@@ -129,6 +152,7 @@ def fit(
         prior=model.prior,
         settings={
             **asdict(model.options),
+            "leading_order": leading_order,
             "test_chirp": bool(test_chirp),
             "seed": int(seed),
             "redshift": prior.redshift,

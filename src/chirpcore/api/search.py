@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from chirpcore.api.read import as_lightcurve
-from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.catalogue.joining import joining
 from chirpcore.catalogue.known import Known, write_known
@@ -16,7 +15,8 @@ from chirpcore.errors import InputError
 from chirpcore.model.model import build_model
 from chirpcore.model.options import (
     DEFAULT_TRIALS,
-    OPTION_NAMES,
+    AmplitudeMode,
+    ErrorMode,
     FalseAlarmMethod,
     ModelOptions,
     Precision,
@@ -24,7 +24,7 @@ from chirpcore.model.options import (
     precision_for,
 )
 from chirpcore.model.prior import Prior, require_blind
-from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.options import ReadKeywords, ReadOptions
 from chirpcore.reading.sources import is_path
 from chirpcore.runtime.files import PathLike
 from chirpcore.runtime.process import available_cores
@@ -36,17 +36,20 @@ if TYPE_CHECKING:
     from chirpcore.searching.result import SearchResult
 
 
-@takes_model_options
 def search(
     lightcurve: Any,
     prior: Prior | None = None,
     *,
+    errors: ErrorMode = "fit",
+    noise: str = "quasar",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
-    **model_options: Any,
 ) -> "SearchResult":
     """Weigh a chirp in one object against noise, and against its rivals if it could be a binary.
 
@@ -54,6 +57,30 @@ def search(
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
         One object.
+    prior : Prior, optional
+        The ranges to search. The default is ``Prior()``.
+    errors : str
+        'fit' gives each group's error bars an unknown scale, and 'given' trusts them.
+    noise : str
+        'quasar' has the slow and fast scatter and the outliers of real lightcurves. 'drw' is the paper's damped random
+        walk, and 'dho' a damped harmonic oscillator.
+    harmonics : int
+        How many harmonics of the chirp's phase make the pulse, for sawtooths and flares.
+    doppler : bool
+        The amplitude grows as f^(1/3).
+    amplitudes : str
+        'scaled' gives each group its own amplitudes of signal and noise, in one proportion; 'free' fits the two apart;
+        'shared' gives all groups the same; and 'auto' is 'scaled' if their labels name different filters.
+    test_chirp : bool
+        Compares gravitational waves with a linear drift, and fits the braking index.
+    precision : str
+        'adaptive' stops at the screen for an object that is plainly noise, and 'full' gives the values of `fit`.
+    seed : int
+        The same seed, data and options give the same result.
+    false_alarm : str, optional
+        'simulate' or 'null' adds a false-alarm probability.
+    trials : int
+        The most that it may take.
 
     Returns
     -------
@@ -63,19 +90,23 @@ def search(
     from chirpcore.searching.search import Search
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
-    options = ModelOptions(**model_options)
+    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
     search = Search(
         build_model(as_lightcurve(lightcurve), prior, options), seed, precision=precision_for(precision, test_chirp)
     )
     return judged(search, alarm_options, test_chirp).result
 
 
-@takes_model_options
 def search_catalogue(
     inputs: PathLike | Iterable[PathLike],
     out: PathLike,
     prior: Prior | None = None,
     *,
+    errors: ErrorMode = "fit",
+    noise: str = "quasar",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
@@ -86,7 +117,7 @@ def search_catalogue(
     overwrite: bool = False,
     workers: int | None = None,
     progress: bool = False,
-    **read_options: Any,
+    **read_options: Unpack[ReadKeywords],
 ) -> dict[str, int]:
     """Search each file, or each id in it, and write a row for each. An interrupted call resumes when repeated.
 
@@ -106,6 +137,8 @@ def search_catalogue(
         The default is every available core. They are spawned, so a script needs ``if __name__ == "__main__":``.
     progress : bool
         Shows a progress bar.
+    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, precision, seed, false_alarm, trials
+        As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
         Those of `read`, but for `id`.
 
@@ -116,7 +149,11 @@ def search_catalogue(
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}.")
-    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
+    options = (
+        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
+        ReadOptions(**read_options),
+    )
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options)
     paths: Any = [inputs] if is_path(inputs) else inputs
     out, workers = Path(out), workers or available_cores()
     is_parquet(out)
@@ -137,14 +174,14 @@ def catalogue_settings(
     seed: int,
     false_alarm: FalseAlarmMethod | None,
     trials: int,
-    options: dict[str, Any],
+    model: ModelOptions,
+    reading: ReadOptions,
 ) -> Settings:
-    """`options` are the model's and the readers'."""
     return Settings(
         require_blind(prior, "A search"),
-        ModelOptions.among(options),
+        model,
         check_seed(seed),
-        ReadOptions(**{name: value for name, value in options.items() if name not in OPTION_NAMES}),
+        reading,
         false_alarm_options(false_alarm, trials),
         bool(test_chirp),
         precision=precision_for(precision, test_chirp),

@@ -1,32 +1,36 @@
 """`chirpcore.search_table`."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from chirpcore.api.search import catalogue_settings
-from chirpcore.api.signatures import takes_model_options
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.tasks import Task
 from chirpcore.catalogue.work import run_tasks, with_replicates_for
 from chirpcore.errors import InputError
-from chirpcore.model.options import DEFAULT_TRIALS, FalseAlarmMethod, Precision
+from chirpcore.model.options import DEFAULT_TRIALS, AmplitudeMode, ErrorMode, FalseAlarmMethod, ModelOptions, Precision
 from chirpcore.model.prior import Prior
+from chirpcore.reading.options import ReadKeywords, ReadOptions
 from chirpcore.reading.sources import is_path, objects_in
 from chirpcore.storage.search_table import as_columns
 
 _SOURCE = "table"
 
 
-@takes_model_options
 def search_table(
     table: Any,
     prior: Prior | None = None,
     *,
+    errors: ErrorMode = "fit",
+    noise: str = "quasar",
+    harmonics: int = 1,
+    doppler: bool = False,
+    amplitudes: AmplitudeMode = "auto",
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
-    **read_options: Any,
+    **read_options: Unpack[ReadKeywords],
 ) -> Any:
     """Search every object of a table in memory, on one core.
 
@@ -34,6 +38,8 @@ def search_table(
     ----------
     table : pandas or nested-pandas frame, astropy or Arrow table, or mapping of columns
         A row is an observation, or an object with lists of them.
+    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, precision, seed, false_alarm, trials
+        As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
         Those of `read`, but for `id`.
 
@@ -45,7 +51,11 @@ def search_table(
     """
     if is_path(table):
         raise InputError("search_table takes a table in memory. For files, use search_catalogue.")
-    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, read_options)
+    options = (
+        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
+        ReadOptions(**read_options),
+    )
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options)
     is_empty = hasattr(table, "columns") and len(table) == 0
     objects = [] if is_empty else objects_in(table, settings.options)
     tasks = [Task(_SOURCE, "", _SOURCE if name is None else name, (("", rows),)) for name, rows in objects]

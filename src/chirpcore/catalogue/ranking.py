@@ -45,6 +45,11 @@ def merge_and_rank(tables: Sequence[str], out: str, n_best: int, threads: int = 
         judged = (_with_rates(each, rates) if rates else each for each in batches)
         write_parquet(out, schema, _noted(judged, overview, n_best))
         overview["curve"] = _curve(database, overview["n_objects"])
+        if "ln_bayes_factor_change" in schema.names:
+            grown = (
+                "SELECT id, ln_bayes_factor_change AS change, ln_bayes_factor, verdict FROM searched WHERE change > 0"
+            )
+            overview["grown"] = database.execute(f"{grown} ORDER BY change DESC, id LIMIT ?", [n_best]).fetchall()
     overview["best"] = sorted(overview["best"], key=lambda row: VERDICTS.index(row["verdict"]))[:n_best]
     return overview
 

@@ -12,7 +12,15 @@ from chirpcore.cli.shared_options import (
     prior_of,
     reading_options_of,
 )
-from chirpcore.plots.wording import FLARE_HEADER, QUESTIONS, down_weighted_note, flare_rows, parameter_rows
+from chirpcore.plots.wording import (
+    FLARE_HEADER,
+    answers,
+    down_weighted_note,
+    flare_rows,
+    parameter_rows,
+    source_notes,
+    source_rows,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,6 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--hypothesis", metavar="NAME", help="fit this in place of the chirp: gas, star, oscillation, …"
     )
     parser.add_argument("--orbit", choices=("circular", "eccentric"), help="fit a physical orbit, boosted and lensed")
+    parser.add_argument(
+        "--leading-order", action="store_true", help="leave out the post-Newtonian terms, as the paper does"
+    )
     parser.add_argument("--no-report", action="store_true", help="skip the plots and the HTML page")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     add_model_options(parser)
@@ -49,7 +60,7 @@ def run(arguments: Namespace) -> None:
     lightcurve = read_object(arguments.files, reading_options_of(arguments), arguments.id)
     with blaming(sources):
         require_fittable(lightcurve)
-    passed_on = ("orbit", "hypothesis", "sampler", "chains", "warmup", "draws", "max_draws")
+    passed_on = ("orbit", "hypothesis", "leading_order", "sampler", "chains", "warmup", "draws", "max_draws")
     options = model_options_of(arguments) | {key: getattr(arguments, key) for key in passed_on}
     with replacing(arguments.out, FIT_FILES, arguments.files, arguments.overwrite) as folder:
         from chirpcore.api.fit import fit
@@ -78,8 +89,8 @@ def _print(summary: dict[str, Any]) -> None:
     if summary["down_weighted"]:
         say(f"  {down_weighted_note(summary)}", hanging=4)
     say()
-    for key, answer in summary["verdict"].items():
-        say(f"{QUESTIONS[key][0]:11}{answer}", hanging=11)
+    for (question, _), answer in answers(summary):
+        say(f"{question:11}{answer}", hanging=11)
     if summary["rivals"]:
         rivals = (f"{name}: {each['standing']} ({each['binary_lead']:.1f})" for name, each in summary["rivals"].items())
         say(f"Rivals     {'; '.join(rivals)}. In brackets is ln B for the binary against each.", hanging=11)
@@ -89,6 +100,11 @@ def _print(summary: dict[str, Any]) -> None:
     say()
     header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]
     print_table([header, *parameter_rows(summary)])
+    if sheet := source_rows(summary):
+        say()
+        print_table([["the source", *header[1:4]], *sheet])
+    for note in source_notes(summary):
+        say(note)
     if flares := summary.get("next_flares"):
         say()
         print_table([list(FLARE_HEADER), *flare_rows(flares)])

@@ -6,13 +6,13 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from chirpcore.cli import fit, inspect, search, simulate
+from chirpcore.cli import check, fit, inspect, plan, search, simulate
 from chirpcore.cli.console import printable
 from chirpcore.errors import InputError
 from chirpcore.runtime.process import collect_garbage_rarely, keep_corner_from_importing_arviz, use_one_thread
 from chirpcore.version import __version__
 
-_COMMANDS = {"simulate": simulate, "inspect": inspect, "fit": fit, "search": search}
+_COMMANDS = {"simulate": simulate, "inspect": inspect, "fit": fit, "search": search, "check": check, "plan": plan}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -9,6 +9,7 @@ import numpy as np
 from chirpcore.fitting.chains import Draws
 from chirpcore.fitting.convergence import MAX_R_HAT, MIN_ESS, effective_sample_size, r_hat
 from chirpcore.fitting.naming import named_draws
+from chirpcore.fitting.post_newtonian import post_newtonian_draws
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
@@ -24,10 +25,13 @@ class Posterior:
     is_drifting: bool = False  # of tempered walkers
 
     @classmethod
-    def from_draws(cls, model: Model, draws: Draws, rng: np.random.Generator) -> "Posterior":
+    def from_draws(cls, model: Model, draws: Draws, rng: np.random.Generator, leading_order: bool) -> "Posterior":
         """Draw the linear parameters again, and derive the physical ones."""
         points = draws.points.reshape(len(draws.points), -1)
-        samples = named_draws(model, points, linear_posterior(Likelihood(model, double=True), points, rng))
+        if leading_order:
+            samples = named_draws(model, points, linear_posterior(Likelihood(model, double=True), points, rng))
+        else:
+            samples = post_newtonian_draws(model, points, len(draws.diverged), rng)
         return cls({name: values.reshape(draws.diverged.shape) for name, values in samples.items()}, draws.diverged)
 
     @cached_property

@@ -10,7 +10,7 @@ from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.search import Search
 
 
-def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bool) -> Posterior:
+def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bool, leading_order: bool) -> Posterior:
     """Each time that the chains fall short, double their length."""
     rng = random_stream(seed, Stream.SAMPLER)
     total = schedule.chains * (schedule.warmup + schedule.draws)
@@ -21,7 +21,7 @@ def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bo
         bar.set_description("sampling")
         draws = sampler.draw(schedule.draws, bar.update)
         while True:
-            posterior, length = Posterior.from_draws(search.model, draws, rng), draws.diverged.shape[1]
+            posterior, length = Posterior.from_draws(search.model, draws, rng, leading_order), draws.diverged.shape[1]
             if posterior.converged or length >= schedule.max_draws:
                 return posterior
             extra = min(length, schedule.max_draws - length)

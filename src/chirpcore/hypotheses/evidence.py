@@ -55,6 +55,7 @@ class Evidence:
     best: dict[str, float] = field(default_factory=dict)
     draws: Draws | None = None
     curve: Callable[[dict[str, float]], Curve] | None = None  # at values such as `best`
+    bound: Any = None  # the `BoundHypothesis` that the draws are of
     findings: dict[str, Any] = field(default_factory=dict)  # whatever else a fit of it should store
 
     def __float__(self) -> float:

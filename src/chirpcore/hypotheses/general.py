@@ -123,6 +123,7 @@ def _evidence(cases: list[_Case]) -> Evidence:
         best=draws.best(main),
         draws=draws,
         curve=bound.curve,
+        bound=bound,
     )
 
 

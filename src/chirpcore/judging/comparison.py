@@ -1,6 +1,5 @@
 """Hypotheses side by side, weighed on the same data, outliers and noise."""
 
-import html
 from collections.abc import Iterable, Iterator, Mapping
 
 from chirpcore.hypotheses.base import Hypothesis, by_name, title_of
@@ -11,6 +10,7 @@ from chirpcore.hypotheses.oscillation import Oscillation
 from chirpcore.hypotheses.season import Season
 from chirpcore.hypotheses.slowing import Slowing
 from chirpcore.hypotheses.star import Star
+from chirpcore.runtime.tables import html_table, text_table
 from chirpcore.searching.search import Search
 
 RIVALS = (Oscillation(), Star(), Slowing(), Season())
@@ -32,17 +32,10 @@ class Comparison(Mapping[str, Evidence]):
         return len(self._evidences)
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ([*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:])] for row in rows)
-        return "\n".join("  ".join(line).rstrip() for line in lines)
+        return text_table(self._rows(), 2)
 
     def _repr_html_(self) -> str:
-        lines = (
-            "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
-            for row, tag in zip(self._rows(), ["th"] + ["td"] * len(self), strict=True)
-        )
-        return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+        return html_table(self._rows())
 
     def _rows(self) -> list[list[str]]:
         rows = [["name", "hypothesis", "ln evidence", "ln B to noise", "error", "period (d)"]]

@@ -31,8 +31,8 @@ class Covariance:
         return (columns / np.sqrt(self._variances)[:, None]).reshape(values.shape)
 
     def predict(self, values: Array, time: Array, loading: Array) -> Array:
-        """The conditional mean of the correlated part at sorted times, seen with one loading for each term."""
-        _, _, left, right = _matrices(self._terms, np.outer(loading, np.ones(len(time))), time)
+        """The conditional mean of the correlated part at sorted times, seen with these loadings: (term, [time])."""
+        _, _, left, right = _matrices(self._terms, loading.reshape(len(loading), -1) + np.zeros(len(time)), time)
         weights, times, mean = self.solve(values[:, None]), (time, self._time, self._rates), np.zeros((len(time), 1))
         mean = driver.general_matmul_lower(*times, left, self._right, weights, mean)
         return driver.general_matmul_upper(*times, right, self._left, weights, mean)[:, 0]
@@ -52,3 +52,12 @@ class NoiseProcess(Covariance):
 
 def _matrices(terms: Sequence[Term], loadings: Array, time: Array) -> list[Array]:
     return [np.ascontiguousarray(each) for each in celerite_of_sum(terms, loadings, time)]
+
+
+def cross_covariance(terms: Sequence[Term], first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
+    """Between two sets of rows, each given as loadings and times. Scatter that is each row's own is left out."""
+    rates, _, left, right = celerite_of_sum(terms, *first)
+    _, _, other_left, other_right = celerite_of_sum(terms, *second)
+    lags = first[1][:, None] - second[1]
+    later, earlier = left[:, None] * other_right, right[:, None] * other_left
+    return (np.where(lags[..., None] >= 0, later, earlier) * np.exp(-np.abs(lags)[..., None] * rates)).sum(axis=2)

@@ -21,7 +21,7 @@ class BestFit(NamedTuple):
 
 def best_fit(likelihood: Likelihood, point: Array) -> BestFit:
     factors = factors_at(likelihood, point[:, None], residuals=True)
-    linear = _linear_values(likelihood.model, factors, point[:, None], None)
+    linear = linear_values(likelihood.model, factors, point[:, None], None)
     return BestFit(point, linear[:, 0], factors.residuals[0, :, 0].astype(float))
 
 
@@ -42,10 +42,10 @@ def factors_at(likelihood: Likelihood, points: Array, residuals: bool = False) -
 def linear_posterior(likelihood: Likelihood, points: Array, rng: np.random.Generator | None = None) -> Array:
     """One draw for each point, or without `rng` the mean: rows of offsets, then the main group's amplitudes, in mag."""
     batches = (points[:, at : at + likelihood.batch_size] for at in range(0, points.shape[1], likelihood.batch_size))
-    return np.hstack([_linear_values(likelihood.model, factors_at(likelihood, each), each, rng) for each in batches])
+    return np.hstack([linear_values(likelihood.model, factors_at(likelihood, each), each, rng) for each in batches])
 
 
-def _linear_values(model: Model, factors: Factors, points: Array, rng: np.random.Generator | None) -> Array:
+def linear_values(model: Model, factors: Factors, points: Array, rng: np.random.Generator | None) -> Array:
     whitened = factors.cholesky[-1, :-1].astype(float)
     if rng is not None:
         whitened = whitened + rng.standard_normal(whitened.shape)

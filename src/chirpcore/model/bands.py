@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 
 # Rough effective wavelengths. Only their order and their ratios are used, so one value serves every survey.
@@ -48,3 +50,15 @@ def colours(groups: Sequence[str]) -> list[float]:
 
 def with_suffix(group: Array, suffix: Array) -> Array:
     return np.char.strip(np.char.add(np.char.add(group, " "), suffix))
+
+
+def groups_named(groups: Sequence[str], band: Any) -> Array:
+    """The index of each label, where 'g' also means 'ZTF g' if no other group is in g."""
+    labels, which = np.unique(np.asarray(band, str), return_inverse=True)
+    places = []
+    for label in labels.tolist():
+        found = [label] if label in groups else [each for each in groups if filter_of(each) == label]
+        if len(found) != 1:
+            raise InputError(f"The fit has no single group '{label}'. Its groups are {', '.join(map(repr, groups))}.")
+        places.append(groups.index(found[0]))
+    return np.array(places, int)[which]

@@ -11,7 +11,7 @@ from chirpcore.model.arrays import Numeric
 SECONDS_PER_DAY = 86400.0
 _LIGHT_METRES_A_DAY = 299_792_458.0 * SECONDS_PER_DAY
 SOLAR_MASS_DAYS = 1.3271244e20 * SECONDS_PER_DAY**2 / _LIGHT_METRES_A_DAY**3
-_MEGAPARSEC_DAYS = 3.085677581491367e22 / _LIGHT_METRES_A_DAY
+PARSEC_DAYS = 3.085677581491367e16 / _LIGHT_METRES_A_DAY
 # The least time to merger, in periods, of a stable orbit: that of equal masses 6 GM/c² apart.
 PERIODS_LEFT_AT_LAST_STABLE_ORBIT = 5.0 * 6.0**2.5 / (128.0 * np.pi)
 
@@ -46,7 +46,16 @@ def wave_frequency_hz(frequency: Numeric) -> Numeric:
     return 2.0 * frequency / SECONDS_PER_DAY
 
 
+def distance_days(redshift: Numeric) -> Numeric:
+    """The luminosity distance, in light-days."""
+    return flat_cosmology().luminosity_distance(redshift).to_value("pc") * PARSEC_DAYS
+
+
 def strain_amplitude(frequency: Numeric, redshifted_mass: Numeric, redshift: float) -> Numeric:
     """h₀ = 2 (G M_z)^(5/3) (π f_gw)^(2/3) / (c⁴ d_L), the convention of pulsar timing arrays."""
-    distance_days = flat_cosmology().luminosity_distance(redshift).to_value("Mpc") * _MEGAPARSEC_DAYS
-    return 2.0 * (redshifted_mass * SOLAR_MASS_DAYS) ** (5 / 3) * (2.0 * np.pi * frequency) ** (2 / 3) / distance_days
+    return (
+        2.0
+        * (redshifted_mass * SOLAR_MASS_DAYS) ** (5 / 3)
+        * (2.0 * np.pi * frequency) ** (2 / 3)
+        / distance_days(redshift)
+    )

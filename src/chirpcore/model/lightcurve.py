@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,10 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.missing_errors import with_guessed_errors
 from chirpcore.model.quantities import as_days, as_labels, as_magnitudes
+from chirpcore.runtime.tables import html_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NIGHT_GAP_DAYS = 0.5
 # Archives mark failures with values such as 99.99 and -999. No real magnitude or error comes near these limits.
@@ -127,6 +131,44 @@ class Lightcurve:
 
     def __repr__(self) -> str:
         return f"Lightcurve(name={self.name!r}, n_observations={len(self)}, groups={self.groups})"
+
+    def _repr_html_(self) -> str:
+        rows = [["group", "points", "first time", "last time", "median magnitude", "median error"]]
+        for index, label in enumerate(self.groups):
+            time, magnitude, error = (
+                each[self.group_index == index] for each in (self.time, self.magnitude, self.error)
+            )
+            numbers = time[0], time[-1], np.median(magnitude), np.median(error)
+            rows.append([label or "all", str(len(time)), *(f"{each:.3f}" for each in numbers)])
+        return html_table(rows, f"Lightcurve {self.name}: {len(self)} observations", *self.warnings)
+
+    def to_pandas(self) -> Any:
+        """A data frame of ``time``, ``magnitude``, ``error`` and ``band``, which `read` takes back."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns())
+
+    def to_astropy(self) -> Any:
+        """The same as an astropy table, with units."""
+        from astropy.table import Table
+
+        units = {"time": "d"} | dict.fromkeys(("magnitude", "error") if self.in_magnitudes else (), "mag")
+        return Table(self._columns(), units=units, meta={"name": self.name})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the points, on new axes or on yours."""
+        from chirpcore.plots.panels import draw_lightcurve, panel_or_new
+
+        return draw_lightcurve(panel_or_new(ax), self)
+
+    def _columns(self) -> dict[str, Array]:
+        """Fluxes with no zero level must not pass for magnitudes."""
+        is_limit, fluxes = (
+            self.limits == Censoring.UPPER_LIMIT,
+            {"delta_flux": 50.0 - self.magnitude, "error": self.error},
+        )
+        values = {"magnitude": self.magnitude, "error": self.error} if self.in_magnitudes else fluxes
+        return {"time": self.time, **values, "band": self.band} | ({"upper_limit": is_limit} if is_limit.any() else {})
 
     @property
     def band(self) -> Array:

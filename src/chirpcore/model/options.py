@@ -1,7 +1,6 @@
 """What a user can choose about the model, besides its prior.
 
-Each option is declared here and nowhere else. The public functions, the command and the config's schema are made
-from these fields.
+The command's options and the config's schema are made from these fields, and a test holds the public functions to them.
 """
 
 from collections.abc import Mapping, Sequence

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from chirpcore.fitting.naming import about_circular_mean
+from chirpcore.fitting.post_newtonian import HIGHER_ORDERS_DEVIATION
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, frequency_derivative
+from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.parameter_layout import group_parameter_names
 from chirpcore.orbit import peters
 from chirpcore.orbit.light import boost_scale
@@ -24,6 +26,7 @@ def named_orbit(orbit: Orbit, main_group: int) -> dict[str, Array]:
         "periapse": about_circular_mean(orbit.periapse),
         "periapse_advance": 2.0 * np.pi * orbit.advance * orbit.frequency * DAYS_PER_YEAR,
     }
+    circular = circular_twin(orbit)
     by_group = {"amplitude": amplitudes, "spectral_slope": 3.0 - orbit.boost_index}
     return {
         "period": 1.0 / orbit.frequency,
@@ -31,8 +34,8 @@ def named_orbit(orbit: Orbit, main_group: int) -> dict[str, Array]:
         "frequency_derivative": frequency_derivative(orbit.frequency, rate),
         "time_to_merger": orbit.days_to_merger / DAYS_PER_YEAR,
         **(shape if orbit.advance_factor.any() else {}),
-        "chirp_mass": orbit.chirp_mass,
-        "total_mass": orbit.total_mass,
+        "chirp_mass": circular.chirp_mass,
+        "total_mass": circular.total_mass,
         "mass_ratio": lighter / (1.0 - lighter),
         "light_share": np.where(is_lighter, orbit.light_share, 1.0 - orbit.light_share),
         "inclination": np.degrees(np.arccos(orbit.cos_inclination)),
@@ -44,6 +47,25 @@ def named_orbit(orbit: Orbit, main_group: int) -> dict[str, Array]:
             for name, row in zip(group_parameter_names(stem, len(rows)), rows, strict=True)
         },
     }
+
+
+def circular_twin(orbit: Orbit, higher_orders: Array | None = None) -> Inspiral:
+    """The circular inspiral of the same masses, and with the frequency of the light.
+
+    The masses are read from that frequency, and not the radial one, so that they are a circular orbit's at e = 0.
+    """
+    growing = orbit.advance * peters.advance_growth(orbit.eccentricity)
+    rate = peters.merger_time_ratio(orbit.eccentricity) / orbit.days_to_merger * (1.0 + growing) / (1.0 + orbit.advance)
+    ratio = orbit.mass_share / (1.0 - orbit.mass_share)
+    return Inspiral(orbit.frequency * (1.0 + orbit.advance), rate, np.minimum(ratio, 1.0 / ratio), higher_orders)
+
+
+def with_higher_orders(samples: Mapping[str, Array], n_groups: int, rng: np.random.Generator) -> dict[str, Array]:
+    """The masses that the same chirp needs beyond the leading order, as they are for a circular orbit."""
+    shape = samples["period"].shape
+    orders = rng.normal(1.0, HIGHER_ORDERS_DEVIATION, shape)
+    twin = circular_twin(orbit_of(samples, n_groups), orders)
+    return {**samples, "chirp_mass": twin.chirp_mass, "total_mass": twin.total_mass, "higher_orders": orders}
 
 
 def orbit_of(values: Mapping[str, Array], n_groups: int) -> Orbit:

@@ -9,10 +9,12 @@ import numpy as np
 from chirpcore.fitting.posterior import Posterior, spread
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.model.arrays import Array
+from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model, main_group
+from chirpcore.orbit import peters
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock, Orbit
-from chirpcore.orbit.naming import orbit_of
+from chirpcore.orbit.naming import circular_twin, orbit_of
 from chirpcore.orbit.space import OrbitLikelihood
 
 LEAST_FLARE_MAG = 0.01
@@ -26,6 +28,10 @@ class OrbitPredictive(Predictive):
     def __init__(self, model: Model, posterior: Posterior) -> None:
         super().__init__(model, posterior)
         self._orbits, self._group = orbit_of(self.samples, model.n_groups), main_group(model.lightcurve)
+
+    @cached_property
+    def inspiral(self) -> Inspiral:
+        return circular_twin(self._orbits, self.samples.get("higher_orders"))
 
     @cached_property
     def best(self) -> int:
@@ -42,12 +48,13 @@ class OrbitPredictive(Predictive):
         time = self.model.lightcurve.reference_time + days
         return np.interp(cycle, self.cycle(time, draw), self.signal(time, draw), period=1.0)
 
-    def signal(self, time: Array, draw: int) -> Array:
-        return self._magnitudes(time, draw, self._group)
+    def phase(self, time: Array, draw: int | Array) -> Array:
+        """The mean longitude, from its value at the reference time."""
+        turns = np.transpose([self._turns(time, each) for each in np.atleast_1d(draw)])
+        return (2.0 * np.pi * turns + self.samples["phase"][draw]).reshape(len(time), *np.shape(draw))
 
-    def observed_signal(self, draw: int) -> Array:
-        lightcurve = self.model.lightcurve
-        return self._magnitudes(lightcurve.time, draw, lightcurve.group_index)
+    def signals(self, time: Array, group: Array | int, draws: Array) -> Array:
+        return np.nan_to_num(np.transpose([self._magnitudes(time, draw, group) for draw in draws]).astype(float))
 
     def next_maxima(self, after: float, count: int) -> list[dict[str, float]]:
         return [
@@ -63,6 +70,11 @@ class OrbitPredictive(Predictive):
             if (is_seen := heights > LEAST_FLARE_MAG).sum() >= _LEAST_CHANCE * _DRAWS
         ]
         return sorted(flares, key=lambda flare: flare["median"])[:count]
+
+    def _days_to_merger(self) -> Array:
+        """Eccentricity shortens it by the same factor at every order."""
+        ratio = peters.merger_time_ratio(self._orbits.eccentricity)
+        return self.inspiral.days_to_speed() * ratio
 
     def _light_period(self, draw: int) -> float:
         orbit = self._orbits.subset(slice(draw, draw + 1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import corner
 import numpy as np
@@ -36,14 +37,27 @@ _BINS, _MOST_PARAMETERS = 28, 7
 _WITH_ZSCORE = ("frequency_derivative", "amplitude")
 
 
+def corner_of(samples: Mapping[str, Array], summary: Mapping[str, Any], place: Any = None) -> Figure:
+    """Of those parameters that the summary quotes."""
+    shown, note = (
+        {name: samples[name] for name in summary["parameters"]},
+        "" if summary["converged"] else "Not converged",
+    )
+    return corner_plot(shown, None, note, summary["is_established"], summary.get("hypothesis", {}).get("units"), place)
+
+
 def corner_plot(
     samples: Mapping[str, Array],
     truths: Mapping[str, float] | None = None,
     note: str = "",
     with_zscores: bool = True,
     units: Mapping[str, str] | None = None,
+    place: Any = None,
 ) -> Figure:
-    """`units` names other parameters to draw. One with no spread is drawn in a widened range, and named."""
+    """`units` names other parameters to draw. One with no spread is drawn in a widened range, and named.
+
+    `place` is a figure to fill, or axes whose room to take.
+    """
     columns, marks, labels, ranges, fixed = [], [], [], [], []
     usual = _ORBIT_SYMBOLS if "inclination" in samples else SYMBOLS
     names = [name for name in units or usual if name in samples][:_MOST_PARAMETERS]
@@ -62,10 +76,13 @@ def corner_plot(
         labels.append(label.removesuffix(" ()"))
         ranges.append((low - margin, high + margin))
 
-    figure = Figure(figsize=(PAGE_INCHES, PAGE_INCHES))
-    grid = figure.add_gridspec(
-        len(names), len(names), left=0.1, bottom=0.125, right=0.985, top=0.965, wspace=0.06, hspace=0.06
-    )
+    figure = Figure(figsize=(PAGE_INCHES, PAGE_INCHES)) if place is None else place.figure
+    if is_inset := hasattr(place, "get_subplotspec"):
+        place.set_axis_off()
+        grid = place.get_subplotspec().subgridspec(len(names), len(names), wspace=0.06, hspace=0.06)
+    else:
+        margins: Any = {"left": 0.1, "bottom": 0.125, "right": 0.985, "top": 0.965}
+        grid = figure.add_gridspec(len(names), len(names), wspace=0.06, hspace=0.06, **margins)
     # `corner.corner` also makes the empty half of the grid, and every tick several times, which doubles the wait.
     for row, name in enumerate(names):
         for column in range(row + 1):
@@ -89,7 +106,9 @@ def corner_plot(
         if with_zscores and name in _WITH_ZSCORE and name not in fixed:
             panel.set_title(f"$z$-score = {samples[name].mean() / samples[name].std(ddof=1):.1f}")
     keys = {"posterior mean": mean_line} | ({"truth": truth_line} if truths else {})
-    figure.legend(keys.values(), keys, loc="upper right", fontsize="medium", title="Contours: 10, 30, 50, 70, 90%")
+    (place if is_inset else figure).legend(
+        keys.values(), keys, loc="upper right", fontsize="medium", title="Contours: 10, 30, 50, 70, 90%"
+    )
     remarks = [note, f"No spread in {', '.join(fixed)}" if fixed else ""]
     figure.text(0.98, 0.85, "\n".join(filter(None, remarks)), color=RED, ha="right", va="top")
     return figure

@@ -11,11 +11,12 @@ from chirpcore.fitting.predictive import Predictive
 from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS
-from chirpcore.plots import fit_plots
+from chirpcore.plots import fit_plots, panels
 from chirpcore.plots.best_fit import best_fit
-from chirpcore.plots.corner_plot import corner_plot
+from chirpcore.plots.corner_plot import corner_of
 from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.significance_plots import limits_and_growth
+from chirpcore.plots.strain import draw_strain
 from chirpcore.plots.style import figure_bytes, styled
 from chirpcore.plots.wording import (
     FLARE_HEADER,
@@ -25,8 +26,11 @@ from chirpcore.plots.wording import (
     down_weighted_note,
     evidence_rows,
     flare_rows,
+    merger_answer,
     parameter_rows,
     rival_rows,
+    source_notes,
+    source_rows,
 )
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.searching.significance.limits_by_period import limits_by_period
@@ -42,6 +46,10 @@ _FALSE_ALARMS = {
 _POSSIBLE_BINARIES = (
     f"Binaries inside their last stable orbit, or with a redshifted chirp mass over {HEAVIEST_CHIRP_MASS:.0e} M☉, "
     "are left out."
+)
+_ORDERS = (
+    "The chirp is of leading order.",
+    "The masses and the merger allow for post-Newtonian terms to order 3.5, with no spins, and mass ratios from 0.01.",
 )
 _AMPLITUDES = {
     "shared": "All groups see one signal and one noise process, at the same amplitudes.",
@@ -79,7 +87,11 @@ def _write(result: FitResult, folder: Path) -> None:
                 ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
                 write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
             if not result.evidence.rival_won:
-                chirp = fit.noise_points[:, best], samples["frequency"][best], fit.rate[best]
+                chirp = (
+                    fit.noise_points[:, best],
+                    samples["frequency"][best],
+                    min(fit.rate[best], fit.model.chirp_prior.rate(1.0)),
+                )
                 kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
                 figures["limits"] = limits_and_growth(limits, kept)
         images = {name: figure_bytes(figure, "png", REPORT_DPI) for name, figure in figures.items()}
@@ -101,6 +113,9 @@ def _write(result: FitResult, folder: Path) -> None:
         winner=next(iter(result._curves), ""),
         evidences=evidence_rows(summary),
         parameters=parameter_rows(summary),
+        merger=merger_answer(summary),
+        sheet=source_rows(summary),
+        sheet_notes=source_notes(summary),
         maxima=_maxima_rows(fit, summary["next_maxima"]) if fit else [],
         flare_header=FLARE_HEADER,
         flares=flare_rows(_flares(fit, summary.get("next_flares", []))) if fit else [],
@@ -111,9 +126,7 @@ def _write(result: FitResult, folder: Path) -> None:
 
 def _figures(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
     """Those that need no further search."""
-    shown = {name: result.samples[name] for name in summary["parameters"]}
-    note, fitted = "" if result.converged else "Not converged", summary.get("hypothesis", {})
-    figures = {"corner": corner_plot(shown, None, note, summary["is_established"], fitted.get("units"))}
+    figures, fitted = {"corner": corner_of(result.samples, summary)}, summary.get("hypothesis", {})
     if summary["rivals"] and result._curves:
         title, curve = next(iter(result._curves.items()))
         figures["winner"] = best_fit(result.lightcurve, curve, title)
@@ -123,12 +136,16 @@ def _figures(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
     fit = result._predictive
     figures |= {
         "fit": fit_plots.data_and_fit(fit),
-        "folded": fit_plots.folded(fit),
+        "folded": fit_plots.one_panel(lambda panel: panels.draw_fold(panel, fit), 2.9, fit.model.n_groups + 3),
         "residuals": fit_plots.residuals(fit),
-        "traces": fit_plots.traces(result._posterior.samples),
+        "traces": fit_plots.traces(result.samples),
     }
     if summary["next_maxima"]:
-        figures["forecast"] = fit_plots.forecast(fit, summary["next_maxima"])
+        figures["forecast"] = fit_plots.one_panel(
+            lambda panel: panels.draw_forecast(panel, fit, summary["next_maxima"]), 2.3, 2
+        )
+    if "strain_track" in (summary["source"] or ()):
+        figures["strain"] = fit_plots.one_panel(lambda panel: draw_strain(panel, fit, summary["source"]), 3.2, 5)
     if "orbit" not in summary:
         figures["map"] = fit_plots.period_and_rate(fit)
     return figures
@@ -186,6 +203,7 @@ def _assumptions(result: FitResult) -> list[str]:
         f"The signal is the boosted and lensed light of two points, whose orbit is {orbit}."
         if (orbit := result.settings.get("orbit"))
         else f"The search is for {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
+        *([] if "hypothesis" in result.settings else [_ORDERS["higher_orders" in result.samples]]),
         f"The noise is {model.noise.title}. Error bars {errors}.",
         *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 and not orbit else []),
     ]

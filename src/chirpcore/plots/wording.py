@@ -44,10 +44,19 @@ _RIVALS = {
     "vs_drift": "linear drift, of either sign",
     "vs_braking": "chirp of any braking index",
 }
+_TIMING_LABELS = {
+    "merger_mjd": "merger (MJD)",
+    "years_left": "time from the last point to the merger (yr)",
+    "period_at_last_point": "period at the last point (d)",
+}
 SOURCE_LABELS = {
     "chirp_mass": "source-frame chirp mass (M☉)",
     "gravitational_wave_frequency": "observed wave frequency (Hz)",
     "strain": "strain amplitude",
+    "separation_pc": "separation at the last point (pc)",
+    "speed_km_s": "relative speed at the last point (km/s)",
+    "lisa_signal_to_noise": "LISA's signal-to-noise ratio",
+    "lisa_entry_mjd": "enters LISA's band (MJD)",
 }
 
 
@@ -86,8 +95,53 @@ def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
         for name, each in summary["parameters"].items()
         if name != "mean" or len(summary["groups"]) == 1
     ]
-    source = summary["source"]
-    return rows + [[label, *interval(source[name]), "", ""] for name, label in SOURCE_LABELS.items() if source]
+    return rows
+
+
+def answers(summary: Mapping[str, Any]) -> list[tuple[tuple[str, str], str]]:
+    """Each question, as in `QUESTIONS`, with its answer."""
+    found = [(QUESTIONS[key], answer) for key, answer in (summary["verdict"] or {}).items()]
+    return found + [(("Merger", "When does it merge?"), merger_answer(summary))] * bool(summary["merger_mjd"])
+
+
+def source_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    """Label, median, 5% and 95%."""
+    values = {**(summary["source"] or {}), **{key: summary[key] for key in _TIMING_LABELS}}
+    return [
+        [label, *interval(values[key])] for key, label in (_TIMING_LABELS | SOURCE_LABELS).items() if values.get(key)
+    ]
+
+
+def merger_answer(summary: Mapping[str, Any]) -> str:
+    if not (left := summary["years_left"]):
+        return ""
+    dates = [calendar_date(summary["merger_mjd"][key]) for key in ("median", "q05", "q95")]
+    median, low, high = interval(left)
+    years = f"{median} yr after the last point (90%: {low} to {high})"
+    if left["q95"] > 3.0 * left["q05"] + 1.0:
+        return f"Not measured. It is over {low} yr after the last point, at 95% credibility."
+    is_dated = all(dates) and calendar_date(summary["reference_time"])
+    return (
+        f"{dates[0]} (90%: {dates[1]} to {dates[2]}), which is {median} yr after the last point."
+        if is_dated
+        else f"{years}."
+    )
+
+
+def source_notes(summary: Mapping[str, Any]) -> list[str]:
+    if not (source := summary["source"] or {}).get("strain_track"):
+        return []
+    if source["lisa_entry_mjd"]:
+        chance = (
+            f"The chance that it merges while LISA flies, from 2035 to 2045, is {source['merges_during_lisa']:.0%}."
+        )
+        lisa = f"LISA's signal-to-noise ratio is for the merger and the four years before it. {chance}"
+    else:
+        lisa = "It is probably too heavy for LISA, and merges below 0.1 mHz."
+    if limit := source["nanograv_strain_limit"]:
+        side = "above" if source["strain"]["median"] > limit else "below"
+        return [lisa, f"Its strain is {side} NANOGrav's limit of {limit:.1e} for a typical direction."]
+    return [lisa, "Its waves are outside the frequencies of NANOGrav's limit, which covers orbits of 830 d to 32 yr."]
 
 
 def down_weighted_note(summary: Mapping[str, Any]) -> str:

@@ -5,10 +5,35 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypedDict
 
 from chirpcore.errors import InputError
 
 CHOOSE_COLUMNS = "Name the columns with --time-column, --mag-column (or --flux-column) and --error-column."
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The fields of `ReadOptions`, for editors and type checkers."""
+
+    band: Sequence[str] | None
+    time_column: str | None
+    mag_column: str | None
+    flux_column: str | None
+    error_column: str | None
+    band_column: str | None
+    id_column: str | None
+    group_column: Sequence[str] | None
+    limit_column: str | None
+    ignore_column: Sequence[str] | None
+    keep: Sequence[str] | None
+    time_unit: str | None
+    time_offset: float | None
+    zero_point: float | str | None
+    total_flux: bool
+    reference_mag: float | None
+    encoding: str | None
+    bin_nightly: bool
+    clip: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

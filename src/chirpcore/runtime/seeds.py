@@ -28,6 +28,7 @@ class Stream(IntEnum):
     FINER_NOISE = 11
     HYPOTHESES = 12
     GUESSES = 13
+    FORECAST = 14
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any
 
+from chirpcore.runtime.tables import html_table
+
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
 DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 1.5, 3.0
 FEWEST_CYCLES = 3.0
@@ -112,6 +114,14 @@ class SearchResult:
     def __post_init__(self) -> None:
         for name in ("warnings", "warning_codes", "down_weighted_times"):  # stored as lists
             object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def _repr_html_(self) -> str:
+        values = (
+            (name, each) for name, each in vars(self).items() if isinstance(each, float | int | str) and each != ""
+        )
+        rows = ([name, f"{each:.6g}" if isinstance(each, float) else str(each)] for name, each in values)
+        verdicts = f"Is it a binary? {self.verdict}. Is it chirping? {self.chirp_verdict}."
+        return html_table([["", "value"], *rows], verdicts, *self.warnings)
 
     @property
     def rival_won(self) -> bool:

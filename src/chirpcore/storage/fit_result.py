@@ -1,5 +1,6 @@
 """The result of a fit, and its files."""
 
+import copy
 import json
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -8,16 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from chirpcore.errors import InputError
 from chirpcore.fitting.naming import is_in_magnitudes
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.predictive import Predictive
 from chirpcore.hypotheses.evidence import Curve
 from chirpcore.model.arrays import Array
+from chirpcore.model.bands import groups_named
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.model.model import Model, build_model
+from chirpcore.model.model import Model, build_model, main_group
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.model.quantities import as_days
 from chirpcore.runtime.files import PathLike, write_atomically
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.runtime.tables import html_table
 from chirpcore.searching.result import SearchResult
 from chirpcore.storage.netcdf import Group, read_groups, write_groups
 from chirpcore.storage.outputs import FIT_FILES, POSTERIOR_FILE, SUMMARY_FILE, replacing
@@ -75,7 +81,52 @@ class FitResult:
 
     def summary(self) -> dict[str, Any]:
         """What `chirpcore fit --json` prints."""
-        return summary_of(self)
+        return copy.deepcopy(self._summary)
+
+    def predict(self, times: Any, band: Any = None, draws: int = 1000) -> Array:
+        """Draws of the magnitude, of shape (draw, time): the signal, and the quasar's noise given the data.
+
+        They have no error of measurement. `band` is one group's label, or one for each time; the default is the group
+        with most points.
+        """
+        if not self.lightcurve.in_magnitudes:
+            raise InputError("These fluxes have no zero level, and so no magnitudes. Read them with reference_mag.")
+        fit, time = self._predictive, _finite_days(times)
+        group = main_group(self.lightcurve) if band is None else groups_named(self.lightcurve.groups, band)
+        if np.size(group) not in (1, len(time)):
+            raise InputError(f"band needs one label, or one for each of the {len(time)} times.")
+        rng = random_stream(self.settings["seed"], Stream.FORECAST)
+        return fit.light(time, np.broadcast_to(group, time.shape), fit.some_draws(draws), rng)
+
+    def phase(self, times: Any, draws: int = 1000) -> Array:
+        """Draws of the orbit's phase, of shape (draw, time): radians since the reference time, and NaN once merged."""
+        return self._predictive.phase(_finite_days(times), self._predictive.some_draws(draws)).T
+
+    def residuals(self, standardised: bool = False) -> Array:
+        """The data less the offsets and the signal of a typical draw, in mag. They still hold the quasar's noise.
+
+        If `standardised`, each is also less what the earlier points predict, and over its standard deviation.
+        """
+        fit, data = self._predictive, self.lightcurve
+        if standardised:
+            return fit.innovations(fit.best)
+        return data.magnitude - fit.explained(data.time, data.group_index, np.array([fit.best]))[:, 0]
+
+    def plot(self, kind: str = "fit", ax: Any = None) -> Any:
+        """Draw 'data', 'fit', 'fold', 'residuals', 'forecast', 'strain' or 'corner', and return the axes.
+
+        They are new unless you give `ax`. The corner takes the room of `ax`, and returns an array of its own axes.
+        """
+        from chirpcore.plots.by_kind import plot_of
+
+        return plot_of(self, kind, ax)
+
+    def _repr_html_(self) -> str:
+        from chirpcore.plots.wording import answers, parameter_rows
+
+        rows = [["", "median", "5%", "95%", "ESS", "R-hat"], *parameter_rows(self._summary)]
+        said = (f"{question} {answer}" for (_, question), answer in answers(self._summary))
+        return html_table(rows, *said, *self.warnings)
 
     def save(self, folder: PathLike, overwrite: bool = False) -> None:
         """Write `posterior.h5` and `summary.json`. They replace an earlier fit there, and its report.
@@ -151,6 +202,10 @@ class FitResult:
         )
 
     @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return summary_of(self)
+
+    @cached_property
     def _model(self) -> Model:
         options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
         model = build_model(self.lightcurve, self.prior, options)
@@ -159,9 +214,19 @@ class FitResult:
     @cached_property
     def _predictive(self) -> Predictive:
         """Of the chirp, or of an orbit."""
+        if "hypothesis" in self.settings:
+            raise InputError(
+                f"Only a chirp or an orbit can be evaluated, and this fit is of {self.settings['hypothesis']}."
+            )
         if "orbit" in self.settings:
             from chirpcore.hypotheses.orbit import orbit_model
             from chirpcore.orbit.predictive import OrbitPredictive
 
             return OrbitPredictive(orbit_model(self._model), self._posterior)
         return Predictive(self._model, self._posterior)
+
+
+def _finite_days(times: Any) -> Array:
+    if not np.isfinite(days := as_days(times)).all():
+        raise InputError("Every time must be a finite number of days, or a date.")
+    return days

@@ -14,7 +14,8 @@ from chirpcore.runtime.files import PathLike, require_writable_folder, write_ato
 
 POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
 REPORT_FILES = ("report.html", "corner.png", "fit.png", "limits.csv")
-FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, *REPORT_FILES)
+CHECK_FILE = "check.png"
+FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, *REPORT_FILES, CHECK_FILE)
 # Each kind of result has all of one entry near its start.
 _SIGNATURES = (
     (b"id,status,n_observations,ln_evidence_noise,",),

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chirpcore.fitting.naming import is_in_magnitudes
-from chirpcore.fitting.posterior import spread
+from chirpcore.forecasting import source
 from chirpcore.judging.answers import chirp_answer, signal_answer
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
 from chirpcore.judging.verdict import decide
-from chirpcore.model.binary import strain_amplitude, wave_frequency_hz
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.searching.significance.upper_limits import CREDIBILITY
 from chirpcore.storage.formats import FORMAT
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
 FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
 _VETTING_KEYS = ("explanation", "ln_bayes_factor_vs_rivals", "rivals", "alias_period")
-_OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left")
+_OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left", "higher_orders")
 _MAXIMA_FORECAST = 5
 
 
@@ -57,6 +56,8 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
             for name, each in fit._posterior.parameters.items()
             if (may_quote or name not in _OF_A_BINARY) and (lightcurve.in_magnitudes or not is_in_magnitudes(name))
         },
+        **(source.timing(fit._predictive) if may_predict else dict.fromkeys(source.TIMING_KEYS)),
+        "position": lightcurve.position and list(lightcurve.position),
         "source": _source(fit) if may_quote else None,
         "next_maxima": fit._predictive.next_maxima(last_time, _MAXIMA_FORECAST) if may_predict else [],
         "prior": asdict(fit.prior),
@@ -124,13 +125,9 @@ def _down_weighted(fit: "FitResult") -> list[dict[str, Any]]:
 
 
 def _source(fit: "FitResult") -> dict[str, Any] | None:
-    redshift = fit.settings["redshift"]
-    if redshift is None or not fit._posterior.samples.keys() >= {"period", "chirp_mass"}:
+    """Another hypothesis has only what follows from its period and chirp mass."""
+    redshift, samples = fit.settings["redshift"], fit._posterior.samples
+    if redshift is None or not samples.keys() >= {"period", "chirp_mass"}:
         return None
-    frequency, mass = 1.0 / fit._posterior.samples["period"], fit._posterior.samples["chirp_mass"]
-    return {
-        "redshift": redshift,
-        "chirp_mass": spread(mass / (1.0 + redshift)),
-        "gravitational_wave_frequency": spread(wave_frequency_hz(frequency)),
-        "strain": spread(strain_amplitude(frequency, mass, redshift)),
-    }
+    waves = source.waves(1.0 / samples["period"], samples["chirp_mass"], redshift)
+    return waves if "hypothesis" in fit.settings else waves | source.sheet(fit._predictive, redshift)

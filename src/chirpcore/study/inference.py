@@ -35,6 +35,7 @@ def fit_mock(name: str, config: Config, lightcurve_path: PathLike, truth_path: P
     result = fit(
         Lightcurve(table["mjd"], table["mag"], table["magerr"], table.get("band"), name=name),
         study_prior(inference, truth["frequency"], truth["frequency_derivative"]),
+        leading_order=True,
         seed=derive_seed(config["seed"], "fit", name),
         **asdict(ModelOptions.among(inference)),
         **{key: inference[key] for key in ("test_chirp", "sampler", "chains", "warmup", "draws", "max_draws")},

@@ -51,6 +51,7 @@ _KEYS: dict[str, tuple[str, ...]] = {
     "index_known": ("catalogue.metadata", "catalogue.previous", "catalogue.read"),
     "search_shard": _SEARCH_KEYS,
     "rank": (*_SEARCH_KEYS, "catalogue.top_candidates"),
+    "catalogue_report": ("catalogue.read",),
     "fit_candidate": _SEARCH_KEYS,
     "plan_injections": ("catalogue.injections", "catalogue.period_days", "catalogue.time_left_years"),
     "inject": (*_SEARCH_KEYS, "injection"),

@@ -69,7 +69,14 @@ def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tup
     """Each rank is the truth's place among the thinned draws, spread evenly over its slot of (0, 1)."""
     options = _OPTIONS.get(variant, _WALK)
     lightcurve, truth = prior_mock(config["survey"], _true_prior(config, variant), options, True, rng)
-    result = fit(lightcurve, _prior(config, variant), draws=_DRAWS, seed=int(rng.integers(2**62)), **asdict(options))
+    result = fit(
+        lightcurve,
+        _prior(config, variant),
+        leading_order=True,
+        draws=_DRAWS,
+        seed=int(rng.integers(2**62)),
+        **asdict(options),
+    )
     ranks: dict[str, float] = {}
     for name in dict.fromkeys(name for name in (*RANKED, *truth) if name in truth):
         draws = result.samples[name][:, ::_THINNING]

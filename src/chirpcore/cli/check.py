@@ -1,0 +1,59 @@
+"""Score new points against a stored fit's prediction, or against a published period."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from chirpcore.cli.console import print_json, say, warn
+from chirpcore.cli.shared_options import add_reading_options, reading_options_of
+from chirpcore.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = (
+        "%(prog)s FIT FILE [FILE ...]\n       %(prog)s FILE [FILE ...] --period D --period-error D --until DATE"
+    )
+    parser.add_argument("files", nargs="+", metavar="FIT, FILE", help="a fit's folder, then lightcurves of its object")
+    parser.add_argument("--out", metavar="FILE", help="the picture (default: check.png, in the fit's folder if any)")
+    parser.add_argument("--overwrite", action="store_true", help="replace a file that is not chirpcore's own result")
+    parser.add_argument("--no-plot", action="store_true", help="draw no picture")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    group = parser.add_argument_group("a published claim, in place of FIT")
+    group.add_argument("--period", type=float, metavar="D", help="days")
+    group.add_argument("--period-error", type=float, metavar="D", help="its standard error")
+    group.add_argument("--until", metavar="DATE", help="the date or MJD up to which its data ran")
+    add_reading_options(parser, choose_object=True)
+
+
+def run(arguments: Namespace) -> None:
+    from chirpcore.api.check import check, check_claim
+    from chirpcore.api.read import read_object
+    from chirpcore.reading.assemble import blaming
+    from chirpcore.storage.fit_result import FitResult
+    from chirpcore.storage.outputs import CHECK_FILE, require_replaceable
+
+    claim = arguments.period, arguments.period_error, arguments.until
+    is_claim, (first, *rest) = claim != (None,) * 3, arguments.files
+    if None in claim if is_claim else not rest:
+        raise InputError("Give a fit's folder and then files; or files with --period, --period-error and --until.")
+    files, fit = (arguments.files, None) if is_claim else (rest, FitResult.load(first))
+    folder = Path() if is_claim else Path(first) if Path(first).is_dir() else Path(first).parent
+    out = Path(arguments.out or folder / CHECK_FILE)
+    if out.suffix not in (".png", ".pdf"):
+        raise InputError(f"{out}: the name of the picture must end in .png or .pdf.")
+    if not arguments.no_plot:
+        require_replaceable(out, files, arguments.overwrite)
+    lightcurve = read_object(files, reading_options_of(arguments), arguments.id)
+    with blaming(", ".join(files)):
+        result = check(fit, lightcurve) if fit else check_claim(lightcurve, *claim)
+    if not arguments.no_plot:
+        from chirpcore.plots.fit_plots import one_panel
+        from chirpcore.plots.pages import REPORT_DPI
+        from chirpcore.plots.style import save_figure, styled
+
+        with styled(typeset_ticks=False):
+            save_figure(one_panel(result.plot, 3.0, len(result.new.groups) + 2), out, REPORT_DPI)
+    if arguments.json:
+        print_json(result.summary())
+    else:
+        say(repr(result) + ("" if arguments.no_plot else f" They are drawn in {out}."))
+    warn(result.summary()["warnings"])

@@ -1,0 +1,28 @@
+"""List the dates worth observing a fitted candidate, and the evidence that they should add."""
+
+from argparse import ArgumentParser, Namespace
+
+from chirpcore.cli.console import print_json, printable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("fit", metavar="FIT", help="a fit's folder")
+    parser.add_argument("--from", dest="start", required=True, metavar="DATE", help="as 2027-03-01, or an MJD")
+    parser.add_argument("--to", dest="stop", required=True, metavar="DATE")
+    parser.add_argument("--visits", type=int, default=10, metavar="N", help="default: 10")
+    parser.add_argument("--band", metavar="NAME", help="one of the fit's groups (default: the one with most points)")
+    parser.add_argument("--error", type=float, metavar="MAG", help="of each visit (default: that group's median)")
+    parser.add_argument(
+        "--position", type=float, nargs=2, metavar=("RA", "DEC"), help="degrees, if the lightcurve had none"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: Namespace) -> None:
+    from chirpcore.api.plan import plan
+
+    result = plan(**{name: value for name, value in vars(arguments).items() if name not in ("command", "json")})
+    if arguments.json:
+        print_json(result.summary())
+    else:
+        print(*map(printable, repr(result).splitlines()), sep="\n")

@@ -1,0 +1,137 @@
+"""How well a fit predicted points that it had not seen: p(new | old, signal) / p(new | old, noise).
+
+Each is a ratio of evidences, for all the data over the old alone, so a new survey may have its own offset and errors.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpcore.errors import InputError
+from chirpcore.fitting.predictive import Predictive
+from chirpcore.inference.weights import effective_size, ln_sum
+from chirpcore.likelihood.exact import Given, Likelihood
+from chirpcore.model.arrays import Array
+from chirpcore.model.bands import filter_of
+from chirpcore.model.lightcurve import NIGHT_GAP_DAYS, Lightcurve
+from chirpcore.model.model import Model, build_model, main_group
+from chirpcore.searching.full_integrals import FullIntegrals
+
+_DRAWS, _DRAWS_AT_ONCE = 2500, 128
+_SAME_DAYS, _SAME_MAG = 0.01, 0.002
+_CLEARLY = 5.0  # in ln evidence
+_OWN_GROUP = "(new)"
+
+
+class Score(NamedTuple):
+    ln_bayes_factor: float
+    error: float
+    new: Lightcurve  # the points that were scored, under their groups' labels
+
+
+def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = False) -> Score:
+    """A label that names no survey is taken for the fit's own, unless the points clearly need another offset or errors."""
+    old = fit.model.lightcurve
+    if not (old.in_magnitudes and given.in_magnitudes):
+        raise InputError("Fluxes with no zero level cannot be set against a prediction. Give --reference-mag to both.")
+    labels, is_same_survey = _labels(old, given)
+    new = _relabelled(given, labels)[~_is_seen(old, given, labels)]
+    if not len(new):
+        raise InputError("has no point that the fit has not seen. Give the data that were taken since.")
+    apart = [f"{label} {_OWN_GROUP}".strip() if label in old.groups else label for label in new.groups]
+    is_doubtful = not (is_same_survey or is_same_table) and any(
+        label in ("", filter_of(label)) and label in old.groups for label in new.groups
+    )
+    choices = [new, *[_relabelled(new, apart)] * is_doubtful]
+    joints = [FullIntegrals(_model_of(old + each, fit.model), seed, 1.0) for each in choices]
+    is_apart = joints[-1].noise.ln_evidence > joints[0].noise.ln_evidence + _CLEARLY
+    new, whole = choices[is_apart], joints[is_apart]
+
+    model, data = whole.model, whole.model.lightcurve
+    is_old = np.isin(data.time + 1j * data.magnitude, old.time + 1j * old.magnitude)
+    of_old = _part(model, is_old)
+    draws = fit.some_draws(_DRAWS)
+    light = fit.signals(
+        data.time, np.array([_nearest_group(old, label) for label in data.groups])[data.group_index], draws
+    )
+    best, errors = int(np.searchsorted(draws, fit.best).clip(max=len(draws) - 1)), [whole.noise_error]
+    for _ in range(2):  # the noise is integrated under one signal, which should be one that the new points favour
+        centre, parts = best, [_less(model, light[:, best], seed), _less(of_old, light[is_old, best], seed)]
+        ln_ratios = _ln_likelihoods(parts[0], light - light[:, [best]])
+        ln_ratios -= _ln_likelihoods(parts[1], (light - light[:, [best]])[is_old])
+        best = int(ln_ratios.argmax())
+    before = FullIntegrals(of_old, seed, 1.0)
+    with_signal = parts[0].noise.ln_evidence - parts[1].noise.ln_evidence
+    with_signal += ln_sum(ln_ratios - ln_ratios[centre]) - math.log(len(draws))
+    errors += [each.noise_error for each in (before, *parts)] + [effective_size(ln_ratios) ** -0.5]
+    return Score(with_signal - whole.noise.ln_evidence + before.noise.ln_evidence, math.hypot(*errors), new)
+
+
+def _labels(old: Lightcurve, given: Lightcurve) -> tuple[list[str], bool]:
+    """A group that repeats some of the fit's points is the group that has them. Also returns whether any does."""
+    labels, has_copies = list(given.groups), False
+    start, stop = (np.searchsorted(old.time, given.time + days) for days in (-_SAME_DAYS, _SAME_DAYS))
+    for group in range(len(labels)):
+        rows = np.flatnonzero((given.group_index == group) & (stop > start))
+        near = (np.arange(start[row], stop[row]) for row in rows)
+        copies = [
+            each[np.abs(old.magnitude[each] - given.magnitude[row]) < _SAME_MAG][:1]
+            for row, each in zip(rows, near, strict=True)
+        ]
+        if sum(map(len, copies)) > max(2, 0.5 * len(rows)):
+            labels[group], has_copies = old.groups[np.bincount(old.group_index[np.concatenate(copies)]).argmax()], True
+    return labels, has_copies
+
+
+def _is_seen(old: Lightcurve, given: Lightcurve, labels: list[str]) -> Array:
+    """The fit may have binned or clipped a night, so all of a night that it has in that group counts."""
+    is_seen = np.zeros(len(given), bool)
+    for group, label in enumerate(labels):
+        times, rows = old.time[old.band == label], given.group_index == group
+        start, stop = (np.searchsorted(times, given.time[rows] + days) for days in (-NIGHT_GAP_DAYS, NIGHT_GAP_DAYS))
+        is_seen[rows] = (stop > start) & (given.time[rows] < times.max(initial=-np.inf) + _SAME_DAYS)
+    return is_seen
+
+
+def _relabelled(data: Lightcurve, labels: list[str]) -> Lightcurve:
+    band = np.array(labels, str)[data.group_index]
+    return Lightcurve(data.time, data.magnitude, data.error, band, limits=data.limits, **data.description)
+
+
+def _nearest_group(old: Lightcurve, label: str) -> int:
+    """The fit's own, or one in the same filter, or else its main one."""
+    alike = [name for name in old.groups if name == label] + [
+        name for name in old.groups if filter_of(name) == (filter_of(label) or "")
+    ]
+    return old.groups.index(alike[0]) if alike else main_group(old)
+
+
+def _model_of(data: Lightcurve, like: Model) -> Model:
+    return build_model(data, like.prior, replace(like.options, harmonics=1, doppler=False, amplitudes="auto"))
+
+
+def _part(model: Model, rows: Array) -> Model:
+    """With the same outliers and limits."""
+    added, sites = (None if each is None else each[..., rows] for each in (model.added_error, model.limit_sites))
+    return replace(_model_of(model.lightcurve[rows], model), added_error=added, limit_sites=sites)
+
+
+def _less(model: Model, light: Array, seed: int) -> FullIntegrals:
+    """The noise's integrals with `light` taken from every row, as a limit's site takes the place of its own."""
+    sites = np.zeros((2, len(light))) if model.limit_sites is None else model.limit_sites
+    return FullIntegrals(replace(model, limit_sites=np.array([model.magnitude - light, sites[1]])), seed, 1.0)
+
+
+def _ln_likelihoods(integrals: FullIntegrals, light: Array) -> Array:
+    """With each column of `light` taken from the data, at a typical noise."""
+    likelihood, point = Likelihood(integrals.model), integrals.noise_posterior.typical[:, None]
+    parts = np.array_split(light, math.ceil(light.shape[1] / _DRAWS_AT_ONCE), axis=1)
+    factors = (
+        likelihood.factors(
+            np.zeros(each.shape[1]), 0.0, point.repeat(each.shape[1], axis=1), 0, given=Given(light=each)
+        )
+        for each in parts
+    )
+    return np.concatenate([each.ln_likelihood for each in factors])
