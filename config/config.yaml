@@ -69,7 +69,7 @@ amplitude_grid:
   amplitudes: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]
 
 inference:
-  sampler: guided
+  sampler: comb
   prior: paper
   frequency_factors: [0.61, 1.39]
   derivative_factors: [0, 2.43]

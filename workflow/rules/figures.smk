@@ -85,12 +85,31 @@ rule plot:
         "../scripts/plot.py"
 
 
+rule compare_samplers:
+    input:
+        settings=RESULTS.settings("compare_samplers"),
+        fits=fit_results,
+    output:
+        RESULTS.path("tables/samplers.csv"),
+    log:
+        RESULTS.log("compare_samplers"),
+    threads: 1
+    resources:
+        mem_mb=growing(FIT_MEMORY_MB),
+        runtime=growing(costs.fit_minutes, config["inference"], 15),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/compare_samplers.py"
+
+
 rule claims:
     input:
         settings=RESULTS.settings("claims"),
         census=rules.census.output[0],
         fits=rules.collect_fits.output[0],
         runtimes=rules.log_runtimes.output[0],
+        samplers=rules.compare_samplers.output[0],
     output:
         report(RESULTS.path("tables/claims.md"), caption="../report/claims.rst", category="Tables"),
     log:

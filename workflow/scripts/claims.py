@@ -8,5 +8,6 @@ from chirpcore.study.provenance import script_job
 
 with script_job(snakemake) as settings:
     given = snakemake.input
-    page = claims_page(load_census(given.census), read_table(given.fits), read_table(given.runtimes), settings)
+    fits, runtimes, samplers = map(read_table, (given.fits, given.runtimes, given.samplers))
+    page = claims_page(load_census(given.census), fits, runtimes, samplers, settings)
     write_atomically(snakemake.output[0], page)

@@ -78,7 +78,7 @@ def fit(
         harmonics, unless you ask for two or more. `draws` then counts walkers. `max_draws` / `draws` limits
         how long they run, and how slowly they start again if they do not converge.
     sampler : str
-        'guided', or 'comb', which is the paper's and far slower.
+        'guided', or 'comb', which is the paper's HMC-Gibbs. They have the same posterior, and the first is quicker.
     redshift : float, optional
         Adds the source-frame mass, the separation and the gravitational waves to the summary.
     mass : float, optional

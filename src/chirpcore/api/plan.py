@@ -127,7 +127,9 @@ def plan(
     error = error or float(np.median(data.error[(data.group_index == group) & ~data.is_limit]))
     if (stop := as_mjd(stop)) <= data.time[-1]:
         raise InputError(f"The fit's data run to MJD {data.time[-1]:.1f}. Give a later --to.")
-    dates, notes = _possible_dates(max(as_mjd(start), math.ceil(data.time[-1])), stop, signal.main_period, position or data.position, visits)
+    dates, notes = _possible_dates(
+        max(as_mjd(start), math.ceil(data.time[-1])), stop, signal.main_period, position or data.position, visits
+    )
 
     search, rivals = Search(signal.model, result.settings["seed"]), result.summary()["rivals"] or {}
     lead = result.summary()["ln_bayes_factor_vs_rivals"]

@@ -135,7 +135,7 @@ def _searched(lightcurve: Lightcurve, prior: Prior, settings: Settings, row: Row
     yield
     search = Search(model, settings.seed, precision=settings.precision)
     yield
-    search.take_quick_look()
+    search.screened  # noqa: B018, since it is worked out on first use
     yield
     result = judged(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp).result
     if settings.null_replicates:

@@ -38,14 +38,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     add_model_options(parser)
     group = parser.add_argument_group("sampling", "Counts are for each chain.")
-    group.add_argument(
-        "--sampler", choices=("guided", "comb"), default="guided", help="comb is the paper's, and far slower"
-    )
+    group.add_argument("--sampler", choices=("guided", "comb"), default="guided", help="comb is the paper's HMC-Gibbs")
     group.add_argument("--chains", type=int, default=4, metavar="N", help="default: 4")
-    group.add_argument("--warmup", type=int, metavar="N", help="default: 30 for guided, 1000 for comb")
-    group.add_argument("--draws", type=int, metavar="N", help="default: 625 for guided, 1000 for comb")
+    group.add_argument("--warmup", type=int, metavar="N", help="default: 30 for guided, 15 for comb")
+    group.add_argument("--draws", type=int, metavar="N", help="default: 625 for guided, 200 for comb")
     group.add_argument(
-        "--max-draws", type=int, metavar="N", help="the cap for a fit that has not converged (default: 20000 or 4000)"
+        "--max-draws", type=int, metavar="N", help="the cap for a fit that has not converged (default: 20000 or 6400)"
     )
     add_reading_options(parser, choose_object=True)
 

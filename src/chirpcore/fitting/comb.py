@@ -1,85 +1,87 @@
-"""The `comb` sampler: the paper's NUTS within discrete Gibbs. It is the baseline, and uses nothing from the scan."""
+"""The `comb` sampler, which is the paper's HMC-Gibbs: NUTS on the anchors and the noise, within Gibbs steps over teeth.
 
-import math
+There are far too many teeth to weigh each in turn, so a Gibbs step is a Metropolis–Hastings jump to teeth that the
+search proposes. The search also gives the starts and the mass matrix. None of that changes the posterior.
+"""
+
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from numpyro.infer import NUTS, DiscreteHMCGibbs
 
-from chirpcore.fitting.chains import Draws, Tick
-from chirpcore.fitting.jax_likelihood import in_double_precision, prepare
-from chirpcore.fitting.numpyro_internals import has_diverged
-from chirpcore.fitting.numpyro_models import comb_model
-from chirpcore.model.chirp import chirp_rate
-from chirpcore.model.chirp_priors import BlindPrior, Comb, CombPrior, comb_spacings
-from chirpcore.model.model import Model
-from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
+from chirpcore.fitting.comb_axes import CombAxes
+from chirpcore.fitting.guided import GuidedSampler
+from chirpcore.fitting.jax_internals import compiled, on_the_cpu
+from chirpcore.inference.proposals import StudentT
+from chirpcore.inference.weights import densest_window, normalised
+from chirpcore.model.arrays import Array
+from chirpcore.model.chirp_priors import BlindPrior, CombPrior
+from chirpcore.model.parameter_layout import NUISANCE, TEMPLATE
+from chirpcore.searching.search import Search
 
-
-class CombSampler:
-    @in_double_precision
-    def __init__(self, model: Model, n_chains: int, rng: np.random.Generator) -> None:
-        prior = model.chirp_prior
-        assert isinstance(prior, CombPrior | BlindPrior)
-        self._prior, self._rng, self._n_chains = prior, rng, n_chains
-        self._combs = _combs(prior, model.lightcurve.span)
-        self._n_noise = len(model.nuisance_prior)
-        arguments = (*prepare(model), prior, self._combs)
-        self._kernel = DiscreteHMCGibbs(NUTS(lambda: comb_model(*arguments)))
-        self._step = jax.jit(self._advance)
-        self._states: list[Any] = []
-
-    @in_double_precision
-    def warm_up(self, count: int, tick: Tick) -> None:
-        with jax.default_device(jax.devices("cpu")[0]):
-            keys = [jax.random.key(int(self._rng.integers(2**31))) for _ in range(self._n_chains)]
-            self._states = [self._kernel.init(key, count, self._start(), (), {}) for key in keys]
-        self.draw(count, tick)
-
-    @in_double_precision
-    def draw(self, count: int, tick: Tick) -> Draws:
-        points = np.empty((2 + self._n_noise, self._n_chains, count))
-        diverged = np.empty((self._n_chains, count), dtype=bool)
-        with jax.default_device(jax.devices("cpu")[0]):
-            for chain in range(self._n_chains):
-                for i in range(count):
-                    self._states[chain], points[:, chain, i], diverged[chain, i] = self._step(self._states[chain])
-                    tick(1)
-        points[LN_FREQUENCY], points[RATE_UNIT] = np.log(points[LN_FREQUENCY]), self._prior.rate_unit(points[RATE_UNIT])
-        return Draws(points, diverged)
-
-    def _advance(self, state: Any) -> tuple[Any, Any, Any]:
-        state = self._kernel.sample(state, (), {})
-        return state, self._kernel.postprocess_fn((), {})(state.z)["point"], has_diverged(state)
-
-    def _start(self) -> dict[str, Any]:
-        """Random teeth and anchors that the prior allows, in NumPyro's unconstrained terms."""
-        rng, prior = self._rng, self._prior
-        while True:
-            teeth = [int(rng.integers(int(comb.n_teeth))) for comb in self._combs]
-            anchors = np.abs(rng.standard_normal(2))
-            frequency, second = map(Comb.value, self._combs, teeth, anchors)
-            rate = chirp_rate(frequency, second) if isinstance(prior, CombPrior) else second
-            if rate >= prior.rate(1.0) or math.log(frequency) >= prior.ln_frequency_high:
-                continue
-            if np.isfinite(prior.ln_density(np.log(frequency), prior.rate_unit(rate))):
-                break
-        start = {f"noise_{index}": jnp.asarray(rng.uniform(-1.0, 1.0), float) for index in range(self._n_noise)}
-        for name, tooth, anchor in zip(("frequency", "chirp"), teeth, anchors, strict=True):
-            start |= {f"{name}_tooth": jnp.asarray(tooth, int), f"{name}_anchor": jnp.log(anchor)}
-        return start
+_FIRST_STEP_SIZE, _WANTED_ACCEPTANCE = 0.7, 0.8
 
 
-def _combs(prior: CombPrior | BlindPrior, span_days: float) -> tuple[Comb, Comb]:
-    if isinstance(prior, CombPrior):
-        return prior.frequency_comb, prior.derivative_comb
-    frequency_spacing, derivative_spacing = comb_spacings(span_days)
-    low, high = math.exp(prior.ln_frequency_low), math.exp(prior.ln_frequency_high)
-    slowest, fastest = float(prior.rate(0.0)), float(prior.rate(1.0))
-    rate_spacing = min(chirp_rate(high, derivative_spacing), fastest - slowest)
-    return (
-        Comb.covering(low, high, min(frequency_spacing, high - low)),
-        Comb.covering(slowest, fastest, rate_spacing),
-    )
+class CombSampler(GuidedSampler):
+    def __init__(self, search: Search, n_chains: int, rng: np.random.Generator) -> None:
+        from chirpcore.fitting.jax_likelihood import prepare  # after `jax_internals` has chosen the CPU
+
+        super().__init__(search, n_chains, rng)
+        self._model = model = search.model
+        assert isinstance(model.chirp_prior, CombPrior | BlindPrior)
+        self._axes, (self._structure, self._data) = (
+            CombAxes.of(model.chirp_prior, model.lightcurve.span),
+            prepare(model),
+        )
+        self._root, self._step_size, self._n_adapted = self._mass_root(search), _FIRST_STEP_SIZE, 0
+        self._nuts: Callable[..., Any] | None = None
+
+    def _after_jump(self, is_warming_up: bool) -> Array:
+        prior, rng = self._model.nuisance_prior, self._rng
+        teeth, anchors = self._axes.teeth_and_anchors(self._axes.values(self._points[TEMPLATE]), rng)
+        starts = np.vstack([anchors, self._unconstrained(self._points[NUISANCE])])
+        chains = teeth.T, starts.T, rng.integers(2**32, size=(self._n_chains, 2), dtype=np.uint32)
+        arguments = self._data, self._axes, self._step_size * self._root, chains
+        with on_the_cpu():
+            self._nuts = self._nuts or compiled(self._make_nuts, arguments, repr(self._structure))
+            ends, diverged, acceptance = map(np.asarray, self._nuts(*arguments))
+        if is_warming_up:
+            self._n_adapted += 1
+            self._step_size *= np.exp((acceptance.mean() - _WANTED_ACCEPTANCE) / np.sqrt(self._n_adapted))
+
+        anchors, noise = ends.T[:2], np.where(prior.is_uniform[:, None], 0.5 * np.tanh(0.5 * ends.T[2:]), ends.T[2:])
+        frequency, second = (comb.value(teeth[axis], anchors[axis]) for axis, comb in enumerate(self._axes.combs))
+        templates = self._axes.template(np.maximum(frequency, 1e-9), second)
+        points = np.vstack([templates, prior.centre[:, None] + prior.width[:, None] * noise])
+        ln_weights = self._proposal.weigh(self._likelihood, points).ln_weights
+        is_inside = (anchors >= 0).all(axis=0) & np.isfinite(ln_weights)
+        self._points = np.where(is_inside, points, self._points)
+        self._ln_weights = np.where(is_inside, ln_weights, self._ln_weights)
+        return diverged
+
+    def _make_nuts(self) -> Callable[..., Any]:
+        from chirpcore.fitting.numpyro_models import nuts_steps  # which a cached executable does not need
+
+        return partial(nuts_steps, self._structure)
+
+    def _unconstrained(self, nuisance: Array) -> Array:
+        """As NumPyro has them: a uniform's logit, or a normal's score."""
+        prior = self._model.nuisance_prior
+        places = (nuisance - prior.centre[:, None]) / prior.width[:, None]
+        return np.where(prior.is_uniform[:, None], 2.0 * np.arctanh((2.0 * places).clip(-1 + 1e-15, 1 - 1e-15)), places)
+
+    def _mass_root(self, search: Search) -> Array:
+        """From the spread of the search's draws in their main mode."""
+        is_inside = np.isfinite(search.chirp.ln_weights)
+        points, weights = search.chirp.points[:, is_inside], normalised(search.chirp.ln_weights[is_inside])
+        spacings = np.array([[comb.spacing] for comb in self._axes.combs])
+        positions = np.vstack([self._axes.values(points[TEMPLATE]) / spacings, self._unconstrained(points[NUISANCE])])
+        mode = densest_window(positions[0], weights, 1.0)
+        scatter = StudentT.fitted(
+            positions[:, mode], weights[mode], np.diag(1e-6 + 0.01 * positions[:, mode].var(axis=1))
+        ).scatter
+        narrowing = np.minimum(
+            1.0, np.append([0.5, 0.5], np.full(len(scatter) - 2, np.inf)) / np.sqrt(scatter.diagonal())
+        )
+        return narrowing[:, None] * np.linalg.cholesky(scatter)  # an anchor's own prior is about that wide

@@ -5,16 +5,18 @@ They leave the exact posterior unchanged, so a poor proposal costs time and not 
 
 import numpy as np
 
+from chirpcore.fitting.block_moves import BlockMoves
 from chirpcore.fitting.chains import Draws, Tick
 from chirpcore.inference.noise_posterior import MANY_PARAMETERS
-from chirpcore.inference.weights import Sample, effective_size
+from chirpcore.inference.weights import Sample, effective_size, normalised, tempered
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.searching.search import Search
 
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
-_MOST_TRIES = 64
-_REFINEMENTS, _DRAWS_TO_REFINE = 3, 12_000
+_MOST_TRIES, _MOST_TRIES_BEFORE_MOVES = 64, 8
+_REFINEMENTS, _DRAWS_TO_REFINE, _MOVED_TO_REFINE = 3, 6000, 2000
+_PASSES = 3
 _ITERATIONS_A_BATCH = 200
 
 
@@ -24,7 +26,9 @@ class GuidedSampler:
         self._proposal, sample = search.proposal, search.chirp
         self._rng, self._n_chains = rng, n_chains
         self._likelihood = Likelihood(model)
-        self._n_tries, self._has_drawn = _tries_for(sample), False
+        self._n_tries = _tries_for(sample)
+        self._last: Array | None = None
+        self._moves: BlockMoves | None = None
         self._has_many = len(model.nuisance_prior) >= MANY_PARAMETERS
         # The proposal is wider than the posterior, so these starts are overdispersed, as R̂ needs.
         starts = rng.choice(np.flatnonzero(np.isfinite(sample.ln_weights)), n_chains)
@@ -33,28 +37,43 @@ class GuidedSampler:
     def warm_up(self, count: int, tick: Tick) -> None:
         for _ in range(_REFINEMENTS * self._has_many):
             self._refine()
-        self._run(count, tick)
+        self._run(count, tick, True)
 
     def draw(self, count: int, tick: Tick) -> Draws:
-        if self._has_drawn:  # and so has not converged
-            self._refine()
-        self._has_drawn = True
-        return self._run(count, tick)
+        if self._last is not None:  # and so has not converged
+            self._refine(self._last)
+        points, diverged = self._run(count, tick, False)
+        if self._moves:
+            points = self._moves.moved(points.reshape(len(points), -1), _PASSES, self._rng).reshape(points.shape)
+        self._last = points.reshape(len(points), -1)[:, :: -(-points[0].size // _MOVED_TO_REFINE)]
+        return Draws(points, diverged)
 
-    def _refine(self) -> None:
+    def _refine(self, *earlier: Array) -> None:
         """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
         sample = self._proposal.sample(self._likelihood, self._rng, _DRAWS_TO_REFINE)
-        self._proposal, self._n_tries = self._proposal.refined(sample), _tries_for(sample)
+        self._n_tries = min(_tries_for(sample), _MOST_TRIES_BEFORE_MOVES if self._has_many else _MOST_TRIES)
+        if self._has_many:  # its heaviest draws mark those tails, and moves spread their copies through them
+            self._moves = self._moves or BlockMoves(self._proposal, sample, self._likelihood)
+            chances = normalised(sample.ln_weights) + normalised(tempered(sample.ln_weights, _MOVED_TO_REFINE / 10)[0])
+            chosen = self._rng.choice(sample.points, _MOVED_TO_REFINE, p=0.5 * chances, axis=1)
+            moved = np.hstack([self._moves.moved(chosen, 1, self._rng), *earlier])
+            sample = Sample(moved, np.zeros(moved.shape[1]), np.zeros(moved.shape[1]))
+            self._moves = BlockMoves(self._proposal, sample, self._likelihood)
+        self._proposal = self._proposal.refined(sample)
         self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
 
-    def _run(self, count: int, tick: Tick) -> Draws:
-        points = np.empty((*self._points.shape, count))
+    def _run(self, count: int, tick: Tick, is_warming_up: bool) -> Draws:
+        points, diverged = np.empty((*self._points.shape, count)), np.zeros((self._n_chains, count), bool)
         for start in range(0, count, _ITERATIONS_A_BATCH):
             for i, offer in enumerate(self._offers(min(_ITERATIONS_A_BATCH, count - start)), start):
                 self._jump(*offer)
-                points[:, :, i] = self._points
+                diverged[:, i], points[:, :, i] = self._after_jump(is_warming_up), self._points
                 tick(self._n_chains)
-        return Draws(points, np.zeros((self._n_chains, count), bool))
+        return Draws(points, diverged)
+
+    def _after_jump(self, is_warming_up: bool) -> Array:
+        """A further move of each chain, which this sampler does not make. Returns whether each diverged."""
+        return np.zeros(self._n_chains, bool)
 
     def _offers(self, count: int) -> list[tuple[Array, Array, Array]]:
         """For each iteration and chain: a try chosen by weight, its ln weight, and ln of the others' total."""

@@ -4,8 +4,6 @@ It needs double precision, which the samplers switch on for their own calls alon
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import jax
@@ -46,15 +44,6 @@ class Data(NamedTuple):
     scale: float
     noise_centre: Array
     noise_width: Array
-
-
-@contextmanager
-def _double_precision() -> Iterator[None]:
-    with jax.enable_x64(True):
-        yield
-
-
-in_double_precision = _double_precision()  # a decorator
 
 
 def padded_length(length: int) -> int:

@@ -9,6 +9,8 @@ from chirpcore.fitting.schedule import Schedule
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.search import Search
 
+_STUCK_R_HAT = 1.02
+
 
 def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bool, leading_order: bool) -> Posterior:
     """Each time that the chains fall short, double their length."""
@@ -27,14 +29,18 @@ def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bo
             extra = min(length, schedule.max_draws - length)
             bar.total += schedule.chains * extra
             bar.set_description("not converged, running longer")
-            draws = draws.joined(sampler.draw(extra, bar.update))
+            if posterior.worst_r_hat > _STUCK_R_HAT:  # the sampler learns from these draws, so they become warm-up
+                bar.total += schedule.chains * length
+                draws = sampler.draw(length + extra, bar.update)
+            else:
+                draws = draws.joined(sampler.draw(extra, bar.update))
 
 
 def _make_sampler(search: Search, schedule: Schedule, rng: np.random.Generator) -> Sampler:
     if schedule.sampler == "comb":
         from chirpcore.fitting.comb import CombSampler
 
-        return CombSampler(search.model, schedule.chains, rng)
+        return CombSampler(search, schedule.chains, rng)
     from chirpcore.fitting.guided import GuidedSampler
 
     return GuidedSampler(search, schedule.chains, rng)

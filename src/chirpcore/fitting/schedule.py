@@ -6,8 +6,8 @@ from typing import Literal
 from chirpcore.errors import InputError
 
 SamplerName = Literal["guided", "comb"]
-_DEFAULTS = {"guided": (30, 625, 8), "comb": (1000, 1000, 4)}  # warm-up, draws, and the cap as a multiple of draws
-_USUAL_CAP = {"guided": 20_000, "comb": 4000}  # if the draws are not given either
+_DEFAULTS = {"guided": (30, 625, 8), "comb": (15, 200, 8)}  # warm-up, draws, and the cap as a multiple of draws
+_USUAL_CAP = {"guided": 20_000, "comb": 6400}  # if the draws are not given either
 
 
 @dataclass(frozen=True)

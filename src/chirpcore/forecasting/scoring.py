@@ -32,7 +32,7 @@ class Score(NamedTuple):
 
 
 def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = False) -> Score:
-    """A label that names no survey is taken for the fit's own, unless the points clearly need another offset or errors."""
+    """A label that names no survey is taken for the fit's own, unless the points clearly need their own offset."""
     old = fit.model.lightcurve
     if not (old.in_magnitudes and given.in_magnitudes):
         raise InputError("Fluxes with no zero level cannot be set against a prediction. Give --reference-mag to both.")

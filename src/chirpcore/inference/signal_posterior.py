@@ -53,6 +53,15 @@ def template_density(model: Model, templates: TemplateMap, points: Array) -> Arr
     return floor + (1.0 - _EVERYWHERE_SHARE) * templates.density(points)
 
 
+def ln_posterior(likelihood: Likelihood, model: Model, points: Array) -> Array:
+    ln_target = model.ln_prior(points)
+    if (inside := np.isfinite(ln_target)).any():
+        kept = points[:, inside]
+        rate = model.chirp_prior.rate(kept[RATE_UNIT])
+        ln_target[inside] += likelihood.ln_with_signal(np.exp(kept[LN_FREQUENCY]), rate, kept[NUISANCE])
+    return ln_target
+
+
 class Proposal:
     def __init__(self, model: Model, pairs: list[_Pair], shares: Array) -> None:
         self.model, self.pairs, self.shares = model, pairs, shares / shares.sum()
@@ -77,13 +86,9 @@ class Proposal:
         )
 
     def weigh(self, likelihood: Likelihood, points: Array) -> Sample:
-        ln_target = self.model.ln_prior(points)
+        ln_target = ln_posterior(likelihood, self.model, points)
         ln_weights, inside = ln_target.copy(), np.isfinite(ln_target)
-        kept = points[:, inside]
-        ln_target[inside] += likelihood.ln_with_signal(
-            np.exp(kept[LN_FREQUENCY]), self.model.chirp_prior.rate(kept[RATE_UNIT]), kept[NUISANCE]
-        )
-        ln_weights[inside] = ln_target[inside] - np.log(self.shared_densities(kept).sum(axis=0) + 1e-300)
+        ln_weights[inside] -= np.log(self.shared_densities(points[:, inside]).sum(axis=0) + 1e-300)
         return Sample(points, ln_target, ln_weights)
 
     def sample(self, likelihood: Likelihood, rng: np.random.Generator, size: int) -> Sample:

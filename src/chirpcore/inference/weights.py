@@ -47,10 +47,6 @@ class Sample(NamedTuple):
         """How many draws would bring the standard error down to `error`."""
         return math.ceil(len(self.ln_weights) * (self.error / error) ** 2)
 
-    def scaled(self, ln_factor: float) -> "Sample":
-        """With its evidence multiplied by that factor."""
-        return self._replace(ln_weights=self.ln_weights + ln_factor)
-
     def joined(self, other: "Sample") -> "Sample":
         return Sample(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
 

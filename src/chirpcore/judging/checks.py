@@ -36,9 +36,13 @@ def scientific_warnings(search: Search, period_days: float) -> list[Caveat]:
         *_few_cycles(model.lightcurve.span / period_days),
         *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
         *_prior_edges(model, points, weights),
-        *_residuals(model, search.best.innovations),
-        *_unscaled_filters(model),
+        *residual_warnings(search),
     ]
+
+
+def residual_warnings(search: Search) -> list[Caveat]:
+    """Of the model, and so also for an object that has no period to speak of."""
+    return [*_residuals(search.model, search.best.innovations), *_unscaled_filters(search.model)]
 
 
 def reading_warnings(model: Model) -> list[Caveat]:

@@ -11,7 +11,7 @@ from chirpcore.hypotheses.drift import Drift
 from chirpcore.hypotheses.evidence import Evidence, is_same_period
 from chirpcore.inference.weights import weighted_quantiles
 from chirpcore.judging.caveats import FRAGILE, Caveat, Code
-from chirpcore.judging.checks import reading_warnings, scientific_warnings
+from chirpcore.judging.checks import reading_warnings, residual_warnings, scientific_warnings
 from chirpcore.judging.comparison import RIVALS, compared
 from chirpcore.judging.overtones import overtone_warnings
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
@@ -47,7 +47,9 @@ def judged(
         hypotheses = [*(each for each in RIVALS if each.name not in known), *fitted]
         vetting = vetted(compared(search, hypotheses, known), result.period, model.lightcurve.span)
         result = _with_vetting(result, vetting, model.lightcurve.span)
-    if not result.rival_won:
+    if search.screened:
+        caveats += residual_warnings(search)
+    elif not result.rival_won:
         caveats += scientific_warnings(search, result.period)
     if not result.rival_won and result.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
         caveats += [*narrow_support_warnings(search), *colour_warnings(search), *overtone_warnings(model, search.best)]

@@ -115,8 +115,9 @@ class Model:
     def ln_prior(self, points: Array) -> Array:
         prior = self.chirp_prior
         inside = (points[LN_FREQUENCY] >= prior.ln_frequency_low) & (points[LN_FREQUENCY] <= prior.ln_frequency_high)
+        unit = points[RATE_UNIT].clip(0.0, 1.0)
         return np.where(
-            inside, prior.ln_density(points[LN_FREQUENCY], points[RATE_UNIT]), -np.inf
+            inside & (unit == points[RATE_UNIT]), prior.ln_density(points[LN_FREQUENCY], unit), -np.inf
         ) + self.nuisance_prior.ln_density(points[NUISANCE])
 
 

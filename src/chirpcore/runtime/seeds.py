@@ -21,8 +21,7 @@ class Stream(IntEnum):
     SIMULATED_TRIALS = 4
     NULL_TRIALS = 5
     RIVAL_LAWS = 6
-    QUICK_NOISE = 7
-    QUICK_CHIRP = 8
+    SCREEN = 7
     LIMITS = 9
     ORBIT = 10
     FINER_NOISE = 11

@@ -7,7 +7,7 @@ from typing import Any
 from chirpcore.runtime.tables import html_table
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
-DULL_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR = 1.5, 3.0
+NOTABLE_LN_BAYES_FACTOR = 3.0
 FEWEST_CYCLES = 3.0
 CLEAR_LEAD = 2.0  # in ln B, between a binary and a rival, or between two periods
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
@@ -53,6 +53,8 @@ class SearchResult:
         In mag, at 95% credibility, over all the periods searched.
     verdict, chirp_verdict : str
         The short answers to "is it a binary?" and "is it chirping?".
+    precision : str
+        'screened' if the object was plainly noise, and has only rough values; or else 'full'.
     explanation : str
         'noise', 'binary', 'ambiguous', or the rival that won: 'oscillation', 'star', 'slowing' or 'season'.
     ln_bayes_factor_vs_rivals : float or None
@@ -85,6 +87,7 @@ class SearchResult:
     amplitude_upper_limit: float | None = None
     verdict: str = ""
     chirp_verdict: str = ""
+    precision: str = "full"
     explanation: str = ""
     ln_bayes_factor_vs_rivals: float | None = None
     rivals: dict[str, dict[str, Any]] = field(default_factory=dict, hash=False)
@@ -129,9 +132,11 @@ class SearchResult:
 
     @property
     def is_precise(self) -> bool:
-        """Enough for its purpose: a dull object needs only to be surely dull."""
-        is_dull = self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error < NOTABLE_LN_BAYES_FACTOR
-        return self.worst_error <= TOLERABLE_ERROR or (is_dull and self.ln_bayes_factor < DULL_LN_BAYES_FACTOR)
+        """Enough for its purpose: an object that is plainly noise needs only to be surely so."""
+        is_plain = self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error <= NOTABLE_LN_BAYES_FACTOR
+        return self.worst_error <= TOLERABLE_ERROR or (
+            is_plain and self.ln_bayes_factor < 0.5 * NOTABLE_LN_BAYES_FACTOR
+        )
 
     @property
     def worst_error(self) -> float:

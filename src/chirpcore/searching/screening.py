@@ -1,79 +1,86 @@
-"""What one quick look found, and how far to trust it. The constants were measured against the full integrals."""
+"""The screen, which spares an object that is plainly noise the full integrals.
+
+A rough scan at the noise's best fit sums the Bayes factor over all templates. The noise is then fitted again under the
+best of them, by Laplace's method. An object is screened out if that ln B is over `MARGIN` below a notable one.
+"""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring
+from chirpcore.inference.resampled import chirp_draws
+from chirpcore.inference.scan.grid import TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.inference.weights import Sample
-from chirpcore.likelihood.exact import Factors
-from chirpcore.searching.result import DULL_LN_BAYES_FACTOR
-from chirpcore.searching.significance.upper_limits import limit_of_factors
+from chirpcore.likelihood.exact import Factors, FixedTemplate
+from chirpcore.model.lightcurve import night_index
+from chirpcore.model.model import Model
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 
-_ERROR_FACTOR = 2.0  # so few draws miss the weights' tail, and understate their own error by about this
-_LEAST_ERROR = 0.2  # what one peak of the noise misses of ln B
-_TAIL_ERROR = 0.18  # as a share of what a close look adds to the scan's ln B
-
-
-class ScreeningPlan(NamedTuple):
-    """Taken if ln B, as far as it is known by then, is under `ceiling`."""
-
-    ceiling: float
-    noise_draws: tuple[int, ...]  # in each round, whose proposal is fitted to the round before
-    chirp_draws: int
-    steady_error: float  # of ln B against a steady period
-    doubted_share: float  # of what a refit of the noise finds and the draws do not
+MARGIN = 2.0  # in ln B; benchmarks/screening.py measures what it loses
+ERROR = 0.5 * MARGIN  # of every value that the screen gives
+_FEW_NIGHTS = 250  # in fewer, a term of the noise can grow to explain a signal, so a quieter noise is scanned too
+_LN_NEGLIGIBLE, _SMOOTH_ENOUGH = -1.5, 5.0  # for the map of templates
+_DRAWS = 48
 
 
-class ScreeningResult(NamedTuple):
-    look: ScreeningPlan
-    noise: Sample
-    chirp: Sample
-    factors: Factors  # of the chirp's draws that lie inside the prior
+def can_be_screened(model: Model) -> bool:
+    """One noise point must be a fair guide to the others, and the signal must have no parameters of its own."""
+    return not model.noise.has_many_modes and len(model.nuisance_prior) == len(model.noise_prior)
+
+
+@dataclass(frozen=True)
+class ScreeningResult:
+    """Rough values for an object that was screened out."""
+
+    ln_bayes_factor: float
     scanner: Scanner
     templates: TemplateMap
-    refitted_templates: TemplateMap | None  # at the refitted noise, if the draws followed it
-    refitted_ln_bayes_factor: float  # the highest rough one, or −∞ if the noise was not refitted
+    peak: fisher_scoring.Peak  # of noise alone
+    seed: int
 
-    @property
-    def ln_bayes_factor(self) -> float:
-        return self.chirp.ln_evidence - self.noise.ln_evidence
+    @cached_property
+    def noise(self) -> Sample:
+        """Draws from Laplace's normal, of equal weight."""
+        prior, rng = self.scanner.likelihood.model.noise_prior, random_stream(self.seed, Stream.SCREEN)
+        standard = self.peak.centre + self.peak.root @ rng.standard_normal((len(prior), _DRAWS))
+        ln_target = self.peak.height - 0.5 * (np.linalg.solve(self.peak.root, standard - self.peak.centre) ** 2).sum(
+            axis=0
+        )
+        return Sample(fisher_scoring.points_at(prior, standard), ln_target, np.full(_DRAWS, self.peak.ln_mass))
 
-    @property
-    def ln_bayes_factor_error(self) -> float:
-        """The noise's own error cancels, but for how well its few draws stand for its posterior."""
-        parts = [_ERROR_FACTOR * self.chirp.error, 0.5 * self.noise.error, self._doubt, _LEAST_ERROR]
-        if self.refitted_templates:  # the signal's share then lies in the tail of those draws
-            parts += [self.noise.error, _TAIL_ERROR * self._gain_on_scan]
-        return math.hypot(*parts)
+    @cached_property
+    def chirp(self) -> tuple[Sample, Factors]:
+        """A few draws, for the best period and the limit on the amplitude."""
+        likelihood, rng = self.scanner.likelihood, random_stream(self.seed, Stream.SCREEN, 1)
+        return chirp_draws(likelihood.model, likelihood, self.templates, self.noise, rng, _DRAWS)
 
-    @property
-    def is_dull(self) -> bool:
-        return self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error < DULL_LN_BAYES_FACTOR
 
-    @property
-    def against_steady(self) -> tuple[float, float]:
-        """ln B of a chirp against a steady period, and its error.
+def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> ScreeningResult | None:
+    """None if the object needs the full integrals. `scanner` is at `peak`, the best fit of noise alone."""
+    likelihood, model = scanner.likelihood, scanner.likelihood.model
+    grid, highest, first = TemplateGrid(model, is_rough=True), -math.inf, None
+    is_sparse = night_index(model.lightcurve.time)[-1] < _FEW_NIGHTS
+    for point in [None, model.noise.quieter(scanner.noise_point, model.noise_prior)] if is_sparse else [None]:
+        own = scanner if point is None else Scanner(likelihood, point)
+        templates = TemplateMap(grid, own, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH)
+        highest, first = max(highest, _with_noise_refitted(own, templates, peak)), first or templates
+        if max(highest, first.ln_bayes_factor) > NOTABLE_LN_BAYES_FACTOR - MARGIN:
+            return None
+    assert first
+    return ScreeningResult(max(highest, first.ln_bayes_factor), scanner, first, peak, seed)
 
-        The noise moves both alike, so it is held fixed: at its best fit, and for any evidence beyond that at its refit.
-        """
-        steady_over_chirp = math.exp(-self.templates.ln_against_steady())
-        if self.refitted_templates:
-            share, refitted = math.exp(-self._gain_on_scan), math.exp(-self.refitted_templates.ln_against_steady())
-            steady_over_chirp = share * steady_over_chirp + (1.0 - share) * refitted
-        return -math.log(steady_over_chirp), math.hypot(self.look.steady_error, self._doubt)
 
-    @property
-    def amplitude_upper_limit(self) -> float:
-        ln_weights = self.chirp.ln_weights[np.isfinite(self.chirp.ln_target)]
-        return limit_of_factors(self.factors, ln_weights, self.scanner.likelihood.model.scale)
-
-    @property
-    def _gain_on_scan(self) -> float:
-        return max(self.ln_bayes_factor - self.templates.ln_bayes_factor, 0.0)
-
-    @property
-    def _doubt(self) -> float:
-        return self.look.doubted_share * max(self.refitted_ln_bayes_factor - self.ln_bayes_factor, 0.0)
+def _with_noise_refitted(scanner: Scanner, templates: TemplateMap, noise_alone: fisher_scoring.Peak) -> float:
+    """The scan's ln B, changed by as much as its best template's is."""
+    model, (frequency, rate) = scanner.likelihood.model, templates.peak
+    best, prior = scanner.score(np.array([frequency]), rate), model.noise_prior
+    start = fisher_scoring.start_at(prior, scanner.noise_point)._replace(root=noise_alone.root)
+    at_template = FixedTemplate(scanner.likelihood, frequency, rate, model.shape.count)
+    peak = fisher_scoring.climb(at_template, prior, start, fisher_scoring.FIRST_STEPS)
+    return templates.ln_bayes_factor + peak.ln_mass - noise_alone.ln_mass - float(best.power[0] + best.ln_occam[0])

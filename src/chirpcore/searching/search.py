@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference import fisher_scoring, laplace
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.signal_posterior import Proposal
 from chirpcore.inference.weights import Sample, densest_window, ln_sum, normalised
+from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.likelihood.linear import BestFit, best_fit
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
@@ -16,40 +18,40 @@ from chirpcore.model.model import Model
 from chirpcore.model.options import Precision
 from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
+from chirpcore.searching import screening
 from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.quick_integrals import QuickIntegrals, suits_a_quick_look
 from chirpcore.searching.result import Explanation, SearchResult
-from chirpcore.searching.screening import ScreeningResult
-from chirpcore.searching.significance.upper_limits import limit_of_sample
+from chirpcore.searching.significance.upper_limits import limit_of_factors, limit_of_sample
 
 _HANDICAP_FREQUENCIES = 64
 
 
 class Search:
-    """With adaptive precision, a quick look stands if it finds the object dull. Otherwise it leaves no trace."""
+    """With adaptive precision, the screen's rough values stand if it finds the object plainly noise."""
 
     def __init__(self, model: Model, seed: int, coarseness: float = 1.0, precision: Precision = "full") -> None:
         """`coarseness` multiplies the target errors of the full integrals."""
         self.seed, self.precision = check_seed(seed), precision
         self._full = FullIntegrals(model, self.seed, coarseness)
         self.model = self._full.model  # with its outliers judged
-        self._quick = QuickIntegrals(self._full) if precision == "adaptive" and suits_a_quick_look(model) else None
+        self._may_screen = precision == "adaptive" and screening.can_be_screened(model)
 
-    def take_quick_look(self) -> ScreeningResult | None:
-        """None unless the object is dull. The look is taken only once."""
-        return self._quick.screened if self._quick else None
+    @cached_property
+    def screened(self) -> screening.ScreeningResult | None:
+        found = screening.screened(*self._at_best_noise, self.seed) if self._may_screen else None
+        return None if not found or self._full.has_higher_peak else found
 
     @property
     def chirp(self) -> Sample:
-        return (self.take_quick_look() or self._full).chirp
+        return self.screened.chirp[0] if self.screened else self._full.chirp
 
     @property
     def noise_sample(self) -> Sample:
-        return (self.take_quick_look() or self._full).noise
+        return (self.screened or self._full).noise
 
     @property
     def scanner(self) -> Scanner:
-        return (self.take_quick_look() or self._full).scanner
+        return (self.screened or self._full).scanner
 
     @property
     def proposal(self) -> Proposal:
@@ -57,7 +59,9 @@ class Search:
 
     @property
     def ln_bayes_factor(self) -> float:
-        return self.chirp.ln_evidence - self.noise_sample.ln_evidence
+        return (
+            self.screened.ln_bayes_factor if self.screened else self.chirp.ln_evidence - self.noise_sample.ln_evidence
+        )
 
     @cached_property
     def best(self) -> BestFit:
@@ -74,8 +78,13 @@ class Search:
 
     def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
         """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
-        if self._quick and (dull := self._quick.dull_rival(rival, rng)):
-            score, scanners = dull.chirp.ln_evidence - dull.noise.ln_evidence, (self._quick.scanner, dull.scanner)
+        scanner, peak = self._at_best_noise if self._may_screen else (None, None)
+        if (
+            scanner
+            and peak
+            and (found := screening.screened(Scanner(Likelihood(rival), scanner.noise_point), peak, self.seed))
+        ):
+            score, scanners = found.ln_bayes_factor, (scanner, found.scanner)
         else:
             sample, scanner = self._full.rival(rival, rng, coarseness)
             score, scanners = sample.ln_evidence - self._full.noise.ln_evidence, (self._full.scanner, scanner)
@@ -86,10 +95,11 @@ class Search:
         return trial.ln_bayes_factor + self._handicap(self.scanner, trial.scanner)
 
     def result(self) -> SearchResult:
-        model, full, quick = self.model, self._full, self._quick
-        if quick and (screened := quick.screened):
-            noise_error, error = quick.noise_error(screened), screened.ln_bayes_factor_error
-            (against_steady, steady_error), limit = screened.against_steady, screened.amplitude_upper_limit
+        model, full = self.model, self._full
+        if screened := self.screened:
+            noise_error = error = steady_error = screening.ERROR
+            (sample, factors), against_steady = screened.chirp, screened.templates.ln_against_steady()
+            limit = limit_of_factors(factors, sample.ln_weights[np.isfinite(sample.ln_target)], model.scale)
         else:
             limit = limit_of_sample(full.likelihood, full.chirp)
             against_steady = full.chirp.ln_evidence - full.steady.ln_evidence
@@ -109,6 +119,7 @@ class Search:
             amplitude_upper_limit=limit,
             **{name: noise_values[name] for name in model.noise.names if name in SearchResult.__annotations__},
             time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
+            precision="screened" if screened else "full",
             explanation=str(Explanation.NOISE),  # until it is vetted
             shortest_period=model.prior.period and model.prior.period[0],
             longest_period=model.prior.period and model.prior.period[1],
@@ -118,6 +129,15 @@ class Search:
             ln_bayes_factor_error=error,
             ln_bayes_factor_chirp_error=steady_error,
         )
+
+    @cached_property
+    def _at_best_noise(self) -> tuple[Scanner, fisher_scoring.Peak]:
+        full, prior = self._full, self.model.noise_prior
+        if full.first_scanner and full.first_peak:
+            return full.first_scanner, full.first_peak
+        of_noise = FixedTemplate(full.likelihood)
+        peak = laplace.peaks(of_noise, prior, [])[0]
+        return Scanner(full.likelihood, fisher_scoring.points_at(prior, peak.centre)[:, 0]), peak
 
     def _handicap(self, own: Scanner, other: Scanner) -> float:
         """ln of our mean Occam factor over the other's."""

@@ -35,6 +35,7 @@ _SINCE_FORMAT_3: dict[str, type] = {
     "longest_period": float,
     "status_code": str,
     "warning_codes": str,
+    "precision": str,
     "n_limits": int,
     "ra": float,
     "dec": float,

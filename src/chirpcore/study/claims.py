@@ -12,7 +12,7 @@ Claim = tuple[str, str, str]  # what, the paper's value, ours
 _CHIRP = "frequency_derivative_zscore"
 
 
-def claims_page(census: Census, fits: Table, runtimes: Table, config: Config) -> str:
+def claims_page(census: Census, fits: Table, runtimes: Table, samplers: Table, config: Config) -> str:
     threshold, inference = config["figures"]["detection_zscore"], config["inference"]
     claims = [
         *_census_claims(census),
@@ -33,7 +33,7 @@ def claims_page(census: Census, fits: Table, runtimes: Table, config: Config) ->
             "",
             "## Checks on the fits",
             "",
-            markdown_table(("Check", "Aim", "Found"), _checks(fits)),
+            markdown_table(("Check", "Aim", "Found"), [*_checks(fits), *_agreement(samplers)]),
             "",
         ]
     )
@@ -142,4 +142,18 @@ def _checks(fits: Table) -> list[Claim]:
             (f"True {label} inside its 90% interval", "about 90%", _share(fits[f"{name}_is_covered"]))
             for name, label in labels.items()
         ),
+    ]
+
+
+def _agreement(samplers: Table) -> list[Claim]:
+    offsets, count = samplers["offset"], len(set(samplers["name"]))
+    between = f"between `comb` and `guided`, for five parameters of {count} mocks"
+    return [
+        (
+            f"Root mean square of the means' differences {between}",
+            "1 Monte Carlo error",
+            f"{np.sqrt(np.mean(offsets**2)):.2f}",
+        ),
+        ("Differences within 3 Monte Carlo errors", "99.7%", _share(np.abs(offsets) < 3)),
+        ("Ratio of the two samplers' widths", "1", _range(samplers["width_ratio"])),
     ]

@@ -1,4 +1,4 @@
-"""The bins of the slowest row that even a quick look must score exactly."""
+"""The bins of the slowest row that even the screen must score exactly."""
 
 import numpy as np
 

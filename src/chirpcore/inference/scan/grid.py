@@ -23,6 +23,8 @@ _COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched
 _ROUGH_SPACING = 1.4
 _USED_SHARE, _ROUGH_USED_SHARE = 0.5, 0.75  # of an FFT's modes; the last has an alias of 1% or 13% in amplitude
 _FEWEST_ROWS = 4
+_MANY_ROWS, _SPARSER_ROWS = 64, 1.6  # each then holds so little prior that only a loud signal matters, and shows anyway
+_LONG_FFT_FROM = 800  # observations
 _SIDES = np.array([[-0.5], [0.5]])
 _QUANTILES, _EVEN_SHARES = np.linspace(0.0, 1.0, 96), np.linspace(0.0, 1.0, 24)
 _NODES = 1.0 - np.linspace(1.0, 0.0, 25) ** 1.5  # denser towards the merger, where the warp bends fastest
@@ -52,7 +54,7 @@ class Cells(NamedTuple):
 
 class TemplateGrid:
     def __init__(self, model: Model, is_rough: bool = False) -> None:
-        """A rough grid, for a quick look, has wider spacings and is scanned less exactly."""
+        """A rough grid, for the screen, has wider spacings and is scanned less exactly."""
         self.is_rough = is_rough
         self.prior = prior = model.chirp_prior
         self.is_steady = isinstance(prior, SteadyPrior)
@@ -130,7 +132,10 @@ class TemplateGrid:
 
     def _blocks(self, n_observations: int) -> list[BinBlock]:
         """Long FFTs pay only once spreading the data is the larger cost."""
-        longest, share = 1024 if n_observations < 800 else 4096, _ROUGH_USED_SHARE if self.is_rough else _USED_SHARE
+        longest, share = (
+            1024 if n_observations < _LONG_FFT_FROM else 4096,
+            _ROUGH_USED_SHARE if self.is_rough else _USED_SHARE,
+        )
         blocks, start = [], self.first_bin
         while start < self.stop_bin:
             size = 64
@@ -140,7 +145,10 @@ class TemplateGrid:
             stop = min(start + width, self.stop_bin)
             if size == longest:  # the one that is part empty comes first, where it has the fewest rows
                 stop = start + 1 + (self.stop_bin - start - 1) % width
-            n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(self._rows_needed(stop * self.step)))
+            needed = self._rows_needed(stop * self.step)
+            if self.is_rough and needed > _MANY_ROWS:
+                needed = _MANY_ROWS + (needed - _MANY_ROWS) / _SPARSER_ROWS
+            n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(needed))
             blocks.append(BinBlock(start, stop, n_rows, size, width))
             start = stop
         return blocks

@@ -11,7 +11,7 @@ from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES
 from chirpcore.model.arrays import Array
 
 _SHORT_FFT, _LONG_FFT = 256, 1024
-_MERGED_CYCLES = 0.01
+_MERGED_CYCLES = 0.05  # which loses under 1% of the power
 
 
 def steady_squares(times: Array, weights: Array, first_frequency: float, step: float, count: int) -> Array:

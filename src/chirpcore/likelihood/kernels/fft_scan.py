@@ -180,6 +180,8 @@ def scan_block(
     n_blocks, n_harmonics = rows.shape[1] // LANES, len(widths)
     centre = (start_bin + len(places) // 2 + 0.5) * step
     for block in range(-(-n_rows // LANES)):
+        if rows[LAST_BIN, block * LANES] < start_bin and rows[LAST_BIN, block * LANES + LANES - 1] < start_bin:
+            continue  # only faster chirps have mean frequencies this high
         rate, stretch = load(rows, RATE * n_blocks + block), load(rows, STRETCH * n_blocks + block)
         ln_row_mass, first_row = load(rows, LN_ROW_MASS * n_blocks + block), block * LANES
         for lane in range(LANES):

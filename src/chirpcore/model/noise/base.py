@@ -59,6 +59,13 @@ class NoiseModel(ABC):
             times = np.unique(lightcurve.time)
         return min(float(np.median(np.diff(times))), 0.5 * lightcurve.span), lightcurve.span
 
+    def quieter(self, point: Array, prior: NoisePrior) -> Array:
+        """Where else the screen should scan, in case the noise at `point` has absorbed a signal."""
+        return self._shifted(point, prior, sigma=-0.5, tau=1.1)
+
+    def _shifted(self, point: Array, prior: NoisePrior, **ln_factors: float) -> Array:
+        return (point + np.array([ln_factors.get(name, 0.0) for name in prior.names])).clip(prior.low, prior.high)
+
     def regions(self, prior: NoisePrior) -> list[Region]:
         """If it has many modes, where to look for them, the smoothest noise first."""
         return []

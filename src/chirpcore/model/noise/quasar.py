@@ -16,7 +16,7 @@ from chirpcore.model.bands import colours, filter_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Term, White, smoothed_walk
-from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.noise_prior import NoisePrior, Parameter
 from chirpcore.model.prior import Range
 
 COLOUR_DAYS, MIDDLE_DAYS, VISIT_DAYS = 100.0, 8.0, 0.3
@@ -64,6 +64,12 @@ class QuasarNoise(NoiseModel):
         if self.has_colour:
             loadings[_COLOUR_TERM] = colours(groups)
         return loadings
+
+    def quieter(self, point: Array, prior: NoisePrior) -> Array:
+        """With small fast terms and a smoother walk."""
+        is_fast = prior.named("sigma_middle", "sigma_visit")
+        quiet = np.where(is_fast, np.minimum(point, prior.centre - 0.5 * prior.width), point)
+        return self._shifted(quiet, prior, tau_smoothing=1.2)
 
     def default_tau(self, lightcurve: Lightcurve) -> Range:
         return ANY_TAU_DAYS

@@ -7,14 +7,14 @@ from chirpcore.study.plan import Config
 from chirpcore.study.planning.stages import listed_files
 
 _START_MINUTES = 3
-_FIT_MINUTES = {"guided": 1, "comb": 5}
-_NOISE_COSTS = {"drw": 1, "quasar": 5, "dho": 7}
+_FIT_MINUTES = 1
+_COST_OF_RICHER_NOISE = 6
 _BYTES_AN_OBJECT = 4000
 _LOUD_COST = 30  # a signal that is found gets the full integrals, and is vetted
 
 
 def fit_minutes(inference: Config, n_fits: int = 1) -> int:
-    return _START_MINUTES + n_fits * _FIT_MINUTES[inference["sampler"]] * _option_cost(inference)
+    return _START_MINUTES + n_fits * _FIT_MINUTES * _option_cost(inference)
 
 
 def search_minutes(n_searches: float, period_days: list[float] | None) -> int:
@@ -41,7 +41,8 @@ def dealing_minutes(catalogue: Config) -> int:
 
 
 def sharding_minutes(catalogue: Config) -> int:
-    return dealing_minutes(catalogue) if len(listed_files(*catalogue["inputs"])) < catalogue["shards"] else 5
+    """Once to find the objects that several files share, and again to deal them out."""
+    return 2 * dealing_minutes(catalogue)
 
 
 def ranking_minutes(catalogue: Config) -> int:
@@ -50,7 +51,11 @@ def ranking_minutes(catalogue: Config) -> int:
 
 def _option_cost(section: Config) -> int:
     """Roughly, in units of the plain model's."""
-    return section["harmonics"] * _NOISE_COSTS[section["noise"]] * (3 if section["test_chirp"] else 1)
+    return (
+        section["harmonics"]
+        * (1 if section["noise"] == "drw" else _COST_OF_RICHER_NOISE)
+        * (3 if section["test_chirp"] else 1)
+    )
 
 
 def _n_objects(catalogue: Config) -> float:

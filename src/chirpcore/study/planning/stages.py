@@ -96,7 +96,7 @@ class Plan(NamedTuple):
         match script:
             case "infer_batch":
                 return {"names": self.batches[int(item)]}
-            case "collect_fits" | "log_runtimes":
+            case "collect_fits" | "log_runtimes" | "compare_samplers":
                 return {"names": mock_names(config)}
             case "power_trials":
                 return _power_job(config["power"], item)
