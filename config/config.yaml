@@ -191,6 +191,7 @@ validation:
     spectral_slope: -0.5
     max_inclination_deg: 90
     secondary_light_share: 1
+    boosted_light_share: 1
     fast_noise_factor: 1
     n_draws: 3000
     n_binaries: 60
@@ -199,7 +200,9 @@ validation:
     survey_trials: 100000000
     chirp_ln_bayes_factor: 5
     quasar_lifetime_years: 10000000
+    lifetime_frame: observed
     binary_fraction: 1
+    look_alike_shares: {star: 0.001, oscillation: 0.001}
   extensions:
     n_fits: 50
     n_searches: 200

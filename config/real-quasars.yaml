@@ -10,14 +10,14 @@ validation:
       CRTS: {inputs: [data/dense/crts_agn.csv.gz], replicates: 3, injections: 2}
   confusion:
     sets:
-      RR_Lyrae_stars: {inputs: [data/lookalikes/rrlyrae_s82.csv.gz]}
-      Cepheids: {inputs: [data/lookalikes/cepheid_ogle.csv.gz]}
-      Miras: {inputs: [data/lookalikes/mira_asas.csv.gz]}
-      semiregular_stars: {inputs: [data/lookalikes/semiregular_asas.csv.gz]}
-      eclipsing_stars: {inputs: [data/lookalikes/eclipsing_asas.csv.gz]}
-      young_stars: {inputs: [data/lookalikes/young_asas.csv.gz]}
-      Be_stars: {inputs: [data/lookalikes/be_ogle.csv.gz]}
-      long_period_stars: {inputs: [data/lookalikes/lpv_crts.csv.gz]}
+      RR_Lyrae_stars: {inputs: [data/lookalikes/rrlyrae_s82.csv.gz], family: star}
+      Cepheids: {inputs: [data/lookalikes/cepheid_ogle.csv.gz], family: star}
+      Miras: {inputs: [data/lookalikes/mira_asas.csv.gz], family: star}
+      semiregular_stars: {inputs: [data/lookalikes/semiregular_asas.csv.gz], family: star}
+      eclipsing_stars: {inputs: [data/lookalikes/eclipsing_asas.csv.gz], family: star}
+      young_stars: {inputs: [data/lookalikes/young_asas.csv.gz], family: star}
+      Be_stars: {inputs: [data/lookalikes/be_ogle.csv.gz], family: star}
+      long_period_stars: {inputs: [data/lookalikes/lpv_crts.csv.gz], family: star}
       blazars: {inputs: [data/lookalikes/blazar_crts.csv.gz]}
       cataclysmic_variables: {inputs: [data/lookalikes/cv_crts.csv.gz]}
       supernovae: {inputs: [data/lookalikes/sn_crts.csv.gz]}

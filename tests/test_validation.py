@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from chirpcore.storage.plain_tables import rows_where, write_table
+from chirpcore.study.pages.validation import SIGNIFICANCE
 from chirpcore.study.validation import tables
-from chirpcore.study.validation.page import SIGNIFICANCE
 
 
 def alarm_table(tmp_path, own_shift=0.0, power=1.0, seed=0, size=5000):

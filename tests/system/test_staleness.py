@@ -15,6 +15,7 @@ from chirpcore.study.planning.stages import Plan
 
 pytestmark = pytest.mark.system
 FROM_FITS = {"infer", "collect_fits", "aggregate", "plot"}
+EVERY_SEARCH = {"simulate_catalogue", "index_known", "search_shard", "rank"}
 
 
 def test_a_change_to_the_config(copy):
@@ -30,9 +31,9 @@ def test_a_change_to_the_config(copy):
     [
         ("cli/fit.py", set()),
         ("plots/paper/amplitude_grid.py", {"plot"}),
-        ("fitting/guided.py", FROM_FITS),
-        ("likelihood/kernels/kalman_filter.py", FROM_FITS | {"search_shard", "rank"}),
-        ("population/luminosity_function.py", FROM_FITS | {"census", "simulate"}),
+        ("study/pages/claims.py", set()),
+        ("study/validation/alarms.py", {"aggregate", "plot"}),
+        ("likelihood/kernels/kalman_filter.py", FROM_FITS | EVERY_SEARCH | {"census", "simulate"}),
     ],
 )
 def test_an_edit_to_the_code(copy, tmp_path, edited, expected):
@@ -48,7 +49,7 @@ def test_an_edit_is_remembered_by_a_run_that_stops_early(copy, tmp_path):
     with (checkout / "src/chirpcore/fitting/guided.py").open("a") as source:
         source.write("EDITED = True\n")
     snakemake(copy, "results/fits/example/summary.json", "--cores", 1, checkout=checkout)
-    assert planned_jobs(copy, FITS, checkout=checkout) == {"infer": 2, "collect_fits": 1}
+    assert planned_jobs(copy, FITS, checkout=checkout) == {"simulate": 2, "infer": 2, "collect_fits": 1}
 
 
 def test_a_replaced_lightcurve_is_searched_again_after_a_run_that_stops_early(tmp_path):

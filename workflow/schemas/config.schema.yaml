@@ -513,7 +513,10 @@ properties:
               type: object
               additionalProperties: false
               required: [inputs]
-              properties: {inputs: *real_inputs, amplitude_range: *real_range}
+              properties:
+                inputs: *real_inputs
+                amplitude_range: *real_range
+                family: {description: Counts the set towards the forecast's purity., enum: [star, oscillation]}
       quasar_noise:
         description: The default search, on the mocks of calibration and false_alarms.
         type: object
@@ -524,12 +527,12 @@ properties:
           n_searches: {description: Likewise., type: integer, minimum: 1}
           n_mocks: {description: Of each kind of noise., type: integer, minimum: 1}
       forecast:
-        description: The binaries that LSST finds, of those that merge after the survey and within each t_m of merger_time_sets.
+        description: The binaries that LSST finds, of those that merge within each t_m of merger_time_sets.
         type: object
         additionalProperties: false
         required: [visit_lists, band, years, amplitudes, spectral_slope, max_inclination_deg, secondary_light_share,
           fast_noise_factor, n_draws, n_binaries, n_noise_mocks, period_days, survey_trials, chirp_ln_bayes_factor,
-          quasar_lifetime_years, binary_fraction]
+          quasar_lifetime_years, lifetime_frame, binary_fraction, boosted_light_share, look_alike_shares]
         properties:
           visit_lists:
             description: As in survey. With none, each band has the visits and the depth of Ivezić et al. (2019).
@@ -550,6 +553,8 @@ properties:
             exclusiveMinimum: 0, maximum: 90}
           secondary_light_share: {description: Of the light. The rest moves with the heavier hole., type: number,
             minimum: 0, maximum: 1}
+          boosted_light_share: {description: 'Of the light. The rest comes from a disc around both holes, and is steady.',
+            type: number, exclusiveMinimum: 0, maximum: 1}
           fast_noise_factor: {description: Multiplies the fast scatter that real quasars have., type: number, minimum: 0}
           n_draws: {description: Binaries whose signal-to-noise ratio is worked out., type: integer, minimum: 10}
           amplitudes:
@@ -570,6 +575,13 @@ properties:
           survey_trials: {description: The threshold allows one false alarm in this many quasars., type: number, minimum: 100}
           chirp_ln_bayes_factor: {description: A binary shows its chirp if ln_bayes_factor_chirp is over this., type: number}
           quasar_lifetime_years: {description: t_Q., type: number, exclusiveMinimum: 0}
+          lifetime_frame: {description: 'The frame in which t_Q is counted. The paper has the observed one.', enum: [observed, rest]}
+          look_alike_shares:
+            description: Of the objects taken for quasars, those that are periodic stars or oscillate loudly. They set the purity.
+            type: object
+            additionalProperties: false
+            required: [star, oscillation]
+            properties: {star: &share {type: number, minimum: 0, maximum: 1}, oscillation: *share}
           binary_fraction: {description: Share of quasars that end in a merger., type: number, exclusiveMinimum: 0,
             maximum: 1}
       extensions:

@@ -3,7 +3,7 @@
 from chirpcore.population.census import load_census
 from chirpcore.runtime.files import write_atomically
 from chirpcore.storage.plain_tables import read_table
-from chirpcore.study.claims import claims_page
+from chirpcore.study.pages.claims import claims_page
 from chirpcore.study.provenance import script_job
 
 with script_job(snakemake) as settings:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from chirpcore.runtime.files import write_atomically
 from chirpcore.storage.plain_tables import read_table
+from chirpcore.study.pages.confusion import confusion_checks
+from chirpcore.study.pages.noise import noise_checks
+from chirpcore.study.pages.validation import checks
 from chirpcore.study.provenance import script_job
-from chirpcore.study.validation.confusion_page import confusion_checks
-from chirpcore.study.validation.noise_page import noise_checks
-from chirpcore.study.validation.page import checks
 
 with script_job(snakemake):
     tables = {Path(path).stem: read_table(path) for path in snakemake.input.tables}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from chirpcore.study.plan import Config
-from chirpcore.study.validation.plan import real_searches
+from chirpcore.study.validation.plan import LOOK_ALIKE_TRIALS, real_searches
 
 MOCK_KEYS = ("population", "binaries", "survey", "injection", "example")
 
@@ -58,17 +58,17 @@ FIGURES = dict(
         _check(
             "forecast_counts.forecast",
             "forecast.forecast",
-            *("threshold", "forecast", "binaries"),
+            *("threshold", "forecast", "binaries", *LOOK_ALIKE_TRIALS),
             page="forecast",
             key="validation.forecast",
         ),
     ]
 )
 PAGES = {
-    "validation": "validation.page.validation_page",
-    _NOISE: "validation.noise_page.noise_page",
-    "confusion": "validation.confusion_page.confusion_page",
-    "forecast": "validation.forecast_page.forecast_page",
+    "validation": "pages.validation.validation_page",
+    _NOISE: "pages.noise.noise_page",
+    "confusion": "pages.confusion.confusion_page",
+    "forecast": "pages.forecast.forecast_page",
 }
 
 

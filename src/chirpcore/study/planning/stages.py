@@ -18,7 +18,6 @@ from typing import NamedTuple
 from chirpcore.catalogue.inputs import input_files
 from chirpcore.errors import InputError
 from chirpcore.model.options import OPTION_NAMES
-from chirpcore.runtime.sources import files_used_by, module_files
 from chirpcore.study.plan import Config, config_subset, mock_names
 from chirpcore.study.planning.figures import FIGURES, MOCK_KEYS, PAGES
 from chirpcore.study.validation.plan import job_of
@@ -59,6 +58,15 @@ _KEYS: dict[str, tuple[str, ...]] = {
 }
 _READ_THE_CATALOGUE = ("shard", "search_shard", "fit_candidate", "inject")
 
+# Every job depends on all of the package, but for these folders, each of which only the jobs named can run.
+RUN_ONLY_BY: dict[str, tuple[str, ...]] = {
+    "cli": (),
+    "study/planning": (),
+    "plots": ("plot", "plot_completeness", "catalogue_report", "candidate_report"),
+    "study/pages": ("claims", "validation_page", "validation_verdict"),
+    "study/validation": ("validation_trials", "aggregate", "validation_page", "validation_verdict"),
+}
+
 
 class Plan(NamedTuple):
     config: Config
@@ -83,11 +91,8 @@ class Plan(NamedTuple):
     def settings_text(self, stage: str) -> str:
         script, _, item = stage.partition(".")
         settings = config_subset(self.config, ["seed", *_KEYS.get(script, ())]) | self._of_one_job(script, item)
-        code = [self.checkout / "workflow" / "scripts" / f"{script}.py"]
-        if function := settings.get("function"):
-            code += module_files(function)
-        code_digest = _digest(sorted(map(_content, [*files_used_by(code), self.checkout / "envs/environment.yaml"])))
-        marks = {"stage": stage, "code": code_digest, "data": _data_digest(tuple(_data_files(script, settings, self)))}
+        data = _data_digest(tuple(_data_files(script, settings, self)))
+        marks = {"stage": stage, "code": _code_digest(self.checkout, script), "data": data}
         return json.dumps(marks | settings, indent=1)
 
     def _of_one_job(self, script: str, item: str) -> Config:
@@ -149,6 +154,16 @@ def _visit_files(pattern: str) -> list[str]:
     if found := sorted(filter(os.path.isfile, {pattern.replace("{band}", band) for band in "ugrizy"})):
         return found
     raise InputError(f"{pattern}: no such list of visits. Check the path.")
+
+
+@cache
+def _code_digest(checkout: Path, script: str) -> str:
+    package = checkout / "src" / "chirpcore"
+    unused = [package / folder for folder, scripts in RUN_ONLY_BY.items() if script not in scripts]
+    files = [path for kind in ("py", "html", "csv") for path in package.rglob(f"*.{kind}")]
+    files = [path for path in files if not any(map(path.is_relative_to, unused))]
+    files += [checkout / "workflow" / "scripts" / f"{script}.py", checkout / "envs" / "environment.yaml"]
+    return _digest(sorted(map(_content, files)))
 
 
 @cache

@@ -50,7 +50,7 @@ def mock_trial(config: Config, variant: str, rng: np.random.Generator) -> list[d
         "error": survey.draw_errors(rng, visits, mean),
     }
     mock = simulate(**values, **observed, mean=mean, seed=int(rng.integers(2**62)))
-    return [_outcome(mock, values["period"], rng) | {"is_binary": MOCK_KINDS[variant].is_binary}]
+    return [_outcome(mock, values["period"], rng) | {"is_binary": MOCK_KINDS[variant].is_binary, "family": variant}]
 
 
 def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
@@ -70,7 +70,8 @@ def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
             outcome = _outcome(lightcurve, period, rng)
         except InputError:
             outcome = {"explanation": "not searched", "is_yes": False, "is_at_its_period": False, "chirps": False}
-        rows.append(outcome | {"is_binary": bool(amplitudes)})
+            outcome |= {"ln_bayes_factor": math.nan, "ln_bayes_factor_chirp": math.nan}
+        rows.append(outcome | {"is_binary": bool(amplitudes), "family": settings.get("family", "other")})
     return rows
 
 
@@ -103,4 +104,6 @@ def _outcome(lightcurve: Lightcurve, period: float, rng: np.random.Generator) ->
         "is_yes": found.verdict == Verdict.YES,
         "is_at_its_period": is_same_period(found.period, period, lightcurve.span),
         "chirps": found.chirp_verdict == ChirpVerdict.YES,
+        "ln_bayes_factor": found.ln_bayes_factor,
+        "ln_bayes_factor_chirp": found.ln_bayes_factor_chirp,
     }

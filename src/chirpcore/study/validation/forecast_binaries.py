@@ -1,19 +1,22 @@
 """The binaries that LSST should hold, and how strong each one's signal is against its own noise.
 
-docs/method.md describes the forecast. Draws favour the rare, bright quasars, and carry weights that undo that.
+docs/calibration.md describes the forecast. Draws favour the rare, bright quasars, and carry weights that undo that.
 """
 
 import copy
 import json
 import math
+from collections import ChainMap
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from chirpcore.forecasting.detectors import LISA_MISSION_MJD, lisa_signal_to_noise
 from chirpcore.likelihood.gaussian_process import Covariance
 from chirpcore.model.arrays import Array
+from chirpcore.model.binary import chirp_mass_of
 from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.population.binaries import BinaryFamily
@@ -26,31 +29,41 @@ from chirpcore.simulation.rubin import BANDS, variability_gain
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
 
-BASELINE = "baseline"
+BASELINE, CAUTIOUS = "baseline", "cautious"
 FEWEST_CYCLES = 5.0
 _FLATTENING = 0.4  # a cell of the census is drawn in proportion to its quasars to this power
-# Each changes one assumption of the forecast: its words, the section and key of the config, and the new value.
-VARIATIONS: dict[str, tuple[str, str, str, Any]] = {
-    "unequal": ("Mass ratio 0.01", "binaries", "mass_ratio", 0.01),
-    "equal": ("Mass ratio 1", "binaries", "mass_ratio", 1.0),
-    "blue": ("Spectral slope +1", "forecast", "spectral_slope", 1.0),
-    "red": ("Spectral slope −1.5", "forecast", "spectral_slope", -1.5),
-    "face_on": ("Orbits within 45° of face-on", "forecast", "max_inclination_deg", 45.0),
-    "shared": ("Half the light from each hole", "forecast", "secondary_light_share", 0.5),
-    "smooth": ("No fast scatter", "forecast", "fast_noise_factor", 0.0),
-    "rough": ("Twice the fast scatter", "forecast", "fast_noise_factor", 2.0),
-    "dim": ("Eddington ratio 0.1", "population", "eddington_ratio", 0.1),
-    "heavy": ("Masses up to 10¹⁰ M☉", "population", "log_mass_range", [5, 10]),
-    "lasting": ("Quasars last 10⁸ yr", "forecast", "quasar_lifetime_years", 1e8),
-    "wide": ("Binaries up to 10⁶ yr from merger", "merger_time_sets", "merger_years", [1e6]),
+_FEWEST_VISITS = 20
+_LAST_LOOK_YEARS = 0.1  # a binary that merges during the survey is searched with the visits up to this long before
+_LISA_THRESHOLD = 10.0
+CAUTIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    "rest_frame": ("The quasars' lifetime is in their own frame", {"forecast.lifetime_frame": "rest"}),
+    "partly_boosted": ("Only 37% of the light is boosted", {"forecast.boosted_light_share": 0.37}),
+    "fewer": ("The luminosity function is model 1 of Kulkarni et al.", {"population.luminosity_model": 1}),
+}
+# Each has its words, and the keys of the config that it changes.
+VARIATIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    CAUTIOUS: ("The three cautious assumptions together", dict(ChainMap(*(each for _, each in CAUTIONS.values())))),
+    **CAUTIONS,
+    "unequal": ("Mass ratio 0.01", {"binaries.mass_ratio": 0.01}),
+    "equal": ("Mass ratio 1", {"binaries.mass_ratio": 1.0}),
+    "blue": ("Spectral slope +1", {"forecast.spectral_slope": 1.0}),
+    "red": ("Spectral slope −1.5", {"forecast.spectral_slope": -1.5}),
+    "face_on": ("Orbits within 45° of face-on", {"forecast.max_inclination_deg": 45.0}),
+    "shared": ("Half the light from each hole", {"forecast.secondary_light_share": 0.5}),
+    "smooth": ("No fast scatter", {"forecast.fast_noise_factor": 0.0}),
+    "rough": ("Twice the fast scatter", {"forecast.fast_noise_factor": 2.0}),
+    "dim": ("Eddington ratio 0.1", {"population.eddington_ratio": 0.1}),
+    "lasting": ("Quasars last 10⁸ yr", {"forecast.quasar_lifetime_years": 1e8}),
+    "wide": ("Binaries up to 10⁶ yr from merger", {"merger_time_sets.merger_years": [1e6]}),
 }
 
 
 class Binary(NamedTuple):
-    """With the visits of the whole survey."""
+    """With the visits of the whole survey, or those before its merger."""
 
     weight: float  # the mean over draws is the number of binaries
     merger_years: float  # from the survey's first day
+    reaches_lisa: bool  # merges during the mission, and loudly enough
     signal: Signal  # of Doppler boosting
     mean: float
     noise: dict[str, float]
@@ -70,42 +83,49 @@ def binary_trial(config: Config, variant: str, rng: np.random.Generator) -> list
         binary = draw_binary(varied, np.random.default_rng(seed))
         within = min(each for each in varied["merger_time_sets"]["merger_years"] if each >= binary.merger_years)
         about = {"variation": name, "weight": binary.weight, "merger_years": within, "doppler": binary.signal.amplitude}
+        about |= {"reaches_lisa": binary.reaches_lisa, "quasars": _census_of(varied)[1].quasars.sum()}
         rows += [about | each for each in strengths(binary, varied)]
     return rows
 
 
 def draw_binary(config: Config, rng: np.random.Generator) -> Binary:
     settings, binaries, survey_years = config["validation"]["forecast"], config["binaries"], config["survey"]["years"]
-    assumptions, census, cumulative = _population(json.dumps(config["population"]))
+    assumptions, census, cumulative = _census_of(config)
     cell = np.unravel_index(np.searchsorted(cumulative, rng.random() * cumulative[-1]), census.quasars.shape)
     redshift, log_mass = (
         rng.uniform(*edges[index : index + 2])
         for edges, index in zip((census.redshift_edges, census.log_mass_edges), cell, strict=True)
     )
     latest = max(config["merger_time_sets"]["merger_years"])
-    soonest = min(survey_years + 1.0, 0.5 * (survey_years + latest))
-    merger_years = soonest * (latest / soonest) ** rng.random()
+    merger_years = (1.0 + latest) ** rng.random() - 1.0
     inclination = math.acos(rng.uniform(math.cos(math.radians(settings["max_inclination_deg"])), 1.0))
     phase, noise = rng.uniform(-np.pi, np.pi), draw_real_noise(rng)
 
     survey = _survey(config)
     visits = survey.draw_visits(rng)
-    kept = visits.time < visits.start_mjd + survey_years * DAYS_PER_YEAR
+    n_kept = np.searchsorted(
+        visits.time, visits.start_mjd + min(survey_years, merger_years - _LAST_LOOK_YEARS) * DAYS_PER_YEAR
+    )
+    kept = slice(max(n_kept, 1))
     visits = visits._replace(**{key: each[kept] for key, each in visits._asdict().items() if np.ndim(each)})
-    days_to_merger, ratio = visits.days_to_merger(merger_years), binaries["mass_ratio"]
+    days_to_merger = visits.days_to_merger(merger_years) if n_kept else merger_years * DAYS_PER_YEAR
+    ratio, mass = binaries["mass_ratio"], (1.0 + redshift) * 10.0**log_mass
     family = BinaryFamily(census=census, assumptions=assumptions, mass_ratio=ratio, days_to_merger=days_to_merger)
     period = float(family.period(log_mass, redshift))
     boost = inclination, settings["spectral_slope"], settings["secondary_light_share"]
-    amplitude = doppler_amplitude((1.0 + redshift) * 10.0**log_mass, ratio, period, *boost)
+    amplitude = settings["boosted_light_share"] * doppler_amplitude(mass, ratio, period, *boost)
 
     apparent, absolute = map(float, census.magnitudes(assumptions, log_mass, redshift))
     noise["sigma"], noise["tau"] = drw_parameters(assumptions.wavelength_angstrom, absolute, log_mass, redshift)
     noise |= {name: noise[name] * settings["fast_noise_factor"] for name in FAST_SIGMAS}
     quasars = census.quasars[cell] ** (1.0 - _FLATTENING) * cumulative[-1]
-    share = settings["binary_fraction"] * merger_years * math.log(latest / soonest) / settings["quasar_lifetime_years"]
+    lifetime = settings["quasar_lifetime_years"] * (1.0 + redshift if settings["lifetime_frame"] == "rest" else 1.0)
+    share = settings["binary_fraction"] * (1.0 + merger_years) * math.log1p(latest) / lifetime
+    merger_mjd = config["survey"]["start_mjd"] + merger_years * DAYS_PER_YEAR
     return Binary(
         quasars * share * (period >= binaries["min_period_days"]),
         merger_years,
+        _reaches_lisa(merger_mjd, mass, ratio, redshift),
         Signal(period=period, time_to_merger=days_to_merger / DAYS_PER_YEAR, amplitude=amplitude, phase=phase),
         apparent,
         noise,
@@ -132,13 +152,14 @@ def strengths(binary: Binary, config: Config) -> Iterator[dict[str, float]]:
     shortest, longest = config["validation"]["forecast"]["period_days"]
     for years in survey_lengths(config):
         count = binary.visits_within(years)
-        cycles = (phase[count - 1] - phase[0]) / (2.0 * np.pi)
+        cycles = (phase[count - 1] - phase[0]) / (2.0 * np.pi) * (count >= _FEWEST_VISITS)
+        years_left = signal.time_to_merger - (time[count - 1] - np.median(time)) / DAYS_PER_YEAR
         snr = chirp_share = 0.0
         if cycles >= FEWEST_CYCLES and shortest < (time[count - 1] - time[0]) / cycles < longest:
             snr = _unexplained(innovations[:count, -1], innovations[:count, :-1])
             line = np.column_stack([np.ones(count), time[:count] - time[0]])
             chirp_share = math.sqrt(-math.expm1(-(_unexplained(phase[:count], line) ** 2) / count))
-        yield {"years": years, "cycles": cycles, "snr_a_mag": snr, "chirp_share": chirp_share}
+        yield {"years": years, "years_left": years_left, "cycles": cycles, "snr_a_mag": snr, "chirp_share": chirp_share}
 
 
 def survey_lengths(config: Config) -> list[float]:
@@ -161,10 +182,21 @@ def _survey(config: Config) -> Survey:
 
 def _varied(config: Config, name: str) -> Config:
     varied = copy.deepcopy(config)
-    if name != BASELINE:
-        _, section, key, value = VARIATIONS[name]
+    for path, value in ({} if name == BASELINE else VARIATIONS[name][1]).items():
+        section, key = path.split(".")
         (varied | varied["validation"])[section][key] = value
     return varied
+
+
+def _reaches_lisa(merger_mjd: float, redshifted_mass: float, ratio: float, redshift: float) -> bool:
+    if not LISA_MISSION_MJD[0] < merger_mjd < LISA_MISSION_MJD[1]:
+        return False
+    chirp_mass, symmetric_ratio = np.array([[chirp_mass_of(redshifted_mass, ratio)], [ratio / (1.0 + ratio) ** 2]])
+    return bool(lisa_signal_to_noise(chirp_mass, symmetric_ratio, redshift)[0] > _LISA_THRESHOLD)
+
+
+def _census_of(config: Config) -> tuple[Assumptions, Census, Array]:
+    return _population(json.dumps(config["population"]))
 
 
 @cache

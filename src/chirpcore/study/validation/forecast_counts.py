@@ -14,6 +14,7 @@ from chirpcore.searching.result import Explanation
 from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.forecast_binaries import BASELINE, FEWEST_CYCLES
+from chirpcore.study.validation.plan import LOOK_ALIKE_TRIALS
 
 DOPPLER, STRICT = "Doppler", "strict"
 _TAIL_SHARE = 0.02
@@ -62,13 +63,27 @@ def forecast(inputs: Mapping[str, Any], config: Config) -> Table:
     about = {"threshold": threshold, "bound": bound, "noise_mocks": len(scores), "highest_noise": scores.max()}
     is_misjudged = (usual.chances(features)[0] > 0.5) != (vetted_scores > threshold)
     about |= {"searches": len(features), "misjudged": is_misjudged.sum()}
+    look_alikes = read_joined([path for kind in LOOK_ALIKE_TRIALS for path in inputs[kind]])
+    about |= _look_alike_counts(look_alikes, threshold, settings)
 
     rows = []
     for name in [*dict.fromkeys(binaries["variation"].tolist()), STRICT]:
         draws = rows_where(binaries, binaries["variation"] == (BASELINE if name == STRICT else name))
         counts = _counts(draws, settings["amplitudes"], strict if name == STRICT else usual, chirp, name == BASELINE)
-        rows += [{"variation": name} | each | about for each in counts]
+        rows += [{"variation": name, "quasars": draws["quasars"][0]} | each | about for each in counts]
     return table_of(rows)
+
+
+def _look_alike_counts(trials: Table, threshold: float, settings: Config) -> dict[str, float]:
+    """How many of each family were tried in the confusion matrix, and how many would have joined each list."""
+    counts: dict[str, Any] = {}
+    for family, share in settings["look_alike_shares"].items():
+        own = rows_where(trials, trials["family"] == family)
+        is_found = own["is_yes"] & (own["ln_bayes_factor"] > threshold)
+        numbers = {"share": share, "tried": len(is_found), "found": is_found.sum()}
+        numbers["chirping"] = np.sum(is_found & (own["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]))
+        counts |= {f"{family}_{name}": each for name, each in numbers.items()}
+    return counts
 
 
 def _counts(draws: Table, amplitudes: list[float], found: Curve, chirp: Curve, by_merger: bool) -> Iterator[Config]:
@@ -79,10 +94,12 @@ def _counts(draws: Table, amplitudes: list[float], found: Curve, chirp: Curve, b
         snr = each["snr_a_mag"] * (amplitude or each["doppler"])
         chances = {"found": found.chances(_finding(snr, each)) * (snr > 0)}
         chances["chirping"] = chances["found"] * chirp.chances(_chirping(snr, each))
+        chances["lisa"] = chances["found"] * each["reaches_lisa"]
         for limit in limits if by_merger else limits[-1:]:
             weights = each["weight"] * (each["merger_years"] <= limit)
             row = {"amplitude": f"{amplitude:g} mag" if amplitude else DOPPLER, "merger_years": limit, "years": years}
             row |= {"draws": len(weights), "expected": weights.mean()}
+            row["expected_lisa"] = np.mean(weights * each["reaches_lisa"])
             for name, chance in chances.items():
                 terms = chance * weights
                 error = math.hypot(terms[0].std() / math.sqrt(len(weights)), terms[1:].mean(axis=1).std())
@@ -91,9 +108,9 @@ def _counts(draws: Table, amplitudes: list[float], found: Curve, chirp: Curve, b
 
 
 def _finding(snr: Array, rows: Table) -> Array:
-    """More cycles mean more templates, and a signal of few can pass for noise."""
-    cycles = np.maximum(rows["cycles"], FEWEST_CYCLES)
-    return np.column_stack([snr**0, np.log(snr / 7.0 + 1e-9), np.log(cycles / 100.0), FEWEST_CYCLES / cycles])
+    """More cycles and a nearer merger mean more templates, and a signal of few cycles can pass for noise."""
+    cycles, nearness = np.maximum(rows["cycles"], FEWEST_CYCLES), np.log1p(1.0 / rows["years_left"])
+    return np.column_stack([snr**0, np.log(snr / 7.0 + 1e-9), np.log(cycles / 100.0), FEWEST_CYCLES / cycles, nearness])
 
 
 def _chirping(snr: Array, rows: Table) -> Array:

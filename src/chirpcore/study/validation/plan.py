@@ -43,6 +43,8 @@ MOCK_KINDS = {
     ),
     "quasar": MockKind("quasar", {"amplitude": 0.0}, False),
 }
+LOOK_ALIKE_FAMILIES = ("star", "oscillation")  # whose leaks set the purity of the forecast's lists
+LOOK_ALIKE_TRIALS = (*(f"confusion-{family}" for family in LOOK_ALIKE_FAMILIES), "real_confusion")
 NOISE_KINDS = ("drw", "fitted", "steep", "outliers")
 OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
 QUASAR_OPTIONS = ("quasar", "quasar_bands", "quasar_combined")
@@ -143,18 +145,19 @@ def trial_counts(config: Config) -> dict[str, int]:
 
 
 def job_names(config: Config, kind: str) -> list[str]:
+    """Of a kind, or of one 'kind-variant'."""
     return [
         f"{name}-{index}"
         for name, count in trial_counts(config).items()
-        if name.startswith(f"{kind}-")
-        for index in range(math.ceil(count / _job_size(kind, name)))
+        if kind in (name, name.partition("-")[0])
+        for index in range(math.ceil(count / _job_size(name)))
     ]
 
 
 def job_of(config: Config, name: str) -> Config:
     """All that the job's result depends on."""
     kind, variant, index = name.split("-")
-    size = _job_size(kind, f"{kind}-{variant}")
+    size = _job_size(f"{kind}-{variant}")
     start = int(index) * size
     stop = min(start + size, trial_counts(config)[f"{kind}-{variant}"])
     sets = {"real": real_searches(config), "real_confusion": config["validation"]["confusion"]["sets"]}
@@ -163,5 +166,5 @@ def job_of(config: Config, name: str) -> Config:
     return job | {"function": f"study.validation.{_FUNCTIONS[kind]}"} | config_subset(config, _KEYS[kind]) | real
 
 
-def _job_size(kind: str, name: str) -> int:
-    return _TRIALS_A_JOB.get(name, _TRIALS_A_JOB[kind])
+def _job_size(name: str) -> int:
+    return _TRIALS_A_JOB.get(name, _TRIALS_A_JOB[name.partition("-")[0]])

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from scipy import stats
 
 from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
+from chirpcore.study.pages.validation import SIGNIFICANCE, Outcome, outcome_table, outcomes_of
 from chirpcore.study.validation.confusion import EXPLANATIONS
-from chirpcore.study.validation.page import SIGNIFICANCE, Outcome, outcome_table, outcomes_of
 
 _LEAST_FOUND, _MOST_FOOLED = 0.9, 0.03
 

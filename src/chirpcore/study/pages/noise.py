@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from scipy import stats
 
 from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
-from chirpcore.study.validation.page import (
+from chirpcore.study.pages.validation import (
     SIGNIFICANCE,
     Outcome,
     alarm_section,

@@ -1,0 +1,1 @@
+"""The Markdown pages that the workflow writes from its tables."""
