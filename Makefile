@@ -7,7 +7,7 @@ QUICK := all catalogue validate --configfile config/quick.yaml
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: quick study catalogue validate forecast surveys publish quick-report quick-conda data test test-system lint docs pins
+.PHONY: quick study catalogue validate forecast surveys publish images quick-report quick-conda data test test-quick test-system lint docs pins
 
 quick: $(READY)  ## A small version of the study, in results-quick/: every rule and every figure
 	$(SNAKEMAKE) $(QUICK)
@@ -29,7 +29,12 @@ surveys: $(READY)  ## Completeness and limits for Stripe 82 and ZTF, from data/
 	$(SNAKEMAKE) catalogue --configfile config/ztf.yaml
 
 publish: $(READY)  ## Make every figure and generated page from this commit and data/, and copy them into docs/
-	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml
+	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml config/published.yaml
+
+images: quick-report surveys  ## The manual's other pictures, from data/; it needs Chromium
+	$(BIN)/python docs/tutorials.py data
+	$(BIN)/python benchmarks/real_catalogues.py data docs/images/real_catalogues.png
+	for each in stripe82 ztf; do cp results-$$each/catalogue/completeness.png docs/images/completeness_$$each.png; done
 
 quick-report: quick  ## Its figures with captions, in results-quick/report.html
 	$(SNAKEMAKE) $(QUICK) --report results-quick/report.html
@@ -44,6 +49,9 @@ data:  ## Download real lightcurves into data/; CHIRPCORE_TEST_DATA=data then tu
 
 test: $(READY)  ## The library, the command and the docs' examples
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system" $(PYTEST_ARGS)
+
+test-quick: $(READY)  ## The same, less the slow ones: under a minute once the code has compiled
+	$(BIN)/pytest -n 2 --dist worksteal -m "not system and not slow" $(PYTEST_ARGS)
 
 test-system: $(READY)  ## The workflows, clusters, installers and cold caches
 	$(BIN)/pytest -n 2 --dist worksteal -m system $(PYTEST_ARGS)

@@ -12,8 +12,8 @@ use_one_thread()
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np  # noqa: E402
-from hard_cases import KINDS, hard_case  # noqa: E402
 from oracles.dense import Evidences, brute_force  # noqa: E402
+from oracles.hard_cases import KINDS, hard_case  # noqa: E402
 
 import chirpcore  # noqa: E402
 
@@ -27,7 +27,11 @@ def main(count: int) -> None:
             lightcurve, periods = hard_case(kind, index)
             truth = brute_force(lightcurve, periods)
             result = chirpcore.search(
-                lightcurve, chirpcore.Prior(period=periods), errors="given", noise="drw", precision="full"
+                lightcurve,
+                chirpcore.Prior(period=periods, time_left=(1, 1e5)),
+                errors="given",
+                noise="drw",
+                precision="full",
             )
             truths.append(truth.ln_bayes_factor)
             errors.append([getattr(result, name) - getattr(truth, name) for name in Evidences._fields])

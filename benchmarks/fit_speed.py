@@ -1,10 +1,9 @@
-"""The study's inference job on the example, as a whole process: `guided` beside the paper's `comb`.
+"""Fits as whole processes, beside the time to import NumPyro and celerite2.
 
-python benchmarks/fit_speed.py
+python benchmarks/fit_speed.py OPSIM_FOLDER [SIX_BAND_FITS]
 """
 
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -13,24 +12,20 @@ from pathlib import Path
 from statistics import median
 
 import yaml
+from lightcurves import rubin_mocks
 
+import chirpcore
 from chirpcore.population.census import Assumptions, save_census, take_census
 from chirpcore.study.mocks import write_mock
 
 ROOT = Path(__file__).parents[1]
 CONFIG = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-START_UP = """
-from chirpcore.runtime import process
-process.use_one_thread()
-process.collect_garbage_rarely()
-import chirpcore.study.inference, chirpcore.fitting.guided
-"""
+IMPORTS = "from chirpcore.runtime.process import use_one_thread; use_one_thread(); import numpyro, celerite2.jax"
 
 
 def cpu_seconds(folder: Path, *arguments: object) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    environment = os.environ | {"CHIRPCORE_CACHE": str(folder / "cache")}
-    subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, env=environment, check=True, capture_output=True)
+    subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -47,23 +42,32 @@ def job(folder: Path, repeats: int, **inference: object) -> tuple[float, float, 
     return seconds, summary["parameters"]["frequency_derivative"]["ess"], worst, usage["peak_memory_mb"]
 
 
-def main(folder: Path) -> None:
+def six_band_fit(folder: Path, mock: chirpcore.Lightcurve) -> tuple[float, bool]:
+    """The default fit, with its vetting and its report."""
+    mock.to_pandas().to_csv(folder / "six.csv", index=False)
+    seconds = cpu_seconds(folder, "-m", "chirpcore", "fit", "six.csv", "--out", "six")
+    return seconds, json.loads((folder / "six/summary.json").read_text())["converged"]
+
+
+def main(folder: Path, opsim: Path, count: int = 20) -> None:
     save_census(folder / "census.npz", take_census(Assumptions(**CONFIG["population"])))
     write_mock("example", CONFIG, folder / "census.npz", folder / "lightcurve.csv", folder / "truth.json")
-    runs = {
-        "`guided`, empty cache": job(folder, 1),
-        "`guided`": job(folder, 5),
-        "`comb`, 4 × (1000 + 1000)": job(folder, 1, sampler="comb", warmup=1000, draws=1000, max_draws=1000),
-    }
-    print("| Job | CPU (s) | ESS of ḟ | ESS per second | Worst R̂ | Peak MB |\n|---|---|---|---|---|---|")
+    runs = {sampler: job(folder, 3, sampler=sampler) for sampler in ("comb", "guided")}
+    rounds = [
+        (*six_band_fit(folder, mock), cpu_seconds(folder, "-c", IMPORTS)) for mock in rubin_mocks(opsim, 0.2, count)
+    ]
+    fits, converged, imports = zip(*rounds, strict=True)
+    baseline = median(imports)
+    print(f"The imports take {baseline:.2f} s.\n")
+    print("| The study's job | CPU (s) | Over the imports | ESS of ḟ | Worst R̂ | Peak MB |\n" + "|---" * 6 + "|")
     for name, (seconds, ess, r_hat, megabytes) in runs.items():
-        print(f"| {name} | {seconds:.1f} | {ess:.0f} | {ess / seconds:.0f} | {r_hat:.3f} | {megabytes:.0f} |")
-    _, guided, comb = runs.values()
-    gain = guided[1] / guided[0] / (comb[1] / comb[0])
-    print(f"\n`guided` takes 1/{comb[0] / guided[0]:.0f} of the time, and gives {gain:.0f} times the ESS per second.")
-    print(f"Imports take {median(cpu_seconds(folder, '-c', START_UP) for _ in range(3)):.1f} s of it.")
+        print(f"| `{name}` | {seconds:.1f} | {seconds / baseline:.1f} | {ess:.0f} | {r_hat:.3f} | {megabytes:.0f} |")
+    print(
+        f"\nSix-band fits take {min(fits):.1f} to {max(fits):.1f} s. The median is {median(fits):.1f} s, or "
+        f"{median(fits) / baseline:.1f} times the imports, and {sum(converged)} of {count} converge."
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        main(Path(name))
+        main(Path(name), Path(sys.argv[1]).resolve(), *map(int, sys.argv[2:]))

@@ -21,7 +21,6 @@ REAL_SETS = {
     "CRTS": "dense/crts_agn.csv.gz",
 }
 RUBIN_MAGNITUDE = 22.0
-QUICK_CHIRP_ERROR = 0.299  # the least `ln_bayes_factor_chirp_error` of one that stopped at the quick look
 
 
 def quasars(path: Path) -> Iterator[chirpcore.Lightcurve]:

@@ -1,4 +1,4 @@
-"""Where a dull six-band search spends its time, and how far its two kernels are from this core's limit.
+"""How far the search's two kernels are from this core's limit.
 
 python benchmarks/search_parts.py OPSIM_FOLDER
 """
@@ -62,11 +62,6 @@ def main(opsim: Path) -> None:
     print(f"Scan: {1e9 * template:.1f} ns a template, or {template / bare:.1f} times one point of SciPy's plain FFT.")
     theirs = seconds(finufft_rows(grid, far, ROWS)) / (ROWS * grid.stop_bin)
     print(f"FINUFFT takes {theirs / template:.1f} times as long, for the transforms alone.")
-
-    whole = seconds(lambda: chirpcore.search(mock, near.prior))
-    screened = Search(near, 0, precision="adaptive").take_quick_look()
-    share = seconds(lambda: screened.amplitude_upper_limit) / whole
-    print(f"Upper limit: {share:.1%} of a search of {1e3 * whole:.0f} ms.")
 
 
 if __name__ == "__main__":

@@ -25,6 +25,12 @@ def data():
     return Path(os.environ["CHIRPCORE_TEST_DATA"]).resolve(strict=True)
 
 
+@pytest.fixture
+def real_file(data):
+    """For the few that `make data` cannot fetch, since they were converted from other layouts."""
+    return lambda name: data / name if (data / name).exists() else pytest.skip(f"{name} is not among the test data")
+
+
 class Outcome:
     def __init__(self, status, out, err):
         self.status, self.out, self.err = status, out, err

@@ -5,6 +5,7 @@ import inspect
 import re
 import sys
 import tomllib
+from functools import cache
 
 import pytest
 import yaml
@@ -14,6 +15,7 @@ from packaging.utils import canonicalize_name
 from support import ROOT, run
 
 import chirpcore
+from chirpcore.study.planning.stages import RUN_ONLY_BY
 
 PACKAGE = ROOT / "src" / "chirpcore"
 # A stage may import those after it.
@@ -42,7 +44,7 @@ STAGES = [
     "version",
 ]
 DRAW_THEMSELVES = ("lightcurve.py", "fit_result.py")  # their `plot` methods load the plots when called
-PAGES = [ROOT / "README.md", ROOT / "config/README.md"]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"]
 
 
 def imports(path):
@@ -53,6 +55,29 @@ def imports(path):
             yield from (alias.name for alias in node.names)
 
 
+def files_imported_by(script):
+    found, waiting = set(), [script]
+    while waiting:
+        path = waiting.pop()
+        for module, names in imported_from(path, path != script):
+            stems = [PACKAGE.parent.joinpath(*module.split("."), name) for name in ("", *names)]
+            new = {each for stem in stems if (each := stem.with_suffix(".py")).is_file()} - found
+            found |= new
+            waiting += new
+    return found
+
+
+@cache
+def imported_from(path, skip_plots_in_functions):
+    tree = ast.parse(path.read_text())
+    return [
+        (node.module, [alias.name for alias in node.names])
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        and not (skip_plots_in_functions and node.module.startswith("chirpcore.plots") and node not in tree.body)
+    ]
+
+
 def test_imports_run_one_way_and_only_fitting_has_jax():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         stage = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
@@ -61,6 +86,20 @@ def test_imports_run_one_way_and_only_fitting_has_jax():
             if rest[:1] == ["plots"] and path.name in DRAW_THEMSELVES:
                 continue
             assert top != "chirpcore" or STAGES.index(rest[0]) >= STAGES.index(stage), (path, rest)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", RUN_ONLY_BY)
+def test_no_job_imports_a_folder_that_its_settings_leave_out(folder):
+    """Or an edit there would leave its results stale. An import inside a `plot` method changes no result."""
+    for script in (ROOT / "workflow/scripts").glob("*.py"):
+        if script.stem not in (*RUN_ONLY_BY[folder], "publish"):
+            assert not [path for path in files_imported_by(script) if path.is_relative_to(PACKAGE / folder)], script
+
+
+def test_every_stage_has_its_folder_of_tests():
+    stages = {stage for stage in STAGES if (PACKAGE / stage).is_dir()}
+    assert {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} == stages | {"system"}
 
 
 def test_development_page_lists_the_stages_in_order():
@@ -112,7 +151,7 @@ def test_the_plan_needs_only_snakemake():
     ("private", "home"),
     [
         (r"numba\.core|_nrt|\._cache\b", "likelihood/kernels/compilation.py"),
-        (r"\.diverging", "fitting/numpyro_internals.py"),
+        (r"\.diverging", "fitting/numpyro_models.py"),
         (r"celerite2\.(driver|jax|backprop)", "likelihood/celerite2_internals.py"),
     ],
 )

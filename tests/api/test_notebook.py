@@ -30,6 +30,7 @@ def test_lightcurves_slice_join_and_convert():
         assert (same.time.tolist(), same.magnitude.tolist()) == (MOCK.time.tolist(), MOCK.magnitude.tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["data", "fit", "fold", "residuals", "forecast", "strain"])
 def test_plots_go_on_the_callers_axes(result, kind):
     panel = Figure().add_subplot()
@@ -64,6 +65,7 @@ def test_users_text_stays_text_in_a_notebook(result):
     assert "Is it a binary? Yes" in result.evidence._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("amplitude", [0.0, 0.2])
 def test_a_periodogram_averages_to_the_search(amplitude):
     mock = short_mock(amplitude=amplitude)

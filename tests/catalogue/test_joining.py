@@ -22,6 +22,7 @@ def frame_of(seed=0, **more):
     return pd.DataFrame({"mjd": mock.time, "mag": mock.magnitude, "magerr": mock.error}).round(5).assign(**more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "count"), [("shards/in", 80), ("extracolumn", 80), ("manyfiles", 20)])
 def test_one_id_in_several_files(rows, folder, count):
     table = rows(folder, *NARROW)
@@ -49,6 +50,7 @@ def test_namesakes_stay_apart(rows, faulty):
     faulty("fit", *Path("samenumber").iterdir(), "--out", "fit").assert_refused("different sources")
 
 
+@pytest.mark.slow
 def test_ztf_ids_are_joined_by_position(rows):
     right = rows("ztf/bulk_with_id.csv", *NARROW)["ln_bayes_factor"].tolist()
     assert rows("ztf/bulk.csv", *NARROW)["ln_bayes_factor"].tolist() == right

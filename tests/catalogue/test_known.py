@@ -9,10 +9,13 @@ from support import write_catalogue
 
 import chirpcore
 from chirpcore.catalogue import work
+from chirpcore.catalogue.known import Known, write_known
+from chirpcore.reading.options import ReadOptions
 
 QUICK = ("--period", 20, 100, "--workers", 1, "--quiet")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "parquet"])
 def test_an_update_searches_only_what_changed_and_equals_a_fresh_search(command, monkeypatch, suffix):
     whole = pd.read_csv(write_catalogue(Path("whole.csv"), 6))
@@ -32,6 +35,7 @@ def test_an_update_searches_only_what_changed_and_equals_a_fresh_search(command,
     assert len(searched) == 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "parquet"])
 def test_metadata_reach_the_rows_and_the_prior(command, suffix):
     write_catalogue(Path("all.csv"), 5)
@@ -63,3 +67,18 @@ def test_metadata_that_cannot_be_right(command, content, words):
     Path("about.csv").write_text(content)
     arguments = ("search", write_catalogue(Path("all.csv"), 1), "--out", "found.csv", "--metadata", "about.csv")
     command(*arguments, *QUICK).assert_refused("about.csv", words)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,redshift\na,0.4\n",
+        "id;redshift\na;0,4\nb;1,5\n",
+        "# mine\nname redshift\na 0.4\n",
+        "id,redshift,mass\na,0.4,\nb,0.5,1e8\n",
+    ],
+)
+def test_metadata_with_one_number_in_a_row(tmp_path, text):
+    (tmp_path / "known.csv").write_text(text)
+    write_known(tmp_path / "index", tmp_path / "known.csv", None, ReadOptions())
+    assert Known.open(tmp_path / "index").metadata("a") == {"redshift": 0.4}

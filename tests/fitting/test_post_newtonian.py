@@ -36,6 +36,7 @@ def test_the_higher_orders_are_those_of_the_flux_and_the_energy(ratio):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_intervals_hold_the_mass_and_the_date():
     held = []
     for seed in range(10):
@@ -46,6 +47,7 @@ def test_intervals_hold_the_mass_and_the_date():
     assert sum(held) >= 17
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_circular_and_eccentric_orbits_agree_on_a_circular_one():
     time = 60000 + np.sort(np.random.default_rng(0).uniform(0, 3650, 150))

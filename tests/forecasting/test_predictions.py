@@ -10,6 +10,8 @@ import chirpcore
 from chirpcore.forecasting import visits
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 
+pytestmark = pytest.mark.slow
+
 
 def test_predictions_have_the_moments_of_the_dense_conditional(candidate):
     fit, times = candidate[0]._predictive, np.array([61500.0, 62101.0, 62130.0, 62400.0])

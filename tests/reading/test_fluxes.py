@@ -12,6 +12,7 @@ PRIOR = chirpcore.Prior(period=(20, 100))
 TIME = 6e4 + np.sort(np.random.default_rng(0).uniform(0, 1100, 400))
 
 
+@pytest.mark.slow
 def test_differences_give_a_period_and_no_amplitude():
     right = chirpcore.search(FAULTS / "defaults/diff/truth.csv", PRIOR)
     results = [chirpcore.search(FAULTS / "defaults/diff" / name, PRIOR) for name in DIFFERENCES]
@@ -20,6 +21,7 @@ def test_differences_give_a_period_and_no_amplitude():
     assert [each.ln_bayes_factor for each in results] == pytest.approx([right.ln_bayes_factor] * 5, abs=4)
 
 
+@pytest.mark.slow
 def test_their_fit_prints_no_magnitudes(faulty):
     summary = faulty("fit", "diff/atlas.txt", "--out", "fit", "--json", "--period", 20, 100, "--draws", 100).json
     assert summary["amplitude_upper_limit"] is None
@@ -39,13 +41,14 @@ def test_the_advised_options_give_the_amplitude(faulty):
 
 
 def test_a_flare_is_kept_and_fluxes_about_zero_have_no_level():
-    flare = chirpcore.read(FAULTS / "files/03_flare.csv")
+    flare = chirpcore.read(FAULTS / "files/flare.csv")
     assert (len(flare), flare.time[flare.magnitude.argmin()]) == (24, 58670.6718)
-    about_zero = chirpcore.read(FAULTS / "files/04_fluxes_about_zero.csv")
+    about_zero = chirpcore.read(FAULTS / "files/fluxes_about_zero.csv")
     assert not about_zero.in_magnitudes
     assert about_zero.magnitude.std() < 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_total", [False, True])
 def test_alerce_forced_photometry(with_total):
     change = 30 * np.sin(2 * np.pi * TIME / 80) + np.random.default_rng(1).normal(0, 3, 400)

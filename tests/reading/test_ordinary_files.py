@@ -12,18 +12,18 @@ from support import FAULTS
 
 import chirpcore
 
-FRAME = pd.read_csv(FAULTS / "files/14_plain.csv")
+FRAME = pd.read_csv(FAULTS / "files/plain.csv")
 
 
 @pytest.mark.parametrize(
     ("pattern", "detections", "mean", "groups", "first"),
     [
-        ("02_uvot/*", 12, 15.180, 1, 59116.544),
-        ("07_*", 24, 18.301, 1, 58007.371),
-        ("09_*", 18, 19.952, 1, 58007.877),
-        ("11_*", 24, 18.085, 2, 58040.165),
-        ("12_*", 31, 14.964, 3, 58003.958),
-        ("13_*", 12, 18.326, 1, 58003.683),
+        ("uvot/*", 12, 15.180, 1, 59116.544),
+        ("flux_in_mag.ecsv", 24, 18.301, 1, 58007.371),
+        ("is_ul.csv", 18, 19.952, 1, 58007.877),
+        ("journal_table.txt", 24, 18.085, 2, 58040.165),
+        ("times_by_band.csv", 31, 14.964, 3, 58003.958),
+        ("records.json", 12, 18.326, 1, 58003.683),
     ],
 )
 def test_files(command, pattern, detections, mean, groups, first):
@@ -33,7 +33,7 @@ def test_files(command, pattern, detections, mean, groups, first):
 
 
 def test_snana(tmp_path):
-    means = [chirpcore.read(FAULTS / "files/06_snana_phot.fits", id=name).magnitude.mean() for name in (1, 2)]
+    means = [chirpcore.read(FAULTS / "files/snana_phot.fits", id=name).magnitude.mean() for name in (1, 2)]
     assert means == pytest.approx([21.012, 22.237], abs=1e-3)
     lines = [f"OBS: {row.mjd} {row.band} X1 {10 ** (0.4 * (27.5 - row.mag))} 90" for row in FRAME.itertuples()]
     (tmp_path / "a.DAT").write_text(
@@ -101,6 +101,6 @@ def test_a_lightcurve_keeps_points_with_no_error_as_read_does():
 
 
 def test_ids_that_have_lost_digits_are_refused(faulty):
-    faulty("inspect", "08_float_ids.parquet").assert_refused("lost digits")
+    faulty("inspect", "float_ids.parquet").assert_refused("lost digits")
     FRAME.assign(id="6.00001E+17").to_csv(Path("saved.csv"))
     faulty("inspect", "saved.csv").assert_refused("lost digits")

@@ -33,6 +33,7 @@ def test_bands_under_other_names(name):
     assert (found.groups, found.band.tolist()) == (right.groups, right.band.tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["oid.csv", "qso_id.csv"])
 def test_ids_under_other_names(rows, name):
     table = rows(f"ids/{name}", "--period", 5, 500)
@@ -62,11 +63,11 @@ def test_levels(command, sets, step):
 
 
 def test_lensed_images_are_never_bands(faulty):
-    faulty("inspect", "01_lensed_images.rdb").assert_refused("mag_A, mag_B, mag_C, mag_D", "--mag-column")
-    found = faulty("inspect", "01_lensed_images.rdb", "--mag-column", "mag_A", "--json").json
+    faulty("inspect", "lensed_images.rdb").assert_refused("mag_A, mag_B, mag_C, mag_D", "--mag-column")
+    found = faulty("inspect", "lensed_images.rdb", "--mag-column", "mag_A", "--json").json
     assert (found["n_observations"], found["mean_magnitude"]) == (20, pytest.approx(-11.508, abs=1e-3))
     with pytest.raises(chirpcore.InputError, match="mag_A, mag_B"):
-        chirpcore.read(pd.read_csv("01_lensed_images.rdb", sep="\t").iloc[:, :5])
+        chirpcore.read(pd.read_csv("lensed_images.rdb", sep="\t").iloc[:, :5])
     images = pd.concat([frame_of().assign(image="A"), frame_of(mean=20.0).assign(image="B")]).assign(ra=10, dec=10)
     with pytest.raises(chirpcore.InputError, match="lensed"):
         chirpcore.read(images)
@@ -82,7 +83,7 @@ def test_flags(faulty):
 
 
 def test_zero_points(faulty):
-    frame = pd.read_csv("05_zero_point_by_row.csv")
+    frame = pd.read_csv("zero_point_by_row.csv")
     lightcurve = chirpcore.read(frame)
     assert [lightcurve.magnitude.mean(), lightcurve.magnitude.std()] == pytest.approx([18.343, 0.138], abs=0.002)
     renamed = frame.drop(columns=["zp", "zpsys"]).assign(eich=frame.zp)

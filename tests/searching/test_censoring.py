@@ -20,6 +20,7 @@ def test_a_site_gives_the_moments_of_a_truncated_normal(level):
     assert [(precision * mean + 0.125) / total, 1 / total] == pytest.approx([right.mean(), right.var()])
 
 
+@pytest.mark.slow
 def test_limits_do_not_halve_the_period(tmp_path):
     result = chirpcore.fit(FAULTS / "defaults/limits.csv", PRIOR, draws=200)
     summary = result.summary()

@@ -34,6 +34,7 @@ def test_a_lightcurve_is_never_replaced_unasked(faulty):
     faulty(*MOCK, "--out", b).assert_refused("--overwrite")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["overwrite/lc/found.csv", "found.parquet"])
 def test_a_search_that_fails_keeps_the_earlier_table(faulty, out):
     for _ in range(2):
@@ -45,6 +46,7 @@ def test_a_search_that_fails_keeps_the_earlier_table(faulty, out):
     assert (Path(out).read_bytes(), len(chirpcore.load_search_table(out)["id"])) == (before, 3)
 
 
+@pytest.mark.slow
 def test_a_fit_that_fails_keeps_the_earlier_one(faulty, monkeypatch):
     arguments = ("--out", "fit", "--draws", 50, "--max-draws", 50, *QUICK)
     assert faulty("fit", "overwrite/lc/a.csv", *arguments).status == 0
@@ -61,6 +63,7 @@ def test_a_fit_that_fails_keeps_the_earlier_one(faulty, monkeypatch):
     assert {path.name for path in before} == set(FIT_FILES) - {"check.png"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["crash", "degenerate"])
 def test_every_object_gets_a_row(rows, folder):
     table = rows(folder, "--period", 20, 100)
@@ -105,6 +108,7 @@ def test_a_resumed_search_trusts_only_content(interrupted):
     assert search() == right[::-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [b"\0", b"\xff", b"7"])
 @pytest.mark.parametrize("place", [b'"ln_bayes_factor": ', b"CREATE TABLE fin", b"SQLite for"])
 def test_a_damaged_progress_file_is_recovered(interrupted, place, damage):

@@ -90,7 +90,9 @@ def _print(summary: dict[str, Any]) -> None:
     for (question, _), answer in answers(summary):
         say(f"{question:11}{answer}", hanging=11)
     if summary["rivals"]:
-        rivals = (f"{name}: {each['standing']} ({each['binary_lead']:.1f})" for name, each in summary["rivals"].items())
+        rivals = (
+            f"{name}: {each['standing']} ({each['binary_lead']:z.1f})" for name, each in summary["rivals"].items()
+        )
         say(f"Rivals     {'; '.join(rivals)}. In brackets is ln B for the binary against each.", hanging=11)
     if summary["explanation"] == "noise" and summary["in_magnitudes"]:
         say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")

@@ -32,9 +32,10 @@ class Binary(Periodic):
         return chirp_phase(model.offset_days[:, None], 1.0 / values["period"], rate_of(values, model))
 
     def guesses(self, search: Search) -> Values:
-        """In red noise, the strongest sinusoid may be an overtone."""
+        """The pulse may be far from a sinusoid, and in red noise its strongest harmonic may be an overtone."""
         found = searched_guesses(search)
-        return joined(*(as_overtone(found, order) for order in (1, 2, 3)))
+        sharp = found | {"overtone_scale": np.array([1.0])}
+        return joined(sharp, *(as_overtone(found, order) for order in (1, 2, 3)))
 
     def derived(self, values: Values, model: Model) -> Values:
         frequency, rate = np.reciprocal(values["period"]), rate_of(values, model)

@@ -55,7 +55,7 @@ class Chirp(Hypothesis):
         return list(model.scale * gains * waves * model.shape.widths(nuisance).repeat(2, axis=0)[:, None])
 
     def guesses(self, search: Search) -> Values:
-        return searched_guesses(search)
+        return searched_guesses(search, with_nuisance=True)
 
     def derived(self, values: Values, model: Model) -> Values:
         growth = self.law(values).growth_per_rate * rate_of(values, model)
@@ -91,11 +91,14 @@ def rate_of(values: Values, model: Model) -> Array:
     return 1.0 / (model.offset_days[-1] + DAYS_PER_YEAR * values["time_left"])
 
 
-def searched_guesses(search: Search) -> Values:
-    """The best period and time left in each of the search's modes."""
-    draws = _draws(search.chirp, search.model)
+def searched_guesses(search: Search, with_nuisance: bool = False) -> Values:
+    """The best period and time left in each of the search's modes. A mode may also need its own noise and gains."""
+    draws, names = _draws(search.chirp, search.model), search.model.nuisance_prior.names
+    if with_nuisance:
+        nuisance = search.chirp.points[NUISANCE][:, np.isfinite(search.chirp.ln_weights)]
+        draws.values.update(zip(names, np.exp(nuisance), strict=True))
     found = [draws.best(mode) for mode in draws.period_modes(search.model.lightcurve.span)]
-    return {name: np.array([each[name] for each in found]) for name in ("period", "time_left")}
+    return {name: np.array([each[name] for each in found]) for name in draws.values}
 
 
 def scanned_guesses(search: Search, law: ChirpLaw, years_left: Range) -> Values:

@@ -22,7 +22,7 @@ def signal_answer(
         case Reason.RIVAL_WINS | Reason.RIVAL_LEADS:
             where = f", near {closest['period']:.4g} d," if closest["period"] else ""
             how = "better than" if decision.reason is Reason.RIVAL_WINS else "at least as well as"
-            why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary (ln B = {-lead:.1f})."
+            why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary (ln B = {-lead:z.1f})."
         case Reason.NOISE_WINS:
             why = f"Quasar noise alone explains the data better {value}. {coverage(model)}"
         case Reason.UNDECIDED:
@@ -31,7 +31,7 @@ def signal_answer(
             why = f"There is a hint of {period}, of a size that noise can give {value}."
         case Reason.FEW_CYCLES:
             cycles = model.lightcurve.span / result.period
-            why = f"{favour}, but they cover only {cycles:.1f} cycles, which is weak evidence."
+            why = f"{favour}, but they cover only {cycles:z.1f} cycles, which is weak evidence."
         case Reason.FRAGILE:
             why = f"{favour}, but only a part of them does so; see the warnings."
         case Reason.TWO_PERIODS:
@@ -40,18 +40,18 @@ def signal_answer(
                 f"{result.period:.5g} d and {result.alias_period:.5g} d fit about equally well."
             )
         case Reason.RIVAL_SURVIVES:
-            why = f"{favour}, but {closest['title']} fits nearly as well (ln B = {lead:.1f})."
+            why = f"{favour}, but {closest['title']} fits nearly as well (ln B = {lead:z.1f})."
         case Reason.MODERATE | Reason.STRONG:
             how = "strongly" if decision.reason is Reason.STRONG else "moderately"
             why = f"The data {how} favour a binary with {period} over {noise} {value}"
-            why += f", and over its best rival (ln B = {lead:.1f})." if result.rivals else _NOT_VETTED
+            why += f", and over its best rival (ln B = {lead:z.1f})." if result.rivals else _NOT_VETTED
             why += " Read the warnings before believing it." * (has_warnings and decision.reason is Reason.STRONG)
     return f"{decision.signal}. {why}"
 
 
 def chirp_answer(result: SearchResult, decision: Decision, mass_rests_on_it: bool = True) -> str:
     """An orbit can show its mass without a chirp."""
-    value = f"(ln B = {result.ln_bayes_factor_chirp:.1f} against a steady period)"
+    value = f"(ln B = {result.ln_bayes_factor_chirp:z.1f} against a steady period)"
     if result.rival_won:
         return f"{decision.chirp}. The best explanation is {_closest_rival(result)['title']}, which is no inspiral."
     why, of_mass = {
@@ -85,7 +85,7 @@ def _sentence(text: str) -> str:
 
 
 def _value(result: SearchResult) -> str:
-    value = f"ln B = {result.ln_bayes_factor:.1f}"
+    value = f"ln B = {result.ln_bayes_factor:z.1f}"
     if (probability := result.false_alarm_probability) is not None:
         alarm = FalseAlarm(probability, result.false_alarm_probability_error or 0.0, result.false_alarm_trials or 0)
         limit = f"at most about {probability:.2g}, the floor of {alarm.trials} trials"

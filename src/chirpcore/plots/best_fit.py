@@ -32,6 +32,6 @@ def best_fit(lightcurve: Lightcurve, curve: Curve, title: str) -> Figure:
         close.plot(time, curve.signal, color="black", linewidth=0.4)
         close.set(xlabel="MJD", xlim=(start, start + days))
     else:
-        close.set(xlabel="phase (cycles)", xlim=(0.0, 1.0))
+        close.set(xlabel="phase (cycles)", xlim=(0.0, 1.0), xticks=(0.25, 0.5, 0.75, 1.0))
     shared_legend(figure, loc="upper center", ncols=4, markerscale=2)
     return figure

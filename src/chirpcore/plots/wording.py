@@ -82,6 +82,8 @@ def calendar_date(mjd: float) -> str:
 
 
 def _with_digits(value: float, digits: int) -> str:
+    if not value:
+        return "0"
     if not 1e-3 <= abs(value) < 1e5:
         return f"{value:.{digits - 1}e}"
     return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
@@ -107,9 +109,8 @@ def answers(summary: Mapping[str, Any]) -> list[tuple[tuple[str, str], str]]:
 def source_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """Label, median, 5% and 95%."""
     values = {**(summary["source"] or {}), **{key: summary[key] for key in _TIMING_LABELS}}
-    return [
-        [label, *interval(values[key])] for key, label in (_TIMING_LABELS | SOURCE_LABELS).items() if values.get(key)
-    ]
+    shown = {label: values.get(key) for key, label in (_TIMING_LABELS | SOURCE_LABELS).items()}
+    return [[label, *interval(each)] for label, each in shown.items() if each and each["q95"]]
 
 
 def merger_answer(summary: Mapping[str, Any]) -> str:
@@ -177,7 +178,7 @@ def rival_rows(summary: Mapping[str, Any]) -> list[list[str]]:
         [
             each["title"],
             each["standing"],
-            f"{each['binary_lead']:.1f}",
+            f"{each['binary_lead']:z.1f}",
             f"{each['period']:.6g}" if each["period"] else "",
             f"{each['ln_evidence']:.1f} ± {each['error']:.1f}",
         ]

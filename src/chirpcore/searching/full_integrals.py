@@ -116,7 +116,8 @@ class FullIntegrals:
         proposal, sample = self._integrate(self.model, self.grid, self.scanner, rng, self._coarseness)
         ln_bayes_factor, known = sample.ln_evidence - self.noise.ln_evidence, self._noise[0].peaks
         if self.has_many_terms and ln_bayes_factor > _WORTH_A_SECOND_LOOK:
-            missed, is_borderline = self._missed_peaks(sample, known), ln_bayes_factor < _BEYOND_DOUBT
+            missed = self._missed_peaks(sample, known) if known else []  # few parameters are integrated without peaks
+            is_borderline = ln_bayes_factor < _BEYOND_DOUBT
             if missed or is_borderline:
                 earlier = None if missed else self._noise[0]
                 self._noise = self._integrate_noise([*known, *missed], _FINER if is_borderline else 1.0, earlier)

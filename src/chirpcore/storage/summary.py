@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp")
 FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
 _VETTING_KEYS = ("explanation", "ln_bayes_factor_vs_rivals", "rivals", "alias_period")
-_OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left", "higher_orders")
+_OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left", "mass_ratio", "higher_orders")
 _MAXIMA_FORECAST = 5
 
 

@@ -9,7 +9,7 @@ from chirpcore.storage.plain_tables import Table
 _NOT_EXPLANATIONS = ("kind", "is_real", "is_binary", "objects", "has_target", "yes", "chirping")
 
 
-def confusion(table: Table) -> Figure:
+def confusion(table: Table, _: float) -> Figure:
     names = [name for name in table if name not in _NOT_EXPLANATIONS]
     counts = np.column_stack([table[name] for name in names])
     shares = counts / table["objects"][:, None]

@@ -62,6 +62,8 @@ def detect_dialect(lines: list[str], user_names: Iterable[str]) -> Dialect:
         raise InputError("has no rows of data. Check that the download finished.")
     sample = body[len(body) // 3 :][:: max(1, len(body) // (2 * _SAMPLE_ROWS))][:_SAMPLE_ROWS]
     time_names = {*known.ANY_TIME, *map(plain_name, user_names)}
+    if listing := _list_of_objects(lines, body, time_names):
+        return listing
     ranked = sorted((-_fitness(sample, delimiter), order) for order, delimiter in enumerate(_DELIMITERS))
     faults = []
     for fitness, order in ranked:
@@ -78,6 +80,24 @@ def detect_dialect(lines: list[str], user_names: Iterable[str]) -> Dialect:
         f"is not a table of numbers (it has the line '{sample[0].strip()[:60]}'). "
         "Give columns of time, magnitude and error, separated by commas, semicolons, tabs or spaces."
     )
+
+
+def _list_of_objects(lines: list[str], body: list[str], time_names: set[str]) -> Dialect | None:
+    """A table with ids and no times, such as one of redshifts, need have no numbers in a row."""
+    for delimiter in _DELIMITERS:
+        header, *rows = (_split(line, delimiter) for line in body[:_SAMPLE_ROWS])
+        cells = [cell for row in rows for cell in row]
+        is_even = len(header) > 1 and {len(row) for row in rows} == {len(header)}
+        has_ids = not set(known.ID).isdisjoint(map(plain_name, header))
+        if (
+            is_even
+            and has_ids
+            and min(map(_count_values, rows)) < 2
+            and time_names.isdisjoint(map(plain_name, header + cells))
+        ):
+            mark = decimal_mark(cells) if any("," in cell for cell in cells) else "."
+            return Dialect(delimiter, tuple(header), len(header), lines.index(body[0]) + 1, mark, False)
+    return None
 
 
 def _split_on_spaces(line: str) -> list[str]:

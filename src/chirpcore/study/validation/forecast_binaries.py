@@ -38,7 +38,7 @@ _LISA_THRESHOLD = 10.0
 CAUTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "rest_frame": ("The quasars' lifetime is in their own frame", {"forecast.lifetime_frame": "rest"}),
     "partly_boosted": ("Only 37% of the light is boosted", {"forecast.boosted_light_share": 0.37}),
-    "fewer": ("The luminosity function is model 1 of Kulkarni et al.", {"population.luminosity_model": 1}),
+    "fewer": ("The luminosity function is Kulkarni’s model 1", {"population.luminosity_model": 1}),
 }
 # Each has its words, and the keys of the config that it changes.
 VARIATIONS: dict[str, tuple[str, dict[str, Any]]] = {

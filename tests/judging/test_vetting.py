@@ -1,0 +1,163 @@
+"""With no option, Yes means a binary: look-alikes are named, and binaries of every kind are still found."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, short_mock
+
+import chirpcore
+from chirpcore.storage.plain_tables import write_lightcurve
+
+FAULTS = ROOT / "tests" / "faults" / "rivals"
+RUBIN = {"band": list("ugrizy"), "mean": 21.5, "sigma": 0.15, "tau": 300.0}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "explanation", "period"),
+    [
+        ("slowing", "slowing", 30.0),
+        ("merger_soon", "binary", 30.0),
+        ("period_1.03d", "binary", 1.03),
+        ("annual", "season", 365.25),
+    ],
+)
+def test_what_was_once_a_chirp_at_an_alias(name, explanation, period):
+    found = chirpcore.search(FAULTS / f"{name}.csv")
+    assert (found.explanation, found.period) == (explanation, pytest.approx(period, rel=1e-3))
+    assert found.verdict == ("Yes" if explanation == "binary" else "No")
+    assert (found.frequency_derivative < 0) == (name == "slowing")
+    assert (found.time_to_merger is None) == (explanation != "binary")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"hypothesis": "oscillation", "period": 23.0, "coherence": 0.4},
+        {"hypothesis": "star", "period": 0.5713, "sigma": None},
+        {"hypothesis": "slowing", "period": 23.0, "age": 300.0},
+        {"hypothesis": "season", "period": 27.321662},
+    ],
+    ids=lambda values: values["hypothesis"],
+)
+def test_each_look_alike_is_named(values):
+    found = chirpcore.search(chirpcore.simulate(amplitude=0.2, **RUBIN | values))
+    assert found.ln_bayes_factor > 5
+    assert (found.verdict, found.chirp_verdict, found.explanation) == ("No", "No", values["hypothesis"])
+    assert found.period == pytest.approx(values["period"], rel=0.03)
+    assert found.rivals[found.explanation]["standing"] == "winning"
+    assert found.rivals[found.explanation]["binary_lead"] == found.ln_bayes_factor_vs_rivals
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"period": 1.7, "time_to_merger": 30.0},
+        {"period": 20.0, "time_to_merger": 5.4},
+        {"period": 9.0, "time_to_merger": 500.0, "lag": 4.0},
+        {"period": 40.0, "time_to_merger": np.inf, "shape": "sawtooth"},
+    ],
+    ids=["short", "merging soon", "lagging", "steady sawtooth"],
+)
+def test_each_kind_of_binary_is_found(values):
+    found = chirpcore.search(chirpcore.simulate(amplitude=0.12, **RUBIN | values))
+    assert (found.verdict, found.explanation) == ("Yes", "binary")
+    assert found.period == pytest.approx(values["period"], rel=0.003)
+    assert "winning" not in [each["standing"] for each in found.rivals.values()]
+
+
+@pytest.mark.slow
+def test_an_overtone_that_outshines_its_fundamental_does_not_halve_the_period():
+    data = short_mock(amplitude=0.0, time=59000 + np.random.default_rng(1).uniform(0, 1100, 240), error=0.02)
+    angle = 2 * np.pi * data.time / 31
+    mock = chirpcore.Lightcurve(data.time, data.magnitude + 0.1 * np.cos(angle) + 0.13 * np.sin(2 * angle), data.error)
+    assert chirpcore.search(mock).period == pytest.approx(31, abs=0.1)
+    assert np.median(chirpcore.fit(mock, draws=100, max_draws=100).samples["period"]) == pytest.approx(31, abs=0.1)
+
+
+def test_two_periods_that_the_window_cannot_part_are_both_given():
+    """Every visit is on a multiple of 10 d, so 1/27 and 1/10 − 1/27 fit alike. Their priors are 1.7 times apart."""
+    mock = short_mock(time=59000 + 10.0 * np.arange(120), period=27.0, time_to_merger=np.inf)
+    result = chirpcore.fit(mock, chirpcore.Prior(period=(12, 100)), draws=100, max_draws=100)
+    found = result.evidence
+    assert (found.verdict, found.explanation) == ("Possibly", "ambiguous")
+    assert sorted([found.period, found.alias_period]) == pytest.approx([1 / (0.1 - 1 / 27), 27], rel=0.005)
+    assert all(f"{each:.5g} d" in result.summary()["verdict"]["signal"] for each in (found.period, found.alias_period))
+
+
+def test_a_dull_object_is_not_vetted(monkeypatch):
+    monkeypatch.setattr("chirpcore.judging.full_result.compared", None)
+    found = chirpcore.search(short_mock(amplitude=0.0))
+    assert (found.explanation, found.rivals, found.ln_bayes_factor_vs_rivals) == ("noise", {}, None)
+
+
+@pytest.mark.parametrize(("amplitude", "verdict"), [(0.0, "Not established"), (0.2, "Yes")])
+def test_a_second_survey_must_see_it_too(amplitude, verdict):
+    later = 59000 + np.random.default_rng(5).uniform(1100, 1800, 80)
+    first = short_mock(time_to_merger=np.inf, phase=0.0, sigma=0.06)
+    second = short_mock(1, time=later, amplitude=0.0, sigma=0.06)
+    light = amplitude * np.cos(2 * np.pi * (second.time - first.reference_time) / 37)
+    joined = chirpcore.Lightcurve(
+        np.append(first.time, second.time),
+        np.append(first.magnitude, second.magnitude + light),
+        0.05,
+        ["A"] * 120 + ["B"] * 80,
+    )
+    found = chirpcore.search(joined, chirpcore.Prior(period=(20, 100)))
+    assert (found.verdict == "Yes") == (verdict == "Yes")
+    assert found.explanation != "binary" or verdict == "Yes"
+
+
+@pytest.mark.slow
+def test_a_fit_of_a_look_alike_shows_the_case_and_quotes_no_binary(command):
+    write_lightcurve("lc.csv", short_mock(period=15.0, time_to_merger=1e3, slowing=True, sigma=0.002))
+    outcome = command("fit", "lc.csv", "--redshift", 1, "--max-draws", 100, "--out", "fit")
+    summary, page = json.loads(Path("fit/summary.json").read_text()), Path("fit/report.html").read_text()
+    assert summary["explanation"] == "star"
+    assert summary["rivals"].keys() == {"oscillation", "star", "slowing", "season"}
+    assert (summary["source"], summary["next_maxima"]) == (None, [])
+    assert all(words in page for words in ("<b>winning</b>", "The best fit of a periodic star"))
+    for text in (outcome.out, page, json.dumps(summary["parameters"])):
+        assert not any(
+            word in text for word in ("chirp_mass", "strain amplitude", "time_to_merger", "Forecast", "Limit ")
+        )
+    assert "chirp_mass" in chirpcore.FitResult.load("fit").samples
+
+
+def test_a_no_says_what_it_covers_and_a_yes_has_no_limit(command):
+    for name, amplitude in (("no", 0.0), ("yes", 0.2)):
+        write_lightcurve(f"{name}.csv", short_mock(amplitude=amplitude))
+    no, yes = (
+        command("fit", f"{name}.csv", "--out", name, "--no-report", "--max-draws", 100).out for name in ("no", "yes")
+    )
+    for text in (no, command("search", "no.csv", "--out", "found.csv").out):
+        assert "periods from 1 to 729" in " ".join(text.split())
+    assert ("Limit " in no, "Limit " in yes, "chirp_mass" in no, "chirp_mass" in yes) == (True, False, False, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "name", "period"),
+    [
+        ("rrlyrae_s82", "RR4099", 0.641754),
+        ("rrlyrae_s82", "RR4442518", None),
+        ("cepheid_ogle", "OGLE-LMC-CEP-1367", 3.2185),
+        ("cepheid_ogle", "OGLE-LMC-CEP-2871", 6.3497),
+    ],
+)
+def test_real_stars(real_file, file, name, period):
+    path = real_file(f"lookalikes/{file}.csv.gz")
+    found = chirpcore.search(chirpcore.read(path, id=name))
+    assert found.verdict not in ("Yes", "Possibly")
+    assert period is None or (found.explanation, found.period) == ("star", pytest.approx(period, rel=1e-4))
+
+
+@pytest.mark.parametrize("harmonics", [1, 4])
+def test_loud_overtones_do_not_hide_the_binarys_own_period(harmonics):
+    mock = short_mock(period=60, time_to_merger=30, amplitude=0.3, sigma=0.02, error=0.02, shape="eccentric")
+    found = chirpcore.search(mock, chirpcore.Prior(period=(30, 130)), harmonics=harmonics, errors="given", noise="drw")
+    assert (found.explanation, found.period) == ("binary", pytest.approx(60, abs=0.2))
