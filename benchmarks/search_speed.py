@@ -59,15 +59,20 @@ def batch_seconds(mocks: list[chirpcore.Lightcurve], folder: Path) -> np.ndarray
     return np.min([[cpu_seconds(each) for each in (search, nifty)] for _ in range(2)], axis=0)
 
 
-def vetting_seconds(mock: chirpcore.Lightcurve) -> float:
+def searched(mock: chirpcore.Lightcurve) -> Search:
     search = Search(build_model(mock, chirpcore.Prior(), ModelOptions()), 0)
-    assert search.ln_bayes_factor > 5
+    search.result()
+    return search
+
+
+def vetting_seconds(mock: chirpcore.Lightcurve) -> float:
+    search = searched(mock)
     return cpu_seconds(lambda: judged(search))
 
 
 def main(opsim: Path, count: int = 1000) -> None:
     print("| Mocks | Number | Search (ms) | nifty-ls (ms) | Ratio | CPU hours for 10⁸ |\n" + "|---" * 6 + "|")
-    loud = rubin_mocks(opsim, 0.2, 10)
+    loud = [each for each in rubin_mocks(opsim, 0.2, 11) if searched(each).ln_bayes_factor > 10]
     for name, mocks in (("Noise", rubin_mocks(opsim, 0.0, count)), ("Loud binaries", loud)):
         with tempfile.TemporaryDirectory() as folder:
             batches = (mocks[start : start + BATCH] for start in range(0, len(mocks), BATCH))
