@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+SYSTEM_TESTS ?= system
 BIN := .venv/bin
 READY := .venv/ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
@@ -54,7 +55,7 @@ test-quick: $(READY)  ## The same, less the slow ones: under a minute once the c
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system and not slow" $(PYTEST_ARGS)
 
 test-system: $(READY)  ## The workflows, clusters, installers and cold caches
-	$(BIN)/pytest -n 2 --dist worksteal -m system $(PYTEST_ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(SYSTEM_TESTS)" $(PYTEST_ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

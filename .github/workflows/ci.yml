@@ -9,6 +9,9 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     timeout-minutes: 45
+    strategy:
+      matrix:
+        command: [.ci/run, make test-system SYSTEM_TESTS=lengthy]
     steps:
       - uses: actions/checkout@v4
       # The last is the default, and the install tests use both.
@@ -17,4 +20,4 @@ jobs:
           python-version: |
             3.13
             3.11
-      - run: .ci/run
+      - run: ${{ matrix.command }}

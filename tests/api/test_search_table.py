@@ -55,6 +55,7 @@ def test_an_empty_table_has_the_same_columns_and_types():
 
 
 @pytest.mark.system
+@pytest.mark.lengthy
 def test_the_documented_example_on_a_dask_cluster(tmp_path):
     """LSDB writes the collection too, so the command is tried on the real layout."""
     import lsdb

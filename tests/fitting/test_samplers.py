@@ -144,6 +144,7 @@ def test_the_comb_is_in_float64_and_leaves_jax_in_float32():
 
 
 @pytest.mark.system
+@pytest.mark.lengthy
 def test_jaxs_own_cache_does_not_break_ours(tmp_path):
     """An executable that JAX loaded from its cache can be stored and loaded again, but then cannot run."""
     program = (

@@ -52,6 +52,7 @@ def test_the_kernels_run_as_plain_python_for_a_debugger():
 
 
 @pytest.mark.system
+@pytest.mark.lengthy
 def test_either_width_of_vector_gives_the_same_scan_and_search():
     """A processor uses only one of them."""
     program = """

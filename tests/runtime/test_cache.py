@@ -9,6 +9,7 @@ from chirpcore.runtime import cache
 
 
 @pytest.mark.system
+@pytest.mark.lengthy
 def test_a_read_only_home_and_then_a_corrupt_cache(tmp_path):
     """The home is under a file, which even root cannot write to, so the cache falls back to the temporary folder."""
     path = write_csv(tmp_path / "lc.csv", rows_of(short_mock()))

@@ -12,7 +12,7 @@ from support import ROOT, run
 pytestmark = pytest.mark.system
 UV = [sys.executable, "-m", "uv"]
 # (Python, source, which versions of the dependencies)
-USUAL = [("3.11", "git", "lowest-direct"), ("3.13", "wheel", "highest")]
+USUAL = [pytest.param("3.11", "git", "lowest-direct", marks=pytest.mark.lengthy), ("3.13", "wheel", "highest")]
 OTHERS = [("3.11", "wheel", "highest"), ("3.13", "git", "highest")]
 COMB = """
 import chirpcore

@@ -17,12 +17,14 @@ from chirpcore.storage.plain_tables import read_table
 pytestmark = pytest.mark.system
 
 
+@pytest.mark.lengthy
 def test_another_checkout_on_one_core_gives_identical_tables(clean, tmp_path):
     checkout = copy_of_checkout(tmp_path / "a checkout")
     snakemake(checkout, FITS, RANKED, "--cores", 1, "--config", "catalogue={shards: 3}", checkout=checkout)
     assert tables(checkout) == tables(clean)
 
 
+@pytest.mark.lengthy
 def test_the_config_reaches_every_option(tmp_path):
     model = "harmonics: 2, doppler: true, test_chirp: true"
     settings = [
@@ -105,6 +107,7 @@ def test_a_bad_config_stops_before_any_job(tmp_path, setting, word):
     assert word in done.stdout + done.stderr
 
 
+@pytest.mark.lengthy
 def test_killed_and_restarted(clean, tmp_path):
     process = subprocess.Popen(
         snakemake_command(tmp_path, FITS, "--cores", 1), start_new_session=True, stderr=subprocess.DEVNULL
