@@ -1,15 +1,17 @@
-# The sizes of the published validation. They are smaller than the defaults, so that it takes under an hour on two cores.
+# The sizes of the published validation. They are smaller than the defaults, so that it takes half an hour on two cores.
 validation:
-  calibration: {n_fits: 200, n_wrong_fits: 25, n_searches: 2000}
-  false_alarms: {n_mocks: 1000, n_odd_mocks: 250}
+  calibration: {n_fits: 160, n_wrong_fits: 20, n_searches: 1200}
+  false_alarms: {n_mocks: 400, n_odd_mocks: 100}
   real_quasars:
+    models: {dho_clip4: null}
     sets:
       MACHO: {replicates: 2, injections: 3}
       CRTS: {replicates: 1, injections: 1}
-  confusion: {n_mocks: 40}
-  quasar_noise: {n_fits: 40, n_searches: 200, n_mocks: 200}
-  extensions: {n_fits: 20, n_searches: 100, n_null_mocks: 300}
-  pulses: {n_mocks: 25}
-  ringing: {n_mocks: 40}
-  bands: {n_mocks: 20}
-  laws: {n_mocks: 10}
+  confusion: {n_mocks: 30}
+  quasar_noise: {n_fits: 32, n_searches: 200, n_mocks: 100}
+  forecast: {n_draws: 2000, n_binaries: 50}
+  extensions: {n_fits: 10, n_searches: 50, n_null_mocks: 200}
+  pulses: {n_mocks: 20}
+  ringing: {n_mocks: 25}
+  bands: {n_mocks: 15}
+  laws: {n_mocks: 8}

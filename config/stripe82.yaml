@@ -3,4 +3,4 @@ results_folder: results-stripe82
 catalogue:
   inputs: [data/stripe82/QSO_S82]
   period_days: [10, 2000]
-  injections: {count: 600, amplitude_range: [0.02, 0.5]}
+  injections: {count: 300, amplitude_range: [0.02, 0.5]}

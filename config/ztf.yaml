@@ -3,4 +3,4 @@ results_folder: results-ztf
 catalogue:
   inputs: [data/dense/ztf_agn.parquet]
   period_days: [10, 1000]
-  injections: {count: 300, amplitude_range: [0.005, 0.2]}
+  injections: {count: 150, amplitude_range: [0.005, 0.2]}

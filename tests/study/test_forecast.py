@@ -1,6 +1,7 @@
 """What the forecast counts."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -79,3 +80,14 @@ def test_the_binaries_within_15_years_are_that_share_of_a_lifetime(frame, least,
     assert np.average(years < 7.5, weights=weights) == pytest.approx(0.5, abs=0.1)
     assert all(9 < each.merger_years < 20 for each in draws if each.reaches_lisa)
     assert any(each.reaches_lisa for each in draws)
+
+
+@pytest.mark.slow
+def test_the_thresholds_noise_mocks_cover_the_whole_survey(monkeypatch):
+    config, spans = yaml.safe_load((ROOT / "config/config.yaml").read_text()), []
+    config["merger_time_sets"]["merger_years"] = [15]  # so that most binaries merge during the survey
+    found = SimpleNamespace(ln_bayes_factor=0.0)
+    monkeypatch.setattr(forecast_searches, "Search", lambda model, *_: spans.append(model.lightcurve.span) or found)
+    for seed in range(10):
+        forecast_searches.threshold_trial(config, "rubin", np.random.default_rng(seed))
+    assert min(spans) > 9 * 365

@@ -24,7 +24,10 @@ _COARSENESS = 4.0  # only which side of a threshold matters
 
 
 def threshold_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
-    search = _searched(draw_binary(config, rng), 0.0, survey_lengths(config)[-1], config, rng)
+    binary = draw_binary(config, rng)
+    while binary.merger_years <= config["survey"]["years"]:  # whose visits stop early, as a plain quasar's do not
+        binary = draw_binary(config, rng)
+    search = _searched(binary, 0.0, survey_lengths(config)[-1], config, rng)
     return [{"ln_bayes_factor": search.ln_bayes_factor}]
 
 
