@@ -1,13 +1,13 @@
-# The sizes of the published validation. They are smaller than the defaults, so that it takes half an hour on two cores.
+# The sizes of the published validation. Most are smaller than the defaults, so that it takes 40 minutes on two cores.
 validation:
   calibration: {n_fits: 160, n_wrong_fits: 20, n_searches: 1200}
-  false_alarms: {n_mocks: 400, n_odd_mocks: 100}
+  false_alarms: {n_mocks: 800, n_odd_mocks: 100}
   real_quasars:
     models: {dho_clip4: null}
     sets:
       MACHO: {replicates: 2, injections: 3}
       CRTS: {replicates: 1, injections: 1}
-  confusion: {n_mocks: 30}
+  confusion: {n_mocks: 100}
   quasar_noise: {n_fits: 32, n_searches: 200, n_mocks: 100}
   forecast: {n_draws: 2000, n_binaries: 50}
   extensions: {n_fits: 10, n_searches: 50, n_null_mocks: 200}

@@ -100,12 +100,10 @@ class BoundHypothesis:
         return factors.ln_likelihood + self._ln_factor(points), factors.information()
 
     def factors(self, points: Array, residuals: bool = False) -> Factors:
-        """Points at which a column is no number are impossible. The kernels would not notice that."""
-        columns = self._columns(self.values(points))
-        is_sound = np.isfinite(sum(each.sum(axis=0) for each in columns))
-        given = Given(columns=columns if is_sound.all() else [np.where(is_sound, each, 0.0) for each in columns])
+        """Points at which a column is no number are impossible. The kernels show that only in the power."""
+        given = Given(columns=self._columns(self.values(points)))
         factors = self._likelihood.factors(np.zeros(points.shape[1]), 0.0, points, 0, residuals, given)
-        factors.ln_likelihood[~is_sound] = -np.inf
+        factors.ln_likelihood[~np.isfinite(factors.power)] = -np.inf
         return factors
 
     def values(self, points: Array) -> Values:

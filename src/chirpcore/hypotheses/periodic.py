@@ -4,6 +4,8 @@ import numpy as np
 
 from chirpcore.hypotheses.base import Hypothesis
 from chirpcore.hypotheses.evidence import Values
+from chirpcore.likelihood.kernel_inputs import in_lanes
+from chirpcore.likelihood.kernels.signal_columns import fill_pulse
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import colours
 from chirpcore.model.model import Model
@@ -41,16 +43,18 @@ class Periodic(Hypothesis):
         return model.offset_days[:, None] * (2.0 * np.pi / values["period"])
 
     def columns(self, values: Values, model: Model) -> list[Array]:
-        turns = self.phase(values, model) * (0.5 / np.pi)
-        angle = (turns - np.rint(turns)).astype(np.float32) * np.float32(2.0 * np.pi)  # several times faster
-        width, overtone = (values[name].astype(np.float32) for name in ("amplitude_scale", "overtone_scale"))
-        columns = [width * np.cos(angle), width * np.sin(angle)]
+        width, n_rows = values["amplitude_scale"], len(model.offset_days)
+        phase = np.empty((n_rows, len(width)))
+        phase[:] = self.phase(values, model)
+        overtones = range(2, max(FEWEST_HARMONICS, model.shape.count) + 1)
+        widths, colour = [width, *(width * values["overtone_scale"] / order for order in overtones)], np.zeros(0)
         if "colour_scale" in values:
-            colour = np.array(colours(model.lightcurve.groups), np.float32)[model.lightcurve.group_index, None]
-            columns += [each * colour * values["colour_scale"].astype(np.float32) for each in columns]
-        for order in range(2, max(FEWEST_HARMONICS, model.shape.count) + 1):
-            columns += [width * overtone / order * wave(order * angle) for wave in (np.cos, np.sin)]
-        return columns
+            widths.append(width * values["colour_scale"])
+            colour = np.array(colours(model.lightcurve.groups), float)[model.lightcurve.group_index]
+        table = in_lanes(widths, len(width), np.float32)
+        columns = np.empty((2 * len(table), n_rows, table.shape[1]), np.float32)
+        fill_pulse(phase, table, colour, columns)
+        return list(columns[:, :, : len(width)])
 
 
 def period_parameter(model: Model) -> Parameter:

@@ -21,7 +21,7 @@ _MOST_CLIMBS, _LN_UNPROMISING = 4, 10.0  # the second is how far below the best 
 _PROBE_WIDTHS = 3.0 ** -np.arange(16.0)
 _ROUNDS = (256, 512, 1024, 2048, 4096)  # draws; the proposal is refitted after each
 _BROAD_SHARE, _WIDENING = 0.15, 1.2
-_LN_DECISIVE = 10.0
+LN_DECISIVE = 10.0
 
 
 class Integral(NamedTuple):
@@ -71,9 +71,9 @@ def integrate(
         proposal = mixture.with_part(broad, _BROAD_SHARE)
         draw = partial(weighted, ln_likelihood, prior, proposal, rng)
         sample = draw(size)
-        if not math.isfinite(sample.ln_evidence) or sample.ln_evidence < to_beat - _LN_DECISIVE:
+        if not math.isfinite(sample.ln_evidence) or sample.ln_evidence < to_beat - LN_DECISIVE:
             break
-        if size > _ROUNDS[1] and sample.ln_evidence > to_beat + _LN_DECISIVE:
+        if size > _ROUNDS[1] and sample.ln_evidence > to_beat + LN_DECISIVE:
             break
         if size > _ROUNDS[0]:
             sample = topped_up(sample, draw, target_error, give_up_at=3 * size)

@@ -10,6 +10,7 @@ from chirpcore.hypotheses.oscillation import Oscillation
 from chirpcore.hypotheses.season import Season
 from chirpcore.hypotheses.slowing import Slowing
 from chirpcore.hypotheses.star import Star
+from chirpcore.inference.importance import LN_DECISIVE
 from chirpcore.runtime.tables import html_table, text_table
 from chirpcore.searching.search import Search
 
@@ -47,10 +48,17 @@ class Comparison(Mapping[str, Evidence]):
 
 
 def compared(search: Search, hypotheses: Iterable[Hypothesis], known: Mapping[str, Evidence] = {}) -> Comparison:
-    """With noise and the binary. `known` spares weighing some again."""
+    """With noise and the binary. `known` spares weighing some again.
+
+    Each is weighed against the best before it. So the binary, which comes first, is refined if another comes close.
+    """
     named = {Noise.name: Noise(), Binary.name: Binary()} | by_name(list(hypotheses))
     found: dict[str, Evidence] = {}
     for name, hypothesis in named.items():
-        leader = max(found.values(), key=float) if Binary.name in found else None
+        leader = max(found.values(), key=float, default=None)
         found[name] = known[name] if name in known else hypothesis.evidence(search, leader)
+    gaps = {name: abs(each.ln_evidence - found[Binary.name].ln_evidence) for name, each in found.items()}
+    closest = min(gap for name, gap in gaps.items() if name != Binary.name)
+    if Binary.name not in known and closest < LN_DECISIVE < gaps[Noise.name]:
+        found[Binary.name] = named[Binary.name].evidence(search)
     return Comparison(named, found)

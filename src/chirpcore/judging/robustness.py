@@ -23,6 +23,7 @@ from chirpcore.searching.search import Search
 _FEW_NIGHTS = 3
 _COARSENESS = 3.0  # a collapse is a fall of 3 or more
 _CONTRADICTION_SIGMAS = 2.5
+_CAUTION = 2.0  # without some data, ln B falls by less than this times the power that they held at fixed noise
 _FADED = 0.5  # of the amplitude
 _NIGHTS_SHARE, _GROUP_SHARE = 0.5, 0.9  # of the signal's expected power
 
@@ -30,6 +31,7 @@ _NIGHTS_SHARE, _GROUP_SHARE = 0.5, 0.9  # of the signal's expected power
 class _Split(NamedTuple):
     share: float  # of the expected power, that a part of the data holds
     excess_sigmas: float  # of the amplitude in that part over the amplitude in the rest
+    lost_power: float  # half the χ² that the signal explains in the part
 
 
 def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
@@ -44,7 +46,8 @@ def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
     if night[-1] >= 3 * _FEW_NIGHTS:
         is_strong = np.isin(night, np.argsort(-np.bincount(night, support))[:_FEW_NIGHTS])
         split = _split(search, signal, is_strong)
-        if split.excess_sigmas > _CONTRADICTION_SIGMAS or split.share > _NIGHTS_SHARE:
+        may_collapse = _has_collapsed(search.ln_bayes_factor, search.ln_bayes_factor - _CAUTION * split.lost_power)
+        if may_collapse and (split.excess_sigmas > _CONTRADICTION_SIGMAS or split.share > _NIGHTS_SHARE):
             words = f"The signal rests on a few points: without its {_FEW_NIGHTS} strongest nights"
             yield from _collapse(search, is_strong, Code.FEW_NIGHTS, words)
     if model.n_groups > 1:
@@ -59,9 +62,11 @@ def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
 
 def _split(search: Search, signal: Array, is_part: Array) -> _Split:
     """With one amplitude for the part and one for the rest."""
-    (part, rest), covariance = _amplitudes(search, np.column_stack([signal * is_part, signal * ~is_part]))
+    amplitudes, covariance = _amplitudes(search, np.column_stack([signal * is_part, signal * ~is_part]))
+    (part, rest), power = amplitudes, 0.5 * amplitudes @ np.linalg.solve(covariance, amplitudes)
     deviation = math.sqrt(covariance[0, 0] + covariance[1, 1] - 2.0 * covariance[0, 1])
-    return _Split(covariance[1, 1] / (covariance[0, 0] + covariance[1, 1]), (part - rest) / deviation)
+    share = covariance[1, 1] / (covariance[0, 0] + covariance[1, 1])
+    return _Split(share, (part - rest) / deviation, power - 0.5 * rest**2 / covariance[1, 1])
 
 
 def _rest_over_group(search: Search, group: int) -> float:

@@ -66,7 +66,7 @@ class FitResult:
     def samples(self) -> dict[str, Array]:
         """Each parameter's draws, with shape (chain, draw): periods in days, times to merger in years, masses in M☉.
 
-        For fluxes with no zero level, those that would be in magnitudes have names that begin with 'relative_'.
+        For fluxes with no zero level, those that would be in magnitudes have names that begin with ``relative_``.
         """
         is_named = self.lightcurve.in_magnitudes
         return {

@@ -3,9 +3,12 @@
 import math
 from typing import Any
 
-from chirpcore.likelihood.kernels.compilation import helper
-from chirpcore.likelihood.kernels.kalman_filter import CHUNK, ENVELOPE
+import numpy as np
+
+from chirpcore.likelihood.kernels.compilation import helper, kernel
+from chirpcore.likelihood.kernels.kalman_filter import CHUNK, ENVELOPE, row_of
 from chirpcore.likelihood.kernels.simd import (
+    LANES,
     any_positive,
     cos_sin_of_cycles,
     exp2_minus_one,
@@ -88,3 +91,27 @@ def scale_harmonic(count: int, width: Any, work: Array, at: int) -> None:
         factor = width * load(work, ENVELOPE + i)
         store(work, at + i, factor * load(work, at + i))
         store(work, at + CHUNK + i, factor * load(work, at + CHUNK + i))
+
+
+@kernel
+def fill_pulse(phase: Array, widths: Array, colours: Array, columns: Array) -> None:
+    """The cosine and sine of each harmonic of `phase` (row, sample), times that harmonic's row of `widths`.
+
+    If there are `colours`, the last row of `widths` is for one more pair: the fundamental times each row's colour.
+    """
+    (_, n_rows, padded), n_harmonics = columns.shape, len(widths) - (len(colours) > 0)
+    for row in range(n_rows):
+        for sample in range(phase.shape[1]):
+            cycles = phase[row, sample] * (0.5 / math.pi)
+            columns[0, row, sample] = cycles - np.rint(cycles)  # so that float32 suffices
+        for sample in range(phase.shape[1], padded):
+            columns[0, row, sample] = 0.0
+        for block in range(padded // LANES):
+            cos, sin = first_cos, first_sin = cos_sin_of_cycles(row_of(columns, row, block))
+            for pair in range(len(widths)):
+                width, at = row_of(widths, pair, block), (2 * pair * n_rows + row) * (padded // LANES) + block
+                if pair == n_harmonics:
+                    cos, sin, width = first_cos, first_sin, width * colours[row]
+                store(columns, at, width * cos)
+                store(columns, at + n_rows * (padded // LANES), width * sin)
+                cos, sin = cos * first_cos - sin * first_sin, sin * first_cos + cos * first_sin
