@@ -21,7 +21,7 @@ power:
   signal_trials: 15
 
 validation:
-  calibration: {n_fits: 6, n_wrong_fits: 16, n_searches: 200}
+  calibration: {n_fits: 10, n_wrong_fits: 16, n_searches: 200}
   false_alarms: {n_mocks: 10, n_odd_mocks: 3}
   confusion: {n_mocks: 1}
   quasar_noise: {n_fits: 2, n_searches: 3, n_mocks: 3}

@@ -48,13 +48,13 @@ def steps(page: str, folder: Path, data: Path, workflows: bool = True) -> Iterat
 
 def main(data: Path, folder: Path) -> None:
     import chirpcore
-    from chirpcore.plots.style import PAGE_INCHES, new_figure, save_figure, styled
+    from chirpcore.plots.style import framed_figure, save_figure, styled
 
     for page in ("README.md", "docs/candidate.md", "docs/survey.md"):
         for printed, _ in steps(page, folder, data):
             print(printed)
     with styled():
-        figure = new_figure(PAGE_INCHES, 2.2)
+        figure = framed_figure(2.3)
         chirpcore.FitResult.load(folder / "mock").plot("fit", figure.add_subplot())
         save_figure(figure, IMAGES / "chirp.png", 200)
     for path, name in _COPIES.items():
