@@ -22,13 +22,7 @@ TRIALS = 2  # of each method, for each mock
 PRIOR = chirpcore.Prior(period=(20.0, 2400.0))
 # How many mocks, what they hold, and how they are searched.
 OPTIONS = {
-    "Plain": (
-        10_000,
-        {},
-        ModelOptions(
-            noise="drw",
-        ),
-    ),
+    "Plain": (10_000, {}, ModelOptions(noise="drw")),
     "`--doppler`": (2000, {}, ModelOptions(noise="drw", doppler=True)),
     "`--harmonics 3`": (2000, {}, ModelOptions(noise="drw", harmonics=3)),
     "Six bands": (2000, {"band": (list("ugrizy") * 68)[:407]}, ModelOptions(noise="drw", amplitudes="scaled")),

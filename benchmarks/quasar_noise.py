@@ -1,6 +1,6 @@
 """What the default noise model costs beside the random walk, in time and in power, and whether its fits converge.
 
-python benchmarks/quasar_noise.py DATA_FOLDER [cost] [precision] [power] [fits]
+python benchmarks/quasar_noise.py DATA_FOLDER [cost] [power] [fits]
 """
 
 import sys
@@ -38,30 +38,6 @@ def cost(data: Path) -> None:
             seconds[row, column] = time.process_time() - started
         ms = 1e3 * seconds[1:].mean(axis=0)
         print(f"| {name} | {ms[0]:.0f} | {ms[0] / ms[1]:.1f} | {ms[2]:.0f} | {ms[2] / ms[3]:.1f} |", flush=True)
-
-
-def precision(data: Path) -> None:
-    print(
-        "| Set | Objects | Quick | Their highest full ln B | Sum of B, quick / full"
-        " | rms miss of ln B | Over its stated error |"
-    )
-    print("|---" * 7 + "|")
-    for name, lightcurves in samples(data, 100).items():
-        pairs = [
-            [chirpcore.search(each, seed=seed, precision=how) for how in ("adaptive", "full")]
-            for seed, each in enumerate(lightcurves)
-        ]
-        quick, full, error = np.transpose(
-            [(a.ln_bayes_factor, b.ln_bayes_factor, a.ln_bayes_factor_error) for a, b in pairs if a != b]
-        )
-        values = (
-            full.max(),
-            np.exp(quick).sum() / np.exp(full).sum(),
-            *(np.sqrt(np.mean(((quick - full) / unit) ** 2)) for unit in (1, error)),
-        )
-        print(
-            f"| {name} | {len(pairs)} | {len(quick)} | {' | '.join(f'{value:.2f}' for value in values)} |", flush=True
-        )
 
 
 def power(data: Path) -> None:
@@ -103,6 +79,6 @@ def fits(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (cost, precision, power, fits)}
+    parts = {each.__name__: each for each in (cost, power, fits)}
     for part in sys.argv[2:] or parts:
         parts[part](Path(sys.argv[1]))
