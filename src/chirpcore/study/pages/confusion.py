@@ -14,8 +14,18 @@ _LEAST_FOUND, _MOST_FOOLED = 0.9, 0.03
 def confusion_checks(tables: Mapping[str, Table]) -> list[Outcome]:
     table, found = tables["confusion"], []
     for is_binary, share, side, claim in (
-        (True, _LEAST_FOUND, "less", f"At least {_LEAST_FOUND:.0%} of each kind of loud mock binary are Yes"),
-        (False, _MOST_FOOLED, "greater", f"At most {_MOST_FOOLED:.0%} of each kind of mock look-alike are Yes"),
+        (
+            True,
+            _LEAST_FOUND,
+            "less",
+            f"No kind of loud mock binary is Yes clearly under {_LEAST_FOUND:.0%} of the time",
+        ),
+        (
+            False,
+            _MOST_FOOLED,
+            "greater",
+            f"No kind of mock look-alike is Yes clearly over {_MOST_FOOLED:.0%} of the time",
+        ),
     ):
         rows = rows_where(table, table["has_target"] & (table["is_binary"] == is_binary))
         counts = zip(rows["yes"], rows["objects"], strict=True)

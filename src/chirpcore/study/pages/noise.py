@@ -58,7 +58,8 @@ def _real_section(real: Table) -> list[str]:
     header = ("Set", "Model", "Searched", *(f"ln B ≥ {level:g}" for level in _THRESHOLDS), "Highest")
     return [
         "## Real quasars",
-        "Each count has that of null templates in brackets. A chirp is found if it passes at the right period: "
+        "The counts are of ln B against noise, before any vetting, with those of null templates in brackets. "
+        "A chirp is found if it passes at the right period: "
         f"at ln B = {_FOUND_AT:g}, or at the ln B that only 0.5% of that set passes under that model.",
         markdown_table((*header, "Chirps added", "Found", "Found at equal alarms"), rows),
     ]
