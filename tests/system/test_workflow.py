@@ -170,3 +170,12 @@ def test_slurm_with_a_job_cancelled_in_mid_fit(clean, tmp_path):
             process.kill()
     assert len(re.findall(r"log: \S*rule_infer_batch\S*\)\.", log.read_text())) == 2
     assert tables(tmp_path) == tables(clean)
+
+
+def test_enough_files_for_two_workers_are_sharded(tmp_path):
+    (folder := tmp_path / "quasars").mkdir()
+    for index in range(400):
+        (folder / f"{index}.csv").write_text(f"id,mjd,mag,magerr\nq{index},60000,20,0.1\nq{index},60001,20.1,0.1\n")
+    snakemake(tmp_path, "results/catalogue/shards/0.json", "--cores", 2, "--config", "catalogue={inputs: [quasars]}")
+    listings = [json.loads(each.read_text()) for each in (tmp_path / "results/catalogue/shards").glob("?.json")]
+    assert list(map(len, listings)) == [200, 200]

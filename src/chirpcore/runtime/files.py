@@ -24,7 +24,7 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
             os.fsync(stream.fileno())
         partial.replace(final)
     except OSError as error:
-        if error.filename is None or str(error.filename) == str(partial):
+        if error.errno and error.filename in (None, partial, str(partial)):  # a name would hide a plain message
             error.filename = str(final)
         raise
     finally:
