@@ -36,6 +36,7 @@ _WITH_MARK = {
     for mark, other in ((".", ","), (",", "."))
 }
 _DATE = re.compile(r"\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}\b.*")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")  # as nearly every cell is
 _WRAPPING = "=\"' \t\u00a0\u200b\ufeff"
 
 
@@ -58,6 +59,8 @@ def parse_number(cell: str, decimal_mark: str) -> float | None:
 
 def is_value(cell: str) -> bool:
     """A number, a limit or a date."""
+    if _PLAIN.fullmatch(cell):
+        return True
     text = _bare(cell).lstrip("<>")
     return text[-1:] != "," and any(pattern.fullmatch(text) for pattern in (*_WITH_MARK.values(), _DATE))
 
