@@ -84,7 +84,8 @@ def _by_stated_id(
     if index is None:
         if first.meta.get(NESTED, 1) > 1:
             raise InputError("has a lightcurve in each row, but no column of ids. Name one with --id-column.")
-        yield RawObject(None, _gathered(chain(head, chunks)))
+        whole = _gathered(chain(head, chunks))
+        yield RawObject(None, recognise(whole, options)[0])  # later steps then need not name its columns again
         return
 
     malformed: Counter[str] = Counter()
