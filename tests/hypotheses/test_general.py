@@ -67,9 +67,10 @@ def test_the_general_evidence_of_the_chirp_is_that_of_its_scan(options, amplitud
     mock = short_mock(amplitude=amplitude, band=list("gr" * 60))
     model = build_model(mock, chirpcore.Prior(period=(10, 700)), ModelOptions(**options))
     searches = [Search(model, seed) for seed in range(3)]
-    found = general.evidence(Chirp(), searches[0], None)
-    assert found.ln_evidence == pytest.approx(np.median([each.chirp.ln_evidence for each in searches]), abs=0.5)
-    assert found.period == pytest.approx(37, abs=0.5)
+    found = [general.evidence(Chirp(), each, None) for each in searches]
+    scanned = np.median([each.chirp.ln_evidence for each in searches])
+    assert np.median([each.ln_evidence for each in found]) == pytest.approx(scanned, abs=0.4)
+    assert [each.period for each in found] == pytest.approx([37] * 3, abs=0.5)
 
 
 @given(seed=st.integers(0, 10**6), size=st.integers(1, 40))

@@ -78,3 +78,11 @@ def test_a_second_mode_of_real_noise_is_not_missed(real_file, path, name):
 def test_an_unknown_precision_is_named():
     with pytest.raises(chirpcore.InputError, match="precision must be"):
         chirpcore.search(short_mock(), precision="quick")
+
+
+@pytest.mark.parametrize("amplitude", [0.2, 1.0])
+def test_the_rough_value_of_a_loud_signal_is_near_the_full_one(amplitude):
+    model = build_model(short_mock(amplitude=amplitude, error=0.02), PRIOR, ModelOptions())
+    rough, full = Search(model, 0, precision="adaptive").rough_ln_bayes_factor, Search(model, 0).ln_bayes_factor
+    assert rough != full
+    assert rough == pytest.approx(full, rel=0.1)

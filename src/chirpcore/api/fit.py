@@ -127,6 +127,7 @@ def fit(
         posterior, fitted[chosen] = chosen.posterior(search, schedule, progress)
     if search.model.prior.period:
         judgement = judged(search, alarm_options, test_chirp, progress, fitted)
+        search = judgement.search
         if not chosen and _is_at_another_period(search, judgement):
             search = _pulse_near(judgement.result.period, search)
     model, leading_order = search.model, bool(leading_order or prior.comb_frequency)
@@ -158,6 +159,7 @@ def fit(
             "redshift": prior.redshift,
             "mass": prior.mass,
             "false_alarm": false_alarm,
+            **({"daily_errors": True} if model.has_daily_errors else {}),
             **asdict(schedule),
             **(_settings_of(chosen) if chosen else {}),
         },

@@ -80,9 +80,4 @@ def orbit_model(search: Model) -> Model:
     prior, options, (least, most) = search.prior, search.options, search.prior.years_left
     options = replace(options, harmonics=1, doppler=False, amplitudes=options.amplitudes.replace("free", "scaled"))  # type: ignore[arg-type]
     chirp_prior = chirp_prior_of(prior, search.lightcurve, prior.time_left or (least, max(most, _LONGEST_YEARS)))
-    return replace(
-        build_model(search.lightcurve, prior, options),
-        added_error=search.added_error,
-        limit_sites=search.limit_sites,
-        chirp_prior=chirp_prior,
-    )
+    return replace(build_model(search.lightcurve, prior, options).treated_as(search), chirp_prior=chirp_prior)

@@ -6,10 +6,10 @@ from chirpcore.hypotheses.evidence import Case, Values
 from chirpcore.hypotheses.periodic import Periodic
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import Model
-from chirpcore.model.noise.quasar import SYNODIC_MONTH_DAYS
+from chirpcore.model.noise.quasar import DAYS, SYNODIC_MONTH_DAYS
 from chirpcore.searching.search import Search
 
-SIDEREAL_MONTH_DAYS, SIDEREAL_DAY = 27.321662, 0.99726957
+SIDEREAL_MONTH_DAYS = 27.321662
 
 
 class Season(Periodic):
@@ -18,7 +18,7 @@ class Season(Periodic):
     amplitudes = (0.005, 0.5)
 
     def cases(self, model: Model) -> list[Case]:
-        periods = DAYS_PER_YEAR, 0.5 * DAYS_PER_YEAR, SYNODIC_MONTH_DAYS, SIDEREAL_MONTH_DAYS, 1.0, SIDEREAL_DAY
+        periods = DAYS_PER_YEAR, 0.5 * DAYS_PER_YEAR, SYNODIC_MONTH_DAYS, SIDEREAL_MONTH_DAYS, *DAYS
         return [{"period": period} for period in periods]
 
     def guesses(self, search: Search) -> Values:

@@ -37,9 +37,9 @@ class Peak(NamedTuple):
 
     def extended(self, size: int) -> "Peak":
         """With more parameters, at their priors."""
-        known, root = len(self.root), np.eye(size)
-        root[:known, :known] = self.root
-        return Peak(np.pad(self.centre, ((0, size - known), (0, 0))), root)
+        known, centre, root = len(self.root), np.zeros((size, 1)), np.eye(size)
+        centre[:known], root[:known, :known] = self.centre, self.root
+        return Peak(centre, root)
 
 
 class _Slope(NamedTuple):

@@ -25,10 +25,11 @@ def chirp_draws(
         nuisance = np.vstack([nuisance, model.nuisance_prior.draw(rng, size)[len(nuisance) :]])
     points = np.vstack([thinned, nuisance])
 
-    inside, ln_ratio = np.isfinite(model.ln_prior(points)), np.full(size, -np.inf)
+    ln_prior, ln_ratio = model.ln_chirp_prior(points), np.full(size, -np.inf)
+    inside = np.isfinite(ln_prior)
     ln_frequency, rate_unit = kept = points[TEMPLATE, inside]
     factors = likelihood.factors(np.exp(ln_frequency), prior.rate(rate_unit), nuisance[:, inside], model.shape.count)
-    ln_ratio[inside] = factors.power + factors.ln_occam_factor + prior.ln_density(ln_frequency, rate_unit)
+    ln_ratio[inside] = factors.power + factors.ln_occam_factor + ln_prior[inside]
     ln_weights = noise.ln_evidence + ln_ratio
     ln_weights[inside] -= np.log(template_density(model, templates, kept))
     return Sample(points, noise.ln_target[chosen] + ln_ratio, ln_weights), factors

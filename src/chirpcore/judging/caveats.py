@@ -16,6 +16,7 @@ class Code(StrEnum):
     UNTESTED_GROUP = auto()
     COLOUR = auto()
     OVERTONE = auto()
+    PULSE = auto()
     READING = auto()
 
 

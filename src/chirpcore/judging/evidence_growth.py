@@ -58,7 +58,7 @@ def evidence_growth(
     """The three values are a fit's best, and `whole` is its ln B. Each earlier span is searched afresh."""
     stages = dict(_searches(model, seed))
     stops = np.array([*stages, len(model.lightcurve)])
-    scores = np.array([*(each.ln_bayes_factor for each in stages.values()), whole])
+    scores = np.array([*(each.rough_ln_bayes_factor for each in stages.values()), whole])
     time, peak = model.lightcurve.time[stops - 1], int(np.argmax(scores))
     if scores[peak] < _FAINTEST:
         return EvidenceGrowth(time, scores, None)
@@ -68,7 +68,7 @@ def evidence_growth(
         offset_days = model.lightcurve.time - strongest.model.lightcurve.reference_time
     else:
         scanner, offset_days = Scanner(Likelihood(model), noise_point), model.offset_days
-    templates = TemplateMap(TemplateGrid(scanner.likelihood.model), scanner, 0.0)
+    templates = TemplateMap(TemplateGrid(scanner.likelihood.model, is_rough=True, is_thinned=True), scanner, 0.0)
     penalty = max(templates.peak_power - templates.ln_bayes_factor, 1.0)
 
     information = _information(model, noise_point, offset_days, frequency, rate)[stops - 1]
@@ -91,8 +91,8 @@ def _searches(model: Model, seed: int) -> list[tuple[int, Search]]:
         with suppress(InputError):
             part = build_model(without_rows(lightcurve, is_later, "later"), model.prior, model.options)
             part = replace(part, chirp_prior=chirp_prior_of(model.prior, part.lightcurve, (least, most)))
-            if model.added_error is not None and len(part.lightcurve) == stop:
-                part = replace(part, added_error=model.added_error[:stop])
+            if len(part.lightcurve) == stop:
+                part = part.treated_as(model, slice(stop))
             found.append((stop, Search(part, seed, _COARSENESS, "adaptive")))
     return found
 

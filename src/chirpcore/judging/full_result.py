@@ -19,6 +19,7 @@ from chirpcore.judging.verdict import decide
 from chirpcore.judging.vetting import Vetting, vetted
 from chirpcore.model.model import build_model
 from chirpcore.model.options import FalseAlarmOptions
+from chirpcore.searching.pulses import pulse_search
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, Explanation, SearchResult
 from chirpcore.searching.search import Search
 from chirpcore.searching.significance.false_alarm import false_alarm
@@ -28,6 +29,7 @@ class Judgement(NamedTuple):
     result: SearchResult
     caveats: list[Caveat]
     vetting: Vetting | None
+    search: Search  # that the result is of
 
 
 def judged(
@@ -38,9 +40,15 @@ def judged(
     fitted: Mapping[Hypothesis, Evidence] = {},
 ) -> Judgement:
     """Rivals are weighed only if something beats the noise. Hypotheses that have been `fitted` join them."""
+    caveats, vetting = [], None
+    if not fitted and (pulse := pulse_search(search)):
+        text = (
+            f"The signal is far from a sinusoid, which gives ln B = {search.ln_bayes_factor:z.1f}. "
+            f"These values are for a pulse of {pulse.model.shape.count} harmonics."
+        )
+        search, caveats = pulse, [Caveat(Code.PULSE, text)]
     model, noise = search.model, search.noise_sample.ln_evidence
     result, drift = search.result(), Drift().evidence(search) if test_chirp else None
-    vetting, caveats = None, []
     highest = max([result.ln_bayes_factor, *(each.ln_evidence - noise for each in (drift, *fitted.values()) if each)])
     if highest >= NOTABLE_LN_BAYES_FACTOR:
         known = {name_of(hypothesis): evidence for hypothesis, evidence in fitted.items()}
@@ -70,7 +78,7 @@ def judged(
         warning_codes=tuple(str(each.code) for each in caveats),
     )
     verdicts: dict[str, Any] = decide(result, model.lightcurve.span).as_fields()
-    return Judgement(replace(result, **verdicts), caveats, vetting)
+    return Judgement(replace(result, **verdicts), caveats, vetting, search)
 
 
 def _with_vetting(result: SearchResult, vetting: Vetting, span_days: float) -> SearchResult:

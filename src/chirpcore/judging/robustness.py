@@ -94,8 +94,8 @@ def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iter
     model = search.model
     try:
         rest = build_model(without_rows(model.lightcurve, is_removed, "left out"), model.prior, model.options)
-        if model.added_error is not None and len(rest.lightcurve) == np.sum(~is_removed):
-            rest = replace(rest, added_error=model.added_error[~is_removed])
+        if len(rest.lightcurve) == np.sum(~is_removed):
+            rest = rest.treated_as(model, ~is_removed)
         remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
     except InputError:
         yield Caveat(code, f"{words}, too little is left to search.")
@@ -109,7 +109,7 @@ def colour_warnings(search: Search) -> Iterator[Caveat]:
     model = search.model
     if model.layout.frees_signal and model.layout.n_gains:
         scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
-        remaining = Search(replace(scaled, added_error=model.added_error), search.seed).ln_bayes_factor
+        remaining = Search(scaled.treated_as(model), search.seed).ln_bayes_factor
         if _has_collapsed(search.ln_bayes_factor, remaining):
             yield Caveat(
                 Code.COLOUR,

@@ -5,10 +5,16 @@ from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 from chirpcore.judging.caveats import FRAGILE
-from chirpcore.searching.result import CLEAR_LEAD, FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR, Explanation, SearchResult
+from chirpcore.searching.result import (
+    CLEAR_LEAD,
+    FEWEST_CYCLES,
+    NOTABLE_LN_BAYES_FACTOR,
+    STRONG_LN_BAYES_FACTOR,
+    Explanation,
+    SearchResult,
+)
 
-# The steps of Kass & Raftery (1995), in ln B.
-_WEAK, _STRONG = 1.0, 5.0
+_WEAK = 1.0  # with the notable and the strong, the steps of Kass & Raftery (1995), in ln B
 _CAPS = ((0.2, 0.0), (0.02, _WEAK), (0.002, NOTABLE_LN_BAYES_FACTOR))  # above this probability, as that ln B at most
 
 
@@ -90,7 +96,7 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
         (result.explanation == Explanation.NOISE, Reason.HINT),
         (result.alias_period is not None, Reason.TWO_PERIODS),
         (result.explanation == Explanation.AMBIGUOUS, Reason.RIVAL_SURVIVES),
-        (strength < _STRONG, Reason.MODERATE),
+        (strength < STRONG_LN_BAYES_FACTOR, Reason.MODERATE),
     )
     return next((reason for holds, reason in steps if holds), Reason.STRONG)
 
@@ -102,7 +108,7 @@ def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdic
     if strength < NOTABLE_LN_BAYES_FACTOR or reason is Reason.HINT:
         return ChirpVerdict.NO_SIGNAL
     lead = math.inf if result.ln_bayes_factor_vs_rivals is None else result.ln_bayes_factor_vs_rivals
-    if min(result.ln_bayes_factor_chirp, lead) >= _STRONG and reason is Reason.STRONG:
+    if min(result.ln_bayes_factor_chirp, lead) >= STRONG_LN_BAYES_FACTOR and reason is Reason.STRONG:
         return ChirpVerdict.YES
     if result.ln_bayes_factor_chirp >= NOTABLE_LN_BAYES_FACTOR and _VERDICTS[reason] is not Verdict.NOT_ESTABLISHED:
         return ChirpVerdict.POSSIBLY

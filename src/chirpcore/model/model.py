@@ -67,6 +67,10 @@ class Model:
     def is_outlier(self) -> Array:
         return np.zeros(len(self.lightcurve), bool) if self.added_error is None else self.added_error > 0
 
+    @property
+    def has_daily_errors(self) -> bool:
+        return self.noise.has_daily_errors
+
     @cached_property
     def residual(self) -> Array:
         """Magnitudes about their prior means, in units of `scale`, so that every linear prior is N(0, 1)."""
@@ -112,13 +116,24 @@ class Model:
         bounds = self.chirp_prior.ln_frequency_low, self.chirp_prior.ln_frequency_high
         return replace(self, chirp_prior=SteadyPrior(*bounds))
 
+    def with_daily_errors(self) -> "Model":
+        noise = replace(self.noise, has_daily_errors=True)
+        return replace(self, layout=self.layout._replace(noise=noise), loadings=noise.loadings(self.lightcurve.groups))
+
+    def treated_as(self, other: "Model", rows: Array | slice = slice(None)) -> "Model":
+        """With the outliers, limits and daily errors that were found for `other`, of which it has these rows."""
+        added, sites = (None if each is None else each[..., rows] for each in (other.added_error, other.limit_sites))
+        return replace(
+            self.with_daily_errors() if other.has_daily_errors else self, added_error=added, limit_sites=sites
+        )
+
     def ln_prior(self, points: Array) -> Array:
-        prior = self.chirp_prior
-        inside = (points[LN_FREQUENCY] >= prior.ln_frequency_low) & (points[LN_FREQUENCY] <= prior.ln_frequency_high)
-        unit = points[RATE_UNIT].clip(0.0, 1.0)
-        return np.where(
-            inside & (unit == points[RATE_UNIT]), prior.ln_density(points[LN_FREQUENCY], unit), -np.inf
-        ) + self.nuisance_prior.ln_density(points[NUISANCE])
+        return self.ln_chirp_prior(points) + self.nuisance_prior.ln_density(points[NUISANCE])
+
+    def ln_chirp_prior(self, points: Array) -> Array:
+        prior, ln_frequency, unit = self.chirp_prior, points[LN_FREQUENCY], points[RATE_UNIT].clip(0.0, 1.0)
+        inside = (ln_frequency >= prior.ln_frequency_low) & (ln_frequency <= prior.ln_frequency_high)
+        return np.where(inside & (unit == points[RATE_UNIT]), prior.ln_density(ln_frequency, unit), -np.inf)
 
 
 def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> Model:

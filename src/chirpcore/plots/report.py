@@ -205,5 +205,6 @@ def _assumptions(result: FitResult) -> list[str]:
         else f"The search is for {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
         *([] if "hypothesis" in result.settings else [_ORDERS["higher_orders" in result.samples]]),
         f"The noise is {model.noise.title}. Error bars {errors}.",
+        *(["The noise includes errors that repeat daily, which these data show."] if model.has_daily_errors else []),
         *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 and not orbit else []),
     ]

@@ -53,7 +53,7 @@ def photometry_of(table: RawTable, options: ReadOptions, label: str = "") -> Pho
         parts = [reader.points(label, spare) for reader in readers]
         spare = [index for index in spare if index not in log.limit_columns]
         groups = [
-            each for reader, part in zip(readers, parts, strict=True) for each in _by_group(reader.kept, part) if spare
+            each for reader, part in zip(readers, parts, strict=True) if spare for each in _by_group(reader.kept, part)
         ]
         setting = Setting(bool(archive.survey), POSITION in table.meta, log.has_bare_fluxes, log.in_magnitudes)
         if not groups or not (found := settled(table, spare, groups, setting, options)):

@@ -10,12 +10,15 @@ from chirpcore.inference.noise_posterior import MANY_PARAMETERS
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import FixedTemplate, Likelihood
 from chirpcore.model.model import Model
+from chirpcore.model.noise.quasar import DAYS
 from chirpcore.searching.censoring import with_limit_sites
 from chirpcore.searching.outliers import judge_outliers
 
+_DAILY_POWER = 8.0  # half the χ²; chance gives more once in 1500 lightcurves
+
 
 class NoiseStart(NamedTuple):
-    model: Model  # with its limits replaced and its outliers judged
+    model: Model  # with its limits replaced, its outliers judged, and any daily errors in its noise
     peak: fisher_scoring.Peak | None  # the noise's best fit, if it has many parameters
     scanner: Scanner | None  # at that best fit
 
@@ -33,5 +36,15 @@ def noise_start(model: Model) -> NoiseStart:
     )
     if must_judge:
         likelihood, first, leave_one_out = judge_outliers(likelihood, first)
+    if must_judge and _shows_daily_errors(likelihood, first):
+        likelihood, leave_one_out = Likelihood(likelihood.model.with_daily_errors()), None
+        first = fisher_scoring.climb(FixedTemplate(likelihood), prior, first)
     scanner = Scanner(likelihood, fisher_scoring.points_at(prior, first.centre)[:, 0], predicted=leave_one_out)
     return NoiseStart(likelihood.model, first, scanner)
+
+
+def _shows_daily_errors(likelihood: Likelihood, peak: fisher_scoring.Peak) -> bool:
+    """Their terms would slow every search, so they join the noise only if the data show them."""
+    prior = likelihood.model.nuisance_prior
+    point = fisher_scoring.points_at(prior, peak.extended(len(prior)).centre)
+    return bool(likelihood.factors(1.0 / np.array(DAYS), 0.0, point, 1).power.max() > _DAILY_POWER)

@@ -7,7 +7,7 @@ from typing import Any
 from chirpcore.runtime.tables import html_table
 
 TOLERABLE_ERROR = 0.2  # past this a result is flagged
-NOTABLE_LN_BAYES_FACTOR = 3.0
+NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR = 3.0, 5.0
 FEWEST_CYCLES = 3.0
 CLEAR_LEAD = 2.0  # in ln B, between a binary and a rival, or between two periods
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")

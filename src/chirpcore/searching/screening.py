@@ -12,17 +12,20 @@ import numpy as np
 
 from chirpcore.inference import fisher_scoring
 from chirpcore.inference.resampled import chirp_draws
+from chirpcore.inference.scan.first_pass import scan_in_two_passes
 from chirpcore.inference.scan.grid import TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.inference.weights import Sample
 from chirpcore.likelihood.exact import Factors, FixedTemplate
+from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import night_index
 from chirpcore.model.model import Model
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 
-MARGIN = 2.0  # in ln B; benchmarks/screening.py measures what it loses
+MARGIN = 1.5  # in ln B; benchmarks/screening.py measures what it loses
+_THRESHOLD = NOTABLE_LN_BAYES_FACTOR - MARGIN
 ERROR = 0.5 * MARGIN  # of every value that the screen gives
 _FEW_NIGHTS = 250  # in fewer, a term of the noise can grow to explain a signal, so a quieter noise is scanned too
 _LN_NEGLIGIBLE, _SMOOTH_ENOUGH = -1.5, 5.0  # for the map of templates
@@ -64,23 +67,39 @@ class ScreeningResult:
 def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> ScreeningResult | None:
     """None if the object needs the full integrals. `scanner` is at `peak`, the best fit of noise alone."""
     likelihood, model = scanner.likelihood, scanner.likelihood.model
-    grid, highest, first = TemplateGrid(model, is_rough=True), -math.inf, None
     is_sparse = night_index(model.lightcurve.time)[-1] < _FEW_NIGHTS
+    grid, highest, first = TemplateGrid(model, is_rough=True, is_thinned=is_sparse), -math.inf, None
     for point in [None, model.noise.quieter(scanner.noise_point, model.noise_prior)] if is_sparse else [None]:
         own = scanner if point is None else Scanner(likelihood, point)
-        templates = TemplateMap(grid, own, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH)
-        highest, first = max(highest, _with_noise_refitted(own, templates, peak)), first or templates
-        if max(highest, first.ln_bayes_factor) > NOTABLE_LN_BAYES_FACTOR - MARGIN:
+        cells = own.scan(grid) if is_sparse else scan_in_two_passes(own, grid, NOTABLE_LN_BAYES_FACTOR)
+        templates = TemplateMap(grid, own, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH, cells, _THRESHOLD + _LN_NEGLIGIBLE)
+        highest, first = max(highest, _with_noise_refitted(own, templates, peak)[0]), first or templates
+        if max(highest, first.ln_bayes_factor) > _THRESHOLD:
             return None
     assert first
     return ScreeningResult(max(highest, first.ln_bayes_factor), scanner, first, peak, seed)
 
 
-def _with_noise_refitted(scanner: Scanner, templates: TemplateMap, noise_alone: fisher_scoring.Peak) -> float:
-    """The scan's ln B, changed by as much as its best template's is."""
+def loud_ln_bayes_factor(scanner: Scanner, peak: fisher_scoring.Peak) -> float:
+    """The screen's estimate, made again at the noise that it found, since a loud signal distorts the first."""
+    likelihood, model = scanner.likelihood, scanner.likelihood.model
+    grid = TemplateGrid(model, is_rough=True, is_thinned=True)
+    for _ in range(2):
+        templates = TemplateMap(grid, scanner, _LN_NEGLIGIBLE)
+        estimate, point = _with_noise_refitted(scanner, templates, peak, fisher_scoring.MOST_STEPS)
+        scanner = Scanner(likelihood, point, templates.peak_power)
+    return estimate
+
+
+def _with_noise_refitted(
+    scanner: Scanner, templates: TemplateMap, noise_alone: fisher_scoring.Peak, steps: int = fisher_scoring.FIRST_STEPS
+) -> tuple[float, Array]:
+    """The scan's ln B, changed by as much as its best template's is; and the noise under that template."""
     model, (frequency, rate) = scanner.likelihood.model, templates.peak
     best, prior = scanner.score(np.array([frequency]), rate), model.noise_prior
     start = fisher_scoring.start_at(prior, scanner.noise_point)._replace(root=noise_alone.root)
-    at_template = FixedTemplate(scanner.likelihood, frequency, rate, model.shape.count)
-    peak = fisher_scoring.climb(at_template, prior, start, fisher_scoring.FIRST_STEPS)
-    return templates.ln_bayes_factor + peak.ln_mass - noise_alone.ln_mass - float(best.power[0] + best.ln_occam[0])
+    peak = fisher_scoring.climb(
+        FixedTemplate(scanner.likelihood, frequency, rate, model.shape.count), prior, start, steps
+    )
+    change = peak.ln_mass - noise_alone.ln_mass - float(best.power[0] + best.ln_occam[0])
+    return templates.ln_bayes_factor + change, fisher_scoring.points_at(prior, peak.centre)[:, 0]

@@ -24,6 +24,7 @@ from chirpcore.searching.result import Explanation, SearchResult
 from chirpcore.searching.significance.upper_limits import limit_of_factors, limit_of_sample
 
 _HANDICAP_FREQUENCIES = 64
+_LOUD_LN_BAYES_FACTOR = 25.0  # over which Laplace's method is within a tenth
 
 
 class Search:
@@ -62,6 +63,15 @@ class Search:
         return (
             self.screened.ln_bayes_factor if self.screened else self.chirp.ln_evidence - self.noise_sample.ln_evidence
         )
+
+    @property
+    def rough_ln_bayes_factor(self) -> float:
+        """Spares a loud signal the full integrals too."""
+        if self._may_screen and not self.screened:
+            estimate = screening.loud_ln_bayes_factor(*self._at_best_noise)
+            if estimate > _LOUD_LN_BAYES_FACTOR:
+                return estimate
+        return self.ln_bayes_factor
 
     @cached_property
     def best(self) -> BestFit:

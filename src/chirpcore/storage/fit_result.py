@@ -209,6 +209,7 @@ class FitResult:
     def _model(self) -> Model:
         options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
         model = build_model(self.lightcurve, self.prior, options)
+        model = model.with_daily_errors() if self.settings.get("daily_errors") else model
         return replace(model, added_error=self._added_error, limit_sites=self._limit_sites)
 
     @cached_property

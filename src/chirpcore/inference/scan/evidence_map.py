@@ -21,7 +21,8 @@ class EvidenceMap(NamedTuple):
 
 def evidence_map(model: Model, noise_point: Array, frequency: Array, rate: Array) -> EvidenceMap:
     """At fixed noise. Peaks are narrower than pixels, so the scan's best cells and the templates given are added."""
-    prior, grid, scanner = model.chirp_prior, TemplateGrid(model), Scanner(Likelihood(model), noise_point)
+    prior, scanner = model.chirp_prior, Scanner(Likelihood(model), noise_point)
+    grid = TemplateGrid(model, is_rough=True)
     ln_edges = np.linspace(prior.ln_frequency_low, prior.ln_frequency_high, _SHAPE[1] + 1)
     unit_edges = np.linspace(0.0, 1.0, _SHAPE[0] + 1)
     ln_centres, unit_centres = np.meshgrid(*(0.5 * (edges[1:] + edges[:-1]) for edges in (ln_edges, unit_edges)))

@@ -24,7 +24,7 @@ _ROUGH_SPACING = 1.4
 _USED_SHARE, _ROUGH_USED_SHARE = 0.5, 0.75  # of an FFT's modes; the last has an alias of 1% or 13% in amplitude
 _FEWEST_ROWS = 4
 _MANY_ROWS, _SPARSER_ROWS = 64, 1.6  # each then holds so little prior that only a loud signal matters, and shows anyway
-_LONG_FFT_FROM = 800  # observations
+_LONG_FFT_FROM = 400  # observations
 _SIDES = np.array([[-0.5], [0.5]])
 _QUANTILES, _EVEN_SHARES = np.linspace(0.0, 1.0, 96), np.linspace(0.0, 1.0, 24)
 _NODES = 1.0 - np.linspace(1.0, 0.0, 25) ** 1.5  # denser towards the merger, where the warp bends fastest
@@ -53,20 +53,23 @@ class Cells(NamedTuple):
 
 
 class TemplateGrid:
-    def __init__(self, model: Model, is_rough: bool = False) -> None:
-        """A rough grid, for the screen, has wider spacings and is scanned less exactly."""
-        self.is_rough = is_rough
+    def __init__(self, model: Model, is_rough: bool = False, is_thinned: bool = False, lowest: float = 0.0) -> None:
+        """A rough grid, for the screen, has wider spacings and is scanned less exactly.
+
+        A thinned one has sparser rows where they are many. `lowest` leaves out frequencies under it, in 1/d.
+        """
+        self.is_rough, self._is_thinned = is_rough, is_thinned
         self.prior = prior = model.chirp_prior
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
         self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / (_ROUGH_SPACING if is_rough else 1.0)
         self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
-        step = min(_BIN_RADIANS / (2.0 * math.pi * float(_spread(centred))), 1.0 / (3.0 * model.lightcurve.span))
+        step = min(_BIN_RADIANS / (2.0 * math.pi * float(_spread(centred))), 1.0 / (3.0 * float(np.ptp(times))))
         self.step = step / self._fineness
 
-        lowest, highest = prior.rate(0.0), prior.rate(1.0)
-        self._rates = lowest + (highest - lowest) * (_NODES[:1] if self.is_steady else _NODES)
+        slowest, fastest = prior.rate(0.0), prior.rate(1.0)
+        self._rates = slowest + (fastest - slowest) * (_NODES[:1] if self.is_steady else _NODES)
         warped = model.law.warped_time(times, self._rates[:, None])
         self._stretches = warped @ centred / (centred @ centred)
         self._distances = np.zeros(len(self._rates))
@@ -74,18 +77,18 @@ class TemplateGrid:
         growth = model.law.frequency_growth(times, self._rates[:, None])
         self._sweeps = math.sqrt(3.0) * _spread(growth) / self._stretches
 
-        self.frequency_range = math.exp(prior.ln_frequency_low), math.exp(prior.ln_frequency_high)
+        self.frequency_range = max(lowest, math.exp(prior.ln_frequency_low)), math.exp(prior.ln_frequency_high)
         self.low = self.frequency_range[0] * float(self._stretches.min())
         self.high = self.frequency_range[1] * float(self._stretches.max())
         self._require_affordable(model)
         self.first_bin, self.stop_bin = int(self.low / self.step), int(self.high / self.step) + 1
-        self.blocks = self._blocks(len(model.offset_days))
+        self.blocks = self._blocks(len(model.clock_days))
         self._block_starts = np.array([block.start_bin for block in self.blocks])
         self._row_steps = np.array([self._row_step(block.n_rows) for block in self.blocks])
 
         # If the slowest chirp is as good as steady, the steady model's scan can serve as its row.
         drift_days = _spread(warped[0] - times) * self._fineness
-        self.first_row_rate = 0.0 if 2.0 * math.pi * self.high * drift_days < 0.1 else float(lowest)
+        self.first_row_rate = 0.0 if 2.0 * math.pi * self.high * drift_days < 0.1 else float(slowest)
 
     def stretch(self, rate: Array) -> Array:
         return np.interp(rate, self._rates, self._stretches)
@@ -104,15 +107,31 @@ class TemplateGrid:
         units = self.prior.rate_unit(self.row_rate(bins, rows + _SIDES)).clip(0.0, 1.0)
         return Cells(low, high, *units)
 
+    def ln_prior_mass(self, cells: Cells) -> Array:
+        """Approximate, and generous to a cell that the prior's edge crosses."""
+        prior = self.prior
+        stretches = self.stretch(prior.rate(cells.unit_low)), self.stretch(prior.rate(cells.unit_high))
+        ln_low = np.maximum(np.log(cells.frequency_low / np.maximum(*stretches)), prior.ln_frequency_low)
+        ln_high = np.minimum(np.log(cells.frequency_high / np.minimum(*stretches)), prior.ln_frequency_high)
+        width = np.minimum(ln_high - ln_low, np.log(cells.frequency_high / cells.frequency_low))
+        ln_density = prior.ln_density(0.5 * (ln_low + ln_high), 0.5 * (cells.unit_low + cells.unit_high))
+        if (is_cut := np.isinf(ln_density)).any():  # the centre is of too heavy a binary, but a corner may not be
+            ln_density[is_cut] = prior.ln_density(ln_high[is_cut], cells.unit_low[is_cut])
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(width, 0.0) * (cells.unit_high - cells.unit_low)) + np.maximum(ln_density, -200.0)
+
     def key(self, bins: Array, rows: Array) -> Array:
         return rows * self.stop_bin + bins
 
     def key_at(self, mean_frequency: Array, rate: Array) -> Array:
         """The key of the cell that holds each point, or −1."""
         bins = (mean_frequency / self.step).astype(np.int64)
-        rows = np.rint(np.interp(rate, self._rates, self._distances) / self._row_steps[self._block_of(bins)])
         inside = (mean_frequency >= self.low) & (mean_frequency <= self.high)
-        return np.where(inside, self.key(bins, rows.astype(np.int64)), -1)
+        return np.where(inside, self.key(bins, self.row_at(bins, rate)), -1)
+
+    def row_at(self, bins: Array, rate: Array) -> Array:
+        distance = np.interp(rate, self._rates, self._distances)
+        return np.rint(distance / self._row_steps[self._block_of(bins)]).astype(np.int64)
 
     def n_rows_at(self, bins: Array) -> Array:
         return np.array([block.n_rows for block in self.blocks])[self._block_of(bins)]
@@ -146,7 +165,7 @@ class TemplateGrid:
             if size == longest:  # the one that is part empty comes first, where it has the fewest rows
                 stop = start + 1 + (self.stop_bin - start - 1) % width
             needed = self._rows_needed(stop * self.step)
-            if self.is_rough and needed > _MANY_ROWS:
+            if self._is_thinned and needed > _MANY_ROWS:
                 needed = _MANY_ROWS + (needed - _MANY_ROWS) / _SPARSER_ROWS
             n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(needed))
             blocks.append(BinBlock(start, stop, n_rows, size, width))

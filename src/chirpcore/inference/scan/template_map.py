@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chirpcore.inference.scan.chirp_rows import Survivors
 from chirpcore.inference.scan.grid import Cells, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.weights import ln_sum, normalised
@@ -30,13 +31,17 @@ class TemplateMap:
         scanner: Scanner,
         ln_negligible: float = _LN_NEGLIGIBLE,
         smooth_enough: float = _SMOOTH_ENOUGH,
+        scanned: Survivors | None = None,
+        ln_floor: float = -math.inf,
     ) -> None:
-        """A cell is left as it is if it could hold no more than that share of the evidence, or is that smooth."""
-        self.grid, self._scanner, self._ln_negligible = grid, scanner, ln_negligible
-        bins, rows, power, ln_occam, is_exact = scanner.scan(grid)
+        """A cell is left as it is if it is that smooth, or could hold no more than that share of the evidence, or no
+        more ln B than `ln_floor`. The whole grid is scanned, unless its cells have been `scanned` in some other way.
+        """
+        self.grid, self._scanner, self._ln_negligible, self._ln_floor = grid, scanner, ln_negligible, ln_floor
+        bins, rows, power, ln_occam, is_exact = scanned or scanner.scan(grid)
         self._root_keys = grid.key(bins, rows)
         self._cells = grid.cells(bins, rows)
-        ln_prior_mass = self._ln_prior_mass(self._cells)
+        ln_prior_mass = grid.ln_prior_mass(self._cells)
         self._ln_mass = ln_prior_mass + power + ln_occam
 
         for _ in range(_MOST_PASSES):
@@ -105,7 +110,7 @@ class TemplateMap:
         if not eligible.any():
             return np.zeros(0, int)
         hope = self._ln_mass + ln_gain
-        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + self._ln_negligible))
+        chosen = np.flatnonzero(eligible & (hope > max(ln_sum(self._ln_mass) + self._ln_negligible, self._ln_floor)))
         if len(chosen) > _MOST_CELLS_A_PASS:
             chosen = chosen[np.argsort(-hope[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
         return chosen
@@ -133,22 +138,9 @@ class TemplateMap:
         self._first_child[parents] = len(self._ln_mass) + len(quarters) * np.arange(len(parents))
         self._ln_mass[parents], self._variation[parents] = -np.inf, 0.0
         self._cells = Cells(*map(np.concatenate, zip(self._cells, children, strict=True)))
-        self._ln_mass = np.concatenate([self._ln_mass, self._ln_prior_mass(children) + ln_bayes])
+        self._ln_mass = np.concatenate([self._ln_mass, grid.ln_prior_mass(children) + ln_bayes])
         self._variation = np.concatenate([self._variation, np.repeat(variation, len(quarters))])
         self._first_child = np.concatenate([self._first_child, np.full(len(ln_bayes), -1)])
-
-    def _ln_prior_mass(self, cells: Cells) -> Array:
-        """Approximate, and generous to a cell that the prior's edge crosses."""
-        grid, prior = self.grid, self.grid.prior
-        stretches = grid.stretch(prior.rate(cells.unit_low)), grid.stretch(prior.rate(cells.unit_high))
-        ln_low = np.maximum(np.log(cells.frequency_low / np.maximum(*stretches)), prior.ln_frequency_low)
-        ln_high = np.minimum(np.log(cells.frequency_high / np.minimum(*stretches)), prior.ln_frequency_high)
-        width = np.minimum(ln_high - ln_low, np.log(cells.frequency_high / cells.frequency_low))
-        ln_density = prior.ln_density(0.5 * (ln_low + ln_high), 0.5 * (cells.unit_low + cells.unit_high))
-        if (is_cut := np.isinf(ln_density)).any():  # the centre is of too heavy a binary, but a corner may not be
-            ln_density[is_cut] = prior.ln_density(ln_high[is_cut], cells.unit_low[is_cut])
-        with np.errstate(divide="ignore"):
-            return np.log(np.maximum(width, 0.0) * (cells.unit_high - cells.unit_low)) + np.maximum(ln_density, -200.0)
 
     def _set_probabilities(self) -> None:
         ln_mass = self._ln_mass + 0.3 * np.minimum(self._variation, 2.0 * _SMOOTH_ENOUGH)

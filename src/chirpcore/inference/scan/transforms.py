@@ -27,7 +27,7 @@ def steady_squares(times: Array, weights: Array, first_frequency: float, step: f
 
 
 def merged_rows(times: Array, weights: Array, highest_frequency: float) -> tuple[Array, Array]:
-    """Rows so close in time that a rough transform cannot tell them apart, such as a night's visits, become one."""
+    """Rows so close in time that the scan cannot tell them apart, such as a night's visits, become one."""
     slots = np.floor(times * (highest_frequency / _MERGED_CYCLES))
     is_first = np.append(True, slots[1:] != slots[:-1])
     which = is_first.cumsum() - 1

@@ -227,7 +227,7 @@ def scan_block(
             store(scratch, 3, extra)
             for lane in range(LANES):
                 row = first_row + lane
-                if scratch[lane] > 0 and 0 < row < n_rows and rows[FIRST_BIN, row] <= at_bin <= rows[LAST_BIN, row]:
+                if scratch[lane] > 0 and row < n_rows and rows[FIRST_BIN, row] <= at_bin <= rows[LAST_BIN, row]:
                     if count == len(survivors):
                         count, least_rank = _drop_weaker_half(survivors, count)
                     height, overtones_occam = scratch[LANES + lane], scratch[3 * LANES + lane]

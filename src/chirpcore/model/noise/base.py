@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import ClassVar, NamedTuple
 
@@ -29,7 +29,8 @@ class NoiseModel(ABC):
 
     title: ClassVar[str]
     has_many_modes: ClassVar[bool] = False
-    tolerates_outliers: ClassVar[bool] = False
+    tolerates_outliers: ClassVar[bool] = False  # and errors that follow the airmass or the time of night
+    has_daily_errors: bool = field(default=False, kw_only=True)
 
     @abstractmethod
     def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:

@@ -21,6 +21,8 @@ from chirpcore.model.prior import Range
 
 COLOUR_DAYS, MIDDLE_DAYS, VISIT_DAYS = 100.0, 8.0, 0.3
 SYNODIC_MONTH_DAYS, LUNAR_MAG = 29.530589, 0.01
+SIDEREAL_DAY, DAILY_MAG = 0.99726957, 0.02
+DAYS = (1.0, SIDEREAL_DAY)
 ANY_TAU_DAYS = (0.1, 1e6)  # about the reach of the log-normal prior, which any other range replaces
 _COLOUR_TERM = 1
 
@@ -53,6 +55,7 @@ class QuasarNoise(NoiseModel):
             DampedRandomWalk(visit**2, 1.0 / VISIT_DAYS),
             White(white**2),
             FixedSinusoid(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
+            *[FixedSinusoid(DAILY_MAG**2, day) for day in DAYS if self.has_daily_errors],
         )
 
     def for_groups(self, groups: Sequence[str]) -> NoiseModel:

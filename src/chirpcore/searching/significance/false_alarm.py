@@ -38,7 +38,8 @@ def simulated_scores(search: Search) -> Iterator[float]:
         nearest = min(draws, key=lambda draw: abs(math.log(scatter_about_means(data, draw) / scatter)))
         trial = build_model(Lightcurve(data.time, nearest, data.error, data.band), model.prior, model.options)
         is_judged = model.added_error is not None or model.limit_sites is not None  # it was drawn with those errors
-        trial = replace(trial, added_error=model.scale * np.sqrt(model.added_variance) if is_judged else None)
+        added_error = model.scale * np.sqrt(model.added_variance) if is_judged else None
+        trial = replace(trial.treated_as(model), added_error=added_error, limit_sites=None)
         yield search.trial_ln_bayes_factor(
             Search(trial, int(rng.integers(2**62)), _coarseness(model), search.precision)
         )
