@@ -105,3 +105,15 @@ def test_the_source_sheet(candidate):
     assert period == pytest.approx(37 * (1 - (last - 61750) / (12 * 365.25)) ** 0.375, rel=0.01)
     circumference_km = 2 * np.pi * source["separation_pc"]["median"] * 3.0857e13
     assert circumference_km / source["speed_km_s"]["median"] == pytest.approx(period / 1.5 * 86400, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_slow_signal_that_trades_against_the_noise_gets_the_growth_of_the_evidence(real_file):
+    """Each draw of PG 1302-102's signal needs a different noise, so one noise for all of them is off by up to 3."""
+    files = [real_file(f"pg1302/PG1302_{name}.dat") for name in ("CRTS", "LINEAR", "ASAS-SN_DR9")]
+    data, prior = chirpcore.read(files, bin_nightly=True), chirpcore.Prior(period=(1884 - 176, 1884 + 176))
+    whole, early = (chirpcore.search(each, prior).ln_bayes_factor for each in (data, data[data.time <= 56500]))
+    for seed in range(2):
+        assert chirpcore.check_claim(data, 1884, 88, 56500, seed=seed).ln_bayes_factor == pytest.approx(
+            whole - early, abs=0.8
+        )

@@ -11,15 +11,14 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.fitting.predictive import Predictive
-from chirpcore.inference.weights import effective_size, ln_sum
-from chirpcore.likelihood.exact import Given, Likelihood
+from chirpcore.forecasting.predictive_density import ln_predictive_density
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import filter_of
 from chirpcore.model.lightcurve import NIGHT_GAP_DAYS, Lightcurve
 from chirpcore.model.model import Model, build_model, main_group
 from chirpcore.searching.full_integrals import FullIntegrals
 
-_DRAWS, _DRAWS_AT_ONCE = 2500, 128
+_DRAWS = 2500
 _SAME_DAYS, _SAME_MAG = 0.01, 0.002
 _CLEARLY = 5.0  # in ln evidence
 _OWN_GROUP = "(new)"
@@ -51,22 +50,15 @@ def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = 
 
     model, data = whole.model, whole.model.lightcurve
     is_old = np.isin(data.time + 1j * data.magnitude, old.time + 1j * old.magnitude)
-    of_old = _part(model, is_old)
+    of_old = _model_of(data[is_old], model).treated_as(model, is_old)
     draws = fit.some_draws(_DRAWS)
     light = fit.signals(
         data.time, np.array([_nearest_group(old, label) for label in data.groups])[data.group_index], draws
     )
-    best, errors = int(np.searchsorted(draws, fit.best).clip(max=len(draws) - 1)), [whole.noise_error]
-    for _ in range(2):  # the noise is integrated under one signal, which should be one that the new points favour
-        centre, parts = best, [_less(model, light[:, best], seed), _less(of_old, light[is_old, best], seed)]
-        ln_ratios = _ln_likelihoods(parts[0], light - light[:, [best]])
-        ln_ratios -= _ln_likelihoods(parts[1], (light - light[:, [best]])[is_old])
-        best = int(ln_ratios.argmax())
+    with_signal, error = ln_predictive_density(model, of_old, is_old, light, seed)
     before = FullIntegrals(of_old, seed, 1.0)
-    with_signal = parts[0].noise.ln_evidence - parts[1].noise.ln_evidence
-    with_signal += ln_sum(ln_ratios - ln_ratios[centre]) - math.log(len(draws))
-    errors += [each.noise_error for each in (before, *parts)] + [effective_size(ln_ratios) ** -0.5]
-    return Score(with_signal - whole.noise.ln_evidence + before.noise.ln_evidence, math.hypot(*errors), new)
+    of_noise = whole.noise.ln_evidence - before.noise.ln_evidence
+    return Score(with_signal - of_noise, math.hypot(error, whole.noise_error, before.noise_error), new)
 
 
 def _labels(old: Lightcurve, given: Lightcurve) -> tuple[list[str], bool]:
@@ -110,28 +102,3 @@ def _nearest_group(old: Lightcurve, label: str) -> int:
 
 def _model_of(data: Lightcurve, like: Model) -> Model:
     return build_model(data, like.prior, replace(like.options, harmonics=1, doppler=False, amplitudes="auto"))
-
-
-def _part(model: Model, rows: Array) -> Model:
-    """With the same outliers and limits."""
-    added, sites = (None if each is None else each[..., rows] for each in (model.added_error, model.limit_sites))
-    return replace(_model_of(model.lightcurve[rows], model), added_error=added, limit_sites=sites)
-
-
-def _less(model: Model, light: Array, seed: int) -> FullIntegrals:
-    """The noise's integrals with `light` taken from every row, as a limit's site takes the place of its own."""
-    sites = np.zeros((2, len(light))) if model.limit_sites is None else model.limit_sites
-    return FullIntegrals(replace(model, limit_sites=np.array([model.magnitude - light, sites[1]])), seed, 1.0)
-
-
-def _ln_likelihoods(integrals: FullIntegrals, light: Array) -> Array:
-    """With each column of `light` taken from the data, at a typical noise."""
-    likelihood, point = Likelihood(integrals.model), integrals.noise_posterior.typical[:, None]
-    parts = np.array_split(light, math.ceil(light.shape[1] / _DRAWS_AT_ONCE), axis=1)
-    factors = (
-        likelihood.factors(
-            np.zeros(each.shape[1]), 0.0, point.repeat(each.shape[1], axis=1), 0, given=Given(light=each)
-        )
-        for each in parts
-    )
-    return np.concatenate([each.ln_likelihood for each in factors])
