@@ -7,6 +7,7 @@ import numpy as np
 
 from chirpcore.fitting.block_moves import BlockMoves
 from chirpcore.fitting.chains import Draws, Tick
+from chirpcore.fitting.convergence import MIN_ESS, effective_sample_size, r_hat
 from chirpcore.inference.noise_posterior import MANY_PARAMETERS
 from chirpcore.inference.weights import Sample, effective_size, normalised, tempered
 from chirpcore.likelihood.exact import Likelihood
@@ -16,7 +17,8 @@ from chirpcore.searching.search import Search
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES, _MOST_TRIES_BEFORE_MOVES = 64, 8
 _REFINEMENTS, _DRAWS_TO_REFINE, _MOVED_TO_REFINE = 3, 6000, 2000
-_PASSES = 3
+_PASSES, _MOST_ROUNDS = 2, 9
+_SAFE_R_HAT, _SAFE_ESS = 1.006, 2.0 * MIN_ESS  # with room for the derived parameters to be a little worse
 _ITERATIONS_A_BATCH = 200
 
 
@@ -44,9 +46,21 @@ class GuidedSampler:
             self._refine(self._last)
         points, diverged = self._run(count, tick, False)
         if self._moves:
-            points = self._moves.moved(points.reshape(len(points), -1), _PASSES, self._rng).reshape(points.shape)
+            points = self._decorrelated(points)
         self._last = points.reshape(len(points), -1)[:, :: -(-points[0].size // _MOVED_TO_REFINE)]
         return Draws(points, diverged)
+
+    def _decorrelated(self, points: Array) -> Array:
+        """Move every draw until the chains have forgotten where they stuck, which is cheaper than to lengthen them."""
+        for done in range(_MOST_ROUNDS):
+            flat = points.reshape(len(points), -1)
+            if done:
+                self._moves = BlockMoves(self._proposal, _evenly_weighted(flat), self._likelihood)
+            assert self._moves
+            points = self._moves.moved(flat, _PASSES, self._rng).reshape(points.shape)
+            if all(r_hat(each) <= _SAFE_R_HAT and effective_sample_size(each) >= _SAFE_ESS for each in points):
+                break
+        return points
 
     def _refine(self, *earlier: Array) -> None:
         """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
@@ -57,7 +71,7 @@ class GuidedSampler:
             chances = normalised(sample.ln_weights) + normalised(tempered(sample.ln_weights, _MOVED_TO_REFINE / 10)[0])
             chosen = self._rng.choice(sample.points, _MOVED_TO_REFINE, p=0.5 * chances, axis=1)
             moved = np.hstack([self._moves.moved(chosen, 1, self._rng), *earlier])
-            sample = Sample(moved, np.zeros(moved.shape[1]), np.zeros(moved.shape[1]))
+            sample = _evenly_weighted(moved)
             self._moves = BlockMoves(self._proposal, sample, self._likelihood)
         self._proposal = self._proposal.refined(sample)
         self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
@@ -97,3 +111,7 @@ class GuidedSampler:
 
 def _tries_for(sample: Sample) -> int:
     return min(_MOST_TRIES, round(_EFFECTIVE_TRIES * len(sample.ln_weights) / effective_size(sample.ln_weights)))
+
+
+def _evenly_weighted(points: Array) -> Sample:
+    return Sample(points, np.zeros(points.shape[1]), np.zeros(points.shape[1]))
