@@ -32,7 +32,8 @@ class BlockMoves:
         self._precisions = np.linalg.inv([part.scatter for part in mixture.parts])
         self._ln_peaks = (np.log(mixture.shares) + 0.5 * np.linalg.slogdet(self._precisions)[1])[:, None]
 
-    def moved(self, points: Array, n_passes: int, rng: np.random.Generator) -> Array:
+    def moved(self, points: Array, n_passes: int, rng: np.random.Generator, is_wanted: Array) -> Array:
+        """By the blocks that hold a parameter which `is_wanted`."""
         model, size = self._proposal.model, points.shape[1]
         ln_target = ln_posterior(self._likelihood, model, points)
         for _ in range(n_passes):
@@ -40,6 +41,8 @@ class BlockMoves:
                 rng.permutation(len(model.nuisance_prior)), -(-len(model.nuisance_prior) // _BLOCK_SIZE)
             )
             for block in (None, *blocks):
+                if not (is_wanted[TEMPLATE] if block is None else is_wanted[NUISANCE][block]).any():
+                    continue
                 offered, ln_ratio = (
                     self._new_templates(points, rng) if block is None else self._new_noise(points, block, rng)
                 )

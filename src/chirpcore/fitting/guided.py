@@ -17,8 +17,8 @@ from chirpcore.searching.search import Search
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES, _MOST_TRIES_BEFORE_MOVES = 64, 8
 _REFINEMENTS, _DRAWS_TO_REFINE, _MOVED_TO_REFINE = 3, 6000, 2000
-_PASSES, _MOST_ROUNDS = 2, 9
-_SAFE_R_HAT, _SAFE_ESS = 1.006, 2.0 * MIN_ESS  # with room for the derived parameters to be a little worse
+_PASSES, _MOST_ROUNDS = 2, 12
+_SAFE_R_HAT, _SAFE_ESS = 1.007, 1.75 * MIN_ESS  # with room for the derived parameters to be a little worse
 _ITERATIONS_A_BATCH = 200
 
 
@@ -52,14 +52,17 @@ class GuidedSampler:
 
     def _decorrelated(self, points: Array) -> Array:
         """Move every draw until the chains have forgotten where they stuck, which is cheaper than to lengthen them."""
-        for done in range(_MOST_ROUNDS):
-            flat = points.reshape(len(points), -1)
-            if done:
-                self._moves = BlockMoves(self._proposal, _evenly_weighted(flat), self._likelihood)
-            assert self._moves
-            points = self._moves.moved(flat, _PASSES, self._rng).reshape(points.shape)
-            if all(r_hat(each) <= _SAFE_R_HAT and effective_sample_size(each) >= _SAFE_ESS for each in points):
+        assert self._moves
+        is_wanted = np.ones(len(points), bool)
+        for _ in range(_MOST_ROUNDS):
+            flat = self._moves.moved(points.reshape(len(points), -1), _PASSES, self._rng, is_wanted)
+            points = flat.reshape(points.shape)
+            is_wanted = np.array(
+                [r_hat(each) > _SAFE_R_HAT or effective_sample_size(each) < _SAFE_ESS for each in points]
+            )
+            if not is_wanted.any():
                 break
+            self._moves = BlockMoves(self._proposal, _evenly_weighted(flat), self._likelihood)
         return points
 
     def _refine(self, *earlier: Array) -> None:
@@ -70,7 +73,7 @@ class GuidedSampler:
             self._moves = self._moves or BlockMoves(self._proposal, sample, self._likelihood)
             chances = normalised(sample.ln_weights) + normalised(tempered(sample.ln_weights, _MOVED_TO_REFINE / 10)[0])
             chosen = self._rng.choice(sample.points, _MOVED_TO_REFINE, p=0.5 * chances, axis=1)
-            moved = np.hstack([self._moves.moved(chosen, 1, self._rng), *earlier])
+            moved = np.hstack([self._moves.moved(chosen, 1, self._rng, np.ones(len(chosen), bool)), *earlier])
             sample = _evenly_weighted(moved)
             self._moves = BlockMoves(self._proposal, sample, self._likelihood)
         self._proposal = self._proposal.refined(sample)

@@ -25,6 +25,7 @@ LEAST_MASS_RATIO = 0.01
 HIGHER_ORDERS_DEVIATION = 0.8  # the series converges slowly, so its last terms are about as uncertain as they are large
 _GRID = (24, 16)  # of mass ratios and higher orders, which together propose those two
 _NODES, _MATCHING_STEPS = 20, 3
+_CLOSE_RADIANS = 0.002  # a step that moves the phase by less is not taken
 _VALUES_AT_ONCE = 2**18
 
 
@@ -116,12 +117,16 @@ class _Matcher:
         projection = np.linalg.pinv(weighted @ (slopes / sizes).swapaxes(1, 2), hermitian=True) @ weighted / sizes
         inspiral = Inspiral(frequency, rate, ratio, orders)
         inspiral = Inspiral(frequency, rate * rate * inspiral.days_to_speed(10.0 * inspiral.speed), ratio, orders)
+        change = inspiral.phase(self._node_days) - target
         for _ in range(_MATCHING_STEPS):
-            steps = (projection @ (inspiral.phase(self._node_days) - target).T[:, :, None])[:, 1:, 0].clip(-0.3, 0.3)
+            steps = (projection @ change.T[:, :, None])[:, 1:, 0].clip(-0.3, 0.3)
+            if np.abs(steps * sizes[:, 1:, 0]).max() < _CLOSE_RADIANS:
+                break
             inspiral = Inspiral(
                 inspiral.frequency / np.exp(steps[:, 0]), inspiral.rate / np.exp(steps[:, 1]), ratio, orders
             )
-        return inspiral, inspiral.phase(self._node_days) - target
+            change = inspiral.phase(self._node_days) - target
+        return inspiral, change
 
     def _least_ratio(self, frequency: Array, rate: Array) -> Array:
         """A smaller one would need so large a total mass that the orbit had plunged before the data ended."""

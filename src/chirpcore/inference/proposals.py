@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.noise_prior import NoisePrior
 
 LnFunction = Callable[[Array], Array]
+Known = dict[int, Any]  # densities and scores at one set of points, by the id of a part or a transform that is shared
 
 _LEAST_DEGREES = 6.0
 _EM_STEPS = 5
@@ -56,14 +58,18 @@ class StudentT:
         points = self.mean[:, None] + self._root @ standard
         return self.transform.points(points) if self.transform else points
 
-    def density(self, points: Array, bent: dict[int, tuple[Array, Array]] | None = None) -> Array:
-        """`bent` keeps the points' scores, for other parts with the same bends."""
+    def density(self, points: Array, known: Known | None = None) -> Array:
+        known = {} if known is None else known
+        if id(self) not in known:
+            known[id(self)] = self._density(points, known)
+        return known[id(self)]
+
+    def _density(self, points: Array, known: Known) -> Array:
         jacobian: Numeric = 1.0
         if self.transform:
-            bent = {} if bent is None else bent
-            if id(self.transform) not in bent:
-                bent[id(self.transform)] = self.transform.scores(points)
-            points, jacobian = bent[id(self.transform)]
+            if id(self.transform) not in known:
+                known[id(self.transform)] = self.transform.scores(points)
+            points, jacobian = known[id(self.transform)]
         standard = self._inverse_root @ points
         standard -= (self._inverse_root @ self.mean)[:, None]
         squares = np.einsum("ij,ij->j", standard, standard)
@@ -113,13 +119,13 @@ class StudentMixture:
         counts = rng.multinomial(size, self.shares)
         return np.concatenate([part.draw(rng, count) for part, count in zip(self.parts, counts, strict=True)], axis=1)
 
-    def density(self, points: Array) -> Array:
-        return self.shared_densities(points).sum(axis=0)
+    def density(self, points: Array, known: Known | None = None) -> Array:
+        return self.shared_densities(points, known).sum(axis=0)
 
-    def shared_densities(self, points: Array) -> Array:
-        bent: dict[int, tuple[Array, Array]] = {}
+    def shared_densities(self, points: Array, known: Known | None = None) -> Array:
+        known = {} if known is None else known
         return np.array(
-            [share * part.density(points, bent) for part, share in zip(self.parts, self.shares, strict=True)]
+            [share * part.density(points, known) for part, share in zip(self.parts, self.shares, strict=True)]
         )
 
 

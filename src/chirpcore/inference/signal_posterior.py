@@ -12,7 +12,7 @@ import numpy as np
 
 from chirpcore.inference import noise_posterior
 from chirpcore.inference.noise_posterior import NoisePosterior
-from chirpcore.inference.proposals import StudentMixture, StudentT
+from chirpcore.inference.proposals import Known, StudentMixture, StudentT
 from chirpcore.inference.scan.grid import TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
@@ -76,11 +76,12 @@ class Proposal:
 
     def shared_densities(self, points: Array) -> Array:
         """Shape (pair, sample), for points inside the prior."""
+        known: Known = {}
         return np.array(
             [
                 share
                 * template_density(self.model, pair.templates, points[TEMPLATE])
-                * pair.noise.density(points[NUISANCE])
+                * pair.noise.density(points[NUISANCE], known)
                 for pair, share in zip(self.pairs, self.shares, strict=True)
             ]
         )
@@ -121,7 +122,7 @@ def integrate(
     earlier: Proposal | None = None,
 ) -> tuple[Proposal, Sample]:
     """`scanner` is the one at `noise_only.typical`. An `earlier` proposal, for other templates, lends its noise."""
-    likelihood, refit_error = scanner.likelihood, _REFIT_ERROR * target_error
+    likelihood, refit_error = scanner.likelihood, _REFIT_ERROR * target_error * coarseness
     free_gains = model.layout.n_gains if model.layout.frees_signal else 0  # each gives the weights a longer tail
     size, target_error = round(_FIRST_DRAWS * (1 + free_gains / 3) / coarseness), target_error * coarseness
     refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from chirpcore.likelihood.kernel_inputs import WORK, NoiseTabulator, in_lanes, in_whole_vectors, rows_in_lanes
+from chirpcore.likelihood.kernel_inputs import (
+    WORK,
+    NoiseTables,
+    NoiseTabulator,
+    in_lanes,
+    in_whole_vectors,
+    rows_in_lanes,
+)
 from chirpcore.likelihood.kernels import factorisation, summaries
 from chirpcore.likelihood.kernels.kalman_filter import MOST_STATES
 from chirpcore.likelihood.kernels.signal_columns import law_constants
@@ -91,6 +98,7 @@ class Likelihood:
         term_rows = list(accumulate(sizes, initial=0))
         self._form = terms_by_kind, np.array(term_rows), law_constants(model.law), model.shape.doppler
         self._noise_tables = NoiseTabulator(model, (n_oscillators, n_walks, n_whites), term_rows[-1])
+        self._filtered_at: NoiseTables | None = None
         self._n_fixed = model.n_groups + len(waves)
         ln_constant = -len(steps) * (0.5 * math.log(2.0 * math.pi) + math.log(model.scale))
         longest_offset_days = float(max(-model.offset_days[0], model.offset_days[-1]))
@@ -160,7 +168,9 @@ class Likelihood:
         """With each sample's `summaries.ROUNDING`, and the worst of those that matter."""
         model, size = self.model, len(frequency)
         padded, n_columns = in_whole_vectors(size), self._n_fixed + 2 * n_harmonics + len(given.columns) + 1
+        shares_noise = noise.shape[1] == 1 and n_harmonics > 0 and not with_residuals
         of_noise = self._noise_tables(noise, n_harmonics > 0, dtype)
+        assert shares_noise or of_noise.terms.shape[1] == padded
         template_rows = [frequency, rate, *([1.0] * n_harmonics if n_harmonics < 2 else model.shape.widths(noise))]
         templates = in_lanes(template_rows, size, dtype)
         known, columns = (
@@ -170,15 +180,20 @@ class Likelihood:
         tables = templates, of_noise.terms, of_noise.groups, known.reshape(-1, padded), columns
         cholesky, totals = np.empty((n_columns, n_columns, padded), dtype), np.empty((3, padded), dtype)
         residuals = np.empty((2 * with_residuals, len(model.offset_days), padded), dtype)
-        shares_noise = of_noise.terms.shape[1] < padded
         n_shared_signals = 2 * n_harmonics * padded // LANES if shares_noise else 0
         work = WORK.space(
             factorisation.work_vectors(n_columns, n_shared_signals, with_residuals * residuals.shape[1]), dtype
         )
         data, loadings = self._inputs[dtype]
         observed = data, model.lightcurve.group_index, loadings
-        kernel = factorisation.factorise_at_one_noise if shares_noise else factorisation.factorise
-        kernel(observed, self._form, tables, work, (cholesky, totals, residuals))
+        arguments = observed, self._form, tables, work, (cholesky, totals, residuals)
+        if shares_noise:
+            if not (is_known := self._filtered_at is of_noise):
+                shape = factorisation.filtered_shape(len(model.offset_days), self._n_fixed)
+                self._filtered_at, self._filtered = of_noise, np.empty(shape, dtype)
+            factorisation.factorise_at_one_noise(*arguments, self._filtered, is_known)
+        else:
+            factorisation.factorise(*arguments)
 
         summary, sums = np.empty((4, size)), of_noise.sums
         worst = summaries.summarise(

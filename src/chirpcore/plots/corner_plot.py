@@ -8,7 +8,7 @@ import corner
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from chirpcore.model.arrays import Array
 from chirpcore.plots.style import BLUE, PAGE_INCHES, RED, literal
@@ -115,12 +115,9 @@ def corner_plot(
 
 
 def _label(axis: Axis, label: str, place: tuple[float, float]) -> None:
-    """An axis with no label has no ticks either, which would take longer to draw than all the rest."""
-    if not label:
-        axis.set_major_locator(NullLocator())
-        return
+    """An axis with no label has no numbers either."""
     axis.set_major_locator(MaxNLocator(3, prune="lower"))
-    axis.set_major_formatter(ScalarFormatter(useMathText=False))
+    axis.set_major_formatter(ScalarFormatter(useMathText=False) if label else NullFormatter())
     axis.set_tick_params(labelrotation=45)
     axis.set_label_text(label)
     axis.set_label_coords(*place)

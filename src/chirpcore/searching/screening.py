@@ -51,10 +51,8 @@ class ScreeningResult:
     def noise(self) -> Sample:
         """Draws from Laplace's normal, of equal weight."""
         prior, rng = self.scanner.likelihood.model.noise_prior, random_stream(self.seed, Stream.SCREEN)
-        standard = self.peak.centre + self.peak.root @ rng.standard_normal((len(prior), _DRAWS))
-        ln_target = self.peak.height - 0.5 * (np.linalg.solve(self.peak.root, standard - self.peak.centre) ** 2).sum(
-            axis=0
-        )
+        steps = rng.standard_normal((len(prior), _DRAWS))
+        standard, ln_target = self.peak.centre + self.peak.root @ steps, self.peak.height - 0.5 * (steps**2).sum(axis=0)
         return Sample(fisher_scoring.points_at(prior, standard), ln_target, np.full(_DRAWS, self.peak.ln_mass))
 
     @cached_property

@@ -39,6 +39,11 @@ def work_vectors(n_columns: int, n_shared_signals: int, n_residuals: int) -> int
     return COLUMNS + n_columns * (CHUNK + MOST_STATES + 2 * n_columns) + extra
 
 
+def filtered_shape(n_rows: int, n_fixed: int) -> tuple[int, int]:
+    """For each chunk, one lane of the work space as far as the data's column."""
+    return -(-n_rows // CHUNK), COLUMNS + (n_fixed + 1) * CHUNK
+
+
 @helper
 def _fill_observations(data: Array, group: Array, start: int, groups: Array, block: int, work: Array, at: int) -> None:
     """The error variances, the envelope, the columns of offsets and rhythms, and the data's column at `at`."""
@@ -189,10 +194,13 @@ def factorise(observed: Observed, form: Form, tables: Tables, work: Array, resul
 
 
 @kernel
-def factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+def factorise_at_one_noise(
+    observed: Observed, form: Form, tables: Tables, work: Array, results: Results, filtered: Array, is_known: bool
+) -> None:
     """The same, for templates that all share the first noise point.
 
-    The filter, and all columns but the signal's, are done once. So here the signal's come after the data's.
+    The filter, and all columns but the signal's, are done once. So here the signal's come after the data's. That shared
+    work is kept in `filtered`, of the shape `filtered_shape`, or taken from there if it `is_known`.
     """
     (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
     (templates, noise, groups, _, _), (factor, totals, _) = tables, results
@@ -212,9 +220,15 @@ def factorise_at_one_noise(observed: Observed, form: Form, tables: Tables, work:
     for start in range(0, len(group), CHUNK):
         offset_days, step_days = data[OFFSET, start : start + CHUNK], data[STEP, start : start + CHUNK]
         count = len(offset_days)
-        _fill_observations(data, group, start, groups, zero, work, signal - CHUNK)
-        kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, zero, work)
-        kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_shared), work, predictions, 3)
+        if is_known:
+            for at in range(signal):
+                store(work, at, filtered[start // CHUNK, at])
+        else:
+            _fill_observations(data, group, start, groups, zero, work, signal - CHUNK)
+            kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, zero, work)
+            kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_shared), work, predictions, 3)
+            for at in range(signal):
+                filtered[start // CHUNK, at] = work[at * LANES]
         _add_products(work, count, (zero, n_shared), shared_gram, 3, 3)
         for block in range(n_blocks):
             own, columns = first_block + block * block_size, (n_shared, n_columns)
