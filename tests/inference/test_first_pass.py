@@ -5,7 +5,7 @@ import pytest
 
 import chirpcore
 from chirpcore.inference.scan.first_pass import scan_in_two_passes
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import ROUGH, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
@@ -27,7 +27,7 @@ def times(cadence, rng):
 
 def scanner_of(mock):
     model = build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)
-    return Scanner(Likelihood(model), np.log([NOISE["sigma"], NOISE["tau"]])), TemplateGrid(model, is_rough=True)
+    return Scanner(Likelihood(model), np.log([NOISE["sigma"], NOISE["tau"]])), TemplateGrid(model, ROUGH)
 
 
 def best_power(scanner, grid, cells):

@@ -5,7 +5,7 @@ import pytest
 from support import short_mock
 
 import chirpcore
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import ROUGH, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.transforms import merged_rows, steady_squares
 from chirpcore.likelihood.exact import Likelihood
@@ -22,7 +22,7 @@ def test_the_rough_sum_over_steady_periods_follows_a_fine_one():
         search = Search(build_model(short_mock(seed, amplitude=0.0), PRIOR, PAPER_OPTIONS), 0)
         scores = search.scanner.score(frequency, 0.0)
         fine = np.log(np.mean(np.exp(scores.power + scores.ln_occam)))
-        misses.append(search.scanner.steady_ln_bayes_factor(TemplateGrid(search.model, is_rough=True)) - fine)
+        misses.append(search.scanner.steady_ln_bayes_factor(TemplateGrid(search.model, ROUGH)) - fine)
     assert abs(np.mean(misses)) < 0.06
     assert np.abs(misses).max() < 0.25
 
@@ -47,7 +47,7 @@ def test_the_rough_row_finds_a_signal_wherever_the_cadence_or_the_moon_hides_it(
     )
     model = build_model(mock, chirpcore.Prior(period=(0.9, 700)), ModelOptions())
     scanner = Scanner(Likelihood(model), model.noise_prior.centre)
-    grid = TemplateGrid(model, is_rough=True)
+    grid = TemplateGrid(model, ROUGH)
     bins = np.arange(grid.first_bin, grid.stop_bin)
     rough, exact = scanner._first_row(grid, 0.0, bins), scanner.score((bins + 0.5) * grid.step, 0.0)
     misses = rough.power + rough.ln_occam - exact.power - exact.ln_occam

@@ -62,14 +62,14 @@ simd_plain.LANES = int(sys.argv[1])
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import FINE, ROUGH, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 
 mock = chirpcore.simulate(period=30, time_to_merger=15, amplitude=0.2, sigma=0.3, band=list("gri"), mean=20)
 model = build_model(mock, chirpcore.Prior(period=(10, 2000)), ModelOptions())
 noise = model.noise_prior.centre + 2.0 * (np.array(model.noise_prior.names) == "sigma")  # so that few cells survive
 scanner, found = Scanner(Likelihood(model), noise), chirpcore.search(mock)
-scans = [scanner.scan(TemplateGrid(model, is_rough)) for is_rough in (True, False)]
+scans = [scanner.scan(TemplateGrid(model, mesh)) for mesh in (ROUGH, FINE)]
 orbit = chirpcore.simulate(period=30, time_to_merger=15, shape="orbit", inclination=85, band=list("gri"), sigma=0.01)
 print(found.ln_bayes_factor, found.ln_bayes_factor_error, orbit.magnitude.std())
 print(*(field.sum() for scan in scans for field in scan))

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from chirpcore.inference import fisher_scoring, laplace
-from chirpcore.inference.weights import effective_size, ln_sum, normalised
+from chirpcore.inference.weights import effective_size, even_picks, ln_sum, normalised
 from chirpcore.likelihood.exact import FixedTemplate, Given, Likelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
@@ -26,20 +26,16 @@ def ln_predictive_density(whole: Model, old: Model, is_old: Array, light: Array,
     of_all, of_old = _Remainders(whole, light), _Remainders(old, light[is_old])
     rough = of_all.at_fixed_noise() - of_old.at_fixed_noise()
     chances = np.mean([normalised(power * rough) for power in _FLATTENINGS], axis=0)
-    signals, counts = np.unique(_even_picks(chances, _BY_LAPLACE), return_counts=True)
+    signals, counts = np.unique(even_picks(chances, _BY_LAPLACE), return_counts=True)
     ratios = np.array([of_all.by_laplace(each) - of_old.by_laplace(each) for each in signals])
     ln_weights = ratios + np.log(counts / (_BY_LAPLACE * len(chances) * chances[signals]))
 
     corrections = [
         of_all.in_full(signals[each], seed + number) - of_old.in_full(signals[each], seed + number) - ratios[each]
-        for number, each in enumerate(_even_picks(normalised(ln_weights), _IN_FULL))
+        for number, each in enumerate(even_picks(normalised(ln_weights), _IN_FULL))
     ]
     error = math.sqrt(1.0 / effective_size(ln_weights) + np.var(corrections, ddof=1) / _IN_FULL)
     return ln_sum(ln_weights) + ln_sum(np.array(corrections)) - math.log(_IN_FULL), error
-
-
-def _even_picks(chances: Array, size: int) -> Array:
-    return np.searchsorted(np.cumsum(chances), (np.arange(size) + 0.5) / size)
 
 
 class _Remainders:

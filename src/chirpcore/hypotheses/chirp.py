@@ -9,7 +9,7 @@ import numpy as np
 
 from chirpcore.hypotheses.base import Hypothesis
 from chirpcore.hypotheses.evidence import Draws, Evidence, Values
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.inference.weights import Sample, normalised
@@ -110,7 +110,7 @@ def scanned_guesses(search: Search, law: ChirpLaw, years_left: Range) -> Values:
         prior = prior._replace(last_offset_days=float(-model.offset_days[0]))
     model = replace(model, law=law, chirp_prior=prior)
     scanner = Scanner(Likelihood(model), search.best.point[NUISANCE])
-    templates = TemplateMap(TemplateGrid(model, is_rough=True, is_thinned=True), scanner, ln_negligible=-2.0)
+    templates = TemplateMap(TemplateGrid(model, THINNED), scanner, ln_negligible=-2.0)
     ln_frequency, unit = templates.draw(random_stream(search.seed, Stream.GUESSES), _SCANNED_GUESSES)
     return {
         "period": np.exp(-ln_frequency),

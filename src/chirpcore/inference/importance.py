@@ -18,10 +18,11 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.noise_prior import NoisePrior
 
 _MOST_CLIMBS, _LN_UNPROMISING = 4, 10.0  # the second is how far below the best a guess or a peak may lie
-_PROBE_WIDTHS = 3.0 ** -np.arange(16.0)
+_PROBE_WIDTHS = 5.0 ** -np.arange(11.0)
 _ROUNDS = (256, 512, 1024, 2048, 4096)  # draws; the proposal is refitted after each
 _BROAD_SHARE, _WIDENING = 0.15, 1.2
 LN_DECISIVE = 10.0
+_LN_HOPELESS, _FEWEST_DRAWS = 3.0 * LN_DECISIVE, 96
 
 
 class Integral(NamedTuple):
@@ -67,7 +68,8 @@ def integrate(
     """
     parts = [_part(peak.centre[:, 0], _WIDENING * peak.root @ peak.root.T) for peak in peaks]
     mixture = StudentMixture(parts, normalised(np.array([0.5 * max(peak.ln_mass, -1e30) for peak in peaks])))
-    for size in _ROUNDS:
+    is_hopeless = peaks[0].ln_mass < to_beat - _LN_HOPELESS
+    for size in (_FEWEST_DRAWS,) * is_hopeless + _ROUNDS:
         proposal = mixture.with_part(broad, _BROAD_SHARE)
         draw = partial(weighted, ln_likelihood, prior, proposal, rng)
         sample = draw(size)

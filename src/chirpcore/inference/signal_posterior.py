@@ -13,7 +13,7 @@ import numpy as np
 from chirpcore.inference import noise_posterior
 from chirpcore.inference.noise_posterior import NoisePosterior
 from chirpcore.inference.proposals import Known, StudentMixture, StudentT
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.inference.weights import Sample, normalised, tempered, topped_up
@@ -29,6 +29,7 @@ _REFIT_ERROR = 1.2  # times the target
 _LOUD_SHARE = 0.15  # a power of this much for each observation has distorted the noise-only fit
 _LEAST_EFFICIENCY = 0.07  # effective draws per draw; below it a new pair is cheaper than more draws
 _MOST_PAIRS = 6
+_MANY_TEMPLATES = 2e6  # with more, only the first pair is worth a fine scan
 _REFINED_PARTS, _LEAST_TO_REFINE = 5, 500  # the second is a number of effective draws
 
 
@@ -127,6 +128,7 @@ def integrate(
     size, target_error = round(_FIRST_DRAWS * (1 + free_gains / 3) / coarseness), target_error * coarseness
     refit_cost = max(model.shape.count, len(model.nuisance_prior) / 4.0)  # relative to the plain model's
 
+    later_grid = grid if grid.n_templates < _MANY_TEMPLATES else TemplateGrid(model, THINNED)
     begun = noise_only.peaks if len(model.loadings) > 1 else []  # one walk has two modes, which a signal can swap
 
     def refitted_pair(frequency: float, rate: float) -> _Pair:
@@ -135,7 +137,7 @@ def integrate(
             at_template, model, model.nuisance_prior, rng, refit_error, size // 2, begun
         )
         power = likelihood.factors(np.array([frequency]), rate, noise.typical[:, None], model.shape.count).power[0]
-        return _pair(grid, Scanner(likelihood, noise.typical, power), noise)
+        return _pair(later_grid, Scanner(likelihood, noise.typical, power), noise)
 
     def with_pair_at(proposal: Proposal, frequency: float, rate: float) -> Proposal:
         pairs = [*proposal.pairs, refitted_pair(frequency, rate)]

@@ -58,6 +58,11 @@ def topped_up(sample: Sample, draw: Callable[[int], Sample], error: float, give_
     return sample
 
 
+def even_picks(weights: Array, size: int) -> Array:
+    """Indices, each about as often as its weight deserves. The weights add up to one."""
+    return np.searchsorted(np.cumsum(weights), (np.arange(size) + 0.5) / size)
+
+
 def weighted_quantiles(values: Array, weights: Array, shares: Sequence[float]) -> Array:
     """The weights add up to one."""
     order = np.argsort(values)

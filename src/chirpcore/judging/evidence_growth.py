@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import Likelihood
@@ -68,7 +68,7 @@ def evidence_growth(
         offset_days = model.lightcurve.time - strongest.model.lightcurve.reference_time
     else:
         scanner, offset_days = Scanner(Likelihood(model), noise_point), model.offset_days
-    templates = TemplateMap(TemplateGrid(scanner.likelihood.model, is_rough=True, is_thinned=True), scanner, 0.0)
+    templates = TemplateMap(TemplateGrid(scanner.likelihood.model, THINNED), scanner, 0.0)
     penalty = max(templates.peak_power - templates.ln_bayes_factor, 1.0)
 
     information = _information(model, noise_point, offset_days, frequency, rate)[stops - 1]

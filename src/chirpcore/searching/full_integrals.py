@@ -22,7 +22,7 @@ from chirpcore.searching.noise_start import noise_start
 _NOISE_ERROR, _HARD_NOISE_ERROR, _MANY_TERMS_NOISE_ERROR = 0.012, 0.025, 0.05
 _SIGNAL_ERROR, _HARD_SIGNAL_ERROR = 0.05, 0.09
 _COARSE_DRAWS = 384
-_WORTH_A_SECOND_LOOK, _BEYOND_DOUBT = 1.0, 12.0  # in ln B
+_WORTH_A_SECOND_LOOK, _BEYOND_DOUBT = 2.0, 12.0  # in ln B
 _FINER = 0.7  # times the noise's target error, between those two
 _LN_NEGLIGIBLE, _LN_OUTWEIGHED = 3.0, 2.5  # between the masses of two modes
 _LONG_CLIMB = 5  # rises; a posterior that is about Gaussian takes three

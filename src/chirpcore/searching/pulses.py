@@ -1,12 +1,11 @@
 """A faint pulse, such as a sawtooth, has too little of its power in any one harmonic for a sinusoid to find it."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from chirpcore.errors import RangeTooWideError
-from chirpcore.inference.weights import ln_sum, normalised
+from chirpcore.inference.weights import even_picks, ln_sum, normalised
 from chirpcore.model.model import build_model
 from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
 from chirpcore.searching.result import CLEAR_LEAD, NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR
@@ -37,11 +36,11 @@ def pulse_search(search: Search) -> Search | None:
 def ln_gain_of_overtones(search: Search) -> float:
     """About how much ln B would rise if the search's chirps had overtones, of the sizes that a sawtooth has."""
     sample, prior, orders = search.chirp, search.model.chirp_prior, np.arange(1, _HARMONICS + 1)[:, None]
-    picks = np.searchsorted(np.cumsum(normalised(sample.ln_weights)), (np.arange(_DRAWS) + 0.5) / _DRAWS)
+    picks, counts = np.unique(even_picks(normalised(sample.ln_weights), _DRAWS), return_counts=True)
     frequency, rate = np.exp(sample.points[LN_FREQUENCY, picks]), prior.rate(sample.points[RATE_UNIT, picks])
     scores = search.scanner.score((orders * frequency).ravel(), np.tile(rate, _HARMONICS))
     power, precision = scores.power.reshape(_HARMONICS, -1), 0.5 * scores.norms.reshape(_HARMONICS, -1)
     variance = power[0] / precision[0] / orders**2  # of each quadrature's prior
     is_in_range = np.log(orders * frequency) <= prior.ln_frequency_high  # beyond it the noise model is untested
     ratio = (variance * precision * is_in_range)[1:]
-    return ln_sum((power[1:] * ratio / (1.0 + ratio) - np.log1p(ratio)).sum(axis=0)) - math.log(_DRAWS)
+    return ln_sum((power[1:] * ratio / (1.0 + ratio) - np.log1p(ratio)).sum(axis=0) + np.log(counts / _DRAWS))

@@ -13,7 +13,7 @@ import numpy as np
 from chirpcore.inference import fisher_scoring
 from chirpcore.inference.resampled import chirp_draws
 from chirpcore.inference.scan.first_pass import scan_in_two_passes
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import ROUGH, THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.inference.weights import Sample
@@ -66,7 +66,7 @@ def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> Screenin
     """None if the object needs the full integrals. `scanner` is at `peak`, the best fit of noise alone."""
     likelihood, model = scanner.likelihood, scanner.likelihood.model
     is_sparse = night_index(model.lightcurve.time)[-1] < _FEW_NIGHTS
-    grid, highest, first = TemplateGrid(model, is_rough=True, is_thinned=is_sparse), -math.inf, None
+    grid, highest, first = TemplateGrid(model, THINNED if is_sparse else ROUGH), -math.inf, None
     for point in [None, model.noise.quieter(scanner.noise_point, model.noise_prior)] if is_sparse else [None]:
         own = scanner if point is None else Scanner(likelihood, point)
         cells = own.scan(grid) if is_sparse else scan_in_two_passes(own, grid, NOTABLE_LN_BAYES_FACTOR)
@@ -81,7 +81,7 @@ def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> Screenin
 def loud_ln_bayes_factor(scanner: Scanner, peak: fisher_scoring.Peak) -> float:
     """The screen's estimate, made again at the noise that it found, since a loud signal distorts the first."""
     likelihood, model = scanner.likelihood, scanner.likelihood.model
-    grid = TemplateGrid(model, is_rough=True, is_thinned=True)
+    grid = TemplateGrid(model, THINNED)
     for _ in range(2):
         templates = TemplateMap(grid, scanner, _LN_NEGLIGIBLE)
         estimate, point = _with_noise_refitted(scanner, templates, peak, fisher_scoring.MOST_STEPS)

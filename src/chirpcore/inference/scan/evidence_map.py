@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import ROUGH, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
@@ -22,7 +22,7 @@ class EvidenceMap(NamedTuple):
 def evidence_map(model: Model, noise_point: Array, frequency: Array, rate: Array) -> EvidenceMap:
     """At fixed noise. Peaks are narrower than pixels, so the scan's best cells and the templates given are added."""
     prior, scanner = model.chirp_prior, Scanner(Likelihood(model), noise_point)
-    grid = TemplateGrid(model, is_rough=True)
+    grid = TemplateGrid(model, ROUGH)
     ln_edges = np.linspace(prior.ln_frequency_low, prior.ln_frequency_high, _SHAPE[1] + 1)
     unit_edges = np.linspace(0.0, 1.0, _SHAPE[0] + 1)
     ln_centres, unit_centres = np.meshgrid(*(0.5 * (edges[1:] + edges[:-1]) for edges in (ln_edges, unit_edges)))

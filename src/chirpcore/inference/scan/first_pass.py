@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from chirpcore.inference.scan.chirp_rows import ScanData, Survivors
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.model.arrays import Array
 
@@ -30,7 +30,7 @@ def scan_in_two_passes(scanner: Scanner, grid: TemplateGrid, ln_notable: float) 
     days, shares = model.clock_days, np.cumsum(precisions) / precisions.sum()
     last = int(np.argmax(np.minimum(shares, (days - days[0]) / (days[-1] - days[0])) >= _EARLY_SHARE))
     lowest = grid.frequency_range[1] * whole[-1].stop_bin / grid.stop_bin  # of any template above those blocks
-    early = TemplateGrid(replace(model, clock_days=days[: last + 1]), is_rough=True, is_thinned=True, lowest=lowest)
+    early = TemplateGrid(replace(model, clock_days=days[: last + 1]), THINNED, lowest)
 
     places = (np.arange(early.first_bin, early.stop_bin) * (early.step / grid.step)).astype(np.int64) - grid.first_bin
     norms = shares[last] * scanner.norms(grid).take(places, axis=0, mode="clip")

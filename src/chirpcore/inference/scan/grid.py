@@ -20,10 +20,9 @@ _BIN_RADIANS = 0.6
 _ROW_RADIANS = 0.72
 _MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
 _COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched this much
-_ROUGH_SPACING = 1.4
 _USED_SHARE, _ROUGH_USED_SHARE = 0.5, 0.75  # of an FFT's modes; the last has an alias of 1% or 13% in amplitude
 _FEWEST_ROWS = 4
-_MANY_ROWS, _SPARSER_ROWS = 64, 1.6  # each then holds so little prior that only a loud signal matters, and shows anyway
+_MANY_ROWS = 64  # each then holds so little prior that only a loud signal matters, and shows anyway
 _LONG_FFT_FROM = 400  # observations
 _SIDES = np.array([[-0.5], [0.5]])
 _QUANTILES, _EVEN_SHARES = np.linspace(0.0, 1.0, 96), np.linspace(0.0, 1.0, 24)
@@ -33,6 +32,16 @@ _SECONDS_PER_TEMPLATE = 4e-9
 _SECONDS_PER_EXACT_OBSERVATION = 4e-9
 MAX_SECONDS_PER_SCAN = 120.0
 _MAX_BINS = 1_000_000  # keeps a worker under 1 GB, and float32 phases in the scan good to 0.2 rad
+
+
+class Mesh(NamedTuple):
+    """Any but the fine one is rough, and is also scanned less exactly."""
+
+    spacing: float  # of bins and rows
+    thinning: float  # of the rows past `_MANY_ROWS`
+
+
+FINE, ROUGH, THINNED = Mesh(1.0, 1.0), Mesh(1.4, 1.0), Mesh(1.4, 1.6)
 
 
 class BinBlock(NamedTuple):
@@ -53,17 +62,14 @@ class Cells(NamedTuple):
 
 
 class TemplateGrid:
-    def __init__(self, model: Model, is_rough: bool = False, is_thinned: bool = False, lowest: float = 0.0) -> None:
-        """A rough grid, for the screen, has wider spacings and is scanned less exactly.
-
-        A thinned one has sparser rows where they are many. `lowest` leaves out frequencies under it, in 1/d.
-        """
-        self.is_rough, self._is_thinned = is_rough, is_thinned
+    def __init__(self, model: Model, mesh: Mesh = FINE, lowest: float = 0.0) -> None:
+        """`lowest` leaves out frequencies under it, in 1/d."""
+        self._mesh, self.is_rough = mesh, mesh != FINE
         self.prior = prior = model.chirp_prior
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
-        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / (_ROUGH_SPACING if is_rough else 1.0)
+        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / mesh.spacing
         self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
         step = min(_BIN_RADIANS / (2.0 * math.pi * float(_spread(centred))), 1.0 / (3.0 * float(np.ptp(times))))
         self.step = step / self._fineness
@@ -165,8 +171,7 @@ class TemplateGrid:
             if size == longest:  # the one that is part empty comes first, where it has the fewest rows
                 stop = start + 1 + (self.stop_bin - start - 1) % width
             needed = self._rows_needed(stop * self.step)
-            if self._is_thinned and needed > _MANY_ROWS:
-                needed = _MANY_ROWS + (needed - _MANY_ROWS) / _SPARSER_ROWS
+            needed = min(needed, _MANY_ROWS + (needed - _MANY_ROWS) / self._mesh.thinning)
             n_rows = 1 if self.is_steady else max(_FEWEST_ROWS, math.ceil(needed))
             blocks.append(BinBlock(start, stop, n_rows, size, width))
             start = stop

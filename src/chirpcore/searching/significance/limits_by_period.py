@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.inference.resampled import chirp_draws
-from chirpcore.inference.scan.grid import TemplateGrid
+from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import Likelihood
@@ -48,7 +48,7 @@ def limits_by_period(model: Model, seed: int, periods: Array, amplitudes: Array)
             continue
         narrow = prior._replace(ln_frequency_low=-math.log(longest), ln_frequency_high=-math.log(shortest))
         part = replace(model, chirp_prior=narrow)
-        templates = TemplateMap(TemplateGrid(part, is_rough=True, is_thinned=True), scanner, _LN_NEGLIGIBLE)
+        templates = TemplateMap(TemplateGrid(part, THINNED), scanner, _LN_NEGLIGIBLE)
         sample, factors = chirp_draws(part, scanner.likelihood, templates, whole.noise, rng, _DRAWS)
         limits.append(limit_of_factors(factors, sample.ln_weights[np.isfinite(sample.ln_target)], model.scale))
     return PeriodLimits(edges, np.array(limits))

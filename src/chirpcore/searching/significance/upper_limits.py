@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from chirpcore.inference.weights import Sample, normalised, weighted_quantiles
+from chirpcore.inference.weights import Sample, even_picks, normalised, weighted_quantiles
 from chirpcore.likelihood.exact import Factors, Likelihood
 from chirpcore.likelihood.linear import factors_at
 from chirpcore.model.arrays import Array
@@ -18,8 +18,7 @@ _GOLDEN_TURN = np.pi * (3.0 - np.sqrt(5.0))
 def limit_of_sample(likelihood: Likelihood, sample: Sample) -> float:
     """In mag. The limit changes most with the period, so draws are picked evenly along it."""
     order = np.argsort(sample.points[LN_FREQUENCY])
-    cumulative = np.cumsum(normalised(sample.ln_weights)[order])
-    picks = order[np.searchsorted(cumulative, (np.arange(_TEMPLATES) + 0.5) / _TEMPLATES * cumulative[-1])]
+    picks = order[even_picks(normalised(sample.ln_weights)[order], _TEMPLATES)]
     return limit_of_factors(
         factors_at(likelihood, sample.points[:, picks]), np.zeros(_TEMPLATES), likelihood.model.scale
     )
