@@ -99,10 +99,11 @@ def test_a_plan_avoids_the_sun(candidate, command):
 def test_the_source_sheet(candidate):
     summary = json.loads(json.dumps(candidate[0].summary(), allow_nan=False))
     merger, source, last = summary["merger_mjd"], summary["source"], candidate[0].lightcurve.time[-1]
-    assert merger["median"] == pytest.approx(61750 + 12 * 365.25, abs=4 * merger["std"])
+    middle = 61000 + np.median(np.random.default_rng(0).uniform(0, 1500, 220))  # of the whole mock
+    assert merger["median"] == pytest.approx(middle + 12 * 365.25, abs=4 * merger["std"])
     assert summary["years_left"]["median"] == pytest.approx((merger["median"] - last) / 365.25)
     period = summary["period_at_last_point"]["median"]
-    assert period == pytest.approx(37 * (1 - (last - 61750) / (12 * 365.25)) ** 0.375, rel=0.01)
+    assert period == pytest.approx(37 * (1 - (last - middle) / (12 * 365.25)) ** 0.375, rel=0.007)
     circumference_km = 2 * np.pi * source["separation_pc"]["median"] * 3.0857e13
     assert circumference_km / source["speed_km_s"]["median"] == pytest.approx(period / 1.5 * 86400, rel=0.01)
 

@@ -1,7 +1,7 @@
 """A scan that looks for short periods in the early data first.
 
 Most templates are for short periods, and they are so many because chirps differ most just before they merge. Without
-the last part of the data a fifth as many will do. Each holds so little prior that only a loud signal matters, and
+the last part of the data far fewer will do. Each holds so little prior that only a loud signal matters, and
 that shows in the early data too. Only the cells that could hide one are then scored on all the data.
 """
 

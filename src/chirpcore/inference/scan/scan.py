@@ -57,7 +57,7 @@ class Scanner:
         self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - margin
         self.likelihood = likelihood
         self.noise_point, self._predicted = noise_point, predicted
-        self._first_rows: dict[float, tuple[int, Scores]] = {}
+        self._first_rows: dict[tuple[float, float], tuple[int, Scores]] = {}
 
     def score(self, frequency: Array, rate: Numeric) -> Scores:
         """Exact scores."""
@@ -123,14 +123,14 @@ class Scanner:
         return ln_sum(np.logaddexp(here, between) + np.log(shares))
 
     def _first_row(self, grid: TemplateGrid, rate: float, bins: Array) -> Scores:
-        if rate in self._first_rows:
-            first_bin, scores = self._first_rows[rate]
+        if (key := (grid.step, rate)) in self._first_rows:
+            first_bin, scores = self._first_rows[key]
             if first_bin <= bins[0] and bins[-1] < first_bin + len(scores.power):
                 return Scores(*(field[bins[0] - first_bin : bins[-1] + 1 - first_bin] for field in scores))
         step = grid.step / (float(grid.stretch(np.array(rate))) if rate else 1.0)
         is_long = grid.is_rough and len(bins) > _FEWEST_TO_INTERPOLATE
         scores = self._rough_row(bins, step, rate) if is_long else self.score((bins + 0.5) * step, rate)
-        self._first_rows[rate] = int(bins[0]), scores
+        self._first_rows[key] = int(bins[0]), scores
         return scores
 
     def _rough_row(self, bins: Array, step: float, rate: float) -> Scores:
