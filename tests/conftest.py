@@ -1,18 +1,22 @@
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
-from chirpcore.runtime.process import use_one_thread
+from chirpcore.runtime.process import keep_corner_from_importing_arviz, use_one_thread
 
 use_one_thread()
+keep_corner_from_importing_arviz()  # workers that import it at once, as they collect, race to write its daily stamp
 
+import corner  # noqa: E402, F401
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 import chirpcore  # noqa: E402
 from chirpcore.cli.main import main  # noqa: E402
 
+del sys.modules["arviz"]  # some tests compare with it
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
