@@ -66,13 +66,13 @@ def test_each_evidence_is_that_of_plain_monte_carlo(name, period, amplitude):
 def test_the_general_evidence_of_the_chirp_is_that_of_its_scan(options, amplitude):
     mock = short_mock(amplitude=amplitude, band=list("gr" * 60))
     model = build_model(mock, chirpcore.Prior(period=(10, 700)), ModelOptions(**options))
-    searches = [Search(model, seed) for seed in range(3)]
+    searches = [Search(model, seed) for seed in range(8)]
     found = [general.evidence(Chirp(), each, None) for each in searches]
     scanned = np.median([each.chirp.ln_evidence for each in searches])
     assert np.median([each.ln_evidence for each in found]) == pytest.approx(scanned, abs=0.5)
     is_split = "harmonics" in options and amplitude < 0.1  # half of the posterior is then at twice the period
     periods = [each.period / 2 if is_split and each.period > 50 else each.period for each in found]
-    assert periods == pytest.approx([37] * 3, abs=0.5)
+    assert periods == pytest.approx([37] * 8, abs=0.5)
 
 
 @given(seed=st.integers(0, 10**6), size=st.integers(1, 40))

@@ -8,6 +8,7 @@ import pytest
 from support import ROOT, short_mock
 
 import chirpcore
+from chirpcore.searching.result import quoted_lead
 from chirpcore.storage.plain_tables import write_lightcurve
 
 FAULTS = ROOT / "tests" / "faults" / "rivals"
@@ -30,6 +31,17 @@ def test_what_was_once_a_chirp_at_an_alias(name, explanation, period):
     assert found.verdict == ("Yes" if explanation == "binary" else "No")
     assert (found.frequency_derivative < 0) == (name == "slowing")
     assert (found.time_to_merger is None) == (explanation != "binary")
+
+
+@pytest.mark.slow
+def test_a_close_call_hardly_depends_on_the_seed():
+    leads = [chirpcore.search(FAULTS / "period_1.03d.csv", seed=seed).ln_bayes_factor_vs_rivals for seed in range(6)]
+    assert np.std(leads) < 0.25
+
+
+@pytest.mark.parametrize(("lead", "text"), [(-0.01, "0.0"), (9.94, "9.9"), (73.0, "over 10"), (-25.0, "under -10")])
+def test_a_rough_lead_is_quoted_as_a_bound(lead, text):
+    assert quoted_lead(lead) == text
 
 
 @pytest.mark.slow

@@ -39,8 +39,8 @@ def compare(
     Returns
     -------
     Comparison
-        A mapping from each one's name to its `Evidence`. It prints as a table. One that is over 10 from the best
-        of the others is only estimated roughly.
+        A mapping from each one's name to its `Evidence`. It prints as a table. One that is far behind the best
+        may be too low, since a poor fit can have many peaks.
     """
     wanted = [hypotheses] if isinstance(hypotheses, str | Hypothesis | type) else hypotheses
     chosen = RIVALS if wanted is None else list(map(resolved, wanted))
@@ -49,4 +49,5 @@ def compare(
         require_blind(prior, "A comparison"),
         ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
     )
-    return compared(Search(model, seed), chosen)
+    rough = compared(Search(model, seed), chosen)
+    return rough.refined(rough)

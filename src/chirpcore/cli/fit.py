@@ -21,6 +21,7 @@ from chirpcore.plots.wording import (
     source_notes,
     source_rows,
 )
+from chirpcore.searching.result import quoted_lead
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -91,7 +92,8 @@ def _print(summary: dict[str, Any]) -> None:
         say(f"{question:11}{answer}", hanging=11)
     if summary["rivals"]:
         rivals = (
-            f"{name}: {each['standing']} ({each['binary_lead']:z.1f})" for name, each in summary["rivals"].items()
+            f"{name}: {each['standing']} ({quoted_lead(each['binary_lead'])})"
+            for name, each in summary["rivals"].items()
         )
         say(f"Rivals     {'; '.join(rivals)}. In brackets is ln B for the binary against each.", hanging=11)
     if summary["explanation"] == "noise" and summary["in_magnitudes"]:

@@ -10,6 +10,7 @@ from chirpcore.model.noise_prior import Parameter
 
 Values = dict[str, Array]  # by parameter, each with one value for each sample
 Case = dict[str, float | Parameter]
+LN_CLOSE = 4.0  # rough evidences that differ by less could change a verdict
 _MOST_MODES = 4
 _MODE_WIDTH = 2.0  # in resolution elements, 1 / span
 
@@ -56,6 +57,7 @@ class Evidence:
     draws: Draws | None = None
     curve: Callable[[dict[str, float]], Curve] | None = None  # at values such as `best`
     bound: Any = None  # the `BoundHypothesis` that the draws are of
+    refined: Callable[[], "Evidence"] | None = None  # the same with more draws, unless it has had them
     findings: dict[str, Any] = field(default_factory=dict)  # whatever else a fit of it should store
 
     def __float__(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.schedule import Schedule
 from chirpcore.fitting.tempered import tempered_posterior
 from chirpcore.hypotheses.bound import BoundHypothesis, priors_and_values
-from chirpcore.hypotheses.evidence import Draws, Evidence, Values
+from chirpcore.hypotheses.evidence import LN_CLOSE, Draws, Evidence, Values
 from chirpcore.inference import importance
 from chirpcore.inference.fisher_scoring import ln_standard_prior, points_at, standard_at
 from chirpcore.inference.proposals import StudentMixture, StudentT
@@ -27,7 +28,6 @@ from chirpcore.searching.search import Search
 if TYPE_CHECKING:
     from chirpcore.hypotheses.base import Hypothesis
 
-TARGET_ERROR = 0.12  # of ln evidence
 _PRIOR_GUESSES = 2048
 
 
@@ -35,16 +35,26 @@ class _Case(NamedTuple):
     bound: BoundHypothesis
     integral: importance.Integral
 
+    def __float__(self) -> float:
+        return self.integral.sample.ln_evidence
+
 
 def evidence(hypothesis: "Hypothesis", search: Search, leader: Evidence | None) -> Evidence:
-    return _evidence(_integrated(hypothesis, search, leader))
+    rng = random_stream(search.seed, Stream.HYPOTHESES)
+    cases = _integrated(hypothesis, search, leader, rng)
+
+    def refined() -> Evidence:
+        return _evidence(_refined(cases, rng))
+
+    return replace(_evidence(cases), refined=refined) if leader else refined()
 
 
 def posterior(
     hypothesis: "Hypothesis", search: Search, schedule: Schedule, progress: bool
 ) -> tuple[Posterior, Evidence]:
     """Of its most probable case, by tempering from the proposal that gave its evidence."""
-    cases = _integrated(hypothesis, search, None)
+    rng = random_stream(search.seed, Stream.HYPOTHESES)
+    cases = _refined(_integrated(hypothesis, search, None, rng), rng)
     space = _ProposalSpace(cases[0].bound, cases[0].integral.proposal)
     _, settled = tempered_posterior(space, schedule, random_stream(search.seed, Stream.SAMPLER), progress)
     return settled, _evidence(cases)
@@ -75,9 +85,11 @@ def mock(hypothesis: "Hypothesis", given: Mapping[str, Any], model: Model, rng: 
     return light
 
 
-def _integrated(hypothesis: "Hypothesis", search: Search, leader: Evidence | None) -> list[_Case]:
+def _integrated(
+    hypothesis: "Hypothesis", search: Search, leader: Evidence | None, rng: np.random.Generator
+) -> list[_Case]:
     """The most probable case first."""
-    rng, model, found = random_stream(search.seed, Stream.HYPOTHESES), search.model, []
+    model, found = search.model, []
     noise = dict(zip(model.nuisance_prior.names, np.exp(search.best.point[NUISANCE, None]), strict=True))
     guesses, to_beat = hypothesis.guesses(search), leader.ln_evidence if leader else math.nan
     for case in hypothesis.cases(model):
@@ -91,9 +103,20 @@ def _integrated(hypothesis: "Hypothesis", search: Search, leader: Evidence | Non
         polished = [bound.points({name: np.array([each]) for name, each in fit.items()}) for fit in fits]
         with np.errstate(all="ignore"):  # far in a prior's tail a column may be no number, and counts as impossible
             peaks = importance.peaks_from(bound, prior, starts, own, polished)
-            integral = importance.integrate(bound, prior, peaks, _broad(bound, search), rng, TARGET_ERROR, to_beat)
+            integral = importance.integrate(bound, prior, peaks, _broad(bound, search), rng, to_beat)
         found.append(_Case(bound, integral))
-    return sorted(found, key=lambda each: -each.integral.sample.ln_evidence)
+    return sorted(found, key=float, reverse=True)
+
+
+def _refined(cases: list[_Case], rng: np.random.Generator) -> list[_Case]:
+    with np.errstate(all="ignore"):
+        found = [
+            _Case(each.bound, importance.refined(each.bound, each.bound.prior, each.integral, rng))
+            if float(each) > float(cases[0]) - LN_CLOSE
+            else each
+            for each in cases
+        ]
+    return sorted(found, key=float, reverse=True)
 
 
 def _broad(bound: BoundHypothesis, search: Search) -> StudentT:

@@ -4,7 +4,6 @@ The work is done in the coordinates of `fisher_scoring`, in which the prior has 
 """
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,17 +11,18 @@ import numpy as np
 from chirpcore.inference import fisher_scoring
 from chirpcore.inference.fisher_scoring import Peak, ln_standard_prior, points_at
 from chirpcore.inference.proposals import StudentMixture, StudentT
-from chirpcore.inference.weights import Sample, effective_size, normalised, tempered, topped_up
+from chirpcore.inference.weights import Sample, effective_size, normalised, tempered
 from chirpcore.likelihood.exact import LnLikelihood
 from chirpcore.model.arrays import Array
 from chirpcore.model.noise_prior import NoisePrior
 
 _MOST_CLIMBS, _LN_UNPROMISING = 4, 10.0  # the second is how far below the best a guess or a peak may lie
 _PROBE_WIDTHS = 5.0 ** -np.arange(11.0)
-_ROUNDS = (256, 512, 1024, 2048, 4096)  # draws; the proposal is refitted after each
+_ROUNDS, _LATER_ROUNDS = (256, 512, 1024, 2048), (4096, 8192, 16384)  # draws; each refits the proposal
+_TARGET_ERROR = 0.2  # of ln evidence
 _BROAD_SHARE, _WIDENING = 0.15, 1.2
-LN_DECISIVE = 10.0
-_LN_HOPELESS, _FEWEST_DRAWS = 3.0 * LN_DECISIVE, 96
+_LN_DECISIVE = 10.0
+_LN_HOPELESS, _FEWEST_DRAWS = 3.0 * _LN_DECISIVE, 96
 
 
 class Integral(NamedTuple):
@@ -59,29 +59,37 @@ def integrate(
     peaks: list[Peak],
     broad: StudentT,
     rng: np.random.Generator,
-    target_error: float,
     to_beat: float = math.nan,
 ) -> Integral:
-    """`broad` catches what the peaks miss. An evidence far from `to_beat` is left rough.
+    """`broad` catches what the peaks miss. The evidence is rough, and rougher if far from `to_beat`.
 
-    Each round's proposal is fitted to the round before, and only the last counts, so the evidence is unbiased.
+    Each round's proposal is fitted to the round before, and only the last counts.
     """
     parts = [_part(peak.centre[:, 0], _WIDENING * peak.root @ peak.root.T) for peak in peaks]
     mixture = StudentMixture(parts, normalised(np.array([0.5 * max(peak.ln_mass, -1e30) for peak in peaks])))
     is_hopeless = peaks[0].ln_mass < to_beat - _LN_HOPELESS
     for size in (_FEWEST_DRAWS,) * is_hopeless + _ROUNDS:
         proposal = mixture.with_part(broad, _BROAD_SHARE)
-        draw = partial(weighted, ln_likelihood, prior, proposal, rng)
-        sample = draw(size)
-        if not math.isfinite(sample.ln_evidence) or sample.ln_evidence < to_beat - LN_DECISIVE:
+        sample = weighted(ln_likelihood, prior, proposal, rng, size)
+        if not math.isfinite(sample.ln_evidence) or sample.ln_evidence < to_beat - _LN_DECISIVE:
             break
-        if size > _ROUNDS[1] and sample.ln_evidence > to_beat + LN_DECISIVE:
+        if size > _ROUNDS[1] and sample.ln_evidence > to_beat + _LN_DECISIVE:
             break
-        if size > _ROUNDS[0]:
-            sample = topped_up(sample, draw, target_error, give_up_at=3 * size)
-            if sample.error <= target_error:
-                break
         mixture = _refitted(mixture, sample)
+    return Integral(proposal, sample)
+
+
+def refined(ln_likelihood: LnLikelihood, prior: NoisePrior, integral: Integral, rng: np.random.Generator) -> Integral:
+    """With at least two more rounds. A proposal that was fitted to few draws is too narrow, so it usually misses
+    about 0.5 in ln evidence, and its own weights do not show that.
+    """
+    proposal, sample = integral
+    for size in _LATER_ROUNDS:
+        *fitted, broad = proposal.parts
+        proposal = _refitted(StudentMixture(fitted, proposal.shares[:-1]), sample).with_part(broad, _BROAD_SHARE)
+        sample = weighted(ln_likelihood, prior, proposal, rng, size)
+        if size > _LATER_ROUNDS[0] and sample.error <= _TARGET_ERROR:
+            break
     return Integral(proposal, sample)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from chirpcore.judging.verdict import ChirpVerdict, Decision, Reason
 from chirpcore.model.model import Model
-from chirpcore.searching.result import SearchResult
+from chirpcore.searching.result import SearchResult, quoted_lead
 from chirpcore.searching.significance.counting import FalseAlarm
 
 _NOT_VETTED = ". This result is from before rivals were weighed, so fit it again."
@@ -22,7 +22,8 @@ def signal_answer(
         case Reason.RIVAL_WINS | Reason.RIVAL_LEADS:
             where = f", near {closest['period']:.4g} d," if closest["period"] else ""
             how = "better than" if decision.reason is Reason.RIVAL_WINS else "at least as well as"
-            why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary (ln B = {-lead:z.1f})."
+            value = f"(ln B {quoted_lead(-lead, '= ')})"
+            why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary {value}."
         case Reason.NOISE_WINS:
             why = f"Quasar noise alone explains the data better {value}. {coverage(model)}"
         case Reason.UNDECIDED:
@@ -44,7 +45,7 @@ def signal_answer(
         case Reason.MODERATE | Reason.STRONG:
             how = "strongly" if decision.reason is Reason.STRONG else "moderately"
             why = f"The data {how} favour a binary with {period} over {noise} {value}"
-            why += f", and over its best rival (ln B = {lead:z.1f})." if result.rivals else _NOT_VETTED
+            why += f", and over its best rival (ln B {quoted_lead(lead, '= ')})." if result.rivals else _NOT_VETTED
             why += " Read the warnings before believing it." * (has_warnings and decision.reason is Reason.STRONG)
     return f"{decision.signal}. {why}"
 

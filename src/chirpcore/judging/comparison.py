@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from chirpcore.hypotheses.base import Hypothesis, by_name, title_of
 from chirpcore.hypotheses.binary import Binary
-from chirpcore.hypotheses.evidence import Evidence
+from chirpcore.hypotheses.evidence import LN_CLOSE, Evidence
 from chirpcore.hypotheses.noise import Noise
 from chirpcore.hypotheses.oscillation import Oscillation
 from chirpcore.hypotheses.season import Season
 from chirpcore.hypotheses.slowing import Slowing
 from chirpcore.hypotheses.star import Star
-from chirpcore.inference.importance import LN_DECISIVE
 from chirpcore.runtime.tables import html_table, text_table
 from chirpcore.searching.search import Search
 
@@ -35,6 +34,11 @@ class Comparison(Mapping[str, Evidence]):
     def __repr__(self) -> str:
         return text_table(self._rows(), 2)
 
+    def refined(self, names: Iterable[str]) -> "Comparison":
+        """With more draws for these hypotheses, unless they have had them."""
+        better = {name: refine() for name in names if (refine := self[name].refined)}
+        return Comparison(self.hypotheses, self._evidences | better)
+
     def _repr_html_(self) -> str:
         return html_table(self._rows())
 
@@ -50,15 +54,13 @@ class Comparison(Mapping[str, Evidence]):
 def compared(search: Search, hypotheses: Iterable[Hypothesis], known: Mapping[str, Evidence] = {}) -> Comparison:
     """With noise and the binary. `known` spares weighing some again.
 
-    Each is weighed against the best before it. So the binary, which comes first, is refined if another comes close.
+    Each is weighed against the best before it. If several lead together, those are refined.
     """
     named = {Noise.name: Noise(), Binary.name: Binary()} | by_name(list(hypotheses))
     found: dict[str, Evidence] = {}
     for name, hypothesis in named.items():
         leader = max(found.values(), key=float, default=None)
         found[name] = known[name] if name in known else hypothesis.evidence(search, leader)
-    gaps = {name: abs(each.ln_evidence - found[Binary.name].ln_evidence) for name, each in found.items()}
-    closest = min(gap for name, gap in gaps.items() if name != Binary.name)
-    if Binary.name not in known and closest < LN_DECISIVE < gaps[Noise.name]:
-        found[Binary.name] = named[Binary.name].evidence(search)
-    return Comparison(named, found)
+    best = max(map(float, found.values()))
+    close = [name for name, each in found.items() if each.ln_evidence > best - LN_CLOSE]
+    return Comparison(named, found).refined(close if len(close) > 1 else ())

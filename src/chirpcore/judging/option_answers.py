@@ -9,7 +9,7 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.binary import chirp_mass_of
 from chirpcore.model.chirp import BRAKING_INDICES, GRAVITATIONAL_WAVES
 from chirpcore.orbit.findings import TOTAL_OVER_CHIRP_MASS
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult, quoted_lead
 
 _DOUBTFUL = -1.0
 _MASS_DOUBT = 10.0  # twice the 0.5 dex of a virial mass
@@ -84,7 +84,7 @@ def mass_answer(result: SearchResult, has_signal: bool, chirp_masses: Array, tot
 def hypothesis_answer(found: Mapping[str, Any], result: SearchResult) -> str:
     """Of one that the user chose to fit."""
     rival = result.rivals.get(found["name"])
-    against = f", and {-rival['binary_lead']:.1f} against a binary" if rival else ""
+    against = f", and {quoted_lead(-rival['binary_lead'])} against a binary" if rival else ""
     value = f"ln B = {found['ln_bayes_factor']:.1f} against noise{against}"
     return f"The parameters are those of {found['title']} ({value})."
 

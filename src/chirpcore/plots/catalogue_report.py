@@ -11,6 +11,7 @@ from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.panels import draw_points
 from chirpcore.plots.style import BLUE, PAGE_INCHES, figure_bytes, new_figure, styled
 from chirpcore.runtime.files import PathLike
+from chirpcore.searching.result import quoted_lead
 from chirpcore.storage.plain_tables import Table
 from chirpcore.version import __version__
 
@@ -58,6 +59,7 @@ def write_catalogue_report(
         shares=[row for row in kinds if row["divided_by"] in ("nothing", "amplitude", "period")],
         completeness=embedded(map_png),
         fits=fits,
+        quoted_lead=quoted_lead,
         thumbnails=thumbnails,
         version=__version__,
         **overview,

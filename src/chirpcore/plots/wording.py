@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from chirpcore.searching.result import quoted_lead
+
 UNITS = {
     "period": "d",
     "frequency": "1/d",
@@ -36,7 +38,7 @@ QUESTIONS = {  # for the terminal, and for the report
     "unmeasured": ("Unmeasured", "What is not measured?"),
 }
 FLARE_HEADER = ("Flare", "Median MJD", "5%", "95%", "Height (mag)", "Chance")
-RIVAL_HEADER = ("Rival", "Standing", "ln B, binary against it", "Period (d)", "ln evidence")
+RIVAL_HEADER = ("Rival", "Standing", "ln B, binary against it", "Period (d)")
 _OF_EACH_GROUP = "mean|amplitude|sigma|error_scale|spectral_slope|noise_gain|signal_gain"
 _TIMES_SHOWN = 4
 _RIVALS = {
@@ -178,9 +180,8 @@ def rival_rows(summary: Mapping[str, Any]) -> list[list[str]]:
         [
             each["title"],
             each["standing"],
-            f"{each['binary_lead']:z.1f}",
+            quoted_lead(each["binary_lead"]),
             f"{each['period']:.6g}" if each["period"] else "",
-            f"{each['ln_evidence']:.1f} ± {each['error']:.1f}",
         ]
         for each in sorted((summary["rivals"] or {}).values(), key=lambda each: each["binary_lead"])
     ]

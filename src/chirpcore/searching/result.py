@@ -10,6 +10,7 @@ TOLERABLE_ERROR = 0.2  # past this a result is flagged
 NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR = 3.0, 5.0
 FEWEST_CYCLES = 3.0
 CLEAR_LEAD = 2.0  # in ln B, between a binary and a rival, or between two periods
+_GREATEST_QUOTED_LEAD = 10.0
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
 CHIRP_TEST_FIELDS = (
     "ln_bayes_factor_vs_drift",
@@ -58,7 +59,7 @@ class SearchResult:
     explanation : str
         'noise', 'binary', 'ambiguous', or the rival that won: 'oscillation', 'star', 'slowing' or 'season'.
     ln_bayes_factor_vs_rivals : float or None
-        For the binary against its best rival. None for an object too dull to be vetted.
+        For the binary against its best rival, and rough beyond ±10. None for an object too dull to be vetted.
     rivals : dict
         By name, each one's ``ln_evidence``, its ``error``, its ``period``, the ``binary_lead`` over it in ln B, and
         its ``standing``: 'ruled out', 'surviving' or 'winning'.
@@ -143,3 +144,10 @@ class SearchResult:
         """Of the log Bayes factors."""
         names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
         return max(getattr(self, name) or 0.0 for name in names)
+
+
+def quoted_lead(lead: float, equals: str = "") -> str:
+    """ln B between two hypotheses. One that is far behind is weighed so roughly that only a bound can be given."""
+    if abs(lead) <= _GREATEST_QUOTED_LEAD:
+        return f"{equals}{lead:z.1f}"
+    return f"over {_GREATEST_QUOTED_LEAD:g}" if lead > 0 else f"under {-_GREATEST_QUOTED_LEAD:g}"
