@@ -1,6 +1,7 @@
 """With no option, Yes means a binary: look-alikes are named, and binaries of every kind are still found."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +100,17 @@ def test_two_periods_that_the_window_cannot_part_are_both_given():
     assert (found.verdict, found.explanation) == ("Possibly", "ambiguous")
     assert sorted([found.period, found.alias_period]) == pytest.approx([1 / (0.1 - 1 / 27), 27], rel=0.005)
     assert all(f"{each:.5g} d" in result.summary()["verdict"]["signal"] for each in (found.period, found.alias_period))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("amplitude", [0.0, 0.08])
+def test_an_error_of_the_observatory_does_not_rule_out_a_binary_beneath_it(amplitude):
+    data = chirpcore.simulate(period=21.0, time_to_merger=100.0, amplitude=amplitude, **RUBIN)
+    error = 0.4 * np.cos(2 * np.pi * data.time / 27.321662)
+    found = chirpcore.search(chirpcore.Lightcurve(data.time, data.magnitude + error, data.error, data.band))
+    assert (found.explanation, found.verdict) == ("season", "Not established" if amplitude else "No")
+    periods = [float(each) for each in re.findall(r"another remains near (\S+) d", " ".join(found.warnings))]
+    assert periods == pytest.approx([21.0] if amplitude else [], rel=0.003)
 
 
 def test_a_dull_object_is_not_vetted(monkeypatch):

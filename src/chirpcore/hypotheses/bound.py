@@ -133,6 +133,11 @@ class BoundHypothesis:
         phase = self.hypothesis.phase(values, self.search_model)
         return Curve(model.scale * centred / gains, signal, None if phase is None else phase[:, 0] / (2.0 * np.pi))
 
+    def light(self, best: dict[str, float]) -> Array:
+        """The curve's signal as each row's own group sees it, in mag."""
+        point = self.points({name: np.array([each]) for name, each in best.items()})[:, 0]
+        return self.curve(best).signal * self.model.noise_gains(point)[self.model.lightcurve.group_index]
+
     @cached_property
     def _likelihood(self) -> Likelihood:
         return Likelihood(self.model)

@@ -24,6 +24,11 @@ def signal_answer(
             how = "better than" if decision.reason is Reason.RIVAL_WINS else "at least as well as"
             value = f"(ln B {quoted_lead(-lead, '= ')})"
             why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary {value}."
+        case Reason.SECOND_SIGNAL:
+            why = (
+                f"The data hold {closest['title']}, near {closest['period']:.4g} d. "
+                "But a second signal remains without it, and may be a binary; see the warnings."
+            )
         case Reason.NOISE_WINS:
             why = f"Quasar noise alone explains the data better {value}. {coverage(model)}"
         case Reason.UNDECIDED:
@@ -53,6 +58,8 @@ def signal_answer(
 def chirp_answer(result: SearchResult, decision: Decision, mass_rests_on_it: bool = True) -> str:
     """An orbit can show its mass without a chirp."""
     value = f"(ln B = {result.ln_bayes_factor_chirp:z.1f} against a steady period)"
+    if decision.reason is Reason.SECOND_SIGNAL:
+        return f"{decision.chirp}, until the data are corrected."
     if result.rival_won:
         return f"{decision.chirp}. The best explanation is {_closest_rival(result)['title']}, which is no inspiral."
     why, of_mass = {

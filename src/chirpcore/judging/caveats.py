@@ -15,6 +15,7 @@ class Code(StrEnum):
     ONE_GROUP = auto()
     UNTESTED_GROUP = auto()
     COLOUR = auto()
+    SECOND_SIGNAL = auto()
     OVERTONE = auto()
     PULSE = auto()
     READING = auto()

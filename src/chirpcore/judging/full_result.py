@@ -9,12 +9,13 @@ from chirpcore.hypotheses.base import Hypothesis, name_of
 from chirpcore.hypotheses.braking import Braking
 from chirpcore.hypotheses.drift import Drift
 from chirpcore.hypotheses.evidence import Evidence, is_same_period
+from chirpcore.hypotheses.season import Season
 from chirpcore.inference.weights import weighted_quantiles
 from chirpcore.judging.caveats import FRAGILE, Caveat, Code
 from chirpcore.judging.checks import reading_warnings, residual_warnings, scientific_warnings
 from chirpcore.judging.comparison import RIVALS, compared
 from chirpcore.judging.overtones import overtone_warnings
-from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
+from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings, second_signal_warnings
 from chirpcore.judging.verdict import decide
 from chirpcore.judging.vetting import Vetting, vetted
 from chirpcore.model.model import build_model
@@ -55,6 +56,8 @@ def judged(
         hypotheses = [*(each for each in RIVALS if each.name not in known), *fitted]
         vetting = vetted(compared(search, hypotheses, known), result.period, model.lightcurve.span)
         result = _with_vetting(result, vetting, model.lightcurve.span)
+        if vetting.explanation == Season.name:
+            caveats += second_signal_warnings(search, vetting.winner)
     if search.screened:
         caveats += residual_warnings(search)
     elif not result.rival_won:

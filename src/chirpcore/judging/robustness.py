@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.judging.caveats import Caveat, Code
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase
-from chirpcore.model.lightcurve import night_index, without_rows
+from chirpcore.model.lightcurve import night_index, shifted, without_rows
 from chirpcore.model.model import build_model
 from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
@@ -116,6 +117,19 @@ def colour_warnings(search: Search) -> Iterator[Caveat]:
                 "The signal rests on changes of colour, which real quasars show without any binary: "
                 f"with --amplitudes scaled, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}.",
             )
+
+
+def second_signal_warnings(search: Search, season: Evidence) -> Iterator[Caveat]:
+    """An error of the observatory's adds to the object's light, so it may lie on top of a true signal."""
+    model = search.model
+    corrected = shifted(model.lightcurve, -season.bound.light(season.best))
+    rest = Search(build_model(corrected, model.prior, model.options), search.seed, _COARSENESS, search.precision)
+    if rest.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
+        yield Caveat(
+            Code.SECOND_SIGNAL,
+            f"With the signal at {season.period:.5g} d subtracted, another remains near {rest.result().period:.5g} d "
+            f"(ln B = {rest.ln_bayes_factor:.1f}). To vet it, correct the photometry for the first and search again.",
+        )
 
 
 def _has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:

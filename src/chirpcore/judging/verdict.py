@@ -4,7 +4,7 @@ import math
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
-from chirpcore.judging.caveats import FRAGILE
+from chirpcore.judging.caveats import FRAGILE, Code
 from chirpcore.searching.result import (
     CLEAR_LEAD,
     FEWEST_CYCLES,
@@ -39,6 +39,7 @@ class ChirpVerdict(StrEnum):
 class Reason(Enum):
     RIVAL_WINS = auto()
     RIVAL_LEADS = auto()
+    SECOND_SIGNAL = auto()
     NOISE_WINS = auto()
     UNDECIDED = auto()
     HINT = auto()
@@ -53,7 +54,8 @@ class Reason(Enum):
 _VERDICTS = {
     **dict.fromkeys((Reason.RIVAL_WINS, Reason.NOISE_WINS), Verdict.NO),
     Reason.UNDECIDED: Verdict.NO_EVIDENCE,
-    **dict.fromkeys((Reason.RIVAL_LEADS, Reason.HINT, Reason.FEW_CYCLES, Reason.FRAGILE), Verdict.NOT_ESTABLISHED),
+    **dict.fromkeys((Reason.RIVAL_LEADS, Reason.SECOND_SIGNAL), Verdict.NOT_ESTABLISHED),
+    **dict.fromkeys((Reason.HINT, Reason.FEW_CYCLES, Reason.FRAGILE), Verdict.NOT_ESTABLISHED),
     **dict.fromkeys((Reason.TWO_PERIODS, Reason.RIVAL_SURVIVES, Reason.MODERATE), Verdict.POSSIBLY),
     Reason.STRONG: Verdict.YES,
 }
@@ -85,6 +87,8 @@ def decide(result: SearchResult, span_days: float) -> Decision:
 
 
 def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
+    if Code.SECOND_SIGNAL in result.warning_codes:
+        return Reason.SECOND_SIGNAL
     if result.rival_won:
         return Reason.RIVAL_WINS if (result.ln_bayes_factor_vs_rivals or 0.0) < -CLEAR_LEAD else Reason.RIVAL_LEADS
     steps = (
@@ -104,7 +108,7 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
 def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdict:
     """It is never surer than the signal. A phase that wanders can pass for a chirp, so Yes needs a strong lead too."""
     if result.rival_won:
-        return ChirpVerdict.NO
+        return ChirpVerdict.CANNOT_TELL if reason is Reason.SECOND_SIGNAL else ChirpVerdict.NO
     if strength < NOTABLE_LN_BAYES_FACTOR or reason is Reason.HINT:
         return ChirpVerdict.NO_SIGNAL
     lead = math.inf if result.ln_bayes_factor_vs_rivals is None else result.ln_bayes_factor_vs_rivals

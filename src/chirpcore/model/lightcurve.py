@@ -204,10 +204,15 @@ def without_rows(lightcurve: Lightcurve, is_dropped: Array, reason: str) -> Ligh
 
 
 def with_light_added(lightcurve: Lightcurve, light: Array) -> Lightcurve:
-    """`light` is in mag. A limit is the night's and not the object's, so it stays where it is."""
+    """`light` is in mag."""
     if not lightcurve.in_magnitudes:
         raise InputError("A signal in magnitudes cannot be added to fluxes with no zero level. Give --reference-mag.")
-    magnitude = lightcurve.magnitude + np.where(lightcurve.is_limit, 0.0, light)
+    return shifted(lightcurve, light)
+
+
+def shifted(lightcurve: Lightcurve, change: Array) -> Lightcurve:
+    """A limit is the night's and not the object's, so it stays where it is."""
+    magnitude = lightcurve.magnitude + np.where(lightcurve.is_limit, 0.0, change)
     columns = lightcurve.time, magnitude, lightcurve.error, lightcurve.band
     return Lightcurve(*columns, limits=lightcurve.limits, **lightcurve.description)
 
