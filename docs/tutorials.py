@@ -29,7 +29,7 @@ _COPIES = {
 }
 _SCREENS = {
     "candidate/report.html": ("candidate_report", "1000,1060"),
-    "results-mine/catalogue/report.html": ("survey_report", "1280,720"),
+    "results-mine/catalogue/report.html": ("survey_report", "1400,720"),
     ROOT / "results-quick/report.html": ("study_report", "1280,720"),
 }
 
