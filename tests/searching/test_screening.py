@@ -60,6 +60,23 @@ def test_a_signal_that_the_noise_absorbs_gets_the_full_value():
 
 
 @pytest.mark.parametrize(
+    "signal",
+    [{"period": 450, "time_to_merger": 5, "amplitude": 0.2}, {"period": 2.6, "time_to_merger": 8, "amplitude": 0.026}],
+    ids=["by the slow noise", "by the fast noise"],
+)
+def test_a_signal_that_is_absorbed_in_dense_data_gets_the_full_value(signal):
+    n_found = 0
+    for seed in range(12):
+        time = (59000 + np.random.default_rng(seed).uniform(0, 3000, (300, 1)) + 1e-2 * np.arange(3)).ravel()
+        mock = chirpcore.simulate(**signal, sigma=0.15, tau=200, error=0.06, time=time, seed=seed)
+        model = build_model(mock, chirpcore.Prior(), ModelOptions())
+        adaptive, full = (Search(model, 0, precision=each) for each in ("adaptive", "full"))
+        assert not adaptive.screened or full.ln_bayes_factor < 3
+        n_found += full.ln_bayes_factor > 3
+    assert n_found >= 2
+
+
+@pytest.mark.parametrize(
     ("path", "name"),
     [
         ("dense/ztf_agn.parquet", "ZTF18aaajraa"),

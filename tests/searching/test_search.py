@@ -159,11 +159,13 @@ def test_time_origin_and_row_order_do_not_matter():
 
 @pytest.mark.slow
 def test_differing_lengths_compile_nothing():
-    chirpcore.search(short_mock())
-    before = len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_block.signatures)
-    for size in (15, 31, 32, 33, 500):
-        chirpcore.search(short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1000, size)))
-    assert (len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_block.signatures)) == before
+    def signatures_after(*sizes):
+        for size in sizes:
+            chirpcore.search(short_mock(time=59000 + np.random.default_rng(size).uniform(0, 1000, size)))
+        return len(likelihood_kernel.factorise.signatures), len(scan_kernel.scan_block.signatures)
+
+    before = signatures_after(31, 120)  # between them they need both precisions
+    assert signatures_after(15, 30, 32, 33, 500) == before
 
 
 @pytest.mark.slow

@@ -149,9 +149,9 @@ def integrate(
     first = _pair(grid, scanner, noise_only)
     proposal = Proposal(model, [first], np.ones(1))
     if noise_only.smooth is not None:
-        proposal = with_pair_at(proposal, *TemplateMap(grid, Scanner(likelihood, noise_only.smooth)).peak)
+        proposal = with_pair_at(proposal, *TemplateMap(grid, Scanner(likelihood, noise_only.smooth)).peak())
     elif first.templates.peak_power > _LOUD_SHARE * len(model.offset_days):  # a trial would only say so
-        proposal = Proposal(model, [first, refitted_pair(*first.templates.peak)], np.array([0.1, 0.9]))
+        proposal = Proposal(model, [first, refitted_pair(*first.templates.peak())], np.array([0.1, 0.9]))
     elif earlier:
         lent = [pair._replace(templates=TemplateMap(grid, pair.scanner)) for pair in earlier.pairs[1:3]]
         proposal = Proposal(model, [first, *lent], earlier.shares[:3])

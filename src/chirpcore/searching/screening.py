@@ -2,6 +2,9 @@
 
 A rough scan at the noise's best fit sums the Bayes factor over all templates. The noise is then fitted again under the
 best of them, by Laplace's method. An object is screened out if that ln B is over `MARGIN` below a notable one.
+
+The noise's best fit absorbs part of any signal. So a template that is too loud for chance always passes. Sparse data
+are scanned again at a quieter noise, and others that favour a signal at all are scanned again at the refitted one.
 """
 
 import math
@@ -27,8 +30,10 @@ from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 MARGIN = 1.5  # in ln B; benchmarks/screening.py measures what it loses
 _THRESHOLD = NOTABLE_LN_BAYES_FACTOR - MARGIN
 ERROR = 0.5 * MARGIN  # of every value that the screen gives
-_FEW_NIGHTS = 250  # in fewer, a term of the noise can grow to explain a signal, so a quieter noise is scanned too
-_LN_NEGLIGIBLE, _SMOOTH_ENOUGH = -1.5, 5.0  # for the map of templates
+_FEW_NIGHTS = 250  # in fewer, the noise can absorb a signal whole
+_GAIN = 0.3  # the share by which a signal's power may grow when the noise is fitted again under it
+_RARE = 1e-3  # the chance that noise gives any template so much power
+_LN_NEGLIGIBLE = -1.5  # for the map of templates
 _DRAWS = 48
 
 
@@ -66,16 +71,17 @@ def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> Screenin
     """None if the object needs the full integrals. `scanner` is at `peak`, the best fit of noise alone."""
     likelihood, model = scanner.likelihood, scanner.likelihood.model
     is_sparse = night_index(model.lightcurve.time)[-1] < _FEW_NIGHTS
-    grid, highest, first = TemplateGrid(model, THINNED if is_sparse else ROUGH), -math.inf, None
-    for point in [None, model.noise.quieter(scanner.noise_point, model.noise_prior)] if is_sparse else [None]:
-        own = scanner if point is None else Scanner(likelihood, point)
-        cells = own.scan(grid) if is_sparse else scan_in_two_passes(own, grid, NOTABLE_LN_BAYES_FACTOR)
-        templates = TemplateMap(grid, own, _LN_NEGLIGIBLE, _SMOOTH_ENOUGH, cells, _THRESHOLD + _LN_NEGLIGIBLE)
-        highest, first = max(highest, _with_noise_refitted(own, templates, peak)[0]), first or templates
-        if max(highest, first.ln_bayes_factor) > _THRESHOLD:
-            return None
-    assert first
-    return ScreeningResult(max(highest, first.ln_bayes_factor), scanner, first, peak, seed)
+    grid = TemplateGrid(model, THINNED if is_sparse else ROUGH)
+    cells = scanner.scan(grid) if is_sparse else scan_in_two_passes(scanner, grid, NOTABLE_LN_BAYES_FACTOR)
+    templates = TemplateMap(grid, scanner, _LN_NEGLIGIBLE, cells)
+    if templates.highest_power > math.log(grid.n_templates / _RARE):
+        return None
+    estimate, point = _with_noise_refitted(scanner, templates, peak)
+    estimate = max(estimate, templates.ln_bayes_factor)
+    if estimate <= _THRESHOLD and (is_sparse or estimate > 0.0):
+        again = Scanner(likelihood, model.noise.quieter(scanner.noise_point, model.noise_prior) if is_sparse else point)
+        estimate = max(estimate, _with_noise_refitted(again, TemplateMap(grid, again, _LN_NEGLIGIBLE), peak)[0])
+    return None if estimate > _THRESHOLD else ScreeningResult(estimate, scanner, templates, peak, seed)
 
 
 def loud_ln_bayes_factor(scanner: Scanner, peak: fisher_scoring.Peak) -> float:
@@ -93,7 +99,7 @@ def _with_noise_refitted(
     scanner: Scanner, templates: TemplateMap, noise_alone: fisher_scoring.Peak, steps: int = fisher_scoring.FIRST_STEPS
 ) -> tuple[float, Array]:
     """The scan's ln B, changed by as much as its best template's is; and the noise under that template."""
-    model, (frequency, rate) = scanner.likelihood.model, templates.peak
+    model, (frequency, rate) = scanner.likelihood.model, templates.peak(_GAIN)
     best, prior = scanner.score(np.array([frequency]), rate), model.noise_prior
     start = fisher_scoring.start_at(prior, scanner.noise_point)._replace(root=noise_alone.root)
     peak = fisher_scoring.climb(

@@ -16,7 +16,7 @@ from chirpcore.model.arrays import Array
 
 _EARLY_SHARE = 0.75  # at least, of the span and of the weight
 _MOST_ROWS = 160  # a block with more is left to the first pass
-_LUCK = 1.1  # in √power: what the early data may lack by chance, and by falling between templates
+_LUCK = 1.3  # in √power: what the early data may lack by chance, and by falling between templates
 _REACH = 0.75  # in early cells, each way
 _MOST_CELLS = 8000  # to score more would cost as much as the whole scan
 

@@ -5,7 +5,6 @@ the likelihood varies little across each. Peaks of any sharpness, number or shap
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -30,14 +29,13 @@ class TemplateMap:
         grid: TemplateGrid,
         scanner: Scanner,
         ln_negligible: float = _LN_NEGLIGIBLE,
-        smooth_enough: float = _SMOOTH_ENOUGH,
         scanned: Survivors | None = None,
-        ln_floor: float = -math.inf,
     ) -> None:
-        """A cell is left as it is if it is that smooth, or could hold no more than that share of the evidence, or no
-        more ln B than `ln_floor`. The whole grid is scanned, unless its cells have been `scanned` in some other way.
+        """A cell is left as it is if it could hold no more than that share of the evidence.
+
+        The whole grid is scanned, unless its cells have been `scanned` in some other way.
         """
-        self.grid, self._scanner, self._ln_negligible, self._ln_floor = grid, scanner, ln_negligible, ln_floor
+        self.grid, self._scanner, self._ln_negligible = grid, scanner, ln_negligible
         bins, rows, power, ln_occam, is_exact = scanned or scanner.scan(grid)
         self._root_keys = grid.key(bins, rows)
         self._cells = grid.cells(bins, rows)
@@ -57,11 +55,12 @@ class TemplateMap:
         kept = self._ln_mass + (grid.mismatch + _NORM_DOUBT) * power > ln_sum(self._ln_mass) + _LN_FORGOTTEN
         self._root_keys, self._ln_mass = self._root_keys[kept], self._ln_mass[kept]
         self._cells = Cells(*(edge[kept] for edge in self._cells))
-        self._variation = grid.mismatch * power[kept]
+        self._power = power[kept]
+        self._variation = grid.mismatch * self._power
         self._first_child = np.full(len(self._ln_mass), -1)
-        self.peak_power, self.highest_power = float(power[kept][np.argmax(self._ln_mass)]), float(power[kept].max())
+        self.peak_power = float(self._power[np.argmax(self._ln_mass)])
         for _ in range(_MOST_PASSES):
-            rough = self._promising(self._variation > smooth_enough, self._variation)
+            rough = self._promising(self._variation > _SMOOTH_ENOUGH, self._variation)
             if not len(rough):
                 break
             self._split(rough)
@@ -81,10 +80,13 @@ class TemplateMap:
         stretch = self.grid.stretch(self.grid.prior.rate(unit))
         return np.stack([np.log(low / stretch) + across * np.log(high / low), unit])
 
-    @cached_property
-    def peak(self) -> tuple[float, float]:
-        """The frequency and rate at the centre of the heaviest cell."""
-        heaviest = self._ln_mass.argmax()
+    @property
+    def highest_power(self) -> float:
+        return float(self._power.max())
+
+    def peak(self, gain: float = 0.0) -> tuple[float, float]:
+        """The frequency and rate at the centre of the heaviest cell, if every cell's power grew by this share."""
+        heaviest = (self._ln_mass + gain * self._power).argmax()
         low, high, unit_low, unit_high = (edge[heaviest] for edge in self._cells)
         rate = 0.5 * (self.grid.prior.rate(unit_low) + self.grid.prior.rate(unit_high))
         return float(0.5 * (low + high) / self.grid.stretch(rate)), float(rate)
@@ -110,7 +112,7 @@ class TemplateMap:
         if not eligible.any():
             return np.zeros(0, int)
         hope = self._ln_mass + ln_gain
-        chosen = np.flatnonzero(eligible & (hope > max(ln_sum(self._ln_mass) + self._ln_negligible, self._ln_floor)))
+        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + self._ln_negligible))
         if len(chosen) > _MOST_CELLS_A_PASS:
             chosen = chosen[np.argsort(-hope[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
         return chosen
@@ -139,6 +141,7 @@ class TemplateMap:
         self._ln_mass[parents], self._variation[parents] = -np.inf, 0.0
         self._cells = Cells(*map(np.concatenate, zip(self._cells, children, strict=True)))
         self._ln_mass = np.concatenate([self._ln_mass, grid.ln_prior_mass(children) + ln_bayes])
+        self._power = np.concatenate([self._power, scores.power])
         self._variation = np.concatenate([self._variation, np.repeat(variation, len(quarters))])
         self._first_child = np.concatenate([self._first_child, np.full(len(ln_bayes), -1)])
 
