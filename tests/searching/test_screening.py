@@ -92,6 +92,11 @@ def test_a_second_mode_of_real_noise_is_not_missed(real_file, path, name):
     assert adaptive.ln_evidence_noise == pytest.approx(full.ln_evidence_noise, abs=3 * adaptive.ln_evidence_noise_error)
 
 
+def test_a_real_sparse_candidate_gets_the_full_value(real_file):
+    found = chirpcore.search(chirpcore.read(real_file("stripe82/QSO_S82/3858587"), band="r"))
+    assert (found.precision, found.ln_bayes_factor) == ("full", pytest.approx(4.6, abs=0.4))
+
+
 def test_an_unknown_precision_is_named():
     with pytest.raises(chirpcore.InputError, match="precision must be"):
         chirpcore.search(short_mock(), precision="quick")

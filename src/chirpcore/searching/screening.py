@@ -31,7 +31,7 @@ MARGIN = 1.5  # in ln B; benchmarks/screening.py measures what it loses
 _THRESHOLD = NOTABLE_LN_BAYES_FACTOR - MARGIN
 ERROR = 0.5 * MARGIN  # of every value that the screen gives
 _FEW_NIGHTS = 250  # in fewer, the noise can absorb a signal whole
-_GAIN = 0.3  # the share by which a signal's power may grow when the noise is fitted again under it
+_GAIN = 0.3  # the share by which a signal's power at the best fit of noise alone may grow in a refit
 _RARE = 1e-3  # the chance that noise gives any template so much power
 _LN_NEGLIGIBLE = -1.5  # for the map of templates
 _DRAWS = 48
@@ -76,7 +76,7 @@ def screened(scanner: Scanner, peak: fisher_scoring.Peak, seed: int) -> Screenin
     templates = TemplateMap(grid, scanner, _LN_NEGLIGIBLE, cells)
     if templates.highest_power > math.log(grid.n_templates / _RARE):
         return None
-    estimate, point = _with_noise_refitted(scanner, templates, peak)
+    estimate, point = _with_noise_refitted(scanner, templates, peak, gain=_GAIN)
     estimate = max(estimate, templates.ln_bayes_factor)
     if estimate <= _THRESHOLD and (is_sparse or estimate > 0.0):
         again = Scanner(likelihood, model.noise.quieter(scanner.noise_point, model.noise_prior) if is_sparse else point)
@@ -96,10 +96,14 @@ def loud_ln_bayes_factor(scanner: Scanner, peak: fisher_scoring.Peak) -> float:
 
 
 def _with_noise_refitted(
-    scanner: Scanner, templates: TemplateMap, noise_alone: fisher_scoring.Peak, steps: int = fisher_scoring.FIRST_STEPS
+    scanner: Scanner,
+    templates: TemplateMap,
+    noise_alone: fisher_scoring.Peak,
+    steps: int = fisher_scoring.FIRST_STEPS,
+    gain: float = 0.0,
 ) -> tuple[float, Array]:
     """The scan's ln B, changed by as much as its best template's is; and the noise under that template."""
-    model, (frequency, rate) = scanner.likelihood.model, templates.peak(_GAIN)
+    model, (frequency, rate) = scanner.likelihood.model, templates.peak(gain)
     best, prior = scanner.score(np.array([frequency]), rate), model.noise_prior
     start = fisher_scoring.start_at(prior, scanner.noise_point)._replace(root=noise_alone.root)
     peak = fisher_scoring.climb(
