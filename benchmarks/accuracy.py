@@ -31,6 +31,7 @@ def main(count: int) -> None:
                 chirpcore.Prior(period=periods, time_left=(1, 1e5)),
                 errors="given",
                 noise="drw",
+                harmonics=1,
                 precision="full",
             )
             truths.append(truth.ln_bayes_factor)

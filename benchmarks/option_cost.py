@@ -38,7 +38,9 @@ def milliseconds(shortest: float, errors: str, amplitude: float, count: int) -> 
         for holds, options in OPTIONS.values():
             lightcurve = chirpcore.simulate(time=visits.time, error=visits.error, **source, **holds)
             started = time.process_time()
-            chirpcore.search(lightcurve, prior, errors=errors, precision="full", **{"noise": "drw"} | options)
+            chirpcore.search(
+                lightcurve, prior, errors=errors, precision="full", **{"noise": "drw", "harmonics": 1} | options
+            )
             costs[-1].append(time.process_time() - started)
     return 1e3 * np.mean(costs[1:], axis=0)
 

@@ -3,6 +3,7 @@
 python benchmarks/option_false_alarms.py
 """
 
+from dataclasses import replace
 from itertools import islice
 
 from chirpcore.runtime.process import use_one_thread
@@ -15,6 +16,8 @@ import chirpcore  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.searching.search import Search  # noqa: E402
+
+PLAIN = ModelOptions(noise="drw", harmonics=1)
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores  # noqa: E402
 
 LEVELS = np.array([0.01, 0.1, 0.5])
@@ -22,11 +25,11 @@ TRIALS = 2  # of each method, for each mock
 PRIOR = chirpcore.Prior(period=(20.0, 2400.0))
 # How many mocks, what they hold, and how they are searched.
 OPTIONS = {
-    "Plain": (10_000, {}, ModelOptions(noise="drw")),
-    "`--doppler`": (2000, {}, ModelOptions(noise="drw", doppler=True)),
-    "`--harmonics 3`": (2000, {}, ModelOptions(noise="drw", harmonics=3)),
-    "Six bands": (2000, {"band": (list("ugrizy") * 68)[:407]}, ModelOptions(noise="drw", amplitudes="scaled")),
-    "`--noise dho`": (500, {"noise": "dho"}, ModelOptions(noise="dho")),
+    "Plain": (10_000, {}, PLAIN),
+    "`--doppler`": (2000, {}, replace(PLAIN, doppler=True)),
+    "`--harmonics 3`": (2000, {}, replace(PLAIN, harmonics=3)),
+    "Six bands": (2000, {"band": (list("ugrizy") * 68)[:407]}, replace(PLAIN, amplitudes="scaled")),
+    "`--noise dho`": (500, {"noise": "dho"}, replace(PLAIN, noise="dho")),
 }
 
 

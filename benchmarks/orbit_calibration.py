@@ -15,11 +15,12 @@ import numpy as np  # noqa: E402
 from scipy import stats  # noqa: E402
 
 import chirpcore  # noqa: E402
-from chirpcore.hypotheses.orbit import Orbit, orbit_model  # noqa: E402
+from chirpcore.fitting.orbit.run import coordinates_of, orbit_model  # noqa: E402
+from chirpcore.fitting.orbit.space import OrbitLikelihood  # noqa: E402
+from chirpcore.hypotheses.orbit import Orbit  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.orbit.naming import named_orbit  # noqa: E402
-from chirpcore.orbit.space import OrbitLikelihood  # noqa: E402
 from chirpcore.simulation.mock import noise_draw  # noqa: E402
 
 PRIOR = chirpcore.Prior(period=(30, 1000), time_left=(10, 1e5), mean=20.0, scale=0.05)
@@ -39,7 +40,7 @@ def prior_mock(seed: int, size: int = 200) -> tuple[chirpcore.Lightcurve, dict[s
     rng = np.random.default_rng(seed)
     blank = chirpcore.Lightcurve(59000 + rng.uniform(0, 3000, size), rng.normal(20, 0.1, size), 0.02)
     model = orbit_model(build_model(blank, PRIOR, ModelOptions()))
-    space = Orbit().coordinates(model)
+    space = coordinates_of(Orbit(), model)
     orbits = space.orbits(space.weighted_prior(rng, 100)[0])
     orbit = orbits.subset(np.flatnonzero(orbits.is_stable)[:1])
     point = model.noise_prior.draw(rng, 1)[:, 0]

@@ -15,7 +15,6 @@ import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
 import chirpcore  # noqa: E402
-from chirpcore.inference.weights import normalised  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import PAPER_OPTIONS  # noqa: E402
 from chirpcore.plots.style import BLUE, PAGE_INCHES, new_figure, save_figure, styled  # noqa: E402
@@ -47,8 +46,8 @@ def searched(inputs: Path | list[Path], **options: object) -> pd.DataFrame:
 
 def noise_only_fit(lightcurve: chirpcore.Lightcurve) -> np.ndarray:
     """Posterior means of log SF∞ and log τ with the error bars trusted, which is the model of MacLeod et al."""
-    sample = Search(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), 0).noise_sample
-    return (sample.points @ normalised(sample.ln_weights) + [0.5 * np.log(2), 0]) / np.log(10)
+    values, weights = Search(build_model(lightcurve, chirpcore.Prior(), PAPER_OPTIONS), 0).noise.draws
+    return (np.log([values["sigma"], values["tau"]]) @ weights + [0.5 * np.log(2), 0]) / np.log(10)
 
 
 def published_candidates(folder: Path) -> None:

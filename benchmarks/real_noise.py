@@ -11,21 +11,20 @@ import numpy as np
 from lightcurves import REAL_SETS, quasars
 
 import chirpcore
-from chirpcore.inference.weights import normalised
+from chirpcore.inference.fisher_scoring import points_at
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.population import real_noise
-from chirpcore.searching.full_integrals import FullIntegrals
+from chirpcore.searching.search import Search
 from chirpcore.storage.plain_tables import table_of, write_table
 
 OF_EACH_SURVEY = 100
 
 
 def fitted(lightcurve: chirpcore.Lightcurve, rng: np.random.Generator) -> dict[str, float]:
-    integrals = FullIntegrals(build_model(lightcurve, chirpcore.Prior(), ModelOptions()), 0, 2.0)
-    model, sample = integrals.model, integrals.noise
-    point = sample.points[:, rng.choice(len(sample.ln_weights), p=normalised(sample.ln_weights))]
+    search = Search(build_model(lightcurve, chirpcore.Prior(), ModelOptions()), 0, 2.0)
+    model, point = search.model, points_at(search.model.noise_prior, search.noise_draws(rng, 1))[:, 0]
     values = dict(zip(model.noise_prior.names, np.exp(point), strict=True))
     misses = np.sqrt(model.added_variance / model.error_variance)
     row = {name: values[name] for name in ("tau_smoothing", "sigma_colour", *real_noise.FAST_SIGMAS)}

@@ -24,7 +24,7 @@ from chirpcore.model.model import Model, build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.searching.search import Search  # noqa: E402
 
-STATES, COLUMNS, EXPONENTIAL = 5, 9, 15  # six offsets, two for the Moon, and the data; the operations in an exp
+STATES, COLUMNS, EXPONENTIAL = 5, 7, 15  # six offsets and the data; the operations in an exp
 ROWS = 32
 FILTER_OPERATIONS = 4 * STATES**2 + STATES * EXPONENTIAL + COLUMNS * (4 * STATES + 2) + COLUMNS * (COLUMNS + 1)
 
@@ -53,7 +53,7 @@ def main(opsim: Path) -> None:
     matrix, waves = np.ones((1024, 1024), np.float32), np.ones((256, 4096), np.complex64)
     peak = 2 * 1024**3 / seconds(lambda: matrix @ matrix)
     likelihood, noise = Likelihood(near), np.repeat(near.noise_prior.centre[:, None], 1024, axis=1)
-    row = seconds(lambda: likelihood.ln_noise_only(noise)) / 1024 / len(mock)
+    row = seconds(lambda: likelihood(noise)) / 1024 / len(mock)
     print(f"Filter: {1e9 * row:.0f} ns a row, or {FILTER_OPERATIONS / row / peak:.0%} of a matrix product's rate.")
 
     scanner, grid = Search(far, 0, precision="adaptive").scanner, TemplateGrid(far)

@@ -44,6 +44,7 @@ injection:
   periapse: 1
   lag: 0
   doppler: false
+  leading_order: true
   braking_index: 3.6666666666666665
   slowing: false
   noise: drw
@@ -102,7 +103,7 @@ catalogue:
   tau_days: null
   errors: fit
   noise: quasar
-  harmonics: 1
+  harmonics: 3
   doppler: false
   amplitudes: auto
   test_chirp: false

@@ -9,14 +9,18 @@ from pathlib import Path
 import numpy as np
 
 import chirpcore
+from chirpcore.hypotheses.base import signal_of
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.likelihood.exact import Likelihood
 
 ROOT = Path(__file__).parents[1]
 FAULTS = ROOT / "tests" / "faults"
 REFERENCE = ROOT / "tests" / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
 EXPECTED_REAL = json.loads((REFERENCE / "real.json").read_text())
-PAPER = {"errors": "given", "noise": "drw"}  # the model of the reference values
+PAPER = {"errors": "given", "noise": "drw", "harmonics": 1}  # the model of the reference values
 YEARS_LEFT = (1, 1e5)  # and their prior
+RUBIN = {"band": list("ugrizy"), "mean": 21.5, "sigma": 0.15, "tau": 300.0}
 CHIRPCORE = [sys.executable, "-m", "chirpcore"]
 
 
@@ -42,6 +46,13 @@ def short_mock(seed=0, **changes):
         "error": 0.05,
     }
     return chirpcore.simulate(**{"time": 59000 + rng.uniform(0, 1100, 120), **settings, **changes}, seed=seed)
+
+
+def binary_factors(model, frequency, rate, noise, binary=None, likelihood=None, **values):
+    """The likelihood's factors under the binary, at these points of the noise. The default is double precision."""
+    values |= {"period": 1 / frequency, "time_left": (1 / rate - model.offset_days[-1]) / 365.25}
+    values = {name: each + np.zeros(noise.shape[1]) for name, each in values.items()}
+    return (likelihood or Likelihood(model, double=True)).factors(noise, signal_of(binary or Binary(), values, model))
 
 
 def rows_of(lightcurve):

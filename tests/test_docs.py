@@ -15,12 +15,15 @@ import chirpcore
 
 pytestmark = pytest.mark.slow
 steps = runpy.run_path(str(ROOT / "docs/tutorials.py"))["steps"]
-NUMBER = r"-?\d+(?:\.\d+)?"
+NUMBER, DATE = r"-?\d+(?:\.\d+)?", r"\d{4}-\d\d-\d\d"
 
 
 def assert_shows(printed, shown):
-    """The same words. Numbers may differ by their Monte Carlo errors, and dates by more."""
-    printed, shown = (re.sub(r"\d{4}-\d\d-\d\d", "DATE", " ".join(each.split())) for each in (printed, shown))
+    """The same words. Numbers may differ by their Monte Carlo errors, and dates by half a year."""
+    printed, shown = (" ".join(each.split()) for each in (printed, shown))
+    dates = [np.array(re.findall(DATE, each), "datetime64[D]") for each in (printed, shown)]
+    assert all(abs(dates[0] - each).min().astype(int) < 180 for each in dates[1]), dates
+    printed, shown = (re.sub(DATE, "DATE", each) for each in (printed, shown))
     found = re.search(f"({NUMBER})".join(map(re.escape, re.split(NUMBER, shown))), printed)
     assert found, (printed, shown)
     assert list(map(float, found.groups())) == pytest.approx(

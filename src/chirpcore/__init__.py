@@ -20,30 +20,42 @@ if TYPE_CHECKING:
     from chirpcore.api.search import search, search_catalogue
     from chirpcore.api.search_table import search_table
     from chirpcore.api.simulate import simulate
-    from chirpcore.hypotheses.base import Hypothesis
+    from chirpcore.hypotheses.base import Case, Hypothesis
     from chirpcore.hypotheses.evidence import Evidence
     from chirpcore.hypotheses.periodic import Periodic
+    from chirpcore.judging.comparison import Comparison
     from chirpcore.model.lightcurve import Lightcurve
-    from chirpcore.model.noise_prior import Parameter
+    from chirpcore.model.model import Model
+    from chirpcore.model.noise.terms import DampedRandomWalk, ModulatedWalk, Oscillator, White
+    from chirpcore.model.parameters import Parameter
     from chirpcore.model.prior import Prior
     from chirpcore.plots.report import write_report
+    from chirpcore.preparing.clues import Clues
     from chirpcore.searching.result import SearchResult
     from chirpcore.storage.fit_result import FitResult
     from chirpcore.storage.search_table import load_search_table
 
 __all__ = [
+    "Case",
     "Check",
+    "Clues",
+    "Comparison",
+    "DampedRandomWalk",
     "Evidence",
     "FitResult",
     "Hypothesis",
     "InputError",
     "Lightcurve",
+    "Model",
+    "ModulatedWalk",
+    "Oscillator",
     "Parameter",
     "Periodic",
     "Periodogram",
     "Plan",
     "Prior",
     "SearchResult",
+    "White",
     "__version__",
     "check",
     "check_claim",
@@ -61,12 +73,17 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Case": "hypotheses.base",
     "Check": "api.check",
+    "Clues": "preparing.clues",
+    "Comparison": "judging.comparison",
+    "Model": "model.model",
+    **dict.fromkeys(("DampedRandomWalk", "ModulatedWalk", "Oscillator", "White"), "model.noise.terms"),
     "Evidence": "hypotheses.evidence",
     "FitResult": "storage.fit_result",
     "Hypothesis": "hypotheses.base",
     "Lightcurve": "model.lightcurve",
-    "Parameter": "model.noise_prior",
+    "Parameter": "model.parameters",
     "Periodic": "hypotheses.periodic",
     "Periodogram": "api.periodogram",
     "Plan": "api.plan",

@@ -30,6 +30,7 @@ def test_ranked_rows_are_the_sorted_rows(tmp_path, monkeypatch, method):
     ]
     for index in range(300):
         row = model | {"id": f"q{index % 200}", "source": f"file{index}", "ln_bayes_factor": round(rng.normal(0, 4), 1)}
+        row |= {"explanation": str(rng.choice(["binary", "ambiguous"])), "n_cycles": rng.choice([2.0, 9.0, 30.0])}
         trials = {"null": {"null_ln_bayes_factors": f"{rng.normal(0, 3):.3f} -1.000"}, None: {}}
         rows.append(with_verdicts(row | trials.get(method, {"false_alarm_probability": rng.random()})))
     shards = [str(tmp_path / f"{index}.parquet") for index in range(4)]

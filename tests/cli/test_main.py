@@ -54,7 +54,7 @@ def test_simulate_inspect_fit(command):
         "report.html",
         "summary.json",
     ]
-    assert (summary["format"], summary["converged"]) == (3, True)
+    assert (summary["format"], summary["converged"]) == (4, True)
     assert summary["parameters"].keys() >= PARAMETERS
     assert summary["parameters"]["tau"].keys() == {"mean", "std", "median", "q05", "q95", "ess", "r_hat"}
     for name, truth in {"period": 41, "time_to_merger": 30, "amplitude": 0.3}.items():

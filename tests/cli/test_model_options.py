@@ -67,7 +67,8 @@ def test_a_table_has_only_the_columns_asked_for(command):
 @pytest.mark.parametrize(
     ("changes", "answer"),
     [
-        ({"period": 15.0, "time_to_merger": 3.0}, "Consistent with them"),
+        ({"period": 15.0, "time_to_merger": 3.0, "leading_order": True}, "Consistent with them"),
+        ({"period": 15.0, "time_to_merger": 3.0, "amplitude": 0.9}, "Consistent with them"),
         ({"time_to_merger": 15.0}, "Cannot tell. The data do not separate"),
         ({"period": 15.0, "time_to_merger": 3.0, "braking_index": 0.0}, "No. A linear drift"),
         ({"period": 15.0, "time_to_merger": 3.0, "braking_index": 7.0}, "Doubtful"),
@@ -132,11 +133,11 @@ def test_a_change_of_colour_is_not_a_signal(tmp_path):
     assert chirpcore.search(lightcurve, PRIOR).ln_bayes_factor < 3
     assert chirpcore.search(lightcurve, PRIOR, amplitudes="free").ln_bayes_factor < 3  # the colour term takes it
     assert "rests on changes of colour" in " ".join(
-        chirpcore.fit(lightcurve, PRIOR, amplitudes="free", noise="drw", draws=100).warnings
+        chirpcore.fit(lightcurve, PRIOR, amplitudes="free", noise="drw", harmonics=1, draws=100).warnings
     )
     write_lightcurve(tmp_path / "lc.csv", lightcurve)
     chirpcore.search_catalogue(
-        tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", noise="drw", workers=1
+        tmp_path / "lc.csv", tmp_path / "found.csv", PRIOR, amplitudes="free", noise="drw", harmonics=1, workers=1
     )
     assert "rests on changes of colour" in chirpcore.load_search_table(tmp_path / "found.csv")["warnings"][0]
 

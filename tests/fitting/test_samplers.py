@@ -9,14 +9,13 @@ import numpy as np
 import pytest
 from numpyro.infer.util import log_density
 from scipy import stats
-from support import EXPECTED, PAPER, REFERENCE, YEARS_LEFT, run, short_mock
+from support import EXPECTED, PAPER, REFERENCE, YEARS_LEFT, binary_factors, run, short_mock
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
 from chirpcore.fitting.comb_axes import CombAxes
 from chirpcore.fitting.numpyro_models import comb_model
 from chirpcore.fitting.prior_draws import draw_comb_prior
-from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
 from chirpcore.runtime import cache
@@ -80,7 +79,7 @@ def test_comb_model_summed_over_its_teeth_is_the_blind_posterior():
         places = np.array([(value - each.low) / each.spacing for value, each in zip(values, axes.combs, strict=True)])
         terms = [ln_joint(np.array(teeth, float), places) for teeth in np.ndindex(*(places.astype(int) + 1))]
         noise = model.noise_prior.centre[:, None]
-        ln_likelihood = Likelihood(model, double=True).ln_with_signal(frequency, rate, noise)[0]
+        ln_likelihood = binary_factors(model, frequency, rate, noise).ln_likelihood[0]
         ln_prior = prior.ln_density(np.log(frequency), values[1]) - np.log(frequency)
         differences.append(np.logaddexp.reduce(terms) - ln_likelihood - ln_prior)
     assert np.ptp(differences) < 1e-4
@@ -132,12 +131,13 @@ def test_forecast_finds_the_next_maxima():
         assert peak["std"] < 2
 
 
+@pytest.mark.slow
 def test_the_comb_is_in_float64_and_leaves_jax_in_float32():
     program = (
         "import jax.numpy as jnp; assert jnp.ones(1).dtype == 'float32'\n"
-        "from chirpcore.fitting.prior_draws import draw_comb_prior\n"
         f"import chirpcore; lightcurve = chirpcore.read({str(REFERENCE / 'example.csv')!r})\n"
-        "assert draw_comb_prior(lightcurve, 0.02, 5, 10, 0)[0].dtype == 'float64'\n"
+        f"fit = chirpcore.fit(lightcurve, sampler='comb', draws=50, max_draws=50, **{PAPER})\n"
+        "period = fit.samples['period']; assert (period.astype('float32') != period).all()\n"
         "assert jnp.ones(1).dtype == 'float32'"
     )
     run(sys.executable, "-c", program)

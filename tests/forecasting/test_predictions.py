@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 def test_predictions_have_the_moments_of_the_dense_conditional(candidate):
     fit, times = candidate[0]._predictive, np.array([61500.0, 62101.0, 62130.0, 62400.0])
     draws = fit.light(times, np.zeros(4, int), np.full(1500, 7), np.random.default_rng(0))
-    dense = visits.of_fit(fit, visits.Visits(times, 0, 1e-9), np.array([7]))
+    dense = visits.forecast(fit, visits.Visits(times, 0, 1e-9), np.array([7]))
     spread = np.sqrt(np.diag(dense.covariances[0]))
     assert (draws.mean(axis=0) - dense.means[0]) / spread == pytest.approx(0, abs=0.1)
     assert draws.std(axis=0) == pytest.approx(spread, rel=0.07)
@@ -25,7 +25,7 @@ def test_predictions_have_the_moments_of_the_dense_conditional(candidate):
 def test_the_dense_covariance_is_what_celerite_inverts(candidate):
     model, point = candidate[0]._model, candidate[0]._predictive.noise_points[:, 0]
     rows, terms = (model.row_loadings(point), model.offset_days), model.scaled_terms(point)
-    dense = visits.cross_covariance(terms, rows, rows) + np.diag(model.white_variance(point) + terms[-2].variance)
+    dense = visits.cross_covariance(terms, rows, rows) + np.diag(model.white_variance(point) + terms[-1].variance)
     assert NoiseProcess(model, point).solve(dense) == pytest.approx(np.eye(len(dense)), abs=1e-6)
 
 
@@ -113,7 +113,9 @@ def test_a_slow_signal_that_trades_against_the_noise_gets_the_growth_of_the_evid
     """Each draw of PG 1302-102's signal needs a different noise, so one noise for all of them is off by up to 3."""
     files = [real_file(f"pg1302/PG1302_{name}.dat") for name in ("CRTS", "LINEAR", "ASAS-SN_DR9")]
     data, prior = chirpcore.read(files, bin_nightly=True), chirpcore.Prior(period=(1884 - 176, 1884 + 176))
-    whole, early = (chirpcore.search(each, prior).ln_bayes_factor for each in (data, data[data.time <= 56500]))
+    whole, early = (
+        chirpcore.search(each, prior, harmonics=1).ln_bayes_factor for each in (data, data[data.time <= 56500])
+    )
     for seed in range(2):
         assert chirpcore.check_claim(data, 1884, 88, 56500, seed=seed).ln_bayes_factor == pytest.approx(
             whole - early, abs=0.8

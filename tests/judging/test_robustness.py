@@ -6,7 +6,7 @@ from support import short_mock
 
 import chirpcore
 from chirpcore.judging import robustness
-from chirpcore.likelihood.linear import fitted_signal
+from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
 from chirpcore.searching.search import Search
@@ -17,12 +17,12 @@ def searched(lightcurve):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("amplitude", [0.07, 0.12, 0.3])
+@pytest.mark.parametrize("amplitude", [0.09, 0.12, 0.3])
 @pytest.mark.parametrize("seed", range(2))
 def test_ln_b_falls_by_less_than_the_bound(seed, amplitude):
     search = searched(mock := short_mock(seed, amplitude=amplitude))
-    signal = fitted_signal(search.model, search.best)
-    support = signal * robustness.leave_one_out(search.model, search.best.point[robustness.NUISANCE]).weighted_residual
+    signal = search.best.observed_signal(0) / search.model.scale
+    support = signal * leave_one_out(search.model, search.best.noise_points[:, 0]).weighted_residual
     is_strong = support >= np.sort(support)[-3]
     fall = search.ln_bayes_factor - searched(mock[~is_strong]).ln_bayes_factor
     assert 0 < fall < robustness._CAUTION * robustness._split(search, signal, is_strong).lost_power

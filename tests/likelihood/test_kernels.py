@@ -42,7 +42,9 @@ def test_the_kernels_run_as_plain_python_for_a_debugger():
         "from chirpcore.model.options import PAPER_OPTIONS\n"
         "mock = chirpcore.simulate(period=30, time_to_merger=9, amplitude=0.2, time=np.arange(20) ** 2)\n"
         "model = build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)\n"
-        "print(Likelihood(model).ln_with_signal(1 / 30, 1e-4, model.noise_prior.centre[:, None])[0])\n"
+        "noise = model.noise_prior.centre\n"
+        "print(*Likelihood(model).of_templates(np.array([1 / 30]), 1e-4, np.ones(1), noise).ln_likelihood)\n"
+        "print(*Likelihood(model)(noise[:, None]))\n"
         "print(*chirpcore.simulate(period=30, time_to_merger=9, shape='orbit', time=mock.time).magnitude)"
     )
     plain, compiled = (

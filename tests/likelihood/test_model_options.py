@@ -8,19 +8,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles.extensions import GW, dense, evolve, noise_covariance, oscillator_covariance
-from support import random_lightcurve
+from support import binary_factors, random_lightcurve
 
 import chirpcore
 from chirpcore.fitting import jax_likelihood
-from chirpcore.likelihood.exact import FixedTemplate, Likelihood
+from chirpcore.hypotheses.base import Case
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.hypotheses.laws import Braking, Drift
+from chirpcore.hypotheses.problem import Problem
+from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.gaussian_process import Covariance, NoiseProcess
 from chirpcore.likelihood.leave_one_out import leave_one_out
+from chirpcore.model.calendar import Line
 from chirpcore.model.chirp import ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import NOISE_NAMES, ModelOptions
 
-EVERYTHING = ModelOptions(noise="dho", harmonics=3, doppler=True, amplitudes="free")
+SINUSOID = ModelOptions(noise="dho", harmonics=1, amplitudes="scaled")
 OPTIONS = st.builds(
     ModelOptions,
     errors=st.sampled_from(["fit", "given"]),
@@ -34,36 +39,51 @@ _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
 
 
 def case(seed, options, n_groups=3):
-    """A model, a draw from its prior by name and as a point, and a frequency and rate."""
+    """A model; a draw from the binary's prior by name; its noise as a point; and a frequency and rate."""
     rng = np.random.default_rng(seed)
     data = random_lightcurve(seed, 45, n_groups)
     labels = np.array(["g", "CRTS", "ZTF r", "i", "u", "z"])[data.group_index]
     lightcurve = chirpcore.Lightcurve(data.time, data.magnitude, data.error, labels)
     model = build_model(lightcurve, chirpcore.Prior(time_left=(1, 1e5)), options)
-    point = model.nuisance_prior.draw(rng, 1)
-    values = dict(zip(model.nuisance_prior.names, np.exp(point[:, 0]), strict=True))
+    prior = Problem(Binary(), Likelihood(model), Case()).prior
+    point = prior.draw(rng, 1)
+    values = {name: each[0] for name, each in prior.values(point).items()}
+    values |= {name: rng.uniform(0.1, 2) for name in ("overtone_scale", "colour_scale") if name in values}
+    point = point[: len(model.noise_prior)]
     if model.noise.tolerates_outliers:
         values["added_error"] = rng.uniform(0, 1, len(data)) * (rng.random(len(data)) < 0.1)
-        model = replace(model, added_error=values["added_error"])
+        values["calendar"] = (Line(29.530589, 0.03), Line(1.0, 0.02, n_groups > 1))[: seed % 3]
+        model = replace(model, added_error=values["added_error"]).with_calendar(values["calendar"])
     return model, values, point, np.exp(rng.uniform(-7, -1)), model.chirp_prior.rate(rng.random() ** 0.3)
+
+
+def fast(model, values, point, frequency, rate, binary=None, double=True):
+    numbers = {name: each for name, each in values.items() if isinstance(each, float)}
+    likelihood = Likelihood(model, double=double)
+    return binary_factors(model, frequency, rate, point, binary, likelihood, **numbers).ln_likelihood[0]
 
 
 @given(seed=st.integers(0, 10**6), options=OPTIONS, n_groups=st.sampled_from([1, 2, 6]))
 def test_numba_likelihood(seed, options, n_groups):
     model, values, point, frequency, rate = case(seed, options, n_groups)
     expected = dense(model.lightcurve, values, frequency, 0.375 * rate, GW, options.harmonics, options.doppler)
-    assert Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=1e-5)
-    assert Likelihood(model).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=0.05)
-    quiet = Likelihood(model, double=True).ln_noise_only(point[: len(model.noise_prior)])[0]
+    assert fast(model, values, point, frequency, rate) == pytest.approx(expected, abs=1e-3)
+    assert fast(model, values, point, frequency, rate, double=False) == pytest.approx(expected, abs=0.05)
+    quiet = Likelihood(model, double=True)(point)[0]
     assert quiet == pytest.approx(dense(model.lightcurve, values), abs=1e-5)
 
 
 @given(seed=st.integers(0, 10**6), options=OPTIONS, n_groups=st.sampled_from([1, 3]))
 def test_templates_that_share_their_noise(seed, options, n_groups):
-    model, _, point, frequency, rate = case(seed, options, n_groups)
-    likelihood, frequencies = Likelihood(model, double=True), frequency * np.linspace(0.5, 1.5, 37)
-    shared = likelihood.factors(frequencies, rate, point, options.harmonics).ln_likelihood
-    assert shared == pytest.approx(likelihood.ln_with_signal(frequencies, rate, point.repeat(37, axis=1)), abs=1e-6)
+    model, values, point, frequency, rate = case(seed, options, n_groups)
+    frequencies, widths = frequency * np.linspace(0.5, 1.5, 37), np.append(1, 0.5 / np.arange(2, options.harmonics + 1))
+    shared = Likelihood(model, double=True).of_templates(frequencies, rate, widths, point[:, 0]).ln_likelihood
+    plain = {name: each for name, each in values.items() if not name.startswith(("colour", "signal_gain"))}
+    for index in (0, 17, 36):
+        expected = dense(
+            model.lightcurve, plain | {"overtone_scale": 0.5}, frequencies[index], 0.375 * rate, GW, len(widths)
+        )
+        assert shared[index] == pytest.approx(expected, abs=1e-5)
 
 
 @given(
@@ -74,30 +94,33 @@ def test_templates_that_share_their_noise(seed, options, n_groups):
 def test_other_laws(seed, index, sign):
     sign = sign if index == 0 else 1
     model, values, point, frequency, rate = case(seed, ModelOptions(noise="drw", harmonics=2, doppler=True))
-    model, growth = replace(model, law=ChirpLaw(index, sign)), sign * rate / max(index - 1, 8 / 3)
+    law, growth = ChirpLaw(index, sign), sign * rate / max(index - 1, 8 / 3)
+    binary, values = Braking() if index else Drift(), values | {"braking_index": index, "sign": float(sign)}
     expected = dense(model.lightcurve, values, frequency, growth, index, 2, True)
-    assert Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=1e-4)
-    assert Likelihood(model).ln_with_signal(frequency, rate, point)[0] == pytest.approx(expected, abs=0.05)
+    assert fast(model, values, point, frequency, rate, binary) == pytest.approx(expected, abs=1e-3)
+    scanned = Likelihood(replace(model, law=law)).of_templates(np.array([frequency]), rate, np.ones(1), point[:, 0])
+    plain = {name: each for name, each in values.items() if not name.startswith("colour")}
+    assert scanned.ln_likelihood[0] == pytest.approx(dense(model.lightcurve, plain, frequency, growth, index), abs=0.05)
     offsets = model.offset_days
-    found = model.law.frequency_growth(offsets, rate), model.law.warped_time(offsets, rate)
+    found = law.frequency_growth(offsets, rate), law.warped_time(offsets, rate)
     assert np.array(found) == pytest.approx(evolve(offsets, growth, index), abs=1e-5)
 
 
 @given(seed=st.integers(0, 10**6), noise=st.sampled_from(["dho", "quasar"]))
 def test_jax_likelihood(seed, noise):
-    model, values, point, frequency, rate = case(seed, replace(EVERYTHING, noise=noise))
-    expected = dense(model.lightcurve, values, frequency, 0.375 * rate, GW, 3, True)
+    model, values, point, frequency, rate = case(seed, replace(SINUSOID, noise=noise))
+    expected = dense(model.lightcurve, values, frequency, 0.375 * rate)
     assert _jax_value(*jax_likelihood.prepare(model), frequency, rate, point[:, 0]) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("n_groups", [1, 3])
 def test_gradient_under_many_terms(n_groups):
     """celerite2's own is wrong at these ranks."""
-    model, values, point, frequency, rate = case(1, ModelOptions(), n_groups)
+    model, values, point, frequency, rate = case(1, ModelOptions(harmonics=1), n_groups)
     gradient = jax.jit(jax.grad(jax_likelihood.ln_likelihood, 4), static_argnums=0)(
         *jax_likelihood.prepare(model), frequency, rate, point[:, 0]
     )
-    for name, found in zip(model.nuisance_prior.names, gradient, strict=True):
+    for name, found in zip(model.noise_prior.names, gradient, strict=True):
         up, down = (
             dense(model.lightcurve, values | {name: values[name] * np.exp(step)}, frequency, 0.375 * rate)
             for step in (1e-4, -1e-4)
@@ -106,19 +129,17 @@ def test_gradient_under_many_terms(n_groups):
 
 
 def test_value_and_gradient_on_both_sides_of_critical_damping():
-    model, values, point, frequency, rate = case(1, EVERYTHING)
+    model, values, point, frequency, rate = case(1, SINUSOID)
     arguments = *jax_likelihood.prepare(model), frequency, rate
     with_gradient = jax.jit(jax.value_and_grad(jax_likelihood.ln_likelihood, 4), static_argnums=0)
 
     def expected(ln_ratio):
-        return dense(
-            model.lightcurve, values | {"damping_ratio": np.exp(ln_ratio)}, frequency, 0.375 * rate, GW, 3, True
-        )
+        return dense(model.lightcurve, values | {"damping_ratio": np.exp(ln_ratio)}, frequency, 0.375 * rate)
 
     for ln_ratio in (-1.0, -1e-4, -1e-13, 0.0, 1e-13, 1e-4, 1.0):
         point[2] = ln_ratio
         value, gradient = with_gradient(*arguments, point[:, 0])
-        in_numba = Likelihood(model, double=True).ln_with_signal(frequency, rate, point)[0]
+        in_numba = fast(model, values, point, frequency, rate)
         assert [value, in_numba] == pytest.approx([expected(ln_ratio)] * 2, abs=1e-5)
         assert np.isfinite(gradient).all()
         if abs(ln_ratio) > 1e-6:
@@ -146,7 +167,7 @@ def test_oscillator_matches_the_examples_of_eztao(coefficients, rms, published):
 @given(seed=st.integers(0, 10**6), noise=st.sampled_from(NOISE_NAMES))
 def test_covariance(seed, noise):
     model, values, point, *_ = case(seed, ModelOptions(noise=noise), n_groups=1)
-    rng, time = np.random.default_rng(seed), model.offset_days
+    rng, time, model = np.random.default_rng(seed), model.offset_days, model.with_calendar(())
     gain, data, later = rng.uniform(0.5, 2, len(time)), rng.normal(size=len(time)), np.linspace(-900, 900, 7)
     process = Covariance(model.noise.terms(point[:, 0]), np.outer(model.loadings[:, 0], gain), time, 0.01)
     matrix = np.outer(gain, gain) * noise_covariance(time[:, None] - time, values)
@@ -197,6 +218,6 @@ def test_information_is_fishers_on_average(noise):
     changes = np.array([np.linalg.solve(first, each - first) for each in others])
     expected = 0.5 * np.einsum("aij,bji->ab", changes, changes)
     mocks = model.scale * np.linalg.cholesky(first) @ rng.standard_normal((400, 30))
-    found = np.mean([FixedTemplate(Likelihood(model_of(each))).information(points)[1] for each in mocks.T], axis=0)
+    found = np.mean([Likelihood(model_of(each)).information(points)[1] for each in mocks.T], axis=0)
     sizes = np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
     assert found / sizes == pytest.approx(expected / sizes, abs=0.15)

@@ -19,17 +19,35 @@ def quasar_covariance(lag, sigma, tau, tau_smoothing, sigma_middle, sigma_visit,
     lag = np.abs(lag)
     slow = (tau * np.exp(-lag / tau) - tau_smoothing * np.exp(-lag / tau_smoothing)) / (tau - tau_smoothing)
     fast = sigma_middle**2 * np.exp(-lag / 8) + sigma_visit**2 * np.exp(-lag / 0.3)
-    return sigma**2 * slow + fast + 0.01**2 * np.cos(2 * np.pi * lag / 29.530589)
+    return sigma**2 * slow + fast
 
 
-def colour_covariance(lightcurve, sigma_colour):
+def tilts(lightcurve):
+    """Each row's place in −ln of the wavelength, on a scale on which the bluest less the reddest is 1."""
     wavelengths = {"u": 360, "g": 477, "ZTF r": 623, "r": 623, "i": 760, "z": 890}
     known = np.log([wavelengths[name] for name in lightcurve.groups if name in wavelengths])
     tilt = np.array(
         [known.mean() - np.log(wavelengths[name]) if name in wavelengths else 0 for name in lightcurve.band]
     )
+    return tilt / (np.ptp(known) or 1)
+
+
+def colour_covariance(lightcurve, sigma_colour):
     lag = np.abs(lightcurve.time[:, None] - lightcurve.time)
-    return (sigma_colour / np.ptp(known)) ** 2 * np.outer(tilt, tilt) * np.exp(-lag / 100)
+    return sigma_colour**2 * np.outer(tilts(lightcurve), tilts(lightcurve)) * np.exp(-lag / 100)
+
+
+def signal_colour(lightcurve, scale, index, period):
+    """The width of the fundamental's colour in each row, relative to its own. It has any leading axes of the values."""
+    tilt, group = tilts(lightcurve), lightcurve.group_index
+    power = np.exp(index * (tilt - tilt[group == np.bincount(group).argmax()][0]))
+    return (
+        scale
+        * np.minimum((10 * (period - 1)) ** 4, 1)
+        * np.exp(-((period / 100) ** 4))
+        * (power - 1)
+        / (power[..., [tilt.argmax()]] - power[..., [tilt.argmin()]])
+    )
 
 
 def noise_covariance(lag, values):
@@ -70,11 +88,17 @@ def dense(lightcurve, values, frequency=0.0, growth=0.0, index=GW, harmonics=1, 
     covariance = noise_covariance(time[:, None] - time, values) + values.get("sigma_white", 0) ** 2 * np.eye(len(time))
     if "sigma_colour" in values:
         covariance += colour_covariance(lightcurve, values["sigma_colour"])
+    for period, size, is_of_colour in values.get("calendar", ()):
+        seen = size * (tilts(lightcurve) if is_of_colour else np.ones(len(time)))
+        covariance += np.outer(seen, seen) * np.cos(2 * np.pi * (time[:, None] - time) / period)
     covariance = np.outer(gain, gain) * covariance + np.eye(len(time)) * values.get("added_error", 0) ** 2
     covariance += np.diag((lightcurve.error * by_row("error_scale")) ** 2) + residual.var() * (group[:, None] == group)
     if frequency:
         speed, clock = evolve(time - np.median(time), growth, index)
         size = residual.std() * gain * by_row("signal_gain") * speed ** (doppler / 3)
+        if "colour_scale" in values:
+            colour = size * signal_colour(lightcurve, values["colour_scale"], values["colour_index"], 1 / frequency)
+            covariance += np.outer(colour, colour) * np.cos(2 * np.pi * frequency * (clock[:, None] - clock))
         for order in range(1, harmonics + 1):
             width = 1.0 if order == 1 else values["overtone_scale"] / order
             covariance += (
@@ -145,7 +169,7 @@ def _ln_likelihoods(lightcurve, prior, size, rng, law, noise, harmonics, doppler
             2 * np.pi * (1 - base ** ((index - 2) / (index - 1))) / ((index - 2) * growth) / log_uniform(*prior.period)
         )
         height = scale * gain * gains(0.2, ("free",)) * base ** (-doppler / (3 * (index - 1)))
-        overtones = rng.lognormal(np.log(0.2), 1.2, (size, 1))
+        overtones = rng.lognormal(np.log(0.01), 3, (size, 1))
         waves = [
             height * (1 if order == 1 else overtones / order) * wave(order * phase)
             for order in range(1, harmonics + 1)

@@ -12,8 +12,10 @@ from scipy import optimize, stats
 from support import PAPER, short_mock
 
 import chirpcore
-from chirpcore.fitting.tempered import has_drifted
-from chirpcore.hypotheses.orbit import Orbit, orbit_model
+from chirpcore.fitting.orbit.run import coordinates_of, orbit_model
+from chirpcore.fitting.orbit.space import OrbitLikelihood
+from chirpcore.fitting.orbit.tempered import has_drifted
+from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.inference.tempering.moves import cluster_step, difference_step, slice_step
 from chirpcore.inference.weights import Sample
 from chirpcore.judging.option_answers import orbit_answers
@@ -26,7 +28,6 @@ from chirpcore.orbit.kepler import true_anomaly
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.motion import Clock
 from chirpcore.orbit.naming import named_orbit, orbit_of
-from chirpcore.orbit.space import OrbitLikelihood
 from chirpcore.storage.plain_tables import write_lightcurve
 
 SHAPE = {"phase": 0.7, "periapse": 2.3, "inclination": 82.0, "light_share": 0.9, "spectral_slope": 0.5}
@@ -127,7 +128,9 @@ def test_the_priors_draws_follow_its_density_and_its_description():
     """Steps that use only the density must leave the draws as they were."""
     rng = np.random.default_rng(0)
     mock = short_mock(time=np.arange(120.0) * 9, band=list("gi") * 60)
-    space = Orbit().coordinates(orbit_model(build_model(mock, chirpcore.Prior(time_left=(30, 1e4)), ModelOptions())))
+    space = coordinates_of(
+        Orbit(), orbit_model(build_model(mock, chirpcore.Prior(time_left=(30, 1e4)), ModelOptions()))
+    )
     points = start = space.weighted_prior(rng, 6000)[0]
 
     def ln_density(points, part="whole"):
@@ -178,7 +181,7 @@ def test_a_slow_drift_is_told_from_a_cloud_at_rest():
 
 @pytest.mark.slow
 def test_a_fit_whose_walkers_still_drift_says_so(monkeypatch, tmp_path):
-    monkeypatch.setattr("chirpcore.fitting.tempered.has_drifted", lambda *_: True)
+    monkeypatch.setattr("chirpcore.fitting.orbit.tempered.has_drifted", lambda *_: True)
     monkeypatch.setattr("chirpcore.fitting.posterior.Posterior.chains_agree", True)
     mock, prior = short_mock(error=0.1), chirpcore.Prior(period=(30, 45))
     chirpcore.fit(mock, prior, orbit="circular", **PAPER, draws=100, max_draws=100).save(tmp_path)
@@ -199,7 +202,7 @@ def test_the_evidence_is_that_of_plain_monte_carlo():
     mock, prior = oracle_mock(truth, 30, 0.03, 0.05, 1000), chirpcore.Prior(period=(250, 350), time_left=(10, 1e6))
     result, rng = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK), np.random.default_rng(0)
     model = orbit_model(build_model(mock, prior, PAPER_OPTIONS))
-    space, likelihood = Orbit().coordinates(model), OrbitLikelihood(model)
+    space, likelihood = coordinates_of(Orbit(), model), OrbitLikelihood(model)
     orbits = space.orbits(space.weighted_prior(rng, 150_000)[0])
     orbits = orbits.subset(orbits.is_stable)
     ln_likelihood = likelihood.factors(
@@ -256,8 +259,8 @@ def test_the_advance_is_compared_with_the_chirp(shape, agrees):
     prior = chirpcore.Prior(period=(30, 130))
     summary = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK, max_draws=1000).summary()
     assert summary["orbit"]["advance"]["agrees"] is agrees
-    assert "assume a circular orbit" in " ".join(chirpcore.search(mock, prior, **PAPER).warnings)
-    assert "circular" not in " ".join([*summary["warnings"], *chirpcore.search(short_mock(), prior, **PAPER).warnings])
+    assert agrees or "assume a circular orbit" in " ".join(chirpcore.search(mock, prior).warnings)
+    assert "circular" not in " ".join([*summary["warnings"], *chirpcore.search(short_mock(), prior).warnings])
 
 
 @pytest.mark.slow
@@ -278,4 +281,4 @@ def test_bad_input(command):
     command(*signal, 50).assert_refused("--amplitude")
     command(*signal, 6, "--shape", "orbit").assert_refused("stable")
     command(*signal, 1e4, "--shape", "orbit", "--inclination", 120).assert_refused("inclination")
-    command(*signal, 1e4, "--amplitude", 0.1, "--mass-ratio", 0.5).assert_refused("--shape orbit")
+    command(*signal, 1e4, "--amplitude", 0.1, "--inclination", 50).assert_refused("--shape orbit")

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles.dense import noise_model, phase
 from scipy import stats
-from support import random_lightcurve, rows_of, short_mock, write_catalogue, write_csv
+from support import binary_factors, random_lightcurve, rows_of, short_mock, write_catalogue, write_csv
 
 import chirpcore
 from chirpcore.likelihood.exact import Likelihood
@@ -82,9 +82,10 @@ def test_null_likelihood_is_the_dense_one_with_the_template_on_its_own_clock():
     padded = np.concatenate([null.clock_days, -null.clock_days])  # so that the oracle's median time is zero
     angle = phase(padded, 0.01, 4000.0)[:61]
     expected = stats.multivariate_normal.logpdf(residual, cov=covariance + scale**2 * np.cos(angle - angle.T))
-    assert Likelihood(null, double=True).ln_with_signal(0.01, 1 / 4000, np.log([[0.1], [80.0]]))[0] == pytest.approx(
-        expected, abs=1e-6
-    )
+    noise = np.log([[0.1], [80.0]])
+    scanned = Likelihood(null, double=True).of_templates(np.array([0.01]), 1 / 4000, np.ones(1), noise[:, 0])
+    assert scanned.ln_likelihood[0] == pytest.approx(expected, abs=1e-6)
+    assert binary_factors(null, 0.01, 1 / 4000, noise).ln_likelihood[0] == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.slow

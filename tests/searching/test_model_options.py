@@ -18,6 +18,7 @@ from chirpcore.model.options import PAPER_OPTIONS, ModelOptions
 from chirpcore.searching.search import Search
 
 SMALL_PRIOR = chirpcore.Prior(period=(90, 160), time_left=(0.3, 3), tau=(20, 600))
+PLAIN = {"noise": "drw", "harmonics": 1}
 WIDE_PRIOR = chirpcore.Prior(period=(10, 700))
 
 
@@ -36,19 +37,18 @@ def assert_close(value, error, estimate):
 @pytest.mark.parametrize(
     "options",
     [
-        {"harmonics": 3},
         {"doppler": True},
         {"noise": "dho"},
         {"amplitudes": "scaled"},
         {"amplitudes": "free"},
-        {"harmonics": 2, "doppler": True, "noise": "dho", "amplitudes": "free"},
+        {"doppler": True, "noise": "dho", "amplitudes": "free"},
     ],
     ids=str,
 )
 def test_against_plain_monte_carlo(options):
     band, error = (list("ugrizy" * 4)[:20], 0.2) if "amplitudes" in options else (None, 0.08)
     lightcurve = small_mock(band, shape="sawtooth", amplitude=0.3, error=error)
-    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", precision="full", **{"noise": "drw"} | options)
+    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", precision="full", **PLAIN | options)
     quiet, chirp, steady = (
         monte_carlo(lightcurve, SMALL_PRIOR, 60_000, law, **options) for law in (None, "gw", "steady")
     )
@@ -61,7 +61,7 @@ def test_against_plain_monte_carlo(options):
 @pytest.mark.slow
 def test_laws_against_plain_monte_carlo():
     lightcurve = small_mock(amplitude=0.25, time_to_merger=1.8)
-    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", noise="drw", test_chirp=True)
+    found = chirpcore.search(lightcurve, SMALL_PRIOR, errors="given", **PLAIN, test_chirp=True)
     with_chirp, error = found.ln_evidence_noise + found.ln_bayes_factor, found.ln_bayes_factor_vs_drift_error
     assert_close(
         with_chirp - found.ln_bayes_factor_vs_drift, error, monte_carlo(lightcurve, SMALL_PRIOR, 300_000, "drift")
@@ -83,10 +83,8 @@ def test_a_narrow_resonance_among_its_aliases(errors):
     lightcurve = short_mock(time=59000 + 6.0 * np.arange(100), period=23.0, amplitude=0.09, sigma=0.03)
     model = build_model(lightcurve, WIDE_PRIOR, ModelOptions(noise="dho", errors=errors))
     draws = model.noise_prior.draw(np.random.default_rng(0), 2_000_000)
-    expected = logsumexp(Likelihood(model).ln_noise_only(draws)) - np.log(draws.shape[1])
-    assert [Search(model, seed).noise_sample.ln_evidence for seed in range(3)] == pytest.approx(
-        [expected] * 3, abs=0.25
-    )
+    expected = logsumexp(Likelihood(model)(draws)) - np.log(draws.shape[1])
+    assert [Search(model, seed).noise.ln_evidence for seed in range(3)] == pytest.approx([expected] * 3, abs=0.25)
 
 
 @pytest.mark.parametrize("law", [GRAVITATIONAL_WAVES, FALLING_DRIFT, ChirpLaw(7.0)])
@@ -94,7 +92,7 @@ def test_the_scan_sums_the_harmonics(law):
     options = {"braking_index": law.braking_index, "slowing": law.sign < 0}
     lightcurve = short_mock(shape="lensing", einstein_radius=0.5, amplitude=0.25, time_to_merger=4.0, **options)
     model = replace(build_model(lightcurve, WIDE_PRIOR, replace(PAPER_OPTIONS, harmonics=4)), law=law)
-    grid, scanner = TemplateGrid(model), Scanner(Likelihood(model), np.log([0.15, 100.0, 1.0]))
+    grid, scanner = TemplateGrid(model), Scanner(Likelihood(model), np.log([0.15, 100.0]))
     found = scanner.scan(grid)
     bins, rows, power, ln_occam = (field[~found.is_exact] for field in found[:4])
     exact = scanner.score_cells(grid, bins, rows)
@@ -115,7 +113,7 @@ def test_harmonics_do_not_take_a_sinusoid_for_an_overtone(seed):
 
 @pytest.mark.slow
 def test_harmonics_find_a_flare_that_a_sinusoid_misses():
-    lightcurve = chirpcore.simulate(period=60, time_to_merger=30, amplitude=0.4, shape="lensing")
+    lightcurve = chirpcore.simulate(period=60, time_to_merger=30, amplitude=0.4, shape="lensing", leading_order=True)
     plain, rich = (chirpcore.search(lightcurve, WIDE_PRIOR, harmonics=count) for count in (1, 8))
     assert plain.ln_bayes_factor < 3 < 5 < rich.ln_bayes_factor
     assert rich.period == pytest.approx(60, abs=0.3)
@@ -123,8 +121,9 @@ def test_harmonics_find_a_flare_that_a_sinusoid_misses():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_an_oscillator_cannot_swallow_a_loud_chirp(seed):
-    found = chirpcore.search(short_mock(seed, amplitude=0.5, sigma=0.03, time_to_merger=50), WIDE_PRIOR, noise="dho")
+@pytest.mark.parametrize("changes", [{"sigma": 0.03, "time_to_merger": 50}, {"band": list("gr" * 60)}], ids=["r", "gr"])
+def test_an_oscillator_cannot_swallow_a_loud_chirp(seed, changes):
+    found = chirpcore.search(short_mock(seed, amplitude=0.5, **changes), WIDE_PRIOR, noise="dho")
     with_each = found.ln_evidence_noise + found.ln_bayes_factor, found.ln_evidence_noise_drw + found.ln_bayes_factor_drw
     assert with_each[0] == pytest.approx(with_each[1], abs=3)
 
@@ -150,7 +149,7 @@ def test_colour_changes_fool_only_offsets():
 @pytest.mark.slow
 @pytest.mark.parametrize("index", [0.0, 1.0, 11 / 3, 6.0])
 def test_braking_index_is_recovered(index):
-    lightcurve = short_mock(period=15.0, time_to_merger=3.0, braking_index=index, amplitude=0.6)
+    lightcurve = short_mock(period=15.0, time_to_merger=3.0, braking_index=index, amplitude=0.6, leading_order=True)
     found = chirpcore.search(lightcurve, WIDE_PRIOR, errors="given", noise="drw", test_chirp=True)
     width = found.braking_index_q95 - found.braking_index_q05
     assert width < 1.0

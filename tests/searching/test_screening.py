@@ -68,7 +68,7 @@ def test_a_signal_that_is_absorbed_in_dense_data_gets_the_full_value(signal):
     n_found = 0
     for seed in range(12):
         time = (59000 + np.random.default_rng(seed).uniform(0, 3000, (300, 1)) + 1e-2 * np.arange(3)).ravel()
-        mock = chirpcore.simulate(**signal, sigma=0.15, tau=200, error=0.06, time=time, seed=seed)
+        mock = chirpcore.simulate(**signal, sigma=0.15, tau=200, error=0.06, time=time, seed=seed, leading_order=True)
         model = build_model(mock, chirpcore.Prior(), ModelOptions())
         adaptive, full = (Search(model, 0, precision=each) for each in ("adaptive", "full"))
         assert not adaptive.screened or full.ln_bayes_factor < 3

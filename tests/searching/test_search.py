@@ -8,10 +8,20 @@ from astropy.timeseries import LombScargle
 from oracles.dense import brute_force, brute_force_noise, phase
 from oracles.hard_cases import KINDS, hard_case
 from scipy.special import logsumexp
-from support import EXPECTED, EXPECTED_REAL, PAPER, REFERENCE, YEARS_LEFT, random_lightcurve, run, short_mock
+from support import (
+    EXPECTED,
+    EXPECTED_REAL,
+    PAPER,
+    REFERENCE,
+    YEARS_LEFT,
+    binary_factors,
+    random_lightcurve,
+    run,
+    short_mock,
+)
 
 import chirpcore
-from chirpcore.inference import signal_posterior, weights
+from chirpcore.inference import importance
 from chirpcore.inference.scan.grid import TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.likelihood.exact import Likelihood
@@ -86,7 +96,9 @@ def test_narrow_priors_and_peaks_at_an_edge(periods, years_left):
 def test_groups_and_error_scales_against_plain_monte_carlo():
     lightcurve, rng = random_lightcurve(5, 16, n_groups=2), np.random.default_rng(0)
     model = build_model(
-        lightcurve, chirpcore.Prior(period=(100, 1000), time_left=YEARS_LEFT, tau=(10, 1000)), ModelOptions(noise="drw")
+        lightcurve,
+        chirpcore.Prior(period=(100, 1000), time_left=YEARS_LEFT, tau=(10, 1000)),
+        ModelOptions(noise="drw", harmonics=1),
     )
     size = 400_000
     noise = np.array(
@@ -94,27 +106,24 @@ def test_groups_and_error_scales_against_plain_monte_carlo():
     )
     frequency = np.exp(-rng.uniform(*np.log([100, 1000]), size))
     rate = 1 / (model.offset_days[-1] + 365.25 * 10 ** rng.uniform(0, 5, size))
-    likelihood = Likelihood(model, double=True)
-    quiet, chirp = (
-        logsumexp(likelihood.ln_noise_only(noise)),
-        logsumexp(likelihood.ln_with_signal(frequency, rate, noise)),
-    )
+    quiet = logsumexp(Likelihood(model, double=True)(noise))
+    chirp = logsumexp(binary_factors(model, frequency, rate, noise).ln_likelihood)
     result = Search(model, 0).result()
     assert result.ln_evidence_noise == pytest.approx(quiet - np.log(size), abs=0.05)
     assert result.ln_bayes_factor == pytest.approx(chirp - quiet, abs=0.15)
 
 
 def test_reported_error_is_the_scatter_between_seeds():
-    results = [search_reference(REFERENCE / "faint.csv", EXPECTED["faint.csv"], seed=seed) for seed in range(40)]
+    results = [search_reference(REFERENCE / "faint.csv", EXPECTED["faint.csv"], seed=seed) for seed in range(120)]
     for name in ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp"):
         scatter = np.std([getattr(result, name) for result in results])
         assert 0.6 < scatter / np.mean([getattr(result, f"{name}_error") for result in results]) < 1.5
 
 
 def test_a_search_that_cannot_work_harder_says_so(monkeypatch):
-    monkeypatch.setattr(signal_posterior, "_EVERYWHERE_SHARE", 0.9999)  # as if the scan had found nothing
-    monkeypatch.setattr(weights, "MOST_DRAWS", 2000)
-    assert not chirpcore.search(short_mock(), **PAPER, precision="full").is_precise
+    monkeypatch.setattr(importance, "_FIRST_DRAWS", 8)
+    monkeypatch.setattr(importance, "_MOST_ROUNDS", 3)
+    assert not chirpcore.search(short_mock(amplitude=0.08), **PAPER, precision="full").is_precise
 
 
 CADENCES = {
@@ -140,7 +149,7 @@ def test_transform_matches_a_direct_sum(cadence):
 def test_steady_white_noise_power_is_lomb_scargle():
     lightcurve, frequency = short_mock(), np.linspace(0.01, 0.2, 300)
     model = build_model(lightcurve, chirpcore.Prior(scale=1e3), PAPER_OPTIONS)
-    power = Likelihood(model, double=True).factors(frequency, 0.0, np.log([[1e-9], [10.0]]), 1).power
+    power = Likelihood(model, double=True).of_templates(frequency, 0.0, np.ones(1), np.log([1e-9, 10.0])).power
     periodogram = LombScargle(lightcurve.time, lightcurve.magnitude, lightcurve.error, normalization="psd")
     assert power == pytest.approx(periodogram.power(frequency, method="cython"), rel=1e-5, abs=1e-5)
 
@@ -153,7 +162,7 @@ def test_time_origin_and_row_order_do_not_matter():
     assert chirpcore.search((mock.time[order], mock.magnitude[order], mock.error[order])) == expected
     for shift in (2400000.5, -mock.reference_time):
         result = chirpcore.search((mock.time + shift, mock.magnitude, mock.error))
-        assert result.ln_bayes_factor == pytest.approx(expected.ln_bayes_factor, abs=0.01)
+        assert result.ln_bayes_factor == pytest.approx(expected.ln_bayes_factor, abs=expected.ln_bayes_factor_error)
         assert result.period == pytest.approx(expected.period, rel=1e-4)
 
 

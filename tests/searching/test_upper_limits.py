@@ -12,6 +12,7 @@ import chirpcore
 from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
+from chirpcore.searching.search import Search
 from chirpcore.searching.significance.limits_by_period import limits_by_period
 from chirpcore.storage.plain_tables import write_lightcurve
 from chirpcore.study.validation.prior_mocks import prior_mock
@@ -74,8 +75,8 @@ def test_a_signal_that_stops_does_not_keep_time(lasts_days, answer):
     time = 59000 + np.sort(np.random.default_rng(0).uniform(0, 3600, 360))
     noise, signal = (short_mock(time=time, time_to_merger=500, amplitude=each) for each in (0.0, 0.08))
     mock = chirpcore.Lightcurve(time, np.where(time < 59000 + lasts_days, signal.magnitude, noise.magnitude), 0.05)
-    found, model = chirpcore.search(mock, **PAPER), build_model(mock, chirpcore.Prior(), PAPER_OPTIONS)
-    kept = evidence_growth(model, 0, np.log([found.sigma, found.tau]), 1 / found.period, 1e-6, found.ln_bayes_factor)
+    found = Search(build_model(mock, chirpcore.Prior(), PAPER_OPTIONS), 0)
+    kept = evidence_growth(found.best, 0, found.ln_bayes_factor)
     assert kept.answer.startswith(answer)
     is_inside = (kept.expected[0] < kept.ln_bayes_factor) & (kept.ln_bayes_factor < kept.expected[2])
     assert (is_inside[1:].mean() > 0.7) == (answer == "So far")
@@ -84,7 +85,7 @@ def test_a_signal_that_stops_does_not_keep_time(lasts_days, answer):
 def test_a_signal_is_added_to_real_data_and_nothing_else_changes(command):
     data = random_lightcurve(0, n_groups=2)
     write_lightcurve("real.csv", data)
-    signal = "--period", 50, "--amplitude", 0.1, "--phase", 0.5, "--into", "real.csv"
+    signal = "--period", 50, "--amplitude", 0.1, "--phase", 0.5, "--into", "real.csv", "--leading-order"
     assert command("simulate", *signal, "--time-to-merger", 20, "--out", "with.csv").status == 0
     written = chirpcore.read("with.csv")
     before, after = (np.lexsort((each.error, each.time)) for each in (data, written))

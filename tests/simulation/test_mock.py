@@ -57,7 +57,8 @@ def test_eccentric_doppler_follows_an_integrated_orbit(eccentricity):
 
 @pytest.mark.parametrize(("index", "slowing"), [(11 / 3, False), (0.0, False), (0.0, True)])
 def test_laws_and_the_doppler_amplitude(index, slowing):
-    mock = chirpcore.simulate(period=50, time_to_merger=6, doppler=True, braking_index=index, slowing=slowing, **QUIET)
+    law = {"braking_index": index, "slowing": slowing, "leading_order": True}
+    mock = chirpcore.simulate(period=50, time_to_merger=6, doppler=True, **law, **QUIET)
     speed, clock = evolve(mock.time - mock.reference_time, (-1) ** slowing * 0.375 / (6 * 365.25), index)
     assert mock.magnitude == pytest.approx(speed ** (1 / 3) * np.cos(2 * np.pi * clock / 50), abs=1e-6)
 

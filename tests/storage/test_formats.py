@@ -27,7 +27,7 @@ def test_a_fit_survives_saving(tmp_path):
     assert chirpcore.FitResult.load(tmp_path).summary() == result.summary()
     with h5py.File(tmp_path / "posterior.h5") as file:
         assert file["posterior/period"].shape == result.samples["period"].shape
-        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (3, 7, chirpcore.__version__)
+        assert (file.attrs["format"], file.attrs["seed"], file.attrs["version"]) == (4, 7, chirpcore.__version__)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,27 @@ def test_stored_posterior(folder):
     assert summary["prior"].items() >= stored["prior"].items()
     for name, values in stored["parameters"].items():
         assert summary["parameters"][name] == pytest.approx(values, rel=1e-6, abs=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", sorted(FORMAT_3.glob("*/")), ids=lambda folder: folder.name)
+def test_a_stored_fit_of_any_hypothesis_opens_whole(folder, tmp_path):
+    result, stored = chirpcore.FitResult.load(folder), json.loads((folder / "summary.json").read_text())
+    result.save(tmp_path)
+    chirpcore.write_report(result, tmp_path)
+    for each in (result, chirpcore.FitResult.load(tmp_path)):
+        summary = json.loads(json.dumps(each.summary()))
+        assert summary.keys() >= stored.keys()
+        for key in stored.keys() & {"ln_bayes_factor", "explanation", "rivals", "settings", "hypothesis", "orbit"}:
+            assert summary[key] == stored[key]
+        assert summary["verdict"]["signal"].split(".")[0] == stored["verdict"]["signal"].split(".")[0]
+        for name, values in stored["parameters"].items():
+            assert summary["parameters"][name] == pytest.approx(values, rel=1e-6, abs=0)
+        for found, peak in zip(summary["next_maxima"], stored["next_maxima"], strict=False):
+            assert found["median"] == pytest.approx(peak["median"], abs=0.1 * peak["std"])
+        assert len(summary["next_maxima"]) >= len(stored["next_maxima"])
+    if folder.name != "own":
+        assert np.std(result.residuals(standardised=True)) == pytest.approx(1, abs=0.25)
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")

@@ -63,7 +63,7 @@ def test_every_result_records_what_made_it(clean):
     assert len(results) > 25
     for path in results:
         entry = json.loads((path.parent / ".provenance" / f"{path.name}.json").read_text())
-        assert (entry["format"], entry["version"], entry["config"]["seed"]) == (3, chirpcore.__version__, 250610846)
+        assert (entry["format"], entry["version"], entry["config"]["seed"]) == (4, chirpcore.__version__, 250610846)
 
 
 def test_the_best_candidate_is_fitted_with_the_same_evidence(clean):

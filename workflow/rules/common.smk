@@ -9,7 +9,7 @@ from chirpcore.study.plan import mock_names
 from chirpcore.study.planning import costs
 from chirpcore.study.planning.figures import FIGURES, PAGES, figures_of
 from chirpcore.study.planning.publishing import clean_commit, require_no_others
-from chirpcore.study.planning.stages import MOCKS_A_FILE, NOISE_TRIALS_A_JOB, Plan
+from chirpcore.study.planning.stages import MOCKS_A_FILE, NOISE_TRIALS_A_JOB, SEARCHES_A_JOB, Plan
 from chirpcore.study.results import Results
 from chirpcore.study.validation.plan import job_names
 

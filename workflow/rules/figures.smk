@@ -103,6 +103,24 @@ rule compare_samplers:
         "../scripts/compare_samplers.py"
 
 
+rule search_mocks:
+    input:
+        settings=RESULTS.settings("search_mocks.{index}"),
+        fits=fit_results,
+    output:
+        RESULTS.path("verdicts/{index}.csv"),
+    log:
+        RESULTS.log("search_mocks/{index}"),
+    threads: 1
+    resources:
+        mem_mb=growing(FIT_MEMORY_MB),
+        runtime=growing(costs.loud_search_minutes, SEARCHES_A_JOB),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/search_mocks.py"
+
+
 rule claims:
     input:
         settings=RESULTS.settings("claims"),
@@ -110,6 +128,7 @@ rule claims:
         fits=rules.collect_fits.output[0],
         runtimes=rules.log_runtimes.output[0],
         samplers=rules.compare_samplers.output[0],
+        verdicts=expand(rules.search_mocks.output[0], index=range(math.ceil(len(MOCKS) / SEARCHES_A_JOB))),
     output:
         report(RESULTS.path("tables/claims.md"), caption="../report/claims.rst", category="Tables"),
     log:

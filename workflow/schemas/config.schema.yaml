@@ -90,8 +90,8 @@ properties:
     description: What the mocks of the study, the power figure, the simulated catalogue and the forecast hold.
     type: object
     additionalProperties: false
-    required: [shape, rise_fraction, einstein_radius, impact, eccentricity, periapse, lag, doppler, braking_index, slowing,
-      noise, damping_ratio, tau_perturb]
+    required: [shape, rise_fraction, einstein_radius, impact, eccentricity, periapse, lag, doppler, leading_order,
+      braking_index, slowing, noise, damping_ratio, tau_perturb]
     properties:
       shape:
         description: Of the pulse. An amplitude is half its range.
@@ -105,6 +105,7 @@ properties:
       periapse: {description: 'eccentric: its argument, in radians.', type: number}
       lag: {description: Days by which the reddest band follows the bluest., type: number}
       doppler: {description: Whether the amplitude grows as f^(1/3)., type: boolean}
+      leading_order: {description: 'Whether the phase is the paper''s, or else post-Newtonian.', type: boolean}
       braking_index: {description: 'n in fdot ~ f^n. Gravitational waves have 11/3, and a linear drift 0.', type: number,
         exclusiveMinimum: -20, exclusiveMaximum: 20}
       slowing: {description: Whether the period lengthens., type: boolean}

@@ -87,7 +87,7 @@ def check(fit: Any, lightcurve: Any) -> Check:
     Parameters
     ----------
     fit : FitResult or path
-        Of a chirp or an orbit.
+        Of any hypothesis.
     lightcurve : Lightcurve, or anything that `read` takes
         The new points. Any that the fit has are left out.
 
@@ -126,10 +126,10 @@ def check_claim(lightcurve: Any, period: float, period_error: float, until: Any,
     early, late = data[data.time <= (last := as_mjd(until))], data[data.time > last]
     if not len(late):
         raise InputError(f"has no point after MJD {last:.1f}. Give the data that were taken since the claim.")
-    try:
+    try:  # what was claimed is a steady sinusoid; a pulse that may vary could follow some other period
         require_fittable(early)
     except TooFewPointsError:
-        result = Search(build_model(late, prior, ModelOptions()), seed).result()
+        result = Search(build_model(late, prior, ModelOptions(harmonics=1)), seed).result()
         return Check(result.ln_bayes_factor, result.ln_bayes_factor_error, late, None)
-    fit = fit_to(early, prior, seed=seed)
+    fit = fit_to(early, prior, harmonics=1, seed=seed)
     return Check(*scored(fit._predictive, late, seed, is_same_table=True), fit)

@@ -5,12 +5,12 @@ from typing import Any
 
 from chirpcore.api.read import as_lightcurve
 from chirpcore.hypotheses.base import Hypothesis
-from chirpcore.hypotheses.registry import resolved
-from chirpcore.judging.comparison import RIVALS, Comparison, compared
+from chirpcore.hypotheses.registry import all_resolved
+from chirpcore.judging.comparison import Comparison, compared, default_rivals
 from chirpcore.model.model import build_model
-from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
+from chirpcore.model.options import DEFAULT_HARMONICS, AmplitudeMode, ErrorMode, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
-from chirpcore.searching.search import Search
+from chirpcore.searching.search import SIGNAL_ERROR, Search
 
 
 def compare(
@@ -20,7 +20,7 @@ def compare(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
     seed: int = 0,
@@ -34,7 +34,7 @@ def compare(
     prior, errors, noise, harmonics, doppler, amplitudes, seed
         As in `search`.
     hypotheses : list of str or Hypothesis, optional
-        Those to weigh besides 'noise' and 'binary'. The default is the four rivals of a search.
+        Those to weigh besides 'noise' and 'binary'. The default is the rivals of a search.
 
     Returns
     -------
@@ -42,12 +42,14 @@ def compare(
         A mapping from each one's name to its `Evidence`. It prints as a table. One that is far behind the best
         may be too low, since a poor fit can have many peaks.
     """
-    wanted = [hypotheses] if isinstance(hypotheses, str | Hypothesis | type) else hypotheses
-    chosen = RIVALS if wanted is None else list(map(resolved, wanted))
+    chosen = None if hypotheses is None else all_resolved(hypotheses)
     model = build_model(
         as_lightcurve(lightcurve),
         require_blind(prior, "A comparison"),
         ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
     )
-    rough = compared(Search(model, seed), chosen)
-    return rough.refined(rough)
+    search = Search(model, seed)
+    comparison = compared(search, default_rivals(search.shapes) if chosen is None else chosen)
+    for each in comparison.values():
+        each.refine(SIGNAL_ERROR)
+    return comparison

@@ -1,22 +1,27 @@
 """`chirpcore.fit`."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from chirpcore.api.read import as_lightcurve
 from chirpcore.errors import InputError
+from chirpcore.fitting.orbit.run import fitted_orbit
 from chirpcore.fitting.run import sample_posterior
 from chirpcore.fitting.schedule import SamplerName, Schedule
 from chirpcore.hypotheses.base import Hypothesis, name_of, title_of
-from chirpcore.hypotheses.chirp import Chirp
-from chirpcore.hypotheses.evidence import Curve, Evidence, is_same_period
+from chirpcore.hypotheses.binary import Binary, Chirp
+from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.hypotheses.orbit import Orbit
-from chirpcore.hypotheses.registry import resolved
+from chirpcore.hypotheses.predictive import Curve
+from chirpcore.hypotheses.registry import all_resolved, is_built_in, resolved
 from chirpcore.judging.caveats import Code
 from chirpcore.judging.checks import reading_warnings, scientific_warnings
 from chirpcore.judging.full_result import Judgement, judged
 from chirpcore.model.model import build_model
 from chirpcore.model.options import (
+    DEFAULT_HARMONICS,
     DEFAULT_TRIALS,
     AmplitudeMode,
     ErrorMode,
@@ -25,14 +30,12 @@ from chirpcore.model.options import (
     false_alarm_options,
 )
 from chirpcore.model.prior import Prior, require_blind
-from chirpcore.orbit.naming import with_higher_orders
-from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.result import Explanation
 from chirpcore.searching.search import Search
 from chirpcore.storage.fit_result import FitResult
+from chirpcore.storage.stored_draws import as_arrays, probe_of
 
-_PULSE_HARMONICS = 4
-_TOLERABLE_ERROR = 1.0  # of a tempered ln B
+_ORBIT_HARMONICS = 4
+_TOLERABLE_ERROR = 1.0  # of the ln B of a hypothesis other than the binary
 
 
 def fit(
@@ -41,10 +44,11 @@ def fit(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
     hypothesis: str | Hypothesis | None = None,
+    rivals: Iterable[str | Hypothesis] | None = None,
     leading_order: bool = False,
     test_chirp: bool = False,
     orbit: Literal["circular", "eccentric"] | None = None,
@@ -60,22 +64,22 @@ def fit(
     max_draws: int | None = None,
     progress: bool = False,
 ) -> FitResult:
-    """Sample the posterior of a chirp in quasar noise, and weigh it against its rivals.
+    """Sample the posterior of a binary in quasar noise, and weigh it against its rivals.
 
     Parameters
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
         One object.
-    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, seed, false_alarm, trials
+    prior, errors, noise, harmonics, doppler, amplitudes, rivals, test_chirp, seed, false_alarm, trials
         As in `search`.
     leading_order : bool
-        Leaves out the post-Newtonian terms and the mass ratio, as the paper does. Its prior implies this.
+        Leaves out the post-Newtonian terms and the mass ratio, as the paper does. Its prior implies this, and
+        one harmonic by default.
     hypothesis : str or Hypothesis, optional
-        Fits this in place of the chirp, such as 'gas', 'star' or one of your own. It also joins the comparison.
-        `draws` then counts walkers, as for an orbit.
+        Fits this in place of the binary, such as 'gas', 'star' or one of your own. It also joins the comparison.
     orbit : str, optional
         'circular' or 'eccentric' fits a physical orbit, whose light is boosted and lensed. Its search has four
-        harmonics, unless you ask for two or more. `draws` then counts walkers. `max_draws` / `draws` limits
+        harmonics by default. `draws` then counts walkers. `max_draws` / `draws` limits
         how long they run, and how slowly they start again if they do not converge.
     sampler : str
         'guided', or 'comb', which is the paper's HMC-Gibbs. They have the same posterior, and the first is quicker.
@@ -96,127 +100,99 @@ def fit(
     """
     source: dict[str, Any] = {"redshift": redshift, "mass": mass}
     prior = replace(prior or Prior(), **{name: value for name, value in source.items() if value is not None})
-    options, chosen = (
-        ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
-        _chosen(hypothesis, orbit),
-    )
-    if chosen and (sampler != "guided" or warmup is not None):
-        raise InputError("An orbit or another hypothesis is sampled by tempering, so leave out --sampler and --warmup.")
-    if isinstance(chosen, Orbit) and options.harmonics == 1:
-        options = replace(options, harmonics=_PULSE_HARMONICS)
-    schedule, alarm_options = (
-        Schedule.of(sampler, chains, warmup, draws, max_draws),
-        false_alarm_options(false_alarm, trials),
-    )
-    asked = {
-        "false_alarm": false_alarm,
-        "test_chirp": test_chirp,
-        "mass": prior.mass,
-        "orbit": orbit,
-        "hypothesis": chosen,
-    }
-    for name in filter(asked.get, asked):
-        require_blind(prior, name)
+    options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
+    chosen, others = _chosen(hypothesis, orbit), all_resolved(rivals)
+    if sampler == "comb" and type(chosen) not in (Binary, Chirp):
+        raise InputError("The paper's sampler fits only the binary, so leave out --sampler.")
+    if isinstance(chosen, Orbit):
+        if warmup is not None:
+            raise InputError("An orbit is sampled by tempering, so leave out --warmup.")
+        options = replace(options, harmonics=_ORBIT_HARMONICS) if harmonics in (1, DEFAULT_HARMONICS) else options
+    schedule = Schedule.of(sampler, chains, warmup, draws, max_draws)
+    alarm_options = false_alarm_options(false_alarm, trials)
+    asked = {"false_alarm": false_alarm, "test_chirp": test_chirp, "mass": prior.mass, "orbit": orbit}
+    for name, value in {**asked, "hypothesis": type(chosen) is not Binary, "rivals": others}.items():
+        if value:
+            require_blind(prior, name)
+    if prior.comb_frequency:  # the paper's prior is on its own model
+        leading_order, options = True, replace(options, harmonics=1) if harmonics == DEFAULT_HARMONICS else options
 
-    lightcurve = as_lightcurve(lightcurve)
-    if isinstance(chosen, Orbit) and not lightcurve.in_magnitudes:
-        raise InputError("An orbit's mass rests on its amplitude, which these fluxes lack. Give --reference-mag.")
-    search = Search(build_model(lightcurve, prior, options), seed)
-    posterior, fitted, judgement = None, dict[Hypothesis, Evidence](), None
-    if chosen:
-        posterior, fitted[chosen] = chosen.posterior(search, schedule, progress)
-    if search.model.prior.period:
-        judgement = judged(search, alarm_options, test_chirp, progress, fitted)
-        search = judgement.search
-        if not chosen and _is_at_another_period(search, judgement):
-            search = _pulse_near(judgement.result.period, search)
-    model, leading_order = search.model, bool(leading_order or prior.comb_frequency)
-    if posterior and isinstance(chosen, Orbit) and not leading_order:
-        rng = random_stream(seed, Stream.ORBIT, 2)
-        posterior = replace(posterior, samples=with_higher_orders(posterior.samples, model.n_groups, rng))
-    posterior = posterior or sample_posterior(search, schedule, seed, progress, leading_order)
+    search, posterior, findings = Search(build_model(as_lightcurve(lightcurve), prior, options), seed), None, None
+    if isinstance(chosen, Orbit):
+        posterior, evidence, findings = fitted_orbit(chosen, search, schedule, progress, leading_order)
+    else:
+        evidence = search.refined(chosen)
+    fitted, model = {} if evidence is search.binary else {chosen: evidence}, search.model
+    judgement = judged(search, alarm_options, test_chirp, progress, others, fitted) if model.prior.period else None
+    posterior = posterior or sample_posterior(evidence.cases[0], schedule, seed, progress, leading_order)
+    assert posterior.fit
 
-    caveats = (
-        judgement.caveats if judgement else [*scientific_warnings(search, search.best_period), *reading_warnings(model)]
-    )
+    caveats = judgement.caveats if judgement else [*scientific_warnings(search), *reading_warnings(model)]
     has_overtones = isinstance(chosen, Orbit) and chosen.is_eccentric
     warnings = [
         *posterior.warnings(),
         *(each.text for each in caveats if not (has_overtones and each.code is Code.OVERTONE)),
     ]
-    if chosen and (error := fitted[chosen].error) > _TOLERABLE_ERROR:
+    if fitted and evidence.error > _TOLERABLE_ERROR:
         warnings.append(
-            f"The ln B of {title_of(chosen)} is uncertain by {error:.1f}, so a mode may be missing. Raise --draws."
+            f"The ln B of {title_of(chosen)} is uncertain by {evidence.error:.1f}, so a mode may be missing."
         )
+    if isinstance(chosen, Orbit):
+        stated = {"orbit": "eccentric" if chosen.is_eccentric else "circular", "sampler": "tempering"}
+    else:
+        stated = {"shape": evidence.cases[0].problem.case.name} if type(chosen) is Binary else {}
+        if hypothesis is not None:
+            stated, findings = stated | {"hypothesis": name_of(chosen)}, _findings(chosen, evidence, search)
     return FitResult(
         lightcurve=model.lightcurve,
         prior=model.prior,
         settings={
             **asdict(model.options),
-            "leading_order": leading_order,
+            "leading_order": bool(leading_order),
             "test_chirp": bool(test_chirp),
             "seed": int(seed),
             "redshift": prior.redshift,
             "mass": prior.mass,
             "false_alarm": false_alarm,
-            **({"daily_errors": True} if model.has_daily_errors else {}),
             **asdict(schedule),
-            **(_settings_of(chosen) if chosen else {}),
+            **stated,
         },
         evidence=judgement.result if judgement else None,
         warnings=tuple(warnings),
+        _model=model,
         _posterior=posterior,
-        _findings=_findings(chosen, fitted[chosen], search, posterior.is_drifting) if chosen else None,
+        _draws=as_arrays(posterior.fit, posterior.diverged.shape),
+        _is_built_in=is_built_in(chosen),
+        _quotes_everything=not judgement,
+        _findings=findings,
+        _probe=None if is_built_in(chosen) else probe_of(posterior.fit),
         _curves=_curves(judgement, fitted) if judgement else {},
-        _added_error=model.added_error,
-        _limit_sites=model.limit_sites,
     )
 
 
-def _chosen(hypothesis: str | Hypothesis | None, orbit: str | None) -> Hypothesis | None:
-    """None for the chirp."""
+def _chosen(hypothesis: str | Hypothesis | None, orbit: str | None) -> Hypothesis:
     if orbit not in (None, "circular", "eccentric"):
         raise InputError(f"orbit must be 'circular' or 'eccentric', not {orbit!r}.")
     if orbit and hypothesis:
         raise InputError("An orbit is a hypothesis, so give either --orbit or --hypothesis.")
-    chosen = Orbit(orbit == "eccentric") if orbit else resolved(hypothesis or Chirp())
-    return None if type(chosen) is Chirp else chosen
+    return Orbit(orbit == "eccentric") if orbit else resolved(hypothesis or Binary)
 
 
-def _is_at_another_period(search: Search, judgement: Judgement) -> bool:
-    """A sinusoid may settle on a pulse's overtone, and its posterior would then have the wrong period and mass."""
-    result, span_days = judgement.result, search.model.lightcurve.span
-    return result.explanation == Explanation.BINARY and not is_same_period(result.period, search.best_period, span_days)
-
-
-def _pulse_near(period_days: float, search: Search) -> Search:
-    model = search.model
-    prior = replace(model.prior, period=(0.8 * period_days, 1.25 * period_days))
-    options = replace(model.options, harmonics=max(model.options.harmonics, _PULSE_HARMONICS))
-    return Search(build_model(model.lightcurve, prior, options), search.seed)
-
-
-def _settings_of(chosen: Hypothesis) -> dict[str, str]:
-    if isinstance(chosen, Orbit):
-        return {"orbit": "eccentric" if chosen.is_eccentric else "circular", "sampler": "tempering"}
-    return {"hypothesis": name_of(chosen), "sampler": "tempering"}
-
-
-def _findings(chosen: Hypothesis, evidence: Evidence, search: Search, is_drifting: bool) -> dict[str, Any]:
-    """All that a stored fit needs of its hypothesis, whose class may not be at hand when it is opened."""
-    return evidence.findings or {
+def _findings(chosen: Hypothesis, evidence: Evidence, search: Search) -> dict[str, Any]:
+    """All that a summary needs of the hypothesis, whose class may not be at hand when the fit is opened."""
+    return {
         "name": name_of(chosen),
         "title": title_of(chosen),
-        "ln_bayes_factor": evidence.ln_evidence - search.noise_sample.ln_evidence,
-        "ln_bayes_factor_error": evidence.error,
-        "units": {each.name: each.unit for each in chosen.parameters(search.model)},
-        "is_drifting": is_drifting,
+        "ln_bayes_factor": evidence.ln_evidence - search.noise.ln_evidence,
+        "ln_bayes_factor_error": math.hypot(evidence.error, search.noise.error),
+        "units": {each.name: each.unit for each in evidence.cases[0].problem.prior.parameters if each.unit},
+        "is_drifting": False,
     }
 
 
 def _curves(judgement: Judgement, fitted: dict[Hypothesis, Evidence]) -> dict[str, Curve]:
-    """Of the winner, and of what was fitted."""
-    shown = [(title_of(hypothesis), evidence, evidence.best) for hypothesis, evidence in fitted.items()]
+    """The best fits of the winner, and of what was fitted."""
+    shown = [(title_of(hypothesis), evidence) for hypothesis, evidence in fitted.items()]
     if vetting := judgement.vetting:
-        shown.insert(0, (vetting.title, vetting.winner, vetting.best))
-    return {title: evidence.curve(best) for title, evidence, best in shown if evidence.curve}
+        shown.insert(0, (vetting.title, vetting.winner))
+    return {title: evidence.best_fit.curve(0) for title, evidence in shown}

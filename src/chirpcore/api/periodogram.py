@@ -3,16 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from chirpcore.api.read import as_lightcurve
 from chirpcore.errors import InputError
+from chirpcore.hypotheses.binary import rate_of
 from chirpcore.inference.scan.evidence_map import EvidenceMap, evidence_map
-from chirpcore.inference.weights import normalised
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import build_model
-from chirpcore.model.options import AmplitudeMode, ErrorMode, ModelOptions
-from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.options import DEFAULT_HARMONICS, AmplitudeMode, ErrorMode, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
 from chirpcore.runtime.tables import html_table
 from chirpcore.searching.periodogram import evidence_by_period
@@ -55,7 +52,6 @@ class Periodogram:
         """Draw ln B against the 'period', or the 'map', and return the axes."""
         from chirpcore.plots.panels import draw_map, draw_periodogram, panel_or_new
 
-        kind, ax = (kind, ax) if isinstance(kind, str) else ("period", kind)
         if kind not in ("period", "map"):
             raise InputError(f"The kind of plot is 'period' or 'map', and not {kind!r}.")
         panel = panel_or_new(ax)
@@ -70,7 +66,7 @@ def periodogram(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
     seed: int = 0,
@@ -88,6 +84,8 @@ def periodogram(
     """
     options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
     search = Search(build_model(as_lightcurve(lightcurve), require_blind(prior, "A periodogram"), options), seed)
-    best = search.chirp.points[:, np.argsort(-normalised(search.chirp.ln_weights))[:100]]
-    templates = np.exp(best[LN_FREQUENCY]), search.model.chirp_prior.rate(best[RATE_UNIT])
-    return Periodogram(*evidence_by_period(search), evidence_map(search.model, search.best.point[NUISANCE], *templates))
+    best = search.binary.cases[0].picks(100)
+    templates = 1.0 / best["period"], rate_of(best, search.model)
+    return Periodogram(
+        *evidence_by_period(search), evidence_map(search.model, search.best.noise_points[:, 0], *templates)
+    )

@@ -9,11 +9,10 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.fitting.posterior import spread
 from chirpcore.forecasting import visits as forecasts
-from chirpcore.hypotheses.bound import BoundHypothesis
-from chirpcore.hypotheses.noise import Noise
+from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.oscillation import Oscillation
-from chirpcore.hypotheses.registry import resolved
-from chirpcore.inference.weights import normalised
+from chirpcore.hypotheses.predictive import Predictive
+from chirpcore.hypotheses.registry import built_in
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import groups_named
 from chirpcore.model.model import main_group
@@ -99,7 +98,7 @@ def plan(
     Parameters
     ----------
     fit : FitResult or path
-        Of a chirp or an orbit.
+        Of any hypothesis.
     start, stop : float or date
         MJDs, or dates such as '2027-03-01'.
     visits : int
@@ -131,31 +130,19 @@ def plan(
         max(as_mjd(start), math.ceil(data.time[-1])), stop, signal.main_period, position or data.position, visits
     )
 
-    search, rivals = Search(signal.model, result.settings["seed"]), result.summary()["rivals"] or {}
-    lead = result.summary()["ln_bayes_factor_vs_rivals"]
-    name = next((name for name, each in rivals.items() if each["binary_lead"] == lead), Oscillation.name)
-    noise, rival = BoundHypothesis(Noise(), search.model, {}), resolved(name).evidence(search)
-    assert rival.draws
-    noise_points = rng.choice(
-        search.noise_sample.points, _RIVAL_DRAWS, p=normalised(search.noise_sample.ln_weights), axis=1
-    )
-    rival_points = rng.choice(rival.bound.points(rival.draws.values), _RIVAL_DRAWS, p=rival.draws.weights, axis=1)
+    search, name = Search(signal.model, result.settings["seed"]), _best_rival(result)
+    cases = search.noise.cases[0], search.refined(built_in()[name]()).cases[0]
+    noise, rival = (Predictive.of(each.problem, each.picks(_RIVAL_DRAWS), rng) for each in cases)
 
-    typical = np.median(noise_points, axis=1, keepdims=True)
-    expected = forecasts.of_hypothesis(noise, typical, forecasts.Visits(dates, group, error))
+    expected = forecasts.forecast(search.noise.best_fit, forecasts.Visits(dates, group, error), np.zeros(1, int))
     shapes = signal.signals(dates, group, signal.some_draws(_RIVAL_DRAWS)).T
     best = forecasts.most_telling(shapes + expected.means, expected, visits)
     chosen = forecasts.Visits(dates[np.sort(best)], group, error)
-    others = [
-        forecasts.of_hypothesis(bound, points, chosen)
-        for bound, points in ((noise, noise_points), (rival.bound, rival_points))
-    ]
-    against_noise, against_rival = forecasts.gains(
-        forecasts.of_fit(signal, chosen, signal.some_draws(_DRAWS)), others, rng
-    )
+    own, *others = (forecasts.forecast(each, chosen, each.some_draws(_DRAWS)) for each in (signal, noise, rival))
+    against_noise, against_rival = forecasts.gains(own, others, rng)
     if (merged := float(np.mean(signal.merger_time < chosen.time[-1]))) > 0.05:
         notes.append(f"The chance that it has merged by the last visit is {merged:.0%}.")
-    if not result.summary()["is_established"]:
+    if signal.hypothesis.is_binary and not result.summary()["is_established"]:
         notes.append("No binary is established, so this supposes that there is one.")
     return Plan(
         mjd=chosen.time,
@@ -167,6 +154,15 @@ def plan(
         rival=name,
         notes=tuple(notes),
     )
+
+
+def _best_rival(result: FitResult) -> str:
+    """The name of the best built-in alternative to what was fitted."""
+    if not result._predictive.hypothesis.is_binary:
+        return Binary.name
+    rivals, lead = (result.summary()[key] or {} for key in ("rivals", "ln_bayes_factor_vs_rivals"))
+    leads = {name: each["binary_lead"] for name, each in rivals.items() if name in built_in()}
+    return min(leads, key=lambda name: (leads[name] != lead, leads[name]), default=Oscillation.name)
 
 
 def _possible_dates(

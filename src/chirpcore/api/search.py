@@ -14,6 +14,7 @@ from chirpcore.catalogue.work import Settings
 from chirpcore.errors import InputError
 from chirpcore.model.model import build_model
 from chirpcore.model.options import (
+    DEFAULT_HARMONICS,
     DEFAULT_TRIALS,
     AmplitudeMode,
     ErrorMode,
@@ -33,6 +34,7 @@ from chirpcore.storage.outputs import is_own_result, require_replaceable
 from chirpcore.storage.search_table import is_parquet
 
 if TYPE_CHECKING:
+    from chirpcore.hypotheses.base import Hypothesis
     from chirpcore.searching.result import SearchResult
 
 
@@ -42,16 +44,17 @@ def search(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
+    rivals: "Iterable[str | Hypothesis] | None" = None,
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
 ) -> "SearchResult":
-    """Weigh a chirp in one object against noise, and against its rivals if it could be a binary.
+    """Weigh a binary in one object against noise, and against its rivals if it could be a binary.
 
     Parameters
     ----------
@@ -65,12 +68,15 @@ def search(
         'quasar' has the slow and fast scatter and the outliers of real lightcurves. 'drw' is the paper's damped random
         walk, and 'dho' a damped harmonic oscillator.
     harmonics : int
-        How many harmonics of the chirp's phase make the pulse, for sawtooths and flares.
+        How many harmonics make the binary's pulse. 1 gives the paper's sinusoid, which has no colour of its own, no
+        flares and a steady height.
     doppler : bool
         The amplitude grows as f^(1/3).
     amplitudes : str
         'scaled' gives each group its own amplitudes of signal and noise, in one proportion; 'free' fits the two apart;
         'shared' gives all groups the same; and 'auto' is 'scaled' if their labels name different filters.
+    rivals : list of Hypothesis or str, optional
+        Weighed beside the default rivals. A string is a built-in name, or FILE.py:CLASS.
     test_chirp : bool
         Compares gravitational waves with a linear drift, and fits the braking index.
     precision : str
@@ -86,15 +92,17 @@ def search(
     -------
     SearchResult
     """
+    from chirpcore.hypotheses.registry import all_resolved
     from chirpcore.judging.full_result import judged
     from chirpcore.searching.search import Search
 
     prior, alarm_options = require_blind(prior, "A search"), false_alarm_options(false_alarm, trials)
     options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
+    chosen = all_resolved(rivals)
     search = Search(
         build_model(as_lightcurve(lightcurve), prior, options), seed, precision=precision_for(precision, test_chirp)
     )
-    return judged(search, alarm_options, test_chirp).result
+    return judged(search, alarm_options, test_chirp, rivals=chosen).result
 
 
 def search_catalogue(
@@ -104,9 +112,10 @@ def search_catalogue(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
+    rivals: "Iterable[str | Hypothesis] | None" = None,
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
@@ -137,7 +146,7 @@ def search_catalogue(
         The default is every available core. They are spawned, so a script needs ``if __name__ == "__main__":``.
     progress : bool
         Shows a progress bar.
-    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, precision, seed, false_alarm, trials
+    prior, errors, noise, harmonics, doppler, amplitudes, rivals, test_chirp, precision, seed, false_alarm, trials
         As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
         Those of `read`, but for `id`.
@@ -153,7 +162,7 @@ def search_catalogue(
         ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
         ReadOptions(**read_options),
     )
-    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options)
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options, rivals)
     paths: Any = [inputs] if is_path(inputs) else inputs
     out, workers = Path(out), workers or available_cores()
     is_parquet(out)
@@ -176,8 +185,9 @@ def catalogue_settings(
     trials: int,
     model: ModelOptions,
     reading: ReadOptions,
+    rivals: "Iterable[str | Hypothesis] | None" = None,
 ) -> Settings:
-    return Settings(
+    settings = Settings(
         require_blind(prior, "A search"),
         model,
         check_seed(seed),
@@ -185,4 +195,9 @@ def catalogue_settings(
         false_alarm_options(false_alarm, trials),
         bool(test_chirp),
         precision=precision_for(precision, test_chirp),
+        rivals=tuple(
+            rivals if isinstance(rivals, Iterable) and not isinstance(rivals, str) else filter(None, [rivals])
+        ),
     )
+    settings.resolved_rivals()  # so that a bad one is named before any work
+    return settings

@@ -7,7 +7,15 @@ from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.tasks import Task
 from chirpcore.catalogue.work import run_tasks, with_replicates_for
 from chirpcore.errors import InputError
-from chirpcore.model.options import DEFAULT_TRIALS, AmplitudeMode, ErrorMode, FalseAlarmMethod, ModelOptions, Precision
+from chirpcore.model.options import (
+    DEFAULT_HARMONICS,
+    DEFAULT_TRIALS,
+    AmplitudeMode,
+    ErrorMode,
+    FalseAlarmMethod,
+    ModelOptions,
+    Precision,
+)
 from chirpcore.model.prior import Prior
 from chirpcore.reading.options import ReadKeywords, ReadOptions
 from chirpcore.reading.sources import is_path, objects_in
@@ -22,9 +30,10 @@ def search_table(
     *,
     errors: ErrorMode = "fit",
     noise: str = "quasar",
-    harmonics: int = 1,
+    harmonics: int = DEFAULT_HARMONICS,
     doppler: bool = False,
     amplitudes: AmplitudeMode = "auto",
+    rivals: Any = None,
     test_chirp: bool = False,
     precision: Precision = "adaptive",
     seed: int = 0,
@@ -38,7 +47,7 @@ def search_table(
     ----------
     table : pandas or nested-pandas frame, astropy or Arrow table, or mapping of columns
         A row is an observation, or an object with lists of them.
-    prior, errors, noise, harmonics, doppler, amplitudes, test_chirp, precision, seed, false_alarm, trials
+    prior, errors, noise, harmonics, doppler, amplitudes, rivals, test_chirp, precision, seed, false_alarm, trials
         As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
         Those of `read`, but for `id`.
@@ -55,7 +64,7 @@ def search_table(
         ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
         ReadOptions(**read_options),
     )
-    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options)
+    settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options, rivals)
     is_empty = hasattr(table, "columns") and len(table) == 0
     objects = [] if is_empty else objects_in(table, settings.options)
     tasks = [Task(_SOURCE, "", _SOURCE if name is None else name, (("", rows),)) for name, rows in objects]

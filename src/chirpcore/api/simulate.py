@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
+from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import Lightcurve, with_light_added
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
-from chirpcore.simulation.mock import Injection, Signal, make_mock, with_signal
-from chirpcore.simulation.options import MockOptions, require_every_option_used
-from chirpcore.simulation.rubin import BANDS
+from chirpcore.simulation.mock import Injection, binary_signal, make_mock
+from chirpcore.simulation.options import checked_options
+from chirpcore.simulation.rubin import BANDS, variability_gain
 from chirpcore.simulation.survey import Survey, Visits
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 _NOISE_DEFAULTS = {"sigma": 0.3, "tau": 136.0, "mean": 24.2}
 _NOISE_OPTIONS = ("noise", "damping_ratio", "tau_perturb")
-_ORBIT_OPTIONS = ("mass_ratio", "inclination", "light_share", "spectral_slope")
+_USUAL_MAG = 0.1
 
 
 def simulate(
@@ -46,7 +47,7 @@ def simulate(
     period : float
         Days, at the median time.
     time_to_merger : float
-        Years from the median time.
+        Years from the median time to the last stable orbit, as `fit` reports it.
     amplitude : float
         Half the signal's range, in mag. Leave it out for an orbit, unless you want its light scaled to this.
     hypothesis : str or Hypothesis, optional
@@ -76,6 +77,11 @@ def simulate(
           ``eccentricity``, ``periapse``, ``mass_ratio`` (0.1), ``inclination`` (60°), the lighter hole's
           ``light_share`` (1), and a ``spectral_slope`` (−0.5), which may be a dict by band.
         - ``lag``: the days by which the reddest band follows the bluest, in between as the wavelength to the 4/3.
+        - ``colour_index``: the signal goes as the wavelength to minus this power, besides the quasar's own colour.
+        - ``absent_years``: the signal is gone for this long. The gap starts ``absent_from`` (0.5) of the way from the
+          earliest that it could to the latest.
+        - ``mass_ratio``: of the post-Newtonian inspiral, by default the median of a fit's prior. ``leading_order``
+          gives the paper's phase instead, whose `time_to_merger` runs on to a separation of zero.
         - ``doppler``: the amplitude grows as f^(1/3).
         - ``braking_index``: n in ḟ ∝ fⁿ; 11/3 by default, and 0 for a linear drift. `time_to_merger` still sets
           ḟ = f / (max(n − 1, 8/3) × time_to_merger), and ``slowing`` reverses its sign.
@@ -88,31 +94,40 @@ def simulate(
     """
     if options.get("shape") == "orbit" and hypothesis is None:
         hypothesis, _ = "orbit", options.pop("shape")
-    if hypothesis not in (None, "chirp"):
-        common = {"sigma": sigma, "tau": tau, "mean": mean, "time": time, "error": error, "band": band, "into": into}
-        common |= {name: options.pop(name) for name in _NOISE_OPTIONS if name in options}
-        stated = {"period": period, "time_to_merger": time_to_merger, "amplitude": amplitude, "phase": phase}
-        return _of_hypothesis(hypothesis, {k: v for k, v in (stated | options).items() if v is not None}, common, seed)
-    if period is None or time_to_merger is None:
-        raise InputError("A chirp needs a --period and a --time-to-merger.")
-    if given := [name for name in _ORBIT_OPTIONS if name in options]:
-        raise InputError(f"{given[0]} has no effect without --shape orbit. Add that, or leave it out.")
-    if amplitude is None:
-        raise InputError("Give an --amplitude. Only --shape orbit has one of its own.")
-    if unknown := [name for name in options if not hasattr(MockOptions, name)]:
-        raise InputError(f"A chirp has no {unknown[0]}. Check the name, or choose a --hypothesis that has.")
-    mock_options = MockOptions(**options)
-    require_every_option_used(mock_options)
-    rng = np.random.default_rng(check_seed(seed))
-    noise = {"sigma": sigma, "tau": tau, "mean": mean}
+    of_noise: dict[str, Any] = {"sigma": sigma, "tau": tau, "mean": mean, "time": time, "error": error, "band": band}
+    of_noise |= {name: options.pop(name) for name in _NOISE_OPTIONS if name in options}
+    stated = {"period": period, "time_to_merger": time_to_merger, "amplitude": amplitude, "phase": phase}
+    given = {name: value for name, value in (stated | options).items() if value is not None}
+    if into is not None and (unused := [name for name, value in of_noise.items() if value is not None]):
+        raise InputError(f"With --into only a signal is added, so leave out {', '.join(unused)}.")
+    data, random_phase = _without_signal(into, check_seed(seed), **of_noise)
+    if hypothesis in (None, "binary", "chirp"):  # as `Binary.mock`, which would import the kernels
+        light = binary_signal({"phase": random_phase, **given}, data, random_stream(seed, Stream.MOCK, 1))
+        light *= variability_gain(data.band) if into is None and band is not None else 1.0
+    else:
+        light, own_noise = _of_hypothesis(hypothesis, given, data, seed)
+        if own_noise := {name: value for name, value in own_noise.items() if of_noise.get(name, 0) is None}:
+            of_noise.update(own_noise)
+            data = _without_signal(into, seed, **of_noise)[0]
+    mock = with_light_added(data, light)
+    if len(mock) < len(data):
+        raise InputError("This signal gives rows that are not usable magnitudes.")
+    return mock
+
+
+def _without_signal(
+    into: Any, seed: int, time: ArrayLike | None, error: ArrayLike | None, band: Sequence[str] | None, **noise: Any
+) -> tuple[Lightcurve, float]:
+    """The real data, or a mock of noise alone; and a random phase."""
+    rng = np.random.default_rng(seed)
     if into is not None:
-        unused = noise | {"time": time, "error": error, "band": band, "noise": options.get("noise")}
-        if given := [name for name, value in unused.items() if value is not None]:
-            raise InputError(f"With --into only a signal is added, so leave out {', '.join(given)}.")
-        phase = rng.uniform(-np.pi, np.pi) if phase is None else phase
-        signal = Signal(period=period, time_to_merger=time_to_merger, amplitude=amplitude, phase=phase)
-        return _injected(into, signal, mock_options)
-    values = {name: _NOISE_DEFAULTS[name] if value is None else value for name, value in noise.items()}
+        from chirpcore.api.read import as_lightcurve
+
+        if not len(data := as_lightcurve(into)):
+            raise InputError("The lightcurve has no usable rows to add a signal to.")
+        return data, rng.uniform(-np.pi, np.pi)
+    stated = {name: noise.pop(name) for name in _NOISE_DEFAULTS}
+    values = _NOISE_DEFAULTS | {name: value for name, value in stated.items() if value is not None}
     names = list(dict.fromkeys(map(str, "i" if band is None else band)))
     if not set(names) <= set(BANDS) or (band is not None and len(names) < 2):
         raise InputError(f"band takes two or more of {', '.join(BANDS)}, not {', '.join(names) or 'none'}.")
@@ -122,56 +137,31 @@ def simulate(
     errors = survey.draw_errors(rng, visits, values["mean"]) if error is None else np.asarray(error, dtype=float)
     if errors.shape not in ((), times.shape) or not (np.isfinite(errors) & (errors > 0)).all():
         raise InputError("error must be one positive number, or one for each time.")
-    random_phase = rng.uniform(-np.pi, np.pi)
-    truth = Injection(
-        period=period,
-        time_to_merger=time_to_merger,
-        amplitude=amplitude,
-        phase=random_phase if phase is None else phase,
-        **values,
-    )
+    nothing = Injection(period=1.0, time_to_merger=np.inf, amplitude=0.0, phase=rng.uniform(-np.pi, np.pi), **values)
     order = np.argsort(times, kind="stable")
     errors, bands = np.broadcast_to(errors, times.shape)[order], None if visits.band is None else visits.band[order]
-    lightcurve = make_mock(truth, times[order], errors, rng, mock_options, bands).lightcurve("mock")
+    lightcurve = make_mock(nothing, times[order], errors, rng, checked_options(noise), bands).lightcurve("mock")
     if lightcurve.dropped:
         raise InputError(f"These values give rows that are not usable magnitudes ({', '.join(lightcurve.dropped)}).")
-    return lightcurve
+    return lightcurve, nothing.phase
 
 
-def _of_hypothesis(wanted: Any, given: dict[str, Any], common: dict[str, Any], seed: int) -> Lightcurve:
-    """The data that `common` gives with no signal, and the hypothesis's light on top."""
+def _of_hypothesis(wanted: Any, given: dict[str, Any], data: Lightcurve, seed: int) -> tuple[Array, dict[str, float]]:
+    """Its light at the rows of `data`, and the medians of any priors that it gives the noise."""
+    from chirpcore.hypotheses.base import cases_of, priors_and_values
     from chirpcore.hypotheses.registry import resolved
     from chirpcore.model.model import build_model
     from chirpcore.model.options import ModelOptions
     from chirpcore.model.prior import Prior
 
-    hypothesis, size = resolved(wanted), given.get("amplitude") or None
-    data = simulate(period=1.0, time_to_merger=np.inf, amplitude=0.0, seed=seed, **common)
     # Only priors are read from the model, so plain magnitudes stand in for data that may be constant.
+    hypothesis = resolved(wanted)
     plain = Lightcurve(data.time, data.magnitude + np.arange(len(data)) % 2, data.error, data.band)
     periods = (0.5 * given["period"], 2.0 * given["period"]) if "period" in given else None
-    model = build_model(plain, Prior(period=periods, scale=size), ModelOptions())
-    own_noise = {each.name: each.value(each.centre) for each in hypothesis.parameters(model) if each.name in common}
-    if own_noise and common["into"] is None:
-        common |= {name: value for name, value in own_noise.items() if common[name] is None}
-        data = simulate(period=1.0, time_to_merger=np.inf, amplitude=0.0, seed=seed, **common)
-    light = hypothesis.mock(given, model, random_stream(seed, Stream.ORBIT, 1))
-    mock = with_light_added(data, light)
-    if len(mock) < len(data):
-        raise InputError("These values give rows that are not usable magnitudes.")
-    return mock
-
-
-def _injected(source: Any, signal: Signal, options: MockOptions) -> Lightcurve:
-    from chirpcore.api.read import as_lightcurve
-
-    data = as_lightcurve(source)
-    if not len(data):
-        raise InputError("The lightcurve has no usable rows to add a signal to.")
-    injected = with_signal(data, signal, options)
-    if len(injected) < len(data):
-        raise InputError(f"An amplitude of {signal.amplitude:g} mag gives rows that are not usable magnitudes.")
-    return injected
+    model = build_model(plain, Prior(period=periods, scale=given.get("amplitude") or _USUAL_MAG), ModelOptions())
+    priors, _ = priors_and_values(hypothesis, model, cases_of(hypothesis, model)[0])
+    medians = {name: each.value(each.centre) for name, each in priors.items() if name in _NOISE_DEFAULTS}
+    return hypothesis.mock(given, model, random_stream(seed, Stream.MOCK, 1)), medians
 
 
 def _given_visits(time: ArrayLike, band: Sequence[str] | None) -> Visits:

@@ -64,7 +64,7 @@ def run_injections(plan: Sequence[Row], settings: Settings, shape: MockOptions) 
             years = row["time_left"] + (data.time[-1] - data.reference_time) / DAYS_PER_YEAR
             signal = Signal(period=row["period"], time_to_merger=years, amplitude=row["amplitude"], phase=row["phase"])
             try:
-                found = judged(_search(with_signal(data, signal, shape), own)).result
+                found = judged(_search(with_signal(data, signal, shape), own), rivals=own.resolved_rivals()).result
                 score, period, explanation = found.ln_bayes_factor, found.period, found.explanation
             except (ArithmeticError, ValueError, IndexError):
                 score, period, explanation = -math.inf, math.nan, "failed"

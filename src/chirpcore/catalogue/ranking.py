@@ -39,8 +39,11 @@ def merge_and_rank(tables: Sequence[str], out: str, n_best: int, threads: int = 
         for name in _REPEATED:
             database.execute(f"CREATE TYPE {name}_kinds AS ENUM (SELECT DISTINCT {name} FROM searched ORDER BY 1)")
         numbered = ", ".join(f"{name}::{name}_kinds AS {name}" for name in _REPEATED)
-        order = f"list_position({list(VERDICTS)}, verdict) NULLS LAST, ln_bayes_factor DESC NULLS LAST, id, source"
-        query = f"FROM (SELECT * REPLACE ({numbered}) FROM searched) ORDER BY {order}"
+        place = f"list_position({list(VERDICTS)}, coalesce(capped.verdict, searched.verdict))"
+        database.register("capped", _capped(database, rates))
+        joined = "searched LEFT JOIN capped USING (id, source)"
+        rows = f"SELECT searched.* REPLACE ({numbered}), {place} AS place FROM {joined}"
+        query = f"SELECT * EXCLUDE place FROM ({rows}) ORDER BY place, ln_bayes_factor DESC, id, source"
         batches = (pa.table(each).cast(schema) for each in database.sql(query).to_arrow_reader(_ROWS_A_BATCH))
         judged = (_with_rates(each, rates) if rates else each for each in batches)
         write_parquet(out, schema, _noted(judged, overview, n_best))
@@ -61,6 +64,13 @@ def _curve(database: Any, n_objects: int) -> list[tuple[int, float]]:
     scores = "WITH scores AS (SELECT ln_bayes_factor AS score FROM searched)"
     query = f"{scores} FROM ({ranked}) WHERE rank IN (SELECT unnest(?::BIGINT[])) ORDER BY rank"
     return database.execute(query, [ranks]).fetchall()
+
+
+def _capped(database: Any, rates: CatalogueRates | None) -> pa.Table:
+    """The final verdicts of the few rows that a pooled probability may change, by which those rows are sorted."""
+    chosen = f"null_ln_bayes_factors IS NOT NULL AND verdict IN {tuple(_ABOVE_ANY_CAP.to_pylist())}" if rates else False
+    rows = database.sql(f"FROM searched WHERE {chosen}").to_arrow_table()
+    return (_with_rates(rows, rates) if rates else rows).select(["id", "source", "verdict"])
 
 
 def _rates(database: Any) -> CatalogueRates:

@@ -1,12 +1,14 @@
 """What a worker does: turn a task into rows of the search table."""
 
 import hashlib
+import inspect
 import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
+from pathlib import Path
 from typing import Any
 
 from chirpcore.catalogue.known import Known
@@ -37,6 +39,14 @@ class Settings:
     null_replicates: int | None = None  # for each object, if null scores are to be pooled
     precision: Precision = "adaptive"
     known: Known | None = None
+    rivals: tuple[Any, ...] = ()  # as the user gave them, so that a worker can load them
+
+    def resolved_rivals(self) -> list[Any]:
+        if not self.rivals:
+            return []
+        from chirpcore.hypotheses.registry import all_resolved  # a parent that only hands out work needs no Numba
+
+        return all_resolved(self.rivals)
 
     @property
     def extra_columns(self) -> dict[str, type]:
@@ -58,6 +68,7 @@ class Settings:
             "false_alarm": self.false_alarm,
             "null_replicates": self.null_replicates,
             "precision": self.precision,
+            "rivals": [_fingerprint(each) for each in self.resolved_rivals()] or None,
         }
         settings = {key: value for key, value in stated.items() if value is not None and value is not False}
         return {"settings": json.dumps(settings), "seed": self.seed, "version": __version__, "format": FORMAT}
@@ -137,7 +148,8 @@ def _searched(lightcurve: Lightcurve, prior: Prior, settings: Settings, row: Row
     yield
     search.screened  # noqa: B018, since it is worked out on first use
     yield
-    result = judged(search, None if settings.null_replicates else settings.false_alarm, settings.test_chirp).result
+    alarm_options = None if settings.null_replicates else settings.false_alarm
+    result = judged(search, alarm_options, settings.test_chirp, rivals=settings.resolved_rivals()).result
     if settings.null_replicates:
         scores = islice(null_scores(search), settings.null_replicates)
         row["null_ln_bayes_factors"] = " ".join(f"{score:.3f}" for score in scores)
@@ -177,6 +189,14 @@ def _may_be_one_source(first: Row, second: Row) -> bool:
 def _is_up_to_date(earlier: Row, row: Row) -> bool:
     is_searched = earlier["ln_bayes_factor"] is not None
     return is_searched and all(earlier.get(key) == row[key] for key in ("data_digest", "settings", "seed", "version"))
+
+
+def _fingerprint(rival: Any) -> str:
+    """Its name, and a digest that changes if its methods' files or its attributes do."""
+    methods = (each for kind in type(rival).__mro__ for each in vars(kind).values() if inspect.isfunction(each))
+    files = sorted({path for each in methods if (path := Path(each.__code__.co_filename)).is_file()})
+    content = b"".join([repr(vars(rival)).encode(), *(path.read_bytes() for path in files)])
+    return f"{getattr(rival, 'name', type(rival).__name__)} {_digest(content)}"
 
 
 def _digest(content: bytes) -> str:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from chirpcore.cli.console import print_json, say, warn
-from chirpcore.cli.shared_options import add_reading_options, reading_options_of
+from chirpcore.cli.shared_options import add_own_hypothesis_option, add_reading_options, reading_options_of
 from chirpcore.errors import InputError
 
 
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace a file that is not chirpcore's own result")
     parser.add_argument("--no-plot", action="store_true", help="draw no picture")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_own_hypothesis_option(parser)
     group = parser.add_argument_group("a published claim, in place of FIT")
     group.add_argument("--period", type=float, metavar="D", help="days")
     group.add_argument("--period-error", type=float, metavar="D", help="its standard error")
@@ -35,7 +36,7 @@ def run(arguments: Namespace) -> None:
     is_claim, (first, *rest) = claim != (None,) * 3, arguments.files
     if None in claim if is_claim else not rest:
         raise InputError("Give a fit's folder and then files; or files with --period, --period-error and --until.")
-    files, fit = (arguments.files, None) if is_claim else (rest, FitResult.load(first))
+    files, fit = (arguments.files, None) if is_claim else (rest, FitResult.load(first, arguments.hypothesis))
     folder = Path() if is_claim else Path(first) if Path(first).is_dir() else Path(first).parent
     out = Path(arguments.out or folder / CHECK_FILE)
     if out.suffix not in (".png", ".pdf"):

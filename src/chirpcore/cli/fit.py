@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_output_options(parser, "DIR", "for the posterior, summary, plots and report")
     parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
     parser.add_argument(
-        "--hypothesis", metavar="NAME", help="fit this in place of the chirp: gas, star, oscillation, …"
+        "--hypothesis", metavar="NAME", help="fit this in place of the binary: gas, star, …, or FILE.py:CLASS"
     )
     parser.add_argument("--orbit", choices=("circular", "eccentric"), help="fit a physical orbit, boosted and lensed")
     parser.add_argument(

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from chirpcore.cli.console import print_json, printable
+from chirpcore.cli.shared_options import add_own_hypothesis_option
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,13 +16,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--position", type=float, nargs=2, metavar=("RA", "DEC"), help="degrees, if the lightcurve had none"
     )
+    add_own_hypothesis_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.plan import plan
+    from chirpcore.storage.fit_result import FitResult
 
-    result = plan(**{name: value for name, value in vars(arguments).items() if name not in ("command", "json")})
+    options = {
+        name: each for name, each in vars(arguments).items() if name not in ("command", "json", "fit", "hypothesis")
+    }
+    result = plan(FitResult.load(arguments.fit, arguments.hypothesis), **options)
     if arguments.json:
         print_json(result.summary())
     else:

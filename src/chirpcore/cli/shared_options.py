@@ -46,6 +46,13 @@ def add_model_options(parser: ArgumentParser) -> None:
             kind: dict[str, Any] = {"type": int, "metavar": "N"} if option.type is int else {"choices": choices}
             group.add_argument(flag, **kind, default=option.default, help=f"{meaning} (default: {option.default})")
     group.add_argument(
+        "--rival",
+        dest="rivals",
+        action="append",
+        metavar="FILE.py:CLASS",
+        help="a hypothesis of your own, to weigh beside the default rivals; may be repeated",
+    )
+    group.add_argument(
         "--test-chirp",
         action="store_true",
         help="compare with a linear drift of either sign, and fit the braking index",
@@ -94,6 +101,12 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: 
     )
 
 
+def add_own_hypothesis_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--hypothesis", metavar="FILE.py:CLASS", help="needed only if the fit is of your own hypothesis"
+    )
+
+
 def add_output_options(parser: ArgumentParser, metavar: str, meaning: str) -> None:
     parser.add_argument("--out", required=True, metavar=metavar, help=meaning)
     parser.add_argument("--overwrite", action="store_true", help="replace a file that is not chirpcore's own result")
@@ -106,7 +119,7 @@ def prior_of(arguments: Namespace) -> Prior:
 
 def model_options_of(arguments: Namespace) -> dict[str, Any]:
     """The keywords that `fit` and `search_catalogue` share."""
-    names = (*OPTION_NAMES, "test_chirp", "false_alarm", "trials", "seed")
+    names = (*OPTION_NAMES, "rivals", "test_chirp", "false_alarm", "trials", "seed")
     return {name: getattr(arguments, name) for name in names}
 
 

@@ -17,12 +17,14 @@ _NUMBERS = {
     "eccentricity": "eccentric, orbit: from 0 to 0.95",
     "periapse": "eccentric, orbit: its argument, in radians",
     "lag": "days by which the reddest band follows the bluest",
+    "colour_index": "the signal goes as the wavelength to minus this power",
+    "absent_years": "the signal is gone for this long",
+    "absent_from": "when that starts, from 0 for the earliest to 1 for the latest",
     "braking_index": "n in fdot ~ f^n; 0 is a linear drift",
     "damping_ratio": "dho: it rings below 1",
     "tau_perturb": "dho: days",
 }
 _ORBIT_NUMBERS = {
-    "mass_ratio": "at most 1 (default: 0.1)",
     "inclination": "degrees; 90 is edge-on (default: 60)",
     "light_share": "the lighter hole's (default: 1)",
     "spectral_slope": "of the flux density against frequency (default: -0.5)",
@@ -55,13 +57,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_output_options(parser, "FILE", "a CSV file of mjd, mag and magerr")
     group = parser.add_argument_group("beyond the paper", argument_default=SUPPRESS)
     group.add_argument(
-        "--hypothesis", metavar="NAME", help="a look-alike in place of the chirp: oscillation, star, slowing, season, …"
+        "--hypothesis",
+        metavar="NAME",
+        help="a look-alike in place of the chirp: oscillation, star, …, or FILE.py:CLASS",
     )
     group.add_argument(
         "--set", type=_setting, nargs="+", metavar="NAME=X", help="parameters of that hypothesis, as coherence=0.3"
     )
     group.add_argument("--shape", choices=(*SHAPES, "orbit"), help="of the pulse; the amplitude is half its range")
     group.add_argument("--doppler", action="store_true", help="the amplitude grows as f^(1/3)")
+    group.add_argument(
+        "--leading-order", action="store_true", help="leave out the post-Newtonian terms, as the paper does"
+    )
+    group.add_argument("--mass-ratio", type=float, metavar="X", help="lighter over heavier (default: about 0.1)")
     group.add_argument("--slowing", action="store_true", help="the period lengthens")
     group.add_argument(
         "--noise",

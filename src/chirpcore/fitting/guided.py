@@ -1,4 +1,4 @@
-"""The `guided` sampler: Metropolis–Hastings jumps to points proposed by the search.
+"""The `guided` sampler: Metropolis–Hastings jumps to points from the importance sampler's proposal.
 
 They leave the exact posterior unchanged, so a poor proposal costs time and not correctness.
 """
@@ -6,13 +6,11 @@ They leave the exact posterior unchanged, so a poor proposal costs time and not 
 import numpy as np
 
 from chirpcore.fitting.block_moves import BlockMoves
-from chirpcore.fitting.chains import Draws, Tick
+from chirpcore.fitting.chains import Chains, Tick
 from chirpcore.fitting.convergence import MIN_ESS, effective_sample_size, r_hat
-from chirpcore.inference.noise_posterior import MANY_PARAMETERS
+from chirpcore.hypotheses.evidence import Weighed
 from chirpcore.inference.weights import Sample, effective_size, normalised, tempered
-from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.arrays import Array
-from chirpcore.searching.search import Search
 
 _EFFECTIVE_TRIES = 3  # a jump chooses among about this many draws from the posterior
 _MOST_TRIES, _MOST_TRIES_BEFORE_MOVES = 64, 8
@@ -20,35 +18,35 @@ _REFINEMENTS, _DRAWS_TO_REFINE, _MOVED_TO_REFINE = 3, 6000, 2000
 _PASSES, _MOST_ROUNDS = 2, 12
 _SAFE_R_HAT, _SAFE_ESS = 1.007, 1.75 * MIN_ESS  # with room for the derived parameters to be a little worse
 _ITERATIONS_A_BATCH = 200
+_MANY_PARAMETERS = 8
 
 
 class GuidedSampler:
-    def __init__(self, search: Search, n_chains: int, rng: np.random.Generator) -> None:
-        model = search.model
-        self._proposal, sample = search.proposal, search.chirp
+    def __init__(self, case: Weighed, n_chains: int, rng: np.random.Generator) -> None:
+        self._problem, self._proposal, sample = case.problem, case.integral.proposal, case.integral.sample
+        self._guide = self._proposal.best_guide
         self._rng, self._n_chains = rng, n_chains
-        self._likelihood = Likelihood(model)
         self._n_tries = _tries_for(sample)
         self._last: Array | None = None
         self._moves: BlockMoves | None = None
-        self._has_many = len(model.nuisance_prior) >= MANY_PARAMETERS
+        self._has_many = len(case.problem.prior) >= _MANY_PARAMETERS
         # The proposal is wider than the posterior, so these starts are overdispersed, as R̂ needs.
         starts = rng.choice(np.flatnonzero(np.isfinite(sample.ln_weights)), n_chains)
-        self._points, self._ln_weights = sample.points[:, starts], sample.ln_weights[starts]
+        self._points, _, self._ln_weights = self._proposal.weigh(self._problem, sample.points[:, starts])
 
     def warm_up(self, count: int, tick: Tick) -> None:
         for _ in range(_REFINEMENTS * self._has_many):
             self._refine()
         self._run(count, tick, True)
 
-    def draw(self, count: int, tick: Tick) -> Draws:
+    def draw(self, count: int, tick: Tick) -> Chains:
         if self._last is not None:  # and so has not converged
             self._refine(self._last)
         points, diverged = self._run(count, tick, False)
         if self._moves:
             points = self._decorrelated(points)
         self._last = points.reshape(len(points), -1)[:, :: -(-points[0].size // _MOVED_TO_REFINE)]
-        return Draws(points, diverged)
+        return Chains(points, diverged)
 
     def _decorrelated(self, points: Array) -> Array:
         """Move every draw until the chains have forgotten where they stuck, which is cheaper than to lengthen them."""
@@ -62,31 +60,31 @@ class GuidedSampler:
             )
             if not is_wanted.any():
                 break
-            self._moves = BlockMoves(self._proposal, _evenly_weighted(flat), self._likelihood)
+            self._moves = BlockMoves(self._problem, self._guide, _evenly_weighted(flat))
         return points
 
     def _refine(self, *earlier: Array) -> None:
         """An evidence needs few draws, but a chain sticks wherever the proposal's tail is thin."""
-        sample = self._proposal.sample(self._likelihood, self._rng, _DRAWS_TO_REFINE)
+        sample = self._proposal.weigh(self._problem, self._proposal.draw(self._rng, _DRAWS_TO_REFINE))
         self._n_tries = min(_tries_for(sample), _MOST_TRIES_BEFORE_MOVES if self._has_many else _MOST_TRIES)
         if self._has_many:  # its heaviest draws mark those tails, and moves spread their copies through them
-            self._moves = self._moves or BlockMoves(self._proposal, sample, self._likelihood)
+            self._moves = self._moves or BlockMoves(self._problem, self._guide, sample)
             chances = normalised(sample.ln_weights) + normalised(tempered(sample.ln_weights, _MOVED_TO_REFINE / 10)[0])
             chosen = self._rng.choice(sample.points, _MOVED_TO_REFINE, p=0.5 * chances, axis=1)
             moved = np.hstack([self._moves.moved(chosen, 1, self._rng, np.ones(len(chosen), bool)), *earlier])
             sample = _evenly_weighted(moved)
-            self._moves = BlockMoves(self._proposal, sample, self._likelihood)
-        self._proposal = self._proposal.refined(sample)
-        self._ln_weights = self._proposal.weigh(self._likelihood, self._points).ln_weights
+            self._moves = BlockMoves(self._problem, self._guide, sample)
+        self._proposal = self._proposal.refitted(sample)
+        self._ln_weights = self._proposal.weigh(self._problem, self._points).ln_weights
 
-    def _run(self, count: int, tick: Tick, is_warming_up: bool) -> Draws:
+    def _run(self, count: int, tick: Tick, is_warming_up: bool) -> Chains:
         points, diverged = np.empty((*self._points.shape, count)), np.zeros((self._n_chains, count), bool)
         for start in range(0, count, _ITERATIONS_A_BATCH):
             for i, offer in enumerate(self._offers(min(_ITERATIONS_A_BATCH, count - start)), start):
                 self._jump(*offer)
                 diverged[:, i], points[:, :, i] = self._after_jump(is_warming_up), self._points
                 tick(self._n_chains)
-        return Draws(points, diverged)
+        return Chains(points, diverged)
 
     def _after_jump(self, is_warming_up: bool) -> Array:
         """A further move of each chain, which this sampler does not make. Returns whether each diverged."""
@@ -96,7 +94,7 @@ class GuidedSampler:
         """For each iteration and chain: a try chosen by weight, its ln weight, and ln of the others' total."""
         rng, shape = self._rng, (count, self._n_chains, self._n_tries)
         tries = self._proposal.draw(rng, int(np.prod(shape)))
-        sample = self._proposal.weigh(self._likelihood, tries[:, rng.permutation(tries.shape[1])])
+        sample = self._proposal.weigh(self._problem, tries[:, rng.permutation(tries.shape[1])])
         ln_weights = np.maximum(sample.ln_weights, -1e300).reshape(-1, self._n_tries)
         rows, picks = np.arange(len(ln_weights)), np.argmax(ln_weights + rng.gumbel(size=ln_weights.shape), axis=1)
         chosen = sample.points[:, rows * self._n_tries + picks].reshape(-1, *shape[:2]).swapaxes(0, 1)

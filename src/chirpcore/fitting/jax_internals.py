@@ -21,7 +21,7 @@ if "jax" not in sys.modules:  # starting a GPU takes its memory; a caller who wa
 import jax
 
 _SERIALISER = "jax.experimental.serialize_executable"
-_SOURCES = ("fitting/comb*.py", "fitting/jax_*.py", "fitting/numpyro_*.py", "model/**/*.py")
+_SOURCES = ("fitting/comb*.py", "fitting/jax_*.py", "fitting/numpyro_*.py", "hypotheses/*.py", "model/**/*.py")
 _loaded: dict[str, Callable[..., Any]] = {}
 
 

@@ -1,4 +1,4 @@
-"""The celerite2 likelihood in JAX, with offsets and amplitudes integrated out.
+"""The celerite2 likelihood of the paper's sinusoid in JAX, with offsets and amplitudes integrated out.
 
 It needs double precision, which the samplers switch on for their own calls alone.
 """
@@ -12,7 +12,7 @@ import numpy as np
 
 from chirpcore.likelihood.celerite2_internals import jax_operations
 from chirpcore.model.arrays import Array, Numeric
-from chirpcore.model.chirp import chirp_phase, frequency_growth
+from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import celerite_of_sum
 from chirpcore.model.parameter_layout import ParameterLayout
@@ -53,7 +53,7 @@ def padded_length(length: int) -> int:
 
 
 def prepare(model: Model) -> tuple[Structure, Data]:
-    length, prior = len(model.offset_days), model.nuisance_prior
+    length, prior = len(model.offset_days), model.noise_prior
     padding = (0, padded_length(length) - length)
     data = Data(
         np.pad(model.offset_days, padding, mode="edge"),
@@ -102,9 +102,8 @@ def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Nu
     diagonal += error_variance + data.added_variance + (1.0 - data.is_real)
     variances, right = _factor(data.offset_days, decay_rates, diagonal, left, right)
 
-    phase, growth = chirp_phase(data.offset_days, frequency, rate, jnp), frequency_growth(data.offset_days, rate)
-    signal = layout.shape.columns(phase, growth, jnp) * jnp.repeat(layout.shape.widths(noise, jnp), 2)
-    signal *= gain * of_each_row(layout.signal_gains(noise, data.gain_index, jnp))
+    phase = chirp_phase(data.offset_days, frequency, rate, jnp)
+    signal = gain * jnp.stack([jnp.cos(phase), jnp.sin(phase)], axis=1)
     columns = jnp.concatenate([data.membership, signal, data.residual[:, None]], axis=1)
     innovations = ops.solve_lower(data.offset_days, decay_rates, left, right, columns)
     gram = innovations.T @ (innovations / variances[:, None])

@@ -6,14 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from chirpcore.fitting.chains import Draws
 from chirpcore.fitting.convergence import MAX_R_HAT, MIN_ESS, effective_sample_size, r_hat
-from chirpcore.fitting.naming import named_draws
-from chirpcore.fitting.post_newtonian import post_newtonian_draws
-from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.linear import linear_posterior
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.arrays import Array
-from chirpcore.model.model import Model
+from chirpcore.model.model import main_group
+from chirpcore.model.parameter_layout import group_parameter_names
 
 _MOST_DIVERGED = 0.01
 
@@ -23,16 +20,20 @@ class Posterior:
     samples: dict[str, Array]  # each (chain, draw)
     diverged: Array
     is_drifting: bool = False  # of tempered walkers
+    fit: Predictive | None = None  # the same draws, end to end, unless they were loaded
 
     @classmethod
-    def from_draws(cls, model: Model, draws: Draws, rng: np.random.Generator, leading_order: bool) -> "Posterior":
-        """Draw the linear parameters again, and derive the physical ones."""
-        points = draws.points.reshape(len(draws.points), -1)
-        if leading_order:
-            samples = named_draws(model, points, linear_posterior(Likelihood(model, double=True), points, rng))
-        else:
-            samples = post_newtonian_draws(model, points, len(draws.diverged), rng)
-        return cls({name: values.reshape(draws.diverged.shape) for name, values in samples.items()}, draws.diverged)
+    def of(cls, fit: Predictive, diverged: Array, is_drifting: bool = False) -> "Posterior":
+        """The hypothesis's parameters, and then the noise's. The groups' gains become a sigma for each."""
+        model, samples = fit.model, dict(fit.reported)
+        samples |= {name: fit.values[name] for name in model.noise_prior.names if "_gain_" not in name}
+        samples["mean"], by_group = fit.offsets[main_group(model.lightcurve)], {"mean": fit.offsets}
+        if model.layout.n_gains:
+            by_group["sigma"] = samples["sigma"] * model.noise_gains(fit.noise_points)
+        for stem, values in by_group.items():
+            samples |= zip(group_parameter_names(stem, model.n_groups), values, strict=True)
+        varied = {name: each.reshape(diverged.shape) for name, each in samples.items() if np.ptp(each) > 0}
+        return cls(varied, diverged, is_drifting, fit)
 
     @cached_property
     def parameters(self) -> dict[str, dict[str, float]]:
@@ -73,3 +74,7 @@ class Posterior:
 def spread(draws: Array) -> dict[str, float]:
     q05, median, q95 = np.quantile(draws, [0.05, 0.5, 0.95]).tolist()
     return {"mean": float(draws.mean()), "std": float(draws.std(ddof=1)), "median": median, "q05": q05, "q95": q95}
+
+
+def is_in_magnitudes(name: str) -> bool:
+    return name.startswith(("amplitude", "sigma", "mean", "rms", "height_scatter", "jitter_scatter"))

@@ -1,15 +1,19 @@
 """Draws from the paper's priors on the frequency and the amplitude."""
 
+import math
+
 import numpy as np
 
+from chirpcore.hypotheses.base import Case
+from chirpcore.hypotheses.binary import Chirp
+from chirpcore.hypotheses.predictive import linear_parameters
+from chirpcore.hypotheses.problem import Problem
 from chirpcore.likelihood.exact import Likelihood
-from chirpcore.likelihood.linear import linear_posterior
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import CombPrior, comb_spacings
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
-from chirpcore.model.parameter_layout import LN_FREQUENCY
 from chirpcore.model.prior import Prior
 
 _DEAFENING_LN_SIGMA = 14.0
@@ -31,7 +35,8 @@ def draw_comb_prior(
     rng = np.random.default_rng(seed)
     frequency = prior.frequency_comb.value(rng.integers(n_teeth, size=size), np.abs(rng.standard_normal(size)))
     # Under deafening noise the data say nothing, so the step that restores the amplitudes returns their prior.
-    points = np.tile([[0.0], [0.0], [_DEAFENING_LN_SIGMA], [0.0]], size)
-    points[LN_FREQUENCY] = np.log(frequency)
-    linear = linear_posterior(Likelihood(model, double=True), points, rng)
-    return (frequency - lowest_frequency) / spacing, np.hypot(*linear[-2:]) / model.scale
+    problem = Problem(Chirp(), Likelihood(model, double=True), Case())
+    values = {"period": 1.0 / frequency, "slowness": 1.0, "sigma": math.exp(_DEAFENING_LN_SIGMA), "tau": 1.0}
+    values = {name: each + 0.0 * frequency for name, each in values.items()}
+    factors = problem.factors(np.log([values["sigma"], values["tau"]]), values)
+    return (frequency - lowest_frequency) / spacing, np.hypot(*linear_parameters(model, factors, rng)[1])

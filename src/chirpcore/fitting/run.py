@@ -3,27 +3,30 @@
 import numpy as np
 from tqdm import tqdm
 
-from chirpcore.fitting.chains import Sampler
+from chirpcore.fitting.chains import Chains, Sampler
+from chirpcore.fitting.post_newtonian import post_newtonian_draws
 from chirpcore.fitting.posterior import Posterior
 from chirpcore.fitting.schedule import Schedule
+from chirpcore.hypotheses.evidence import Weighed
+from chirpcore.hypotheses.predictive import Predictive
+from chirpcore.hypotheses.problem import Problem
 from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.search import Search
 
 _STUCK_R_HAT = 1.02
 
 
-def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bool, leading_order: bool) -> Posterior:
+def sample_posterior(case: Weighed, schedule: Schedule, seed: int, progress: bool, leading_order: bool) -> Posterior:
     """Each time that the chains fall short, double their length."""
     rng = random_stream(seed, Stream.SAMPLER)
     total = schedule.chains * (schedule.warmup + schedule.draws)
     with tqdm(total=total, desc="compiling", unit="draw", disable=not progress, mininterval=0.5) as bar:
-        sampler = _make_sampler(search, schedule, rng)
+        sampler = _make_sampler(case, schedule, rng)
         bar.set_description("warming up")
         sampler.warm_up(schedule.warmup, bar.update)
         bar.set_description("sampling")
         draws = sampler.draw(schedule.draws, bar.update)
         while True:
-            posterior, length = Posterior.from_draws(search.model, draws, rng, leading_order), draws.diverged.shape[1]
+            posterior, length = _posterior(case.problem, draws, rng, leading_order), draws.diverged.shape[1]
             if posterior.converged or length >= schedule.max_draws:
                 return posterior
             extra = min(length, schedule.max_draws - length)
@@ -36,11 +39,18 @@ def sample_posterior(search: Search, schedule: Schedule, seed: int, progress: bo
                 draws = draws.joined(sampler.draw(extra, bar.update))
 
 
-def _make_sampler(search: Search, schedule: Schedule, rng: np.random.Generator) -> Sampler:
+def _posterior(problem: Problem, chains: Chains, rng: np.random.Generator, leading_order: bool) -> Posterior:
+    values = problem.values_at(chains.points.reshape(len(chains.points), -1))
+    if not leading_order and problem.hypothesis.inspiral(values, problem.model):
+        values = post_newtonian_draws(problem, values, len(chains.diverged), rng)
+    return Posterior.of(Predictive.of(problem, values, rng), chains.diverged)
+
+
+def _make_sampler(case: Weighed, schedule: Schedule, rng: np.random.Generator) -> Sampler:
     if schedule.sampler == "comb":
         from chirpcore.fitting.comb import CombSampler
 
-        return CombSampler(search, schedule.chains, rng)
+        return CombSampler(case, schedule.chains, rng)
     from chirpcore.fitting.guided import GuidedSampler
 
-    return GuidedSampler(search, schedule.chains, rng)
+    return GuidedSampler(case, schedule.chains, rng)

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.fitting.predictive import Predictive
 from chirpcore.forecasting.predictive_density import ln_predictive_density
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import filter_of
 from chirpcore.model.lightcurve import NIGHT_GAP_DAYS, Lightcurve
 from chirpcore.model.model import Model, build_model, main_group
-from chirpcore.searching.full_integrals import FullIntegrals
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.searching.search import Search
 
 _DRAWS = 2500
 _SAME_DAYS, _SAME_MAG = 0.01, 0.002
@@ -44,21 +45,18 @@ def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = 
         label in ("", filter_of(label)) and label in old.groups for label in new.groups
     )
     choices = [new, *[_relabelled(new, apart)] * is_doubtful]
-    joints = [FullIntegrals(_model_of(old + each, fit.model), seed, 1.0) for each in choices]
+    joints = [Search(_model_of(old + each, fit.model), seed) for each in choices]
     is_apart = joints[-1].noise.ln_evidence > joints[0].noise.ln_evidence + _CLEARLY
     new, whole = choices[is_apart], joints[is_apart]
 
     model, data = whole.model, whole.model.lightcurve
     is_old = np.isin(data.time + 1j * data.magnitude, old.time + 1j * old.magnitude)
     of_old = _model_of(data[is_old], model).treated_as(model, is_old)
-    draws = fit.some_draws(_DRAWS)
-    light = fit.signals(
-        data.time, np.array([_nearest_group(old, label) for label in data.groups])[data.group_index], draws
-    )
-    with_signal, error = ln_predictive_density(model, of_old, is_old, light, seed)
-    before = FullIntegrals(of_old, seed, 1.0)
-    of_noise = whole.noise.ln_evidence - before.noise.ln_evidence
-    return Score(with_signal - of_noise, math.hypot(error, whole.noise_error, before.noise_error), new)
+    groups = np.array([_nearest_group(old, label) for label in data.groups])[data.group_index]
+    rng, before = random_stream(seed, Stream.FORECAST), Search(of_old, seed).noise
+    with_signal, error = ln_predictive_density(fit.subset(fit.some_draws(_DRAWS)), model, of_old, is_old, groups, rng)
+    of_noise = whole.noise.ln_evidence - before.ln_evidence
+    return Score(with_signal - of_noise, math.hypot(error, whole.noise.error, before.error), new)
 
 
 def _labels(old: Lightcurve, given: Lightcurve) -> tuple[list[str], bool]:
@@ -101,4 +99,4 @@ def _nearest_group(old: Lightcurve, label: str) -> int:
 
 
 def _model_of(data: Lightcurve, like: Model) -> Model:
-    return build_model(data, like.prior, replace(like.options, harmonics=1, doppler=False, amplitudes="auto"))
+    return build_model(data, like.prior, replace(like.options, amplitudes="auto"))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from chirpcore.fitting.posterior import spread
-from chirpcore.fitting.predictive import Predictive
 from chirpcore.forecasting.detectors import (
     LISA_BAND_HZ,
     LISA_MISSION_MJD,
@@ -13,10 +12,11 @@ from chirpcore.forecasting.detectors import (
     NANOGRAV_STRAIN,
     lisa_signal_to_noise,
 )
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import PARSEC_DAYS, SOLAR_MASS_DAYS, strain_amplitude, wave_frequency_hz
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.inspiral import LAST_STABLE_SPEED
+from chirpcore.model.inspiral import LAST_STABLE_SPEED, Inspiral
 
 TIMING_KEYS = "merger_mjd", "years_left", "period_at_last_point"
 _LIGHT_KM_A_SECOND = 299_792.458
@@ -25,7 +25,7 @@ _DRAWS, _TRACK_POINTS = 500, 24
 
 def timing(fit: Predictive) -> dict[str, Any]:
     years_left = (fit.merger_time - fit.model.lightcurve.time[-1]) / DAYS_PER_YEAR
-    values = fit.merger_time, years_left, 1.0 / (fit.inspiral.frequency * _growth(fit))
+    values = fit.merger_time, years_left, 1.0 / (_inspiral(fit).frequency * _growth(fit))
     return dict(zip(TIMING_KEYS, map(spread, values), strict=True))
 
 
@@ -41,7 +41,7 @@ def waves(frequency: Array, chirp_mass: Array, redshift: float) -> dict[str, Any
 
 def sheet(fit: Predictive, redshift: float) -> dict[str, Any]:
     """The separation and the speed are at the last point."""
-    inspiral, mass, some = fit.inspiral, fit.samples["chirp_mass"], fit.some_draws(_DRAWS)
+    inspiral, mass, some = _inspiral(fit), fit.reported["chirp_mass"], fit.some_draws(_DRAWS)
     speed, hz = inspiral.speed * np.cbrt(_growth(fit)), wave_frequency_hz(inspiral.frequency)
     radius_pc = inspiral.total_mass / (1.0 + redshift) * SOLAR_MASS_DAYS / PARSEC_DAYS
     entry_speed = np.minimum(inspiral.speed * np.cbrt(LISA_BAND_HZ[0] / hz), LAST_STABLE_SPEED)
@@ -60,18 +60,23 @@ def sheet(fit: Predictive, redshift: float) -> dict[str, Any]:
     }
 
 
+def _inspiral(fit: Predictive) -> Inspiral:
+    assert fit.inspiral
+    return fit.inspiral
+
+
 def _growth(fit: Predictive) -> Any:
-    return fit.inspiral.frequency_growth(fit.model.offset_days[-1])
+    return _inspiral(fit).frequency_growth(fit.model.offset_days[-1])
 
 
 def _track(fit: Predictive, redshift: float) -> dict[str, list[float]]:
     """Of the draw with the median chirp mass, from the reference time to its last stable orbit."""
-    draw = np.argsort(fit.samples["chirp_mass"])[len(fit.rate) // 2]
-    inspiral = fit.inspiral[draw]
+    draw = np.argsort(fit.reported["chirp_mass"])[len(fit) // 2]
+    inspiral = _inspiral(fit)[draw]
     speed = np.geomspace(inspiral.speed, max(LAST_STABLE_SPEED, float(inspiral.speed)), _TRACK_POINTS)
     frequency = inspiral.frequency * (speed / inspiral.speed) ** 3
     return {
         "mjd": (fit.model.lightcurve.reference_time + inspiral.days_to_speed(speed)).tolist(),
         "gravitational_wave_frequency": wave_frequency_hz(frequency).tolist(),
-        "strain": strain_amplitude(frequency, fit.samples["chirp_mass"][draw], redshift).tolist(),
+        "strain": strain_amplitude(frequency, fit.reported["chirp_mass"][draw], redshift).tolist(),
     }

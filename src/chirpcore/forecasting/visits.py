@@ -1,17 +1,13 @@
 """What visits that have not been made should show: which are worth most, and how much evidence they should add."""
 
-import copy
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from chirpcore.fitting.predictive import Predictive
-from chirpcore.hypotheses.bound import BoundHypothesis
-from chirpcore.likelihood.gaussian_process import NoiseProcess, cross_covariance
+from chirpcore.hypotheses.predictive import Predictive
+from chirpcore.likelihood.gaussian_process import cross_covariance
 from chirpcore.model.arrays import Array
-from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import White
 
 LEAST_SUN_DEGREES = 50.0
@@ -43,32 +39,9 @@ class Forecast(NamedTuple):
         return self.means[which] + kicks[:, :, 0]
 
 
-def of_fit(fit: Predictive, visits: Visits, draws: Array) -> Forecast:
-    model, data = fit.model, fit.model.lightcurve
-    unexplained = (model.magnitude[:, None] - fit.explained(data.time, data.group_index, draws)) / model.scale
-    nothing = np.zeros((len(data) + len(visits.time), 0))
-    pairs = zip(fit.noise_points[:, draws].T, unexplained.T, strict=True)
-    means, covariances = zip(
-        *(_conditional(model, point, values, nothing, visits) for point, values in pairs), strict=True
-    )
-    return Forecast(np.array(means) + fit.explained(visits.time, visits.group, draws).T, np.array(covariances))
-
-
-def of_hypothesis(bound: BoundHypothesis, points: Array, visits: Visits) -> Forecast:
-    """Its offsets and amplitudes are integrated out."""
-    model, longer = bound.model, copy.copy(bound.model.lightcurve)  # whose span, which priors use, stays as it is
-    longer.group_index = groups = np.append(longer.group_index, np.full(len(visits.time), visits.group))
-    days = np.append(model.offset_days, visits.time - longer.reference_time)
-    columns = bound.hypothesis.columns(
-        bound.values(points), replace(bound.search_model, lightcurve=longer, offset_days=days)
-    )
-    found = []
-    for index, point in enumerate(points.T):
-        own = [each[:, index] * model.noise_gains(point)[groups] / model.scale for each in columns]
-        linear = np.column_stack([np.eye(model.n_groups)[groups], *own])
-        found.append(_conditional(model, point, model.residual, linear, visits))
-    means, covariances = map(np.array, zip(*found, strict=True))
-    return Forecast(means + model.group_means[visits.group], covariances)
+def forecast(fit: Predictive, visits: Visits, draws: Array) -> Forecast:
+    means, covariances = map(np.array, zip(*(_conditional(fit, draw, visits) for draw in draws), strict=True))
+    return Forecast(means + fit.explained(visits.time, visits.group, draws).T, covariances)
 
 
 def most_telling(signal: Array, rival: Forecast, count: int) -> Array:
@@ -105,21 +78,14 @@ def sun_degrees(mjd: Array, position: tuple[float, float]) -> Array:
     return np.degrees(np.arccos(cosine.clip(-1.0, 1.0)))
 
 
-def _conditional(model: Model, point: Array, values: Array, linear: Array, visits: Visits) -> tuple[Array, Array]:
-    """The mean and covariance at the visits, in mag, given `values` at the data, in units of the model's scale.
-
-    `linear` has columns over the data and then the visits, each times an unknown standard normal.
-    """
-    terms, size = model.scaled_terms(point), len(values)
-    loading = model.loadings[:, visits.group] * model.noise_gains(point)[visits.group]
-    later = np.outer(loading, np.ones(len(visits.time))), visits.time - model.lightcurve.reference_time
-    cross = cross_covariance(terms, (model.row_loadings(point), model.offset_days), later)
-    white = sum(term.variance * each**2 for term, each in zip(terms, loading, strict=True) if isinstance(term, White))
-    white += (visits.error * model.error_scales(point)[visits.group] / model.scale) ** 2
-    solved = NoiseProcess(model, point).solve(np.column_stack([values, linear[:size], cross]))
-    of_values, of_linear, of_cross = np.split(solved, [1, 1 + linear.shape[1]], axis=1)
-    unknown = np.linalg.inv(np.eye(linear.shape[1]) + linear[:size].T @ of_linear)
-    reach = linear[size:] - cross.T @ of_linear
-    mean = cross.T @ of_values + reach @ unknown @ (linear[:size].T @ of_values)
-    covariance = cross_covariance(terms, later, later) - cross.T @ of_cross + reach @ unknown @ reach.T
-    return model.scale * mean[:, 0], model.scale**2 * (covariance + white * np.eye(len(mean)))
+def _conditional(fit: Predictive, draw: int, visits: Visits) -> tuple[Array, Array]:
+    """The mean and covariance of one draw's random processes at the visits, in mag, given the data."""
+    model, data = fit.model, fit.model.lightcurve
+    terms, loadings = fit.processes(data.time, data.group_index, draw)
+    later = fit.processes(visits.time, visits.group, draw)[1], visits.time - data.reference_time
+    cross = cross_covariance(terms, (loadings, model.offset_days), later)
+    white = sum(term.variance * each**2 for term, each in zip(terms, later[0], strict=True) if isinstance(term, White))
+    white += (visits.error * model.error_scales(fit.noise_points[:, draw])[visits.group] / model.scale) ** 2
+    solved = fit.process(draw).solve(np.column_stack([fit.unexplained(draw), cross]))
+    covariance = cross_covariance(terms, later, later) - cross.T @ solved[:, 1:] + white * np.eye(len(visits.time))
+    return model.scale * cross.T @ solved[:, 0], model.scale**2 * covariance

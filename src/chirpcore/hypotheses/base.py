@@ -1,20 +1,35 @@
-"""What a hypothesis states, and what it gets in return: an evidence, a posterior and mocks."""
+"""What a hypothesis states. Its evidence, fit, predictions and mocks all follow from that."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.fitting.posterior import Posterior
-from chirpcore.fitting.schedule import Schedule
-from chirpcore.hypotheses import general
-from chirpcore.hypotheses.evidence import Case, Evidence, Values
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.likelihood.exact import Signal
 from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.chirp import DAYS_PER_YEAR
+from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
-from chirpcore.model.noise.terms import Term
-from chirpcore.model.noise_prior import Parameter
-from chirpcore.searching.search import Search
+from chirpcore.model.noise.terms import SignalTerm, with_loadings
+from chirpcore.model.parameters import Parameter, Values
+from chirpcore.preparing.clues import Clues
+
+Stated = Mapping[str, float | Parameter]
+
+
+class Case(dict[str, float | Parameter]):
+    """One kind of a hypothesis: a dict of fixed values and of priors, with a `name` and a prior `weight`."""
+
+    def __init__(self, stated: Stated | None = None, *, name: str = "", weight: float = 1.0) -> None:
+        super().__init__(stated or {})
+        self.name, self.weight = name, weight
+
+    def __mul__(self, other: "Case") -> "Case":
+        name = " ".join(filter(None, (self.name, other.name)))
+        return Case({**self, **other}, name=name, weight=self.weight * other.weight)
 
 
 class Hypothesis:
@@ -22,8 +37,8 @@ class Hypothesis:
 
     Offsets, error scales, outliers and the quasar's noise are those of the search, so every hypothesis is weighed on
     the same footing. In each method `values` maps a parameter's name to an array with one value for each sample, and
-    `model` has the ``lightcurve``, its ``offset_days`` from the median time, its scatter ``scale`` in mag, and the
-    ``prior``.
+    `model` is a `Model`. Its rows are the data's in a fit and any others in a prediction, so the signal in a row
+    should depend only on that row's time and band.
 
     Attributes
     ----------
@@ -34,7 +49,7 @@ class Hypothesis:
     is_binary : bool
         Whether it is a kind of binary, and not a rival.
     holds_the_binary : bool
-        Whether a steady binary is one of its limits. No binary can beat such a rival, so it counts only if it wins.
+        Whether a steady binary is nested in it. No binary can beat such a rival, so it counts only if it wins.
     """
 
     name: str
@@ -43,53 +58,119 @@ class Hypothesis:
     holds_the_binary: bool = False
 
     def parameters(self, model: Model) -> list[Parameter]:
-        """Its own, with their priors. One that has the name of a parameter of the noise replaces that prior."""
+        """Return its parameters with their priors. One that is named as one of the noise's replaces that prior."""
         return []
 
     def columns(self, values: Values, model: Model) -> list[Array]:
-        """Shapes in mag, each of shape (row, sample). The signal is their sum, each times an unknown standard normal.
+        """Return shapes in mag, each (row, sample). The signal is their sum, each times an unknown standard normal.
 
         So a column's size is the width of its amplitude's prior. Amplitudes are integrated out exactly.
         """
         return []
 
-    def terms(self, values: Values, model: Model) -> list[Term]:
-        """Random processes, which are added to the noise. There is room for one oscillator."""
+    def light(self, values: Values, model: Model) -> Array | None:
+        """Return any part of the signal whose amplitude is known, in mag, with the shape (row, sample)."""
+        return None
+
+    def terms(self, values: Values, model: Model) -> list[SignalTerm]:
+        """Return random processes, which are added to the noise. There is room for one oscillator and one walk."""
         return []
 
-    def guesses(self, search: Search) -> Values:
-        """Where to look for peaks: values of some parameters. Without any, draws from the prior are tried."""
+    def guesses(self, search: Clues) -> Values:
+        """Return values of some parameters at which to look for peaks.
+
+        Draws from the prior fill in the others, and a ``period`` is always tried at the periodogram's peaks too.
+        """
         return {}
 
     def ln_prior(self, values: Values, model: Model) -> Numeric:
-        """ln of a factor that ties the parameters' priors together. Its mean over those priors must be 1."""
+        """Return ln of a factor that ties the parameters' priors together. Its mean over those priors must be 1."""
         return 0.0
 
     def derived(self, values: Values, model: Model) -> Values:
-        """Further quantities to report."""
+        """Return further quantities to report."""
         return {}
 
-    def cases(self, model: Model) -> list[Case]:
-        """Its kinds, which are equally likely. Each gives some parameters a fixed value, or a prior of their own."""
+    def cases(self, model: Model) -> list[Any]:
+        """Return its kinds, as dicts that give some parameters a fixed value, or a prior of their own.
+
+        Plain dicts are equally likely. A `Case` has its own prior probability.
+        """
         return [{}]
 
     def phase(self, values: Values, model: Model) -> Array | None:
-        """In radians, of shape (row, sample), if the signal has one. Pictures are folded on it."""
+        """Return the phase in radians, of shape (row, sample), if the signal has one. Pictures are folded on it."""
         return None
 
-    def evidence(self, search: Search, leader: Evidence | None = None) -> Evidence:
-        """By importance sampling about its peaks.
+    def templates(self, search: Clues, case: Stated, noise_point: Array | None = None) -> TemplateMap | None:
+        """Return a scan's map over its first two parameters, if one proposes its draws."""
+        return None
 
-        The `leader` is the best hypothesis so far. Its fit is one more start, and an evidence far from it stays rough.
-        """
-        return general.evidence(self, search, leader)
+    def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
+        """Return the parameters that a fit shows. `amplitudes` are the columns', of shape (column, sample)."""
+        noise = model.noise_prior.names
+        return {name: each for name, each in values.items() if name not in noise} | self.derived(values, model)
 
-    def posterior(self, search: Search, schedule: Schedule, progress: bool) -> tuple[Posterior, Evidence]:
-        return general.posterior(self, search, schedule, progress)
+    def inspiral(self, values: Values, model: Model) -> Inspiral | None:
+        """Return the inspirals that these values are, if gravitational waves alone drive them."""
+        return None
 
     def mock(self, given: Mapping[str, Any], model: Model, rng: np.random.Generator) -> Array:
-        """One signal at the rows of the data, in mag. `given` has what `simulate` was told."""
-        return general.mock(self, given, model, rng)
+        """Return one signal at the model's rows, in mag. `given` has what `simulate` was told.
+
+        Parameters that are not given take their priors' medians. An `amplitude` sets √2 times the signal's rms.
+        """
+        priors, values = priors_and_values(self, model, cases_of(self, model)[0])
+        values |= {name: each.value(each.centre) for name, each in priors.items()}
+        given = dict(given)
+        if "time_left" in values and "time_to_merger" in given:
+            given["time_left"] = given.pop("time_to_merger") - model.offset_days[-1] / DAYS_PER_YEAR
+        if unknown := [name for name in given if name not in (*values, "amplitude")]:
+            raise InputError(f"This hypothesis has no {unknown[0]}. Its parameters are {', '.join(values) or 'none'}.")
+        for each in (each for each in priors.values() if each.is_logarithmic):
+            if not given.get(each.name, 1.0) > 0:
+                raise InputError(f"{each.name} must be positive, and would be {given[each.name]:g}.")
+        drawn = {name: np.array([value], float) for name, value in {**values, **given}.items()}
+        signal, days = signal_of(self, drawn, model).subset(0), model.offset_days
+        light = 0.0 * days + (0.0 if signal.light is None else signal.light)
+        for column in signal.columns:
+            light += rng.standard_normal() * column
+        for term, loading in zip(*with_loadings(signal.terms, len(days)), strict=True):
+            light += loading * term.draw(days, rng)
+        if "amplitude" in given and "amplitude" not in values and light.any():
+            light *= given["amplitude"] / (math.sqrt(2.0) * light.std())
+        return light
+
+
+def signal_of(hypothesis: Hypothesis, values: Values, model: Model) -> Signal:
+    """The one formula: what a hypothesis adds to the noise in the model's rows."""
+    signal = Signal(*(part(values, model) for part in (hypothesis.light, hypothesis.columns, hypothesis.terms)))  # type: ignore[arg-type]
+    n_rows = len(model.offset_days)
+    if any(np.ndim(each) != 2 or len(each) != n_rows for each in (*signal.columns, signal.light) if each is not None):
+        raise InputError(
+            f"Each column needs the shape (row, sample), for {n_rows} rows. Start from model.offset_days[:, None]."
+        )
+    return signal
+
+
+def cases_of(hypothesis: Hypothesis, model: Model) -> list[Case]:
+    stated = hypothesis.cases(model)
+    return [each if isinstance(each, Case) else Case(each, weight=1.0 / len(stated)) for each in stated]
+
+
+def priors_and_values(
+    hypothesis: Hypothesis, model: Model, case: Stated
+) -> tuple[dict[str, Parameter], dict[str, float]]:
+    """The priors of the parameters that are fitted in this case, and the values of those that it fixes."""
+    stated = {**{each.name: each for each in hypothesis.parameters(model)}, **case}
+    priors = {name: each for name, each in stated.items() if isinstance(each, Parameter)}
+    return priors, {name: each for name, each in stated.items() if not isinstance(each, Parameter)}
+
+
+def joined(*guesses: Values) -> Values:
+    """Several sets of guesses, one after another. They have the same names."""
+    sets = [dict(zip(each, np.broadcast_arrays(*map(np.atleast_1d, each.values())), strict=True)) for each in guesses]
+    return {name: np.concatenate([each[name] for each in sets]) for name in guesses[0]}
 
 
 def name_of(hypothesis: Hypothesis) -> str:

@@ -1,46 +1,141 @@
-"""A binary, as its rivals are weighed against it.
+"""The binary: a pulse whose period gravitational waves shorten. It gives ln B, meets the rivals and is fitted."""
 
-Unlike the search's plain chirp, it may be a sawtooth or lag between bands, and its amplitude is one that a binary can
-have: rarely over half a magnitude.
-"""
+import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from chirpcore.hypotheses.chirp import inspiral_ln_prior, inspiral_parameters, joined, rate_of, searched_guesses
-from chirpcore.hypotheses.evidence import Values
-from chirpcore.hypotheses.periodic import Periodic, as_overtone
+from chirpcore.hypotheses.base import Stated, joined
+from chirpcore.hypotheses.periodic import SHAPES, Periodic, period_parameter
+from chirpcore.inference.scan.template_map import TemplateMap
+from chirpcore.likelihood.waves import phase_under
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import redshifted_chirp_mass
-from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase, frequency_derivative
+from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw, frequency_derivative
+from chirpcore.model.chirp_priors import BlindPrior
+from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
-from chirpcore.model.noise_prior import Parameter
-from chirpcore.searching.search import Search
+from chirpcore.model.parameters import Parameter, Values
+from chirpcore.preparing.clues import Clues
+from chirpcore.simulation.mock import binary_signal
+
+_GUESSES = 16
+_COORDINATES = ("time_left", "slowness")  # which the time to merger stands for in a report
 
 
 class Binary(Periodic):
+    """Its phase is post-Newtonian if `values` have a mass ratio, and otherwise that phase's leading order."""
+
     name = "binary"
     title = "a binary"
     is_binary = True
+    shapes = tuple(SHAPES)
+
+    def law(self, values: Mapping[str, Any]) -> ChirpLaw:
+        return GRAVITATIONAL_WAVES
 
     def parameters(self, model: Model) -> list[Parameter]:
-        return [*inspiral_parameters(model), *super().parameters(model)]
+        """Under the paper's prior the chirp rate is uniform, from its highest at a `slowness` of 0."""
+        is_blind = isinstance(model.chirp_prior, BlindPrior)
+        left = Parameter.log_uniform("time_left", *model.prior.years_left, "yr")
+        chirp = left if is_blind else Parameter.uniform("slowness", 0.0, 1.0)
+        return [period_parameter(model), chirp, *super().parameters(model)]
 
     def ln_prior(self, values: Values, model: Model) -> Array:
-        return inspiral_ln_prior(values, model)
+        """The limits on the mass, or the paper's combs."""
+        prior = model.chirp_prior
+        ln_density = prior.ln_density(-np.log(values["period"]), prior.rate_unit(rate_of(values, model)))
+        return ln_density + math.log(prior.ln_frequency_high - prior.ln_frequency_low)
 
     def phase(self, values: Values, model: Model) -> Array:
-        return chirp_phase(model.offset_days[:, None], 1.0 / values["period"], rate_of(values, model))
+        if "mass_ratio" in values:
+            return _inspiral(values, model).phase(model.clock_days[:, None])
+        return phase_under(self.law(values), model.clock_days, 1.0 / values["period"], rate_of(values, model))
 
-    def guesses(self, search: Search) -> Values:
-        """The pulse may be far from a sinusoid, and in red noise its strongest harmonic may be an overtone."""
-        found = searched_guesses(search)
-        sharp = found | {"overtone_scale": np.array([1.0])}
-        return joined(sharp, *(as_overtone(found, order) for order in (1, 2, 3)))
+    def envelope(self, values: Values, model: Model) -> Array | None:
+        if not model.options.doppler:
+            return None
+        if "mass_ratio" in values:
+            return np.cbrt(_inspiral(values, model).frequency_growth(model.clock_days[:, None]))
+        return np.cbrt(self.law(values).frequency_growth(model.clock_days[:, None], rate_of(values, model)))
+
+    def templates(self, search: Clues, case: Stated, noise_point: Array | None = None) -> TemplateMap | None:
+        return search.templates(self.law(case), noise_point=noise_point)
+
+    def guesses(self, search: Clues) -> Values:
+        return self.guesses_under(GRAVITATIONAL_WAVES, search, _GUESSES)
+
+    def guesses_under(self, law: ChirpLaw, search: Clues, count: int) -> Values:
+        return self.guesses_from(search.templates(law).peaks(count), search)
+
+    def guesses_from(self, chirps: tuple[Array, Array], search: Clues) -> Values:
+        """At these frequencies and rates, and at those of a signal that is blue or of flares."""
+        model, (frequency, rate) = search.model, np.hstack([chirps, search.blue_chirps])
+        if isinstance(model.chirp_prior, BlindPrior):
+            rate = model.chirp_prior.allowed_rate(frequency, rate)
+        found = chirp_values(frequency, rate, model)
+        if not (flares := model.flares):
+            return super().guesses(search) | found
+        # An orbit may hold up to three ticks of the flares' clock, and its first flare may be at any of them.
+        orbits, turns = np.array([1.0, 2.0, 2.0, 3.0, 3.0, 3.0]), 2.0 * np.pi * np.array([0, 0, 1, 0, 1, 2])
+        of_flares = chirp_values(flares.frequency / orbits, np.array([flares.rate]), model)
+        shapes = {"flare_phase": (flares.phase + turns) / orbits, "flare_width": 0.4 * flares.width / orbits}
+        shapes |= {"second_flare_delay": np.where(orbits < 3, 0.5, 1 / 3), "second_flare_scale": np.array([0.5])}
+        first = {name: each[:1] for name, each in shapes.items()}
+        return super().guesses(search) | joined(of_flares | shapes, found | first)
 
     def derived(self, values: Values, model: Model) -> Values:
         frequency, rate = np.reciprocal(values["period"]), rate_of(values, model)
+        if "mass_ratio" in values:
+            inspiral = _inspiral(values, model)
+            mass, days = inspiral.chirp_mass, np.maximum(inspiral.days_to_speed(), model.offset_days[-1])
+        else:
+            mass, days = redshifted_chirp_mass(frequency, 1.0 / rate), 1.0 / rate
         return {
+            "frequency": frequency,
             "frequency_derivative": frequency_derivative(frequency, rate),
-            "chirp_mass": redshifted_chirp_mass(frequency, 1.0 / rate),
-            "time_to_merger": 1.0 / (rate * DAYS_PER_YEAR),
+            "chirp_mass": mass,
+            "time_to_merger": days / DAYS_PER_YEAR,
         }
+
+    def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
+        own = super().reported(values, amplitudes, model)
+        return {name: each for name, each in own.items() if name not in _COORDINATES or "time_to_merger" not in own}
+
+    def inspiral(self, values: Values, model: Model) -> Inspiral | None:
+        return _inspiral(values, model)
+
+    def mock(self, given: Mapping[str, Any], model: Model, rng: np.random.Generator) -> Array:
+        """With this phase, and with the sharp pulses and the gaps that its harmonics and its terms stand for."""
+        return binary_signal(given, model.lightcurve, rng)
+
+
+class Chirp(Binary):
+    """The binary as `--harmonics 1` has it."""
+
+    name = "chirp"
+    title = "the paper's sinusoid"
+
+    def n_harmonics(self, model: Model) -> int:
+        return 1
+
+
+def rate_of(values: Values, model: Model) -> Array:
+    """(8/3) ḟ / f at the reference time, in 1/d."""
+    if "slowness" in values:
+        return model.chirp_prior.rate(1.0 - values["slowness"])
+    return 1.0 / (model.offset_days[-1] + DAYS_PER_YEAR * values["time_left"])
+
+
+def chirp_values(frequency: Array, rate: Array, model: Model) -> Values:
+    """The inverse, with the period."""
+    if isinstance(model.chirp_prior, BlindPrior):
+        return {"period": 1.0 / frequency, "time_left": (1.0 / rate - model.offset_days[-1]) / DAYS_PER_YEAR}
+    return {"period": 1.0 / frequency, "slowness": 1.0 - model.chirp_prior.rate_unit(rate)}
+
+
+def _inspiral(values: Values, model: Model) -> Inspiral:
+    """At leading order there is no mass ratio, and the masses count as equal."""
+    ratio = values.get("mass_ratio", np.ones_like(values["period"]))
+    return Inspiral(1.0 / values["period"], rate_of(values, model), ratio, values.get("higher_orders"))

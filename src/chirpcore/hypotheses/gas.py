@@ -5,15 +5,19 @@ al. 2023, arXiv:2302.01785; Tiede & D'Orazio 2024, arXiv:2307.03775). At the Edd
 chirp that can be measured, so this is no default rival.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from chirpcore.hypotheses.binary import Binary
-from chirpcore.hypotheses.chirp import rate_of
-from chirpcore.hypotheses.evidence import Values
+from chirpcore.hypotheses.base import Hypothesis
+from chirpcore.hypotheses.binary import Binary, rate_of
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, unwarped_time, warped_time
+from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
-from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.parameters import Parameter, Values
+from chirpcore.preparing.clues import Clues
 
 EDDINGTON_DAYS = 45e6 * DAYS_PER_YEAR  # M / Ṁ
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -50,6 +54,18 @@ class GasInspiral(Binary):
         of_waves, gas_over_waves = super().derived(values, model), _growth(values) / rate_of(values, model)
         whole = of_waves["frequency_derivative"] * (1.0 + gas_over_waves)
         return of_waves | {"frequency_derivative": whole, "gas_over_waves": gas_over_waves}
+
+    def guesses(self, search: Clues) -> Values:
+        return super().guesses(search) | {
+            "torque": np.array([-3.0]),
+            "accretion": np.array([0.01 * self.most_accretion]),
+        }
+
+    def inspiral(self, values: Values, model: Model) -> Inspiral | None:
+        return None
+
+    def mock(self, given: Mapping[str, Any], model: Model, rng: np.random.Generator) -> Array:
+        return Hypothesis.mock(self, given, model, rng)
 
 
 def _growth(values: Values) -> Array:

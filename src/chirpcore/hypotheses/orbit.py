@@ -1,30 +1,22 @@
-"""A decaying orbit, whose light is boosted and lensed. Its flares are too narrow for importance sampling."""
+"""A decaying orbit, whose light is boosted and lensed. `fitting/orbit` has its prior and its sampler."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from chirpcore.errors import InputError
-from chirpcore.fitting.posterior import Posterior
-from chirpcore.fitting.schedule import Schedule
-from chirpcore.fitting.tempered import tempered_posterior
 from chirpcore.hypotheses.base import Hypothesis
-from chirpcore.hypotheses.evidence import Draws, Evidence
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp_priors import BlindPrior
-from chirpcore.model.model import Model, build_model, chirp_prior_of, main_group
-from chirpcore.orbit import findings
-from chirpcore.orbit.coordinates import OrbitCoordinates
+from chirpcore.model.inspiral import Inspiral
+from chirpcore.model.model import Model, main_group
+from chirpcore.model.parameters import Values
+from chirpcore.orbit import motion, peters
+from chirpcore.orbit.light import light_of
 from chirpcore.orbit.mock import orbit_signal
-from chirpcore.orbit.space import OrbitLikelihood, OrbitSpace
-from chirpcore.orbit.start import start_from
-from chirpcore.runtime.seeds import Stream, random_stream
-from chirpcore.searching.search import Search
+from chirpcore.orbit.naming import circular_twin, named_orbit, orbit_of
 
-_LONGEST_YEARS = 1e8  # a binary too slow to chirp still shows its mass, by its boost and its flares
-_MOST_POINTS = 10_000
+_LAST_SHARE = 0.99  # of the time to merger, past which an orbit is not followed
 
 
 class Orbit(Hypothesis):
@@ -37,47 +29,43 @@ class Orbit(Hypothesis):
         self.is_eccentric = is_eccentric
         self.title = f"{'an eccentric' if is_eccentric else 'a circular'} orbit"
 
-    def evidence(self, search: Search, leader: Evidence | None = None) -> Evidence:
-        return self.posterior(search, Schedule.of("guided", 4, None, None, None), False)[1]
+    def light(self, values: Values, model: Model) -> Array:
+        group = model.lightcurve.group_index
+        return np.transpose(
+            [light_of(orbit, clock, group).magnitudes[:, 0] + lost for orbit, clock, lost in followed(values, model)]
+        )
 
-    def posterior(self, search: Search, schedule: Schedule, progress: bool) -> tuple[Posterior, Evidence]:
-        if (size := len(search.model.lightcurve)) > _MOST_POINTS:
-            raise InputError(
-                f"too many points for an orbit: {size}, and the limit is {_MOST_POINTS}. Use --bin-nightly."
-            )
-        model, rng = orbit_model(search.model), random_stream(search.seed, Stream.ORBIT)
-        coordinates, likelihood = self.coordinates(model), OrbitLikelihood(model)
-        start = start_from(search, coordinates.chirp_prior, rng)
-        sampler, posterior = tempered_posterior(OrbitSpace(likelihood, coordinates, start), schedule, rng, progress)
-        sinusoid = Search(replace(model, chirp_prior=search.model.chirp_prior), search.seed)
-        with np.errstate(all="ignore"):
-            ln_evidence, error = sampler.ln_evidence()
-            found = findings.evidences((ln_evidence, error), search, sinusoid) | {"is_drifting": posterior.is_drifting}
-            found["prior_dominated"] = findings.prior_dominated(coordinates, sampler.walkers.points, rng)
-        if self.is_eccentric and findings.may_show_advance(posterior.samples, model.lightcurve.span, found):
-            freed = coordinates.with_free_advance()
-            free, again = tempered_posterior(OrbitSpace(likelihood, freed, start), schedule, rng, progress, False)
-            if again.is_drifting:
-                found["is_advance_drifting"] = True
-            else:
-                found["advance"] = findings.advance_test(freed.orbits(free.walkers.points))
-        last_look = {name: draws.ravel()[1::2] for name, draws in posterior.samples.items()}
-        ln_density = sampler.walkers.ln_posterior
-        draws = Draws(last_look, np.full(len(ln_density), 1.0 / len(ln_density)), ln_density)
-        best = draws.best(draws.period_modes(model.lightcurve.span)[0])
-        return posterior, Evidence(ln_evidence=ln_evidence, error=error, best=best, draws=draws, findings=found)
+    def phase(self, values: Values, model: Model) -> Array:
+        """The mean longitude, from its value at the reference time."""
+        turns = [clock.mean_longitude_turns(orbit)[:, 0] + lost for orbit, clock, lost in followed(values, model)]
+        return 2.0 * np.pi * np.transpose(turns) + values["phase"]
+
+    def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
+        """With `higher_orders`, the masses are those that the same chirp needs beyond the leading order."""
+        named = named_orbit(orbit_of(values, model.n_groups), main_group(model.lightcurve))
+        if "higher_orders" not in values:
+            return named
+        twin = self.inspiral(values, model)
+        return named | {
+            "chirp_mass": twin.chirp_mass,
+            "total_mass": twin.total_mass,
+            "higher_orders": values["higher_orders"],
+        }
+
+    def inspiral(self, values: Values, model: Model) -> Inspiral:
+        """Its circular twin. Eccentricity shortens the time to merger by the same factor at every order."""
+        orbit = orbit_of(values, model.n_groups)
+        twin = circular_twin(orbit, values.get("higher_orders"))
+        return replace(twin, time_ratio=peters.merger_time_ratio(orbit.eccentricity))
 
     def mock(self, given: Mapping[str, Any], model: Model, rng: np.random.Generator) -> Array:
         return orbit_signal(model.lightcurve, {"phase": rng.uniform(-np.pi, np.pi), **given})
 
-    def coordinates(self, model: Model) -> OrbitCoordinates:
-        assert isinstance(model.chirp_prior, BlindPrior)
-        return OrbitCoordinates(model.chirp_prior, model.n_groups, main_group(model.lightcurve), self.is_eccentric)
 
-
-def orbit_model(search: Model) -> Model:
-    """The same data, outliers and noise."""
-    prior, options, (least, most) = search.prior, search.options, search.prior.years_left
-    options = replace(options, harmonics=1, doppler=False, amplitudes=options.amplitudes.replace("free", "scaled"))  # type: ignore[arg-type]
-    chirp_prior = chirp_prior_of(prior, search.lightcurve, prior.time_left or (least, max(most, _LONGEST_YEARS)))
-    return replace(build_model(search.lightcurve, prior, options).treated_as(search), chirp_prior=chirp_prior)
+def followed(values: Values, model: Model) -> Iterator[tuple[motion.Orbit, motion.Clock, Array]]:
+    """Each orbit with a clock for the model's rows, and an array that is NaN where it has all but merged, or else 0."""
+    orbits, days = orbit_of(values, model.n_groups), model.offset_days
+    for index in range(len(orbits.phase)):
+        orbit = orbits.subset(slice(index, index + 1))
+        last = max(_LAST_SHARE * orbit.days_to_merger[0], days[-1])
+        yield orbit, motion.Clock(np.minimum(days, last), orbit.days_to_merger[0]), np.where(days > last, np.nan, 0.0)

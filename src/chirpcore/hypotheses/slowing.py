@@ -5,19 +5,21 @@ from contextlib import suppress
 import numpy as np
 
 from chirpcore.errors import RangeTooWideError
-from chirpcore.hypotheses.chirp import joined, scanned_guesses, searched_guesses
-from chirpcore.hypotheses.evidence import Values
-from chirpcore.hypotheses.periodic import Periodic, period_parameter
+from chirpcore.hypotheses.base import joined
+from chirpcore.hypotheses.periodic import period_parameter
+from chirpcore.hypotheses.steady import Shaped
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
+from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.model import Model
-from chirpcore.model.noise_prior import Parameter
-from chirpcore.searching.search import Search
+from chirpcore.model.parameters import Parameter, Values
+from chirpcore.preparing.clues import Clues
 
 _AGE_YEARS = (0.1, 1e5)
+_GUESSES = 8
 
 
-class Slowing(Periodic):
+class Slowing(Shaped):
     """ḟ ∝ −fⁿ. At n = 11/3 it is an inspiral run backwards, which began an `age` before the first observation."""
 
     name = "slowing"
@@ -40,16 +42,18 @@ class Slowing(Periodic):
         growth = ChirpLaw(values["braking_index"], -1.0).growth_per_rate * _rate(values, model)
         return {"frequency_derivative": growth / values["period"]}
 
-    def guesses(self, search: Search) -> Values:
-        """Steady at the search's periods; and from scans for a linear drift and for an inspiral run backwards."""
-        steady = {"time_left": np.array([0.1 * _AGE_YEARS[1]]), "braking_index": np.array([2.5])}
-        found = [searched_guesses(search) | steady]
+    def guesses(self, search: Clues) -> Values:
+        """Steady at the binary's best period; and from scans for a linear drift and for an inspiral run backwards."""
+        model, steady = search.model, {"age": np.array([0.1 * _AGE_YEARS[1]]), "braking_index": np.array([2.5])}
+        found = [{"period": 1.0 / search.templates().peaks(1)[0], **steady}]
+        (youngest, oldest), first_days = np.log(DAYS_PER_YEAR * np.array(_AGE_YEARS)), float(-model.offset_days[0])
+        prior = BlindPrior(*model.chirp_prior[:2], float(youngest), float(oldest), first_days)
         for index in (0.0, GRAVITATIONAL_WAVES.braking_index):
             with suppress(RangeTooWideError):
-                scanned = scanned_guesses(search, ChirpLaw(index, -1.0), _AGE_YEARS)
-                found.append(scanned | {"braking_index": np.array([index])})
-        guesses = joined(*found)
-        return {"age": guesses.pop("time_left"), **guesses}
+                frequency, rate = search.templates(ChirpLaw(index, -1.0), prior).peaks(_GUESSES)
+                age = (1.0 / rate - first_days) / DAYS_PER_YEAR
+                found.append({"period": 1.0 / frequency, "age": age, "braking_index": np.array([index])})
+        return super().guesses(search) | joined(*found)
 
 
 def _rate(values: Values, model: Model) -> Array:

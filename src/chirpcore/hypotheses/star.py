@@ -1,43 +1,48 @@
-"""A periodic star, of two kinds.
+"""A periodic star, of three kinds.
 
-Most that keep good time are pulsators or eclipsing pairs with periods under a month, and have little red noise. Those
-with longer periods are giants such as Mira, which are less regular, but vary by far more than a binary can.
+Most that keep good time are pulsators or eclipsing pairs with periods under a month. Such a star has no quasar's noise,
+unless it is blended with a quasar. A Mira has a longer period, and varies by more than a binary can.
 """
 
 import math
 
 import numpy as np
 
-from chirpcore.hypotheses.chirp import joined, searched_guesses
-from chirpcore.hypotheses.evidence import Case, Values
-from chirpcore.hypotheses.periodic import Periodic, as_overtone
-from chirpcore.inference.scan.transforms import steady_squares
-from chirpcore.likelihood.leave_one_out import leave_one_out
+from chirpcore.hypotheses.base import Case, joined
+from chirpcore.hypotheses.steady import Shaped
 from chirpcore.model.arrays import Array
-from chirpcore.model.model import Model
-from chirpcore.model.noise_prior import Parameter
-from chirpcore.searching.search import Search
+from chirpcore.model.model import Model, main_group
+from chirpcore.model.parameters import Parameter, Values
+from chirpcore.preparing.clues import Clues
 
 SHORTEST_PERIOD_DAYS = 0.1
-_POINTS_A_PEAK, _PEAKS = 6, 250
+BLENDED_SHARE = 3e-4  # no rate is published; a few quasars in a thousand have a star within 2″, and few stars vary
+# How much likelier a lightcurve is to be a giant's than a quasar's once its rms passes each size, in mag. A Mira's
+# range is over 2.5 mag in V by definition. Smaller giants overlap the loudest binaries, and neither wins by size there.
+_ODDS_BY_SIZE, _STEEPNESS = {0.63: 0.25, 1.1: 50.0}, 24.0
+_PEAKS, _LEAST_WEIGHT = 60, 1e-4
 
 
-class Star(Periodic):
+class Star(Shaped):
     name = "star"
     title = "a periodic star"
-    amplitudes = (0.01, 2.0)
 
     def parameters(self, model: Model) -> list[Parameter]:
         own = [Parameter.log_normal("period", 1.5, 1.3, "d"), Parameter.normal("evolution", 0.0, 2.3)]
-        return [*own, *super().parameters(model), Parameter.log_normal("sigma", 0.025 * model.scale, 0.8, "mag")]
+        return [*own, *super().parameters(model)]
 
     def cases(self, model: Model) -> list[Case]:
-        giant = [
-            Parameter.log_uniform("period", 50.0, 1500.0, "d"),
-            Parameter.log_uniform("amplitude_scale", 1.5, 4.0, "mag"),
-            Parameter.log_normal("sigma", 0.4, 0.4, "mag"),
-        ]
-        return [{}, {each.name: each for each in giant}]
+        """An object with a redshift is a quasar, which leaves only the blend."""
+        kinds = [Case(name="blended", weight=0.5 * BLENDED_SHARE)]
+        if not model.prior.redshift:
+            quiet = Parameter.log_normal("sigma", 0.025 * model.scale, 0.8, "mag")
+            giant = Parameter.log_uniform("period", 80.0, 1000.0, "d")
+            kinds = [
+                Case({"sigma": quiet}, name="pulsating", weight=0.5),
+                Case({"period": giant}, name="giant", weight=0.5 * _odds_by_size(model)),
+                *kinds,
+            ]
+        return [kind * shape for shape in super().cases(model) for kind in kinds if kind.weight > _LEAST_WEIGHT]
 
     def phase(self, values: Values, model: Model) -> Array:
         slips = (2.0 * model.offset_days[:, None] / model.lightcurve.span) ** 2 * _slip_cycles(values)
@@ -46,11 +51,21 @@ class Star(Periodic):
     def derived(self, values: Values, model: Model) -> Values:
         return {"frequency_derivative": 8.0 * _slip_cycles(values) / model.lightcurve.span**2}
 
-    def guesses(self, search: Search) -> Values:
-        """The search's periods and a periodogram's. Two eclipses an orbit put the highest peak at half the period."""
-        periods = np.append(searched_guesses(search)["period"], _periodogram_peaks(search))
-        found = {"period": periods, "amplitude_scale": np.array([search.model.scale])}
-        return joined(as_overtone(found, 1), as_overtone(found, 2))
+    def guesses(self, search: Clues) -> Values:
+        """Its periods are so short that it has many aliases, so it takes more of the periodogram's peaks."""
+        periods = search.periods(SHORTEST_PERIOD_DAYS, max(search.model.lightcurve.span, 1.0), _PEAKS)
+        return joined(super().guesses(search) | {"period": periods, "evolution": np.zeros(1)})
+
+
+def _odds_by_size(model: Model) -> float:
+    """Fluxes with no zero level show their size only roughly, as peaks that are sharper than their troughs."""
+    data, steps = model.lightcurve, _ODDS_BY_SIZE
+    if data.in_magnitudes:
+        rms_mag = model.scale * math.sqrt(max(np.var(model.residual) - np.median(model.error_variance), 0.0))
+    else:
+        bright, middle, faint = np.quantile(model.magnitude[data.group_index == main_group(data)], [0.1, 0.5, 0.9])
+        rms_mag, steps = math.log((middle - bright + 1e-9) / (faint - middle + 1e-9)), dict([min(steps.items())])
+    return sum(odds / (1.0 + (size / max(rms_mag, 0.1)) ** _STEEPNESS) for size, odds in steps.items())
 
 
 def _slip_cycles(values: Values) -> Array:
@@ -58,14 +73,3 @@ def _slip_cycles(values: Values) -> Array:
     of three, and by over 0.1 in one of twenty.
     """
     return 0.002 * np.sinh(values["evolution"])
-
-
-def _periodogram_peaks(search: Search) -> Array:
-    model, noise = search.model, search.scanner.noise_point
-    weights = leave_one_out(model, noise).weighted_residual * model.noise_gains(noise)[model.lightcurve.group_index]
-    step = 1.0 / (_POINTS_A_PEAK * model.lightcurve.span)
-    power = steady_squares(model.offset_days, weights, step, step, math.ceil(1.0 / (SHORTEST_PERIOD_DAYS * step)) + 2)
-    peaks = np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:])) + 1
-    peaks = peaks[np.argsort(-power[peaks])[:_PEAKS]]
-    before, top, after = (power[peaks + shift].astype(float) for shift in (-1, 0, 1))
-    return 1.0 / (step * (1.0 + peaks + 0.5 * (after - before) / (2.0 * top - before - after + 1e-30)))

@@ -11,10 +11,11 @@ import numpy as np
 from chirpcore.inference.weights import weighted_quantiles
 from chirpcore.model.arrays import Array
 
-_INNER_SCORES = np.array([-2.0, -1.2, -0.4, 0.4, 1.2, 2.0])
+_INNER_SCORES = np.array([-2.4, -1.6, -0.8, 0.0, 0.8, 1.6, 2.4])
 _SHARES = [NormalDist().cdf(score) for score in _INNER_SCORES]
 _FAR = 1e4
 _SCORES = np.concatenate([[-_FAR], _INNER_SCORES, [_FAR]])
+_TRUSTED_FROM = 60.0  # effective draws
 
 
 class MarginalTransform(NamedTuple):
@@ -23,18 +24,18 @@ class MarginalTransform(NamedTuple):
     knots: Array  # (axis, knot): where each normal score falls
 
     @classmethod
-    def fitted(cls, points: Array, weights: Array, deviations: Array) -> "MarginalTransform":
-        """Leaning towards a normal of those `deviations` as far as the weighted points are few."""
-        quantiles = [weighted_quantiles(row, weights, _SHARES) for row in points]
-        doubt = min(1.0, 0.01 + 15.0 * float(weights @ weights))
-        normal = (points @ weights)[:, None] + deviations[:, None] * _INNER_SCORES
-        inner = (1.0 - doubt) * np.array(quantiles) + doubt * normal
+    def fitted(cls, points: Array, weights: Array) -> "MarginalTransform":
+        """Leaning towards a normal as far as the weighted points are few."""
+        means = (points @ weights)[:, None]
+        normal = means + (np.sqrt((points - means) ** 2 @ weights)[:, None] + 1e-12) * _INNER_SCORES
+        trust = 0.99 / (1.0 + _TRUSTED_FROM * float(weights @ weights))
+        inner = trust * np.array([weighted_quantiles(row, weights, _SHARES) for row in points]) + (1.0 - trust) * normal
         slopes = np.diff(inner)[:, [0, -1]] / np.diff(_INNER_SCORES)[[0, -1]] * (_FAR - _INNER_SCORES[-1])
         return cls(np.column_stack([inner[:, 0] - slopes[:, 0], inner, inner[:, -1] + slopes[:, 1]]))
 
     def points(self, scores: Array) -> Array:
-        bent = [np.interp(row, _SCORES, knots) for row, knots in zip(scores, self.knots, strict=False)]
-        return np.vstack([bent, scores[len(bent) :]])
+        moved = [np.interp(row, _SCORES, knots) for row, knots in zip(scores, self.knots, strict=False)]
+        return np.vstack([moved, scores[len(moved) :]])
 
     def scores(self, points: Array) -> tuple[Array, Array]:
         """With the Jacobian of the scores by the points."""

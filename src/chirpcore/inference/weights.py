@@ -1,14 +1,13 @@
 """Arithmetic on importance weights."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.model.arrays import Array
 
-MOST_DRAWS = 200_000
 _TEMPERATURES = np.geomspace(1.0, 1e-7, 48)
 
 
@@ -42,20 +41,6 @@ class Sample(NamedTuple):
     def error(self) -> float:
         """The standard error of `ln_evidence`."""
         return math.sqrt(max(1.0 / effective_size(self.ln_weights) - 1.0 / len(self.ln_weights), 0.0))
-
-    def size_for(self, error: float) -> int:
-        """How many draws would bring the standard error down to `error`."""
-        return math.ceil(len(self.ln_weights) * (self.error / error) ** 2)
-
-    def joined(self, other: "Sample") -> "Sample":
-        return Sample(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
-
-
-def topped_up(sample: Sample, draw: Callable[[int], Sample], error: float, give_up_at: float = math.inf) -> Sample:
-    """Add draws until `error` or `MOST_DRAWS` is reached, unless it looks like taking more than `give_up_at`."""
-    while (size := len(sample.ln_weights)) < min(needed := sample.size_for(error), MOST_DRAWS) and needed <= give_up_at:
-        sample = sample.joined(draw(min(int(1.1 * needed) + 64, 8 * size, MOST_DRAWS) - size))
-    return sample
 
 
 def even_picks(weights: Array, size: int) -> Array:

@@ -5,10 +5,8 @@ from typing import Any
 
 from chirpcore.judging.verdict import ChirpVerdict, Decision, Reason
 from chirpcore.model.model import Model
-from chirpcore.searching.result import SearchResult, quoted_lead
+from chirpcore.searching.result import CLEAR_LEAD, FEWEST_CYCLES, SearchResult, quoted_lead
 from chirpcore.searching.significance.counting import FalseAlarm
-
-_NOT_VETTED = ". This result is from before rivals were weighed, so fit it again."
 
 
 def signal_answer(
@@ -17,17 +15,21 @@ def signal_answer(
     """`period_days` is the one to quote for a binary."""
     value, noise, period = _value(result), model.noise.title, f"a period near {period_days:.4g} d"
     lead, closest = result.ln_bayes_factor_vs_rivals or 0.0, _closest_rival(result)
-    favour = f"The data favour {period} over {noise} {value}"
+    favour, cycles = f"The data favour {period} over {noise} {value}", model.lightcurve.span / result.period
     match decision.reason:
         case Reason.RIVAL_WINS | Reason.RIVAL_LEADS:
             where = f", near {closest['period']:.4g} d," if closest["period"] else ""
-            how = "better than" if decision.reason is Reason.RIVAL_WINS else "at least as well as"
+            how = "better than" if lead < -CLEAR_LEAD else "at least as well as"
             value = f"(ln B {quoted_lead(-lead, '= ')})"
             why = f"{_sentence(closest['title'])}{where} explains the data {how} a binary {value}."
-        case Reason.SECOND_SIGNAL:
+            if cycles < FEWEST_CYCLES and closest["period"]:
+                why += f" But the data cover only {cycles:z.1f} cycles, which are too few to tell."
+        case Reason.OUTSIDE_RANGE:
+            why = "There is a signal just outside the periods that were searched; see the warnings."
+        case Reason.CALENDAR:
             why = (
-                f"The data hold {closest['title']}, near {closest['period']:.4g} d. "
-                "But a second signal remains without it, and may be a binary; see the warnings."
+                f"The light varies every {result.period:.5g} d, with the year, the month or the day, so that is taken "
+                f"for an error of the observatory's. No binary shows beneath it {value}. {coverage(model)}"
             )
         case Reason.NOISE_WINS:
             why = f"Quasar noise alone explains the data better {value}. {coverage(model)}"
@@ -36,7 +38,6 @@ def signal_answer(
         case Reason.HINT:
             why = f"There is a hint of {period}, of a size that noise can give {value}."
         case Reason.FEW_CYCLES:
-            cycles = model.lightcurve.span / result.period
             why = f"{favour}, but they cover only {cycles:z.1f} cycles, which is weak evidence."
         case Reason.FRAGILE:
             why = f"{favour}, but only a part of them does so; see the warnings."
@@ -50,7 +51,11 @@ def signal_answer(
         case Reason.MODERATE | Reason.STRONG:
             how = "strongly" if decision.reason is Reason.STRONG else "moderately"
             why = f"The data {how} favour a binary with {period} over {noise} {value}"
-            why += f", and over its best rival (ln B {quoted_lead(lead, '= ')})." if result.rivals else _NOT_VETTED
+            why += (
+                f", and over its best rival (ln B {quoted_lead(lead, '= ')})."
+                if result.rivals
+                else ". No rival was weighed."
+            )
             why += " Read the warnings before believing it." * (has_warnings and decision.reason is Reason.STRONG)
     return f"{decision.signal}. {why}"
 
@@ -58,9 +63,11 @@ def signal_answer(
 def chirp_answer(result: SearchResult, decision: Decision, mass_rests_on_it: bool = True) -> str:
     """An orbit can show its mass without a chirp."""
     value = f"(ln B = {result.ln_bayes_factor_chirp:z.1f} against a steady period)"
-    if decision.reason is Reason.SECOND_SIGNAL:
-        return f"{decision.chirp}, until the data are corrected."
-    if result.rival_won:
+    if decision.reason is Reason.OUTSIDE_RANGE:
+        return f"{decision.chirp}, until the range is widened."
+    if decision.reason is Reason.CALENDAR:
+        return f"{decision.chirp}. The signal keeps the calendar's period."
+    if decision.reason in (Reason.RIVAL_WINS, Reason.RIVAL_LEADS):
         return f"{decision.chirp}. The best explanation is {_closest_rival(result)['title']}, which is no inspiral."
     why, of_mass = {
         ChirpVerdict.NO_SIGNAL: (f". Without one there is no chirp to measure {value}.", ""),

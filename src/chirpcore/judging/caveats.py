@@ -15,9 +15,8 @@ class Code(StrEnum):
     ONE_GROUP = auto()
     UNTESTED_GROUP = auto()
     COLOUR = auto()
-    SECOND_SIGNAL = auto()
+    OUTSIDE_RANGE = auto()
     OVERTONE = auto()
-    PULSE = auto()
     READING = auto()
 
 

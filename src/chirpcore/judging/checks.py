@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chirpcore.inference.weights import normalised, weighted_quantiles
+from chirpcore.hypotheses.predictive import Predictive
+from chirpcore.inference.weights import weighted_quantiles
 from chirpcore.judging.caveats import Caveat, Code
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
+from chirpcore.model.calendar import LINES_DAYS
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
-from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameters import Values
 from chirpcore.searching.result import FEWEST_CYCLES
 from chirpcore.searching.search import Search
 
@@ -20,29 +22,41 @@ _FLAT_EDGE_SHARE, _EDGE_SHARE = 0.09, 0.13
 _OUTLIER_SIGMAS = 5.0
 _LAGS = 10
 _CORRELATION_LIMIT = 35.6  # χ² with 10 degrees of freedom passes this once in 10⁴
-_YEAR = 1.0 / DAYS_PER_YEAR
-_SLOW_RHYTHMS = {
-    "a year": _YEAR * np.arange(1, 4),
-    "a month": np.array([1 / 29.530589, 2 / 29.530589, 1 / 27.321662, 2 / 27.321662]),
-}
+_DRAWS, _LEAST_OVERTONE, _OVERTONE_SIGMAS = 64, 0.1, 4.0  # an overtone's share is roughly the eccentricity
 
 
-def scientific_warnings(search: Search, period_days: float) -> list[Caveat]:
-    """Of the search's own chirp. `period_days` is the one that is quoted for it."""
-    model, sample = search.model, search.chirp
-    weights = normalised(sample.ln_weights)
-    points, weights = sample.points[:, weights > 0], weights[weights > 0]
+def scientific_warnings(search: Search) -> list[Caveat]:
+    model, (values, weights) = search.model, search.binary.draws
     return [
-        *_few_cycles(model.lightcurve.span / period_days),
-        *_aliases(np.exp(points[LN_FREQUENCY]), weights, model.lightcurve.span),
-        *_prior_edges(model, points, weights),
+        *_few_cycles(model.lightcurve.span / search.best_period),
+        *_aliases(1.0 / values["period"], weights, model.lightcurve.span),
+        *_prior_edges(model, values, weights),
         *residual_warnings(search),
     ]
 
 
 def residual_warnings(search: Search) -> list[Caveat]:
-    """Of the model, and so also for an object that has no period to speak of."""
-    return [*_residuals(search.model, search.best.innovations), *_unscaled_filters(search.model)]
+    """Warnings about the model, which hold for an object with no period to speak of too."""
+    if search.screened:
+        point = search.first_scanner.noise_point[:, None]
+        innovations = search.first_fit.likelihood.factors(point, residuals=True).residuals[0, :, 0].astype(float)
+    else:
+        innovations = search.best.innovations(0)
+    return [*_residuals(search.model, innovations), *_unscaled_filters(search.model)]
+
+
+def overtone_warnings(search: Search) -> Iterator[Caveat]:
+    """An eccentric orbit has overtones, and chirps faster than a circular one of the same masses."""
+    case = search.binary.cases[0]
+    found = Predictive.of(case.problem, case.picks(_DRAWS), np.random.default_rng(search.seed)).reported
+    if "amplitude_h2" in found:
+        shares = found["amplitude_h2"] / found["amplitude"]
+        if np.median(shares) > max(_LEAST_OVERTONE, _OVERTONE_SIGMAS * shares.std()):
+            yield Caveat(
+                Code.OVERTONE,
+                f"The signal has an overtone, of {np.median(shares):.0%} of its amplitude. The chirp mass and the time "
+                "to merger assume a circular orbit, and an eccentric one would be lighter. Try fit --orbit eccentric.",
+            )
 
 
 def reading_warnings(model: Model) -> list[Caveat]:
@@ -59,8 +73,9 @@ def _few_cycles(cycles: float) -> Iterator[Caveat]:
 
 
 def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[Caveat]:
-    days = np.arange(1.0, frequency.max() + 2.0)
-    rhythms = _SLOW_RHYTHMS | {"a day": np.append(0.5, days[:, None] + _YEAR * np.arange(-2, 3))}
+    days, lines = np.arange(1.0, frequency.max() + 2.0), 1.0 / np.array(LINES_DAYS)
+    daily = np.append(0.5, days[:, None] + np.arange(-2, 3) / DAYS_PER_YEAR)
+    rhythms = {"a year": lines[lines < 0.01], "a month": lines[(lines > 0.01) & (lines < 0.5)], "a day": daily}
     for name, suspects in rhythms.items():
         is_near = (np.abs(frequency - suspects[:, None]) < 0.5 / span_days).any(axis=0)
         if weights @ is_near > 0.5:
@@ -72,17 +87,12 @@ def _aliases(frequency: Array, weights: Array, span_days: float) -> Iterator[Cav
             )
 
 
-def _prior_edges(model: Model, points: Array, weights: Array) -> Iterator[Caveat]:
+def _prior_edges(model: Model, values: Values, weights: Array) -> Iterator[Caveat]:
     prior = model.prior
-    ranges = {"tau": (points[NUISANCE][model.nuisance_prior.names.index("tau")], prior.tau, "d")}
+    ranges = {"tau": (np.log(values["tau"]), prior.tau, "d")}
     if prior.period:
-        ln_years_left = np.log(
-            (1.0 / model.chirp_prior.rate(points[RATE_UNIT]) - model.offset_days[-1]) / DAYS_PER_YEAR
-        )
-        ranges |= {
-            "period": (-points[LN_FREQUENCY], prior.period, "d"),
-            "time-left": (ln_years_left, prior.years_left, "yr"),
-        }
+        ranges["period"] = np.log(values["period"]), prior.period, "d"
+        ranges["time-left"] = np.log(values["time_left"]), prior.years_left, "yr"
     # With few effective draws, a flat posterior must not pass by chance.
     least_share = max(_EDGE_SHARE, _FLAT_EDGE_SHARE + 3.0 * math.sqrt(_FLAT_EDGE_SHARE * float(weights @ weights)))
     for name, (ln_draws, bounds, unit) in ranges.items():

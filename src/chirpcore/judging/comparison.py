@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from chirpcore.fitting.orbit.run import fitted_orbit
+from chirpcore.fitting.schedule import Schedule
 from chirpcore.hypotheses.base import Hypothesis, by_name, title_of
 from chirpcore.hypotheses.binary import Binary
-from chirpcore.hypotheses.evidence import LN_CLOSE, Evidence
+from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.hypotheses.noise import Noise
+from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.hypotheses.oscillation import Oscillation
+from chirpcore.hypotheses.periodic import SHAPES
 from chirpcore.hypotheses.season import Season
 from chirpcore.hypotheses.slowing import Slowing
 from chirpcore.hypotheses.star import Star
 from chirpcore.runtime.tables import html_table, text_table
-from chirpcore.searching.search import Search
-
-RIVALS = (Oscillation(), Star(), Slowing(), Season())
+from chirpcore.searching.result import GREATEST_QUOTED_LEAD, STRONG_LN_BAYES_FACTOR
+from chirpcore.searching.search import SIGNAL_ERROR, Search
 
 
 class Comparison(Mapping[str, Evidence]):
@@ -34,11 +37,6 @@ class Comparison(Mapping[str, Evidence]):
     def __repr__(self) -> str:
         return text_table(self._rows(), 2)
 
-    def refined(self, names: Iterable[str]) -> "Comparison":
-        """With more draws for these hypotheses, unless they have had them."""
-        better = {name: refine() for name in names if (refine := self[name].refined)}
-        return Comparison(self.hypotheses, self._evidences | better)
-
     def _repr_html_(self) -> str:
         return html_table(self._rows())
 
@@ -47,20 +45,34 @@ class Comparison(Mapping[str, Evidence]):
         for name, each in sorted(self.items(), key=lambda item: -item[1].ln_evidence):
             numbers = each.ln_evidence, each.ln_evidence - self[Noise.name].ln_evidence, each.error
             period = f"{each.period:.6g}" if each.period else ""
-            rows.append([name, title_of(self.hypotheses[name]), *(f"{number:.1f}" for number in numbers), period])
+            rows.append([name, title_of(self.hypotheses[name]), *(f"{number:z.1f}" for number in numbers), period])
         return rows
+
+
+def default_rivals(shapes: Iterable[str] = SHAPES) -> list[Hypothesis]:
+    """Those that are pulses may have these `shapes`."""
+    return [Oscillation(), Star(shapes), Slowing(shapes), Season(shapes)]
 
 
 def compared(search: Search, hypotheses: Iterable[Hypothesis], known: Mapping[str, Evidence] = {}) -> Comparison:
     """With noise and the binary. `known` spares weighing some again.
 
-    Each is weighed against the best before it. If several lead together, those are refined.
+    An evidence that is far from every step of the verdict cannot change it, and is left rough.
     """
     named = {Noise.name: Noise(), Binary.name: Binary()} | by_name(list(hypotheses))
     found: dict[str, Evidence] = {}
     for name, hypothesis in named.items():
-        leader = max(found.values(), key=float, default=None)
-        found[name] = known[name] if name in known else hypothesis.evidence(search, leader)
-    best = max(map(float, found.values()))
-    close = [name for name, each in found.items() if each.ln_evidence > best - LN_CLOSE]
-    return Comparison(named, found).refined(close if len(close) > 1 else ())
+        found[name] = known[name] if name in known else _weighed(search, hypothesis, found.values())
+        if float(found[name]) > float(search.binary) > float(search.noise):
+            search.learn_from(found[name])
+    for each in sorted(found.values(), key=float, reverse=True) * 2:
+        others = max(float(other) for other in found.values() if other is not each)
+        gap = abs(each.ln_evidence - others) - STRONG_LN_BAYES_FACTOR
+        each.refine(max(search.coarseness * SIGNAL_ERROR, 0.2 * gap), others - GREATEST_QUOTED_LEAD)
+    return Comparison(named, found)
+
+
+def _weighed(search: Search, hypothesis: Hypothesis, earlier: Iterable[Evidence]) -> Evidence:
+    if isinstance(hypothesis, Orbit):
+        return fitted_orbit(hypothesis, search, Schedule.of("guided", 4, None, None, None), False, True).evidence
+    return search.weigh(hypothesis, *sorted(earlier, key=float)[-1:])

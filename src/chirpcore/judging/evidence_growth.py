@@ -1,6 +1,5 @@
 """Whether a candidate keeps time: its Bayes factor as the seasons accumulate, beside that of a true signal."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.inference.scan.grid import THINNED, TemplateGrid
 from chirpcore.inference.scan.scan import Scanner
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import DAYS_PER_YEAR, chirp_phase
+from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import without_rows
 from chirpcore.model.model import Model, build_model, chirp_prior_of
-from chirpcore.model.parameter_layout import LN_FREQUENCY, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
@@ -52,26 +51,22 @@ class EvidenceGrowth(NamedTuple):
         return "So far. ln B is highest with all the data. Only later data, which did not select it, can confirm it."
 
 
-def evidence_growth(
-    model: Model, seed: int, noise_point: Array, frequency: float, rate: float, whole: float
-) -> EvidenceGrowth:
-    """The three values are a fit's best, and `whole` is its ln B. Each earlier span is searched afresh."""
+def evidence_growth(fit: Predictive, seed: int, whole: float) -> EvidenceGrowth:
+    """`fit` is of the binary, and `whole` is its ln B. Each earlier span is searched afresh."""
+    model = fit.model
     stages = dict(_searches(model, seed))
     stops = np.array([*stages, len(model.lightcurve)])
     scores = np.array([*(each.rough_ln_bayes_factor for each in stages.values()), whole])
     time, peak = model.lightcurve.time[stops - 1], int(np.argmax(scores))
     if scores[peak] < _FAINTEST:
         return EvidenceGrowth(time, scores, None)
-    if strongest := stages.get(stops[peak]):
-        point, scanner = strongest.best.point, strongest.scanner
-        frequency, rate = math.exp(point[LN_FREQUENCY]), float(strongest.model.chirp_prior.rate(point[RATE_UNIT]))
-        offset_days = model.lightcurve.time - strongest.model.lightcurve.reference_time
-    else:
-        scanner, offset_days = Scanner(Likelihood(model), noise_point), model.offset_days
-    templates = TemplateMap(TemplateGrid(scanner.likelihood.model, THINNED), scanner, 0.0)
+    strongest = stages[stops[peak]].best if stops[peak] in stages else fit
+    scanner = Scanner(Likelihood(strongest.model), strongest.noise_points[:, strongest.best])
+    templates = TemplateMap(TemplateGrid(strongest.model, THINNED), scanner, 0.0)
     penalty = max(templates.peak_power - templates.ln_bayes_factor, 1.0)
 
-    information = _information(model, noise_point, offset_days, frequency, rate)[stops - 1]
+    phase = np.nan_to_num(strongest.phase(model.lightcurve.time, np.array([strongest.best]))[:, 0])
+    information = _information(model, fit.noise_points[:, fit.best], phase)[stops - 1]
     power = (scores[peak] + penalty) * information / information[peak]
     expected = np.logaddexp(_NO_SIGNAL, power + _SIGMAS * np.sqrt(2.0 * power) - penalty)
     return EvidenceGrowth(time, scores, expected)
@@ -107,8 +102,7 @@ def _stage_stops(time: Array) -> list[int]:
     return sorted(set(stops.tolist()))
 
 
-def _information(model: Model, noise_point: Array, offset_days: Array, frequency: float, rate: float) -> Array:
+def _information(model: Model, noise_point: Array, phase: Array) -> Array:
     """The squared signal-to-noise of a unit amplitude, summed up to each row."""
-    process, gains = NoiseProcess(model, noise_point), model.signal_gains(noise_point)[model.lightcurve.group_index]
-    phase = chirp_phase(offset_days, frequency, rate)
+    process, gains = NoiseProcess(model, noise_point), model.noise_gains(noise_point)[model.lightcurve.group_index]
     return np.cumsum(sum(process.innovations(gains * wave(phase)) ** 2 for wave in (np.cos, np.sin)))

@@ -1,36 +1,40 @@
 """A search's result: vetted, judged, and with whatever the options add to it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from chirpcore.fitting.post_newtonian import weighted_inspirals, with_higher_orders
 from chirpcore.hypotheses.base import Hypothesis, name_of
-from chirpcore.hypotheses.braking import Braking
-from chirpcore.hypotheses.drift import Drift
-from chirpcore.hypotheses.evidence import Evidence, is_same_period
+from chirpcore.hypotheses.evidence import Evidence
+from chirpcore.hypotheses.laws import Braking, Drift
 from chirpcore.hypotheses.season import Season
-from chirpcore.inference.weights import weighted_quantiles
+from chirpcore.inference.weights import ln_sum, weighted_quantiles
 from chirpcore.judging.caveats import FRAGILE, Caveat, Code
-from chirpcore.judging.checks import reading_warnings, residual_warnings, scientific_warnings
-from chirpcore.judging.comparison import RIVALS, compared
-from chirpcore.judging.overtones import overtone_warnings
-from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings, second_signal_warnings
+from chirpcore.judging.checks import overtone_warnings, reading_warnings, residual_warnings, scientific_warnings
+from chirpcore.judging.comparison import compared, default_rivals
+from chirpcore.judging.other_ranges import outside_warnings
+from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
 from chirpcore.judging.verdict import decide
 from chirpcore.judging.vetting import Vetting, vetted
-from chirpcore.model.model import build_model
+from chirpcore.model.model import Model
 from chirpcore.model.options import FalseAlarmOptions
-from chirpcore.searching.pulses import pulse_search
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, Explanation, SearchResult
+from chirpcore.runtime.seeds import Stream, random_stream
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, WEAK_LN_BAYES_FACTOR, Explanation, SearchResult
 from chirpcore.searching.search import Search
 from chirpcore.searching.significance.false_alarm import false_alarm
+
+_INSPIRALS = 1000
+_GREAT_LINE = 0.5  # times the scatter of the data
 
 
 class Judgement(NamedTuple):
     result: SearchResult
     caveats: list[Caveat]
     vetting: Vetting | None
-    search: Search  # that the result is of
 
 
 def judged(
@@ -38,34 +42,29 @@ def judged(
     alarm_options: FalseAlarmOptions | None = None,
     test_chirp: bool = False,
     progress: bool = False,
+    rivals: Sequence[Hypothesis] = (),
     fitted: Mapping[Hypothesis, Evidence] = {},
 ) -> Judgement:
-    """Rivals are weighed only if something beats the noise. Hypotheses that have been `fitted` join them."""
-    caveats, vetting = [], None
-    if not fitted and (pulse := pulse_search(search)):
-        text = (
-            f"The signal is far from a sinusoid, which gives ln B = {search.ln_bayes_factor:z.1f}. "
-            f"These values are for a pulse of {pulse.model.shape.count} harmonics."
-        )
-        search, caveats = pulse, [Caveat(Code.PULSE, text)]
-    model, noise = search.model, search.noise_sample.ln_evidence
-    result, drift = search.result(), Drift().evidence(search) if test_chirp else None
-    highest = max([result.ln_bayes_factor, *(each.ln_evidence - noise for each in (drift, *fitted.values()) if each)])
-    if highest >= NOTABLE_LN_BAYES_FACTOR:
+    """Rivals are weighed only if something beats the noise. The user's `rivals`, and those `fitted`, join them."""
+    model, vetting = search.model, None
+    caveats, drift = list(outside_warnings(search)), search.refined(Drift()) if test_chirp else None
+    others = (each.ln_evidence - search.noise.ln_evidence for each in (drift, *fitted.values()) if each)
+    if not caveats and max([search.ln_bayes_factor, *others]) >= NOTABLE_LN_BAYES_FACTOR:
         known = {name_of(hypothesis): evidence for hypothesis, evidence in fitted.items()}
-        hypotheses = [*(each for each in RIVALS if each.name not in known), *fitted]
-        vetting = vetted(compared(search, hypotheses, known), result.period, model.lightcurve.span)
-        result = _with_vetting(result, vetting, model.lightcurve.span)
-        if vetting.explanation == Season.name:
-            caveats += second_signal_warnings(search, vetting.winner)
+        added = [*fitted, *(each for each in rivals if name_of(each) not in known)]
+        usual = [each for each in default_rivals(search.shapes) if each.name not in map(name_of, added)]
+        vetting = vetted(compared(search, [*usual, *added], known), model.lightcurve.span)
+    result = _with_vetting(search.result(), vetting, search) if vetting else search.result()
     if search.screened:
         caveats += residual_warnings(search)
     elif not result.rival_won:
-        caveats += scientific_warnings(search, result.period)
-    if not result.rival_won and result.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        caveats += [*narrow_support_warnings(search), *colour_warnings(search), *overtone_warnings(model, search.best)]
+        caveats += scientific_warnings(search)
+    if vetting and not result.rival_won and result.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
+        caveats += [*narrow_support_warnings(search), *colour_warnings(search), *overtone_warnings(search)]
     if any(each.code in FRAGILE for each in caveats):
         result = replace(result, explanation=str(Explanation.NOISE))
+    if result.ln_bayes_factor < WEAK_LN_BAYES_FACTOR and not vetting:
+        result = replace(result, **_of_the_calendar(model))
     result = replace(result, **_of_plain_noise(search), **(_of_other_laws(search, drift) if drift else {}))
     if alarm_options:
         result = replace(result, **false_alarm(search, alarm_options, progress).as_fields())
@@ -81,11 +80,11 @@ def judged(
         warning_codes=tuple(str(each.code) for each in caveats),
     )
     verdicts: dict[str, Any] = decide(result, model.lightcurve.span).as_fields()
-    return Judgement(replace(result, **verdicts), caveats, vetting, search)
+    return Judgement(replace(result, **verdicts), caveats, vetting)
 
 
-def _with_vetting(result: SearchResult, vetting: Vetting, span_days: float) -> SearchResult:
-    """The period that is quoted becomes the winner's."""
+def _with_vetting(result: SearchResult, vetting: Vetting, search: Search) -> SearchResult:
+    """The period that is quoted becomes the winner's. A binary's merger is then dated as a fit would date it."""
     result = replace(
         result,
         explanation=str(vetting.explanation),
@@ -93,41 +92,56 @@ def _with_vetting(result: SearchResult, vetting: Vetting, span_days: float) -> S
         rivals=vetting.rivals,
         alias_period=vetting.alias_period,
     )
-    period, derivative = vetting.best.get("period", result.period), vetting.best.get("frequency_derivative", 0.0)
-    if result.rival_won:
-        return replace(result, period=period, frequency_derivative=derivative, time_to_merger=None)
-    if result.explanation == Explanation.NOISE or is_same_period(period, result.period, span_days):
+    best, model = vetting.winner.best, search.model
+    if vetting.winner is search.binary and model.options.harmonics > 1:
+        matched = with_higher_orders(search.best.values, np.full((2, 1), 0.5), model)
+        best = {
+            name: float(each[0]) for name, each in (matched | search.best.hypothesis.derived(matched, model)).items()
+        }
+    if result.explanation == Explanation.NOISE:
         return result
     return replace(
-        result, period=period, frequency_derivative=derivative, time_to_merger=vetting.best.get("time_to_merger")
+        result,
+        period=best.get("period", result.period),
+        frequency_derivative=best.get("frequency_derivative", 0.0),
+        time_to_merger=None if result.rival_won else best.get("time_to_merger"),
     )
+
+
+def _of_the_calendar(model: Model) -> dict[str, Any]:
+    """If most of the variation is a line of the calendar's within the range searched, that is the explanation."""
+    assert model.prior.period
+    shortest, longest = model.prior.period
+    for line in model.noise.calendar:
+        if line.size_mag > _GREAT_LINE * model.scale and shortest < line.period_days < longest:
+            steady = {"frequency_derivative": 0.0, "time_to_merger": None}
+            return {"explanation": Season.name, "period": line.period_days, **steady}
+    return {}
 
 
 def _of_plain_noise(search: Search) -> dict[str, Any]:
     """Noise of many modes can imitate a signal, so a random walk's values are given too."""
-    model = search.model
-    if not model.noise.has_many_modes:
+    if not (plain := search.under_a_walk):
         return {}
-    plain = Search(build_model(model.lightcurve, model.prior, replace(model.options, noise="drw")), search.seed)
-    return {"ln_evidence_noise_drw": plain.noise_sample.ln_evidence, "ln_bayes_factor_drw": plain.ln_bayes_factor}
+    return {"ln_evidence_noise_drw": plain.noise.ln_evidence, "ln_bayes_factor_drw": plain.ln_bayes_factor}
 
 
 def _of_other_laws(search: Search, drift: Evidence) -> dict[str, Any]:
     """The braking index is fitted only if there is a signal, and a lengthening period does not fit it far better."""
-    chirp, laws = search.chirp, {Drift.name: drift}
-    fields: dict[str, Any] = {
-        "drift_period": drift.period,
-        "drift_frequency_derivative": drift.best["frequency_derivative"],
-    }
-    rising, falling = sorted([drift.ln_evidence, -math.inf], reverse=drift.best["frequency_derivative"] > 0)
-    if max(chirp.ln_evidence, rising) >= max(
-        search.noise_sample.ln_evidence + NOTABLE_LN_BAYES_FACTOR, falling - NOTABLE_LN_BAYES_FACTOR
-    ):
-        laws[Braking.name] = braking = Braking().evidence(search)
-        assert braking.draws
+    binary, laws, derivative = search.binary, {Drift.name: drift}, drift.best["frequency_derivative"]
+    fields: dict[str, Any] = {"drift_period": drift.period, "drift_frequency_derivative": derivative}
+    rising, falling = sorted([drift.ln_evidence, -math.inf], reverse=derivative > 0)
+    least = max(search.noise.ln_evidence + NOTABLE_LN_BAYES_FACTOR, falling - NOTABLE_LN_BAYES_FACTOR)
+    if max(binary.ln_evidence, rising) >= least:
+        laws[Braking.name] = braking = search.refined(Braking())
         quantiles = weighted_quantiles(braking.draws.values["braking_index"], braking.draws.weights, [0.05, 0.5, 0.95])
         fields |= zip(("braking_index_q05", "braking_index", "braking_index_q95"), quantiles.tolist(), strict=True)
+    of_waves = binary.ln_evidence
+    if search.model.options.harmonics > 1:  # near a merger, the post-Newtonian terms look like a higher braking index
+        case, rng = binary.cases[0], random_stream(search.seed, Stream.SAMPLER)
+        ln_weights = weighted_inspirals(case.problem, case.picks(_INSPIRALS), rng)[1]
+        of_waves += float(np.logaddexp(0.0, ln_sum(ln_weights) - math.log(_INSPIRALS))) - math.log(2.0)
     for name, law in laws.items():
-        fields[f"ln_bayes_factor_vs_{name}"] = chirp.ln_evidence - law.ln_evidence
-        fields[f"ln_bayes_factor_vs_{name}_error"] = math.hypot(chirp.error, law.error)
+        fields[f"ln_bayes_factor_vs_{name}"] = of_waves - law.ln_evidence
+        fields[f"ln_bayes_factor_vs_{name}_error"] = math.hypot(binary.error, law.error)
     return fields

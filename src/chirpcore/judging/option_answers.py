@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from chirpcore.fitting.orbit.findings import TOTAL_OVER_CHIRP_MASS
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import chirp_mass_of
 from chirpcore.model.chirp import BRAKING_INDICES, GRAVITATIONAL_WAVES
-from chirpcore.orbit.findings import TOTAL_OVER_CHIRP_MASS
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult, quoted_lead
 
 _DOUBTFUL = -1.0

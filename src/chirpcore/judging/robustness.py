@@ -8,16 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.judging.caveats import Caveat, Code
-from chirpcore.likelihood.gaussian_process import NoiseProcess
-from chirpcore.likelihood.leave_one_out import leave_one_out
-from chirpcore.likelihood.linear import fitted_signal
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import chirp_phase
-from chirpcore.model.lightcurve import night_index, shifted, without_rows
+from chirpcore.model.lightcurve import night_index, without_rows
 from chirpcore.model.model import build_model
-from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
@@ -42,9 +36,10 @@ def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
     less of it than they should, or if a few nights are most of the measurement.
     """
     model, lightcurve = search.model, search.model.lightcurve
-    signal, night = fitted_signal(model, search.best), night_index(lightcurve.time)
-    support = signal * leave_one_out(model, search.best.point[NUISANCE]).weighted_residual
-    if night[-1] >= 3 * _FEW_NIGHTS:
+    fit, night = search.best, night_index(lightcurve.time)
+    signal, centred = fit.observed_signal(0) / model.scale, fit.unexplained(0)
+    support = signal * fit.process(0).solve((centred + signal)[:, None])[:, 0]
+    if night[-1] >= 3 * _FEW_NIGHTS and not model.flares:  # which are known to recur on many nights
         is_strong = np.isin(night, np.argsort(-np.bincount(night, support))[:_FEW_NIGHTS])
         split = _split(search, signal, is_strong)
         may_collapse = _has_collapsed(search.ln_bayes_factor, search.ln_bayes_factor - _CAUTION * split.lost_power)
@@ -54,7 +49,9 @@ def narrow_support_warnings(search: Search) -> Iterator[Caveat]:
     if model.n_groups > 1:
         group = int(np.argmax(np.bincount(lightcurve.group_index, support)))
         words = f"The signal rests on one survey or band: without {lightcurve.groups[group]}"
-        split = _split(search, signal, lightcurve.group_index == group)
+        # An absence that falls in one survey's years may only be that survey's contradiction.
+        whole = fit.without("absence_middle").observed_signal(0) / model.scale
+        split = _split(search, whole, lightcurve.group_index == group)
         if split.excess_sigmas > _CONTRADICTION_SIGMAS and _rest_over_group(search, group) < _FADED:
             yield from _collapse(search, lightcurve.group_index == group, Code.ONE_GROUP, words)
         elif split.share > _GROUP_SHARE:
@@ -72,9 +69,9 @@ def _split(search: Search, signal: Array, is_part: Array) -> _Split:
 
 def _rest_over_group(search: Search, group: int) -> float:
     """The other groups' mean amplitude over this one's. Each has a phase of its own, since bands may lag."""
-    model, point = search.model, search.best.point
-    phase = chirp_phase(model.offset_days, math.exp(point[LN_FREQUENCY]), model.chirp_prior.rate(point[RATE_UNIT]))
-    each = np.diag(model.signal_gains(point[NUISANCE]))[model.lightcurve.group_index]
+    model, fit = search.model, search.best
+    phase = fit.phase(model.lightcurve.time, np.zeros(1, int))[:, 0]
+    each = np.diag(model.noise_gains(fit.noise_points[:, 0]))[model.lightcurve.group_index]
     values, covariance = _amplitudes(search, np.hstack([each * wave(phase)[:, None] for wave in (np.cos, np.sin)]))
     amplitudes, weights = np.hypot(*values.reshape(2, -1)), 1.0 / covariance.diagonal().reshape(2, -1).sum(axis=0)
     return float(np.average(np.delete(amplitudes, group), weights=np.delete(weights, group)) / amplitudes[group])
@@ -84,7 +81,7 @@ def _amplitudes(search: Search, columns: Array) -> tuple[Array, Array]:
     """With their covariance: by generalised least squares at the noise of the best chirp, and with free offsets."""
     model, size = search.model, columns.shape[1]
     columns = np.column_stack([columns, np.eye(model.n_groups)[model.lightcurve.group_index], model.residual])
-    whitened = NoiseProcess(model, search.best.point[NUISANCE]).innovations(columns)
+    whitened = search.best.process(0).innovations(columns)
     gram = whitened.T @ whitened
     covariance = np.linalg.inv(gram[:-1, :-1] + 1e-4 * np.eye(len(gram) - 1))
     return (covariance @ gram[:-1, -1])[:size], covariance[:size, :size]
@@ -97,7 +94,7 @@ def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iter
         rest = build_model(without_rows(model.lightcurve, is_removed, "left out"), model.prior, model.options)
         if len(rest.lightcurve) == np.sum(~is_removed):
             rest = rest.treated_as(model, ~is_removed)
-        remaining = Search(rest, search.seed, _COARSENESS).ln_bayes_factor
+        remaining = Search(rest, search.seed, _COARSENESS, "adaptive").rough_ln_bayes_factor
     except InputError:
         yield Caveat(code, f"{words}, too little is left to search.")
         return
@@ -108,7 +105,7 @@ def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iter
 def colour_warnings(search: Search) -> Iterator[Caveat]:
     """Noise that cannot change a quasar's colour freely leaves a signal of another colour to do it."""
     model = search.model
-    if model.layout.frees_signal and model.layout.n_gains:
+    if model.options.amplitudes == "free" and model.layout.n_gains:
         scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
         remaining = Search(scaled.treated_as(model), search.seed).ln_bayes_factor
         if _has_collapsed(search.ln_bayes_factor, remaining):
@@ -117,19 +114,6 @@ def colour_warnings(search: Search) -> Iterator[Caveat]:
                 "The signal rests on changes of colour, which real quasars show without any binary: "
                 f"with --amplitudes scaled, ln B falls from {search.ln_bayes_factor:.1f} to {remaining:.1f}.",
             )
-
-
-def second_signal_warnings(search: Search, season: Evidence) -> Iterator[Caveat]:
-    """An error of the observatory's adds to the object's light, so it may lie on top of a true signal."""
-    model = search.model
-    corrected = shifted(model.lightcurve, -season.bound.light(season.best))
-    rest = Search(build_model(corrected, model.prior, model.options), search.seed, _COARSENESS, search.precision)
-    if rest.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        yield Caveat(
-            Code.SECOND_SIGNAL,
-            f"With the signal at {season.period:.5g} d subtracted, another remains near {rest.result().period:.5g} d "
-            f"(ln B = {rest.ln_bayes_factor:.1f}). To vet it, correct the photometry for the first and search again.",
-        )
 
 
 def _has_collapsed(ln_bayes_factor: float, remaining: float) -> bool:

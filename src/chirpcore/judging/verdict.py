@@ -10,12 +10,13 @@ from chirpcore.searching.result import (
     FEWEST_CYCLES,
     NOTABLE_LN_BAYES_FACTOR,
     STRONG_LN_BAYES_FACTOR,
+    WEAK_LN_BAYES_FACTOR,
     Explanation,
     SearchResult,
 )
 
-_WEAK = 1.0  # with the notable and the strong, the steps of Kass & Raftery (1995), in ln B
-_CAPS = ((0.2, 0.0), (0.02, _WEAK), (0.002, NOTABLE_LN_BAYES_FACTOR))  # above this probability, as that ln B at most
+# Above each false-alarm probability, the evidence counts as that ln B at most.
+_CAPS = ((0.2, 0.0), (0.02, WEAK_LN_BAYES_FACTOR), (0.002, NOTABLE_LN_BAYES_FACTOR))
 
 
 class Verdict(StrEnum):
@@ -39,7 +40,8 @@ class ChirpVerdict(StrEnum):
 class Reason(Enum):
     RIVAL_WINS = auto()
     RIVAL_LEADS = auto()
-    SECOND_SIGNAL = auto()
+    CALENDAR = auto()
+    OUTSIDE_RANGE = auto()
     NOISE_WINS = auto()
     UNDECIDED = auto()
     HINT = auto()
@@ -52,9 +54,9 @@ class Reason(Enum):
 
 
 _VERDICTS = {
-    **dict.fromkeys((Reason.RIVAL_WINS, Reason.NOISE_WINS), Verdict.NO),
+    **dict.fromkeys((Reason.RIVAL_WINS, Reason.CALENDAR, Reason.NOISE_WINS), Verdict.NO),
     Reason.UNDECIDED: Verdict.NO_EVIDENCE,
-    **dict.fromkeys((Reason.RIVAL_LEADS, Reason.SECOND_SIGNAL), Verdict.NOT_ESTABLISHED),
+    **dict.fromkeys((Reason.RIVAL_LEADS, Reason.OUTSIDE_RANGE), Verdict.NOT_ESTABLISHED),
     **dict.fromkeys((Reason.HINT, Reason.FEW_CYCLES, Reason.FRAGILE), Verdict.NOT_ESTABLISHED),
     **dict.fromkeys((Reason.TWO_PERIODS, Reason.RIVAL_SURVIVES, Reason.MODERATE), Verdict.POSSIBLY),
     Reason.STRONG: Verdict.YES,
@@ -78,7 +80,6 @@ class Decision(NamedTuple):
 
 
 def decide(result: SearchResult, span_days: float) -> Decision:
-    """A result from before rivals were weighed has no explanation, and is judged against noise alone."""
     strength = result.ln_bayes_factor
     if (probability := result.false_alarm_probability) is not None:  # no stronger than both measures allow
         strength = min(strength, next((cap for level, cap in _CAPS if probability > level), strength))
@@ -87,13 +88,18 @@ def decide(result: SearchResult, span_days: float) -> Decision:
 
 
 def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
-    if Code.SECOND_SIGNAL in result.warning_codes:
-        return Reason.SECOND_SIGNAL
-    if result.rival_won:
-        return Reason.RIVAL_WINS if (result.ln_bayes_factor_vs_rivals or 0.0) < -CLEAR_LEAD else Reason.RIVAL_LEADS
+    if Code.OUTSIDE_RANGE in result.warning_codes:
+        return Reason.OUTSIDE_RANGE
+    if result.rival_won and (lead := result.ln_bayes_factor_vs_rivals) is not None:
+        is_periodic = result.rivals.get(result.explanation, {}).get("period", True)
+        is_sure = lead < -CLEAR_LEAD and (cycles >= FEWEST_CYCLES or not is_periodic)
+        return Reason.RIVAL_WINS if is_sure else Reason.RIVAL_LEADS
+    most_cycles = cycles * result.period / (result.shortest_period or 1e-9)
     steps = (
-        (strength < -_WEAK, Reason.NOISE_WINS),
-        (strength < _WEAK, Reason.UNDECIDED),
+        (result.rival_won, Reason.CALENDAR),
+        (strength < -WEAK_LN_BAYES_FACTOR and most_cycles < FEWEST_CYCLES, Reason.UNDECIDED),
+        (strength < -WEAK_LN_BAYES_FACTOR, Reason.NOISE_WINS),
+        (strength < WEAK_LN_BAYES_FACTOR, Reason.UNDECIDED),
         (strength < NOTABLE_LN_BAYES_FACTOR, Reason.HINT),
         (cycles < FEWEST_CYCLES, Reason.FEW_CYCLES),
         (not FRAGILE.isdisjoint(result.warning_codes), Reason.FRAGILE),
@@ -107,8 +113,10 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
 
 def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdict:
     """It is never surer than the signal. A phase that wanders can pass for a chirp, so Yes needs a strong lead too."""
-    if result.rival_won:
-        return ChirpVerdict.CANNOT_TELL if reason is Reason.SECOND_SIGNAL else ChirpVerdict.NO
+    if reason in (Reason.OUTSIDE_RANGE, Reason.RIVAL_LEADS):
+        return ChirpVerdict.CANNOT_TELL
+    if reason in (Reason.RIVAL_WINS, Reason.CALENDAR):
+        return ChirpVerdict.NO
     if strength < NOTABLE_LN_BAYES_FACTOR or reason is Reason.HINT:
         return ChirpVerdict.NO_SIGNAL
     lead = math.inf if result.ln_bayes_factor_vs_rivals is None else result.ln_bayes_factor_vs_rivals
@@ -116,4 +124,4 @@ def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdic
         return ChirpVerdict.YES
     if result.ln_bayes_factor_chirp >= NOTABLE_LN_BAYES_FACTOR and _VERDICTS[reason] is not Verdict.NOT_ESTABLISHED:
         return ChirpVerdict.POSSIBLY
-    return ChirpVerdict.CANNOT_TELL if result.ln_bayes_factor_chirp > -_WEAK else ChirpVerdict.NO
+    return ChirpVerdict.CANNOT_TELL if result.ln_bayes_factor_chirp > -WEAK_LN_BAYES_FACTOR else ChirpVerdict.NO

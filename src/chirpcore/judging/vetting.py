@@ -4,6 +4,8 @@ import math
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from chirpcore.hypotheses.base import title_of
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.evidence import Evidence, is_same_period
@@ -26,20 +28,20 @@ class Vetting(NamedTuple):
     rivals: dict[str, dict[str, Any]]
     title: str  # the winner's
     winner: Evidence
-    best: dict[str, float]  # the winner's parameters, at the period to quote
     alias_period: float | None
 
 
-def vetted(comparison: Comparison, searched_period: float, span_days: float) -> Vetting:
+def vetted(comparison: Comparison, span_days: float) -> Vetting:
     kinds = {name: each for name, each in comparison.hypotheses.items() if name != Noise.name}
     binary = max((comparison[name] for name, each in kinds.items() if each.is_binary), key=float)
     is_apart = binary.period and binary.ln_evidence > comparison[Binary.name].ln_evidence + CLEAR_LEAD
     quoted = binary if is_apart else comparison[Binary.name]  # another kind of binary gives the period only if it wins
-    best, alias_period = _periods(quoted, searched_period, span_days)
+    period = quoted.best["period"]
+    alias_period = _other_period(quoted, period, span_days)
     leads = {name: binary.ln_evidence - comparison[name].ln_evidence for name in kinds if not kinds[name].is_binary}
 
     def counts(name: str) -> bool:
-        is_a_limit = kinds[name].holds_the_binary and _is_related(comparison[name].period, best["period"], span_days)
+        is_a_limit = kinds[name].holds_the_binary and _is_related(comparison[name].period, period, span_days)
         return not is_a_limit or leads[name] < -CLEAR_LEAD
 
     closest = min(filter(counts, leads), key=leads.__getitem__)
@@ -64,31 +66,25 @@ def vetted(comparison: Comparison, searched_period: float, span_days: float) -> 
             rivals,
             title_of(kinds[closest]),
             winner,
-            winner.best,
             None,
         )
-    if lead < CLEAR_LEAD and not _is_related(other := comparison[closest].period, best["period"], span_days):
+    if lead < CLEAR_LEAD and not _is_related(other := comparison[closest].period, period, span_days):
         alias_period = alias_period or other
     explanation = Explanation.AMBIGUOUS if alias_period or lead < CLEAR_LEAD else Explanation.BINARY
     title = next(title_of(each) for name, each in kinds.items() if comparison[name] is quoted)
-    return Vetting(explanation, lead, rivals, title, quoted, best, alias_period)
+    return Vetting(explanation, lead, rivals, title, quoted, alias_period)
 
 
 def _standing(lead: float, has_won: bool) -> Standing:
     return Standing.WINNING if has_won else Standing.SURVIVING if lead < CLEAR_LEAD else Standing.RULED_OUT
 
 
-def _periods(binary: Evidence, searched_period: float, span_days: float) -> tuple[dict[str, float], float | None]:
-    """The binary's best values, which keep the search's period unless another clearly wins; and any rival period."""
-    assert binary.draws
-    modes = [
-        (float(binary.draws.weights[each].sum()), binary.draws.best(each))
-        for each in binary.draws.period_modes(span_days)
-    ]
-    close = [best for share, best in modes if share > modes[0][0] * math.exp(-CLEAR_LEAD)]
-    main = next((best for best in close if is_same_period(best["period"], searched_period, span_days)), close[0])
-    others = (best["period"] for best in close if not _is_related(best["period"], main["period"], span_days))
-    return main, next(others, None)
+def _other_period(binary: Evidence, period: float, span_days: float) -> float | None:
+    """One that is unrelated to `period`, and about as probable."""
+    (values, weights), modes = binary.draws, binary.draws.period_modes(span_days)
+    close = (each for each in modes if weights[each].sum() > weights[modes[0]].sum() * math.exp(-CLEAR_LEAD))
+    others = (float(np.average(values["period"][each], weights=weights[each])) for each in close)
+    return next((each for each in others if not _is_related(each, period, span_days)), None)
 
 
 def _is_related(period: float | None, other: float, span_days: float) -> bool:

@@ -45,9 +45,9 @@ class Covariance:
 class NoiseProcess(Covariance):
     """A model's noise. Values are in units of its `scale`, and times count from its reference time."""
 
-    def __init__(self, model: Model, nuisance: Array) -> None:
-        terms, loadings = model.scaled_terms(nuisance), model.row_loadings(nuisance)
-        super().__init__(terms, loadings, model.offset_days, model.white_variance(nuisance))
+    def __init__(self, model: Model, noise: Array) -> None:
+        terms, loadings = model.scaled_terms(noise), model.row_loadings(noise)
+        super().__init__(terms, loadings, model.offset_days, model.white_variance(noise))
 
 
 def _matrices(terms: Sequence[Term], loadings: Array, time: Array) -> list[Array]:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,10 @@ from chirpcore.likelihood.kernels import noise_tables
 from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
+from chirpcore.model.noise.terms import ModulatedWalk
 from chirpcore.model.parameter_layout import ParameterLayout
+
+_ROWS_A_TERM = 7, 2, 1  # an oscillator has its variance and `oscillator_rows`
 
 
 class NoiseTables(NamedTuple):
@@ -35,50 +38,38 @@ class _Work(threading.local):
 WORK = _Work()
 
 
-class NoiseTabulator:
-    """Makes the tables of one model's noise."""
+def tabulated(
+    model: Model, terms: Sequence[Any], counts: tuple[int, int, int], noise: Array, dtype: Any
+) -> NoiseTables:
+    """The tables for the filter's `terms`, of which `counts` are oscillators, walks and white, at points of `noise`."""
+    group_sizes, size = model.group_sizes, noise.shape[1]
+    values = [value for term in terms for value in (term[:2] if isinstance(term, ModulatedWalk) else term)]
+    slopes = _group_slopes(model.layout, tuple(model.gain_index.tolist()), len(noise))
+    fields, padded = np.empty((len(values) + len(slopes), size)), in_whole_vectors(size)
+    for row, value in enumerate(values):
+        fields[row] = value
+    slopes.dot(noise, out=fields[len(values) :])
+    tables = NoiseTables(
+        np.empty((term_rows(counts)[-1], padded), dtype),
+        np.empty((len(slopes) // len(group_sizes), len(group_sizes), padded), dtype),
+        np.empty((2, padded)),
+    )
+    noise_tables.fill(counts, float(model.scale), group_sizes, fields, tuple(tables))
+    return tables
 
-    def __init__(self, model: Model, counts: tuple[int, int, int], n_rows: int) -> None:
-        """`counts` is of oscillators, walks and white terms, and `n_rows` is of their table."""
-        self._model, self._counts, self._n_rows = model, counts, n_rows
-        self._group_sizes = np.bincount(model.lightcurve.group_index).astype(float)
-        self._gain_index = tuple(model.gain_index.tolist())
-        self._last: dict[tuple[Any, ...], NoiseTables] = {}
 
-    def __call__(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
-        """Those of a single point are kept, since a scan asks for them many times."""
-        if noise.shape[1] > 1:
-            return self._tables(noise, with_signal, dtype)
-        if (key := (noise.tobytes(), with_signal, dtype)) not in self._last:
-            self._last = {key: self._tables(noise, with_signal, dtype)}
-        return self._last[key]
-
-    def _tables(self, noise: Array, with_signal: bool, dtype: Any) -> NoiseTables:
-        model, (n_parameters, size), n_groups = self._model, noise.shape, len(self._group_sizes)
-        values = [value for term in model.noise.terms(noise)[: sum(self._counts)] for value in term]
-        slopes = _group_slopes(model.layout, self._gain_index, n_parameters, with_signal)
-        fields, padded = np.empty((len(values) + len(slopes), size)), in_whole_vectors(size)
-        for row, value in enumerate(values):
-            fields[row] = value
-        slopes.dot(noise, out=fields[len(values) :])
-        terms, groups = (
-            np.empty((self._n_rows, padded), dtype),
-            np.empty((len(slopes) // n_groups, n_groups, padded), dtype),
-        )
-        tables = terms, groups, np.empty((2, padded))
-        noise_tables.fill(self._counts, float(model.scale), self._group_sizes, fields, tables)
-        return NoiseTables(*tables)
+@cache
+def term_rows(counts: tuple[int, int, int]) -> Array:
+    """Where each term starts in their table, and where the last ends."""
+    return np.append(0, np.repeat(_ROWS_A_TERM, counts).cumsum())
 
 
 @lru_cache(maxsize=64)
-def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parameters: int, with_signal: bool) -> Array:
+def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parameters: int) -> Array:
     """The kernel's rows for each group are log-linear in the parameters. Shape (row × group, parameter)."""
-    steps, places = np.eye(n_parameters), np.array(gain_index)
-    gains = layout.noise_gains(steps, places)
-    rows = [(layout.error_scales(steps) / gains) ** 2]
-    if layout.n_gains:
-        rows += [1.0 / gains]
-        rows += [layout.signal_gains(steps, places)] if with_signal and layout.frees_signal else []
+    steps = np.eye(n_parameters)
+    gains = layout.noise_gains(steps, np.array(gain_index))
+    rows = [(layout.error_scales(steps) / gains) ** 2, *([1.0 / gains] if layout.n_gains else [])]
     return np.log(rows).reshape(-1, n_parameters)
 
 
@@ -96,11 +87,16 @@ def in_lanes(values: list[Numeric], size: int, dtype: Any) -> Array:
     return table
 
 
-def rows_in_lanes(arrays: Sequence[Array], n_rows: int, size: int, factor: float, dtype: Any) -> Array:
-    """Shape (array, row, lane): each times `factor`, and zero past the last sample."""
-    table = np.empty((len(arrays), n_rows, in_whole_vectors(size)), dtype)
+def rows_in_lanes(arrays: Sequence[Array], n_rows: int, size: int, dtype: Any) -> Array:
+    """Shape (array, row, lane). Arrays that are the layers of such a table already are not copied."""
+    shape, table = (len(arrays), n_rows, in_whole_vectors(size)), arrays[0].base if arrays else None
+    if isinstance(table, np.ndarray) and table.shape == shape and table.dtype == dtype and table.flags.c_contiguous:
+        layers = zip(arrays, table[:, :, :size], strict=True)
+        if all(each.__array_interface__ == layer.__array_interface__ for each, layer in layers):
+            return table
+    table = np.empty(shape, dtype)
     if arrays:
         table[:, :, size:] = 0.0
     for each, out in zip(arrays, table, strict=True):
-        np.multiply(each, dtype(factor), out=out[:, :size])
+        out[:, :size] = each
     return table

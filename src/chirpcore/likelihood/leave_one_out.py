@@ -23,10 +23,10 @@ class LeaveOneOut(NamedTuple):
         return self.weighted_residual / self.precision
 
 
-def leave_one_out(model: Model, nuisance: Array) -> LeaveOneOut:
+def leave_one_out(model: Model, noise: Array) -> LeaveOneOut:
     time, group, residual = model.offset_days, model.lightcurve.group_index, model.residual
-    rates, diagonal, left, right = celerite_of_sum(model.scaled_terms(nuisance), model.row_loadings(nuisance), time)
-    diagonal += model.white_variance(nuisance)
+    rates, diagonal, left, right = celerite_of_sum(model.scaled_terms(noise), model.row_loadings(noise), time)
+    diagonal += model.white_variance(noise)
     decays = np.ones((len(time) + 1, len(rates)))
     np.exp((time[:-1] - time[1:])[:, None] @ rates[None], out=decays[1:-1])
     n_groups = model.n_groups

@@ -18,3 +18,9 @@ def quantile(values: Array, share: float) -> float:
     ordered, place = np.sort(values), share * (len(values) - 1)
     below, above = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
     return (1.0 - place % 1.0) * below + place % 1.0 * above
+
+
+def about_circular_mean(angles: Array) -> Array:
+    """The same angles with the branch cut opposite them, so that their mean and width make sense."""
+    centre = np.angle(np.exp(1j * angles).mean())
+    return centre + (angles - centre + np.pi) % (2.0 * np.pi) - np.pi

@@ -13,6 +13,8 @@ from chirpcore.model import binary
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.chirp import chirp_rate, frequency_derivative
 
+LN_FREQUENCY, RATE_UNIT = 0, 1  # the rows of a template
+TEMPLATE = slice(0, 2)
 # Distances to the first sideband of the likelihood, times T and T² (Xin et al., appendix A.2).
 _OMEGA_SPACING = 7.72525
 _OMEGA_DOT_SPACING = 15.121
@@ -95,6 +97,12 @@ class BlindPrior(NamedTuple):
         )
         ln_total = float(np.logaddexp.reduce(ln_densities, axis=None)) + math.log(ln_range / ln_densities.size)
         return self._replace(mass_factor=factor._replace(ln_normalisation=-ln_total))
+
+    def allowed_rate(self, frequency: Array, rate: Array) -> Array:
+        """The nearest rate that a binary of this frequency may have."""
+        if self.heaviest_chirp_mass is None:
+            return rate
+        return np.minimum(rate, self.rate(0.999 * self._highest_unit(frequency, np)))
 
     def _highest_unit(self, frequency: Numeric, xp: Numeric) -> Numeric:
         # The period at the last observation is (left / (left + last))^(3/8) / f. Solve for the days left by Newton.

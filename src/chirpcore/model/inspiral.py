@@ -9,13 +9,17 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.binary import SOLAR_MASS_DAYS
+from chirpcore.model.options import LEAST_MASS_RATIO
 
 LAST_STABLE_SPEED = 6.0**-0.5
 _OF_TIME, _OF_PHASE = 8.0, 5.0  # at leading order, dt and dΦ go as exp(−8y) dy and exp(−5y) dy
 _NEWTON_STEPS = 3
+NODES = 32
+HIGHER_ORDERS_DEVIATION = 0.8  # the series converges slowly, so its last terms are about as uncertain as they are large
 
 
 @dataclass(frozen=True)
@@ -23,17 +27,24 @@ class Inspiral:
     """Many inspirals, along the last axis of each field, at the reference time.
 
     `rate` is (8/3) ḟ / f, in 1/d. `higher_orders` multiplies the terms beyond second order, and None leaves only the
-    leading one.
+    leading one. An eccentric orbit merges sooner than its circular twin, by `time_ratio`.
     """
 
     frequency: Array
     rate: Array
     mass_ratio: Array
     higher_orders: Array | None
+    time_ratio: Numeric = 1.0
 
     def __getitem__(self, which: Any) -> "Inspiral":
         orders = None if self.higher_orders is None else self.higher_orders[which]
-        return Inspiral(self.frequency[which], self.rate[which], self.mass_ratio[which], orders)
+        return Inspiral(
+            self.frequency[which],
+            self.rate[which],
+            self.mass_ratio[which],
+            orders,
+            (self.time_ratio + 0.0 * self.rate)[which],
+        )
 
     @cached_property
     def symmetric_ratio(self) -> Array:
@@ -56,8 +67,27 @@ class Inspiral:
     def chirp_mass(self) -> Array:
         return self.total_mass * self.symmetric_ratio**0.6
 
+    @classmethod
+    def merging_in(cls, days: float, frequency: float, mass_ratio: float) -> "Inspiral":
+        """The one post-Newtonian inspiral that reaches its last stable orbit so many days after the reference time."""
+        low, high = np.log([0.01 / days, 2.0 / days])
+        for _ in range(4):
+            rates = np.exp(np.linspace(low, high, 64))
+            family = cls(frequency + 0.0 * rates, rates, mass_ratio + 0.0 * rates, np.ones(len(rates)))
+            place = int(np.clip(np.argmax(family.days_to_speed() < days), 1, None))
+            low, high = np.log(rates[[place - 1, place]])
+        return family[[place]]
+
     def phase(self, offset_days: Numeric) -> Array:
-        """In radians. It stops where the orbit would have shrunk to nothing."""
+        """In radians. It stops where the orbit would have shrunk to nothing.
+
+        A long column of times that all precede the mergers is interpolated from a few, which crowd towards the end.
+        """
+        if self.higher_orders is not None and np.ndim(offset_days) == 2 and len(offset_days) > 2 * NODES:
+            first, last = offset_days.min(), offset_days.max()
+            if first < last < (end := float(self.days_to_speed().min())):
+                node_days, to_rows = nodes_before(min(end, 2.0 * last - first), offset_days[:, 0])
+                return to_rows @ self.phase(node_days)
         scale = 8.0 / self.rate
         return (
             2.0
@@ -76,6 +106,10 @@ class Inspiral:
 
     def days_to_speed(self, speed: Numeric = LAST_STABLE_SPEED) -> Array:
         return 8.0 / self.rate * self._integral(np.log(speed / self.speed), _OF_TIME, 32)
+
+    def days_to_merger(self) -> Array:
+        """To the last stable orbit."""
+        return self.days_to_speed() * self.time_ratio
 
     @cached_property
     def _coefficients(self) -> tuple[Array, ...]:
@@ -131,6 +165,21 @@ class Inspiral:
 def speed_to_the_fifth(frequency: Numeric, rate: Numeric) -> Numeric:
     """η v⁵ / c⁵, at leading order."""
     return 5.0 * rate / (512.0 * np.pi * frequency)
+
+
+def least_mass_ratio(frequency: Numeric, rate: Numeric, last_offset_days: float) -> Numeric:
+    """A smaller one would need so large a total mass that the orbit had plunged before the data ended."""
+    last = speed_to_the_fifth(frequency, rate) * (1.0 - rate * last_offset_days) ** -0.625
+    root = np.sqrt(1.0 - 4.0 * np.minimum(last / LAST_STABLE_SPEED**5, 2.0 / 9.0))
+    return np.maximum((1.0 - root) / (1.0 + root), LEAST_MASS_RATIO)
+
+
+def nodes_before(end_days: float, offset_days: Array) -> tuple[Array, Array]:
+    """A column of times that are spaced by ln of the days left, and the matrix that interpolates from them to those."""
+    low, high = np.log(end_days - offset_days.max()), np.log(end_days - offset_days.min())
+    nodes, places = chebyshev.chebpts2(NODES), (2.0 * np.log(end_days - offset_days) - low - high) / (high - low)
+    to_rows = chebyshev.chebvander(places, NODES - 1) @ np.linalg.inv(chebyshev.chebvander(nodes, NODES - 1))
+    return end_days - np.exp(0.5 * (low + high + nodes * (high - low)))[:, None], to_rows
 
 
 @cache

@@ -1,24 +1,26 @@
 """A lightcurve bound to its priors: everything that defines one posterior."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from chirpcore.errors import InputError, TooFewPointsError
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import NO_ERRORS, names_several_filters
+from chirpcore.model.calendar import Line
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS, BlindPrior, ChirpPrior, CombPrior, SteadyPrior
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import Term
-from chirpcore.model.noise_prior import NoisePrior
 from chirpcore.model.options import AmplitudeMode, ModelOptions
-from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT, ParameterLayout
+from chirpcore.model.parameter_layout import ParameterLayout
+from chirpcore.model.parameters import JointPrior
 from chirpcore.model.prior import DEFAULT_FEWEST_CYCLES, DEFAULT_SHORTEST_PERIOD_DAYS, Prior, Range
-from chirpcore.model.shapes import Harmonics
 
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
@@ -26,38 +28,59 @@ MAX_GROUPS = 32
 MAX_GROUPS_WITH_GAINS = 12
 
 
+class Flares(NamedTuple):
+    """The clock on which a lightcurve's bright points recur."""
+
+    frequency: float
+    rate: float
+    phase: float  # of that clock when they come, in radians
+    width: float  # in cycles
+
+
 @dataclass(frozen=True)
 class Model:
-    """A point is a column (ln f, rate unit, *nuisance), whose last part `layout` describes."""
+    """A lightcurve with its prior and its noise, which every method of a `Hypothesis` is given.
+
+    Attributes
+    ----------
+    lightcurve : Lightcurve
+        Its ``time``, ``band`` and ``group_index`` are those of the rows.
+    offset_days : array
+        Of each row, from the median time of the data.
+    scale : float
+        The scatter of the data, in mag.
+    prior : Prior
+        With its defaults filled in.
+    """
 
     lightcurve: Lightcurve
-    prior: Prior  # with every default filled in, except the groups' means
+    prior: Prior
     options: ModelOptions  # with "auto" decided
-    offset_days: Array  # from the reference time
-    clock_days: Array  # the same, as the template tells it; only a null template differs
+    offset_days: Array
+    clock_days: Array  # the same, as the binary tells it; only a null template differs
     group_means: Array
-    scale: float  # σ_y
+    scale: float
     chirp_prior: ChirpPrior
     layout: ParameterLayout
     gain_index: Array
     loadings: Array  # (term, group)
-    noise_prior: NoisePrior  # of the parameters that noise alone has
-    nuisance_prior: NoisePrior  # of those, then the signal's
-    law: ChirpLaw = GRAVITATIONAL_WAVES
+    noise_prior: JointPrior
+    law: ChirpLaw = GRAVITATIONAL_WAVES  # of the scan's templates
     added_error: Array | None = None  # in mag, once outliers have been judged; zero for the other rows
     limit_sites: Array | None = None  # the magnitude and added error that stand for each upper limit, shape (2, row)
+    flares: Flares | None = None
 
     @property
     def noise(self) -> NoiseModel:
         return self.layout.noise
 
     @property
-    def shape(self) -> Harmonics:
-        return self.layout.shape
-
-    @property
     def n_groups(self) -> int:
         return len(self.group_means)
+
+    @cached_property
+    def group_sizes(self) -> Array:
+        return np.bincount(self.lightcurve.group_index).astype(float)
 
     @property
     def magnitude(self) -> Array:
@@ -66,10 +89,6 @@ class Model:
     @property
     def is_outlier(self) -> Array:
         return np.zeros(len(self.lightcurve), bool) if self.added_error is None else self.added_error > 0
-
-    @property
-    def has_daily_errors(self) -> bool:
-        return self.noise.has_daily_errors
 
     @cached_property
     def residual(self) -> Array:
@@ -87,53 +106,52 @@ class Model:
         added = np.zeros(len(self.lightcurve)) if self.added_error is None else self.added_error**2
         return (added if self.limit_sites is None else added + self.limit_sites[1] ** 2) / self.scale**2
 
-    def white_variance(self, nuisance: Array) -> Array:
+    def white_variance(self, noise: Array) -> Array:
         """All that is independent between rows, at one point, in the same units."""
-        return self.error_variance * self.error_scales(nuisance)[self.lightcurve.group_index] ** 2 + self.added_variance
+        return self.error_variance * self.error_scales(noise)[self.lightcurve.group_index] ** 2 + self.added_variance
 
-    def scaled_terms(self, nuisance: Array) -> list[Term]:
+    def scaled_terms(self, noise: Array) -> list[Term]:
         """The noise's terms, in the same units."""
-        return [term._replace(variance=term.variance / self.scale**2) for term in self.noise.terms(nuisance)]
+        return [term._replace(variance=term.variance / self.scale**2) for term in self.noise.terms(noise)]
 
-    def row_loadings(self, nuisance: Array) -> Array:
+    def row_loadings(self, noise: Array) -> Array:
         """Shape (term, row), at one point, gains included."""
-        return (self.loadings * self.noise_gains(nuisance)).take(self.lightcurve.group_index, axis=1)
+        return (self.loadings * self.noise_gains(noise)).take(self.lightcurve.group_index, axis=1)
 
-    def error_scales(self, nuisance: Array) -> Array:
+    def error_scales(self, noise: Array) -> Array:
         """Shape (group, ...), as for the gains."""
-        return self.layout.error_scales(nuisance)
+        return self.layout.error_scales(noise)
 
-    def noise_gains(self, nuisance: Array) -> Array:
-        """Each group's noise, relative to the main group's."""
-        return self.layout.noise_gains(nuisance, self.gain_index)
-
-    def signal_gains(self, nuisance: Array) -> Array:
-        """Each group's signal, relative to the main group's."""
-        return self.noise_gains(nuisance) * self.layout.signal_gains(nuisance, self.gain_index)
+    def noise_gains(self, noise: Array) -> Array:
+        """Each group's noise and signal, relative to the main group's."""
+        return self.layout.noise_gains(noise, self.gain_index)
 
     def steady(self) -> "Model":
-        """The same model with ḟ = 0."""
+        """The same model, with ḟ = 0 in the scan."""
         bounds = self.chirp_prior.ln_frequency_low, self.chirp_prior.ln_frequency_high
         return replace(self, chirp_prior=SteadyPrior(*bounds))
 
-    def with_daily_errors(self) -> "Model":
-        noise = replace(self.noise, has_daily_errors=True)
+    def with_calendar(self, lines: tuple[Line, ...]) -> "Model":
+        noise = replace(self.noise, calendar=lines)
         return replace(self, layout=self.layout._replace(noise=noise), loadings=noise.loadings(self.lightcurve.groups))
 
     def treated_as(self, other: "Model", rows: Array | slice = slice(None)) -> "Model":
-        """With the outliers, limits and daily errors that were found for `other`, of which it has these rows."""
+        """With the outliers, limits and calendar that were found for `other`, of which it has these rows."""
         added, sites = (None if each is None else each[..., rows] for each in (other.added_error, other.limit_sites))
-        return replace(
-            self.with_daily_errors() if other.has_daily_errors else self, added_error=added, limit_sites=sites
-        )
+        return replace(self.with_calendar(other.noise.calendar), added_error=added, limit_sites=sites)
 
-    def ln_prior(self, points: Array) -> Array:
-        return self.ln_chirp_prior(points) + self.nuisance_prior.ln_density(points[NUISANCE])
+    def at(self, time: Array, group: Array | int) -> "Model":
+        """The model at other rows, for a hypothesis to give its signal there.
 
-    def ln_chirp_prior(self, points: Array) -> Array:
-        prior, ln_frequency, unit = self.chirp_prior, points[LN_FREQUENCY], points[RATE_UNIT].clip(0.0, 1.0)
-        inside = (ln_frequency >= prior.ln_frequency_low) & (ln_frequency <= prior.ln_frequency_high)
-        return np.where(inside & (unit == points[RATE_UNIT]), prior.ln_density(ln_frequency, unit), -np.inf)
+        They stand between the data's first row and last, so that the span and the ends keep their meaning.
+        """
+        data = self.lightcurve
+        rows, ends = copy.copy(data), [0, *[-1] * len(time), -1]
+        rows.magnitude, rows.error, rows.limits = data.magnitude[ends], data.error[ends], data.limits[ends]
+        rows.time, rows.group_index = data.time[ends], data.group_index[ends]
+        rows.time[1:-1], rows.group_index[1:-1] = time, group
+        days = rows.time - data.reference_time
+        return replace(self, lightcurve=rows, offset_days=days, clock_days=days)
 
 
 def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> Model:
@@ -144,7 +162,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         group_means = np.full_like(group_means, prior.mean)
     noise = NOISE_MODELS[options.noise].for_groups(lightcurve.groups)
     tau = prior.tau or noise.default_tau(lightcurve)
-    period = None if prior.comb_frequency else prior.period or _default_periods(lightcurve)
+    period = None if prior.comb_frequency else prior.period or default_periods(lightcurve)
     prior = replace(prior, period=period, tau=tau, scale=scale)
 
     options = replace(options, amplitudes=_amplitude_mode(lightcurve, options.amplitudes))
@@ -152,16 +170,12 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     gain_index = np.cumsum(has_gain) * has_gain
     layout = ParameterLayout(
         noise=noise,
-        shape=Harmonics(options.harmonics, options.doppler),
         n_groups=len(group_means),
         fitted_errors=tuple(
             index for index, label in enumerate(lightcurve.groups) if options.errors == "fit" or NO_ERRORS in label
         ),
         n_gains=int(has_gain.sum()),
-        frees_signal=options.amplitudes == "free",
     )
-    parameters = layout.noise_parameters(scale, tau, gain_index)
-    noise_prior, of_signal = NoisePrior(parameters), layout.signal_parameters(gain_index)
     offset_days = lightcurve.time - lightcurve.reference_time
     chirp_prior = chirp_prior_of(prior, lightcurve, prior.years_left)
     return Model(
@@ -176,8 +190,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         layout=layout,
         gain_index=gain_index,
         loadings=noise.loadings(lightcurve.groups),
-        noise_prior=noise_prior,
-        nuisance_prior=NoisePrior(parameters + of_signal) if of_signal else noise_prior,
+        noise_prior=JointPrior(layout.noise_parameters(scale, tau, gain_index)),
     )
 
 
@@ -231,7 +244,7 @@ def _group_means(group: Array, values: Array) -> Array:
     return np.bincount(group, values) / np.bincount(group)
 
 
-def _default_periods(lightcurve: Lightcurve) -> Range:
+def default_periods(lightcurve: Lightcurve) -> Range:
     longest = lightcurve.span / DEFAULT_FEWEST_CYCLES
     if longest <= DEFAULT_SHORTEST_PERIOD_DAYS:
         raise InputError(

@@ -13,7 +13,8 @@ from chirpcore.errors import InputError
 ErrorMode = Literal["fit", "given"]
 AmplitudeMode = Literal["auto", "shared", "scaled", "free"]
 Precision = Literal["adaptive", "full"]
-MAX_HARMONICS = 8
+DEFAULT_HARMONICS, MAX_HARMONICS = 3, 8
+LEAST_MASS_RATIO = 0.01
 NOISE_NAMES = (
     "quasar",
     "drw",
@@ -37,9 +38,9 @@ class ModelOptions:
         "random walk, and 'dho' a damped harmonic oscillator",
     )
     harmonics: int = _option(
-        1,
+        DEFAULT_HARMONICS,
         range(1, MAX_HARMONICS + 1),
-        "how many harmonics of the chirp's phase make the pulse, for sawtooths and flares",
+        "the harmonics in the binary's pulse; 1 is the paper's sinusoid, with no colour, flares or uneven height",
     )
     doppler: bool = _option(False, (True, False), "the amplitude grows as f^(1/3)")
     amplitudes: AmplitudeMode = _option(
@@ -75,7 +76,7 @@ def precision_for(asked: Precision, test_chirp: bool) -> Precision:
 
 
 OPTION_NAMES = tuple(option.name for option in fields(ModelOptions))
-PAPER_OPTIONS = ModelOptions(errors="given", noise="drw")
+PAPER_OPTIONS = ModelOptions(errors="given", noise="drw", harmonics=1)
 
 
 FalseAlarmMethod = Literal["simulate", "null"]

@@ -1,8 +1,7 @@
-"""Where each nuisance parameter lies in a point, and its prior.
+"""Where each of the noise's parameters lies in a point, and its prior.
 
-The rows are logarithms of: the terms' parameters; the noise of each group but the main one, relative to that one;
-the error scales; each such group's signal relative to its noise, if that is free; and the shape's parameters. Noise
-alone needs only the first three kinds.
+The rows are logarithms of: the terms' parameters; the gain of each group but the main one, relative to that one; and
+the error scales.
 """
 
 from typing import NamedTuple
@@ -11,28 +10,19 @@ import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.noise import NoiseModel
-from chirpcore.model.noise_prior import Parameter
-from chirpcore.model.shapes import Harmonics
-
-# The rows of a chirp's point. Many points are the columns of one array.
-LN_FREQUENCY, RATE_UNIT = 0, 1
-TEMPLATE = slice(0, 2)  # those two
-NUISANCE = slice(2, None)  # as `ParameterLayout` describes
+from chirpcore.model.parameters import Parameter
 
 ERROR_SCALE_LN_WIDTH = 1.0  # 90% of the prior lies between factors of 0.2 and 5
 NOISE_GAIN_LN_WIDTH = 0.5  # quasars vary about 1.6 times as much in u as in y
-SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in such noise is about one width off in u
 
 
 class ParameterLayout(NamedTuple):
     """`gain_index` gives each group's place among the gains, counting from 1; the main group has 0."""
 
     noise: NoiseModel
-    shape: Harmonics
     n_groups: int
     fitted_errors: tuple[int, ...]  # the groups that have an error scale
     n_gains: int
-    frees_signal: bool  # whether it has gains of its own, besides those of the noise
 
     def noise_parameters(
         self, scale: float, timescales_days: tuple[float, float], gain_index: Array
@@ -40,13 +30,9 @@ class ParameterLayout(NamedTuple):
         errors = [group_parameter_names("error_scale", self.n_groups)[group] for group in self.fitted_errors]
         return [
             *self.noise.parameters(scale, timescales_days),
-            *_gain_parameters("noise_gain", gain_index, NOISE_GAIN_LN_WIDTH),
+            *gain_parameters("noise_gain", gain_index, NOISE_GAIN_LN_WIDTH),
             *(Parameter.log_normal(name, 1.0, ERROR_SCALE_LN_WIDTH) for name in errors),
         ]
-
-    def signal_parameters(self, gain_index: Array) -> list[Parameter]:
-        gains = _gain_parameters("signal_gain", gain_index, SIGNAL_GAIN_LN_WIDTH) if self.frees_signal else []
-        return [*gains, *self.shape.parameters()]
 
     def error_scales(self, points: Numeric, xp: Numeric = np) -> Numeric:
         """Shape (group, ...), as for the gains."""
@@ -59,13 +45,6 @@ class ParameterLayout(NamedTuple):
     def noise_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
         return self._factors(points, len(self.noise.names), self.n_gains, gain_index, xp)
 
-    def signal_gains(self, points: Numeric, gain_index: Numeric, xp: Numeric = np) -> Numeric:
-        """Relative to the noise's gains."""
-        if not self.frees_signal:
-            return xp.ones((self.n_groups, *points.shape[1:]))
-        start = len(self.noise.names) + self.n_gains + len(self.fitted_errors)
-        return self._factors(points, start, self.n_gains, gain_index, xp)
-
     def _factors(self, points: Numeric, start: int, count: int, places: Numeric, xp: Numeric) -> Numeric:
         return xp.exp(xp.concatenate([0.0 * points[:1], points[start : start + count]]))[places]
 
@@ -75,5 +54,5 @@ def group_parameter_names(stem: str, n_groups: int) -> list[str]:
     return [stem] if n_groups == 1 else [f"{stem}_{index}" for index in range(n_groups)]
 
 
-def _gain_parameters(stem: str, gain_index: Array, ln_width: float) -> list[Parameter]:
+def gain_parameters(stem: str, gain_index: Array, ln_width: float) -> list[Parameter]:
     return [Parameter.log_normal(f"{stem}_{group}", 1.0, ln_width) for group in np.flatnonzero(gain_index)]

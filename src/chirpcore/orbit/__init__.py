@@ -1,1 +1,1 @@
-"""The follow-up of one candidate: an eccentric inspiral, its boosted and lensed light, and a sampler for it."""
+"""The motion of an eccentric inspiral, and its boosted and lensed light."""

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from chirpcore.fitting.naming import about_circular_mean
-from chirpcore.fitting.post_newtonian import HIGHER_ORDERS_DEVIATION
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, about_circular_mean
 from chirpcore.model.chirp import DAYS_PER_YEAR, frequency_derivative
 from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.parameter_layout import group_parameter_names
@@ -58,14 +56,6 @@ def circular_twin(orbit: Orbit, higher_orders: Array | None = None) -> Inspiral:
     rate = peters.merger_time_ratio(orbit.eccentricity) / orbit.days_to_merger * (1.0 + growing) / (1.0 + orbit.advance)
     ratio = orbit.mass_share / (1.0 - orbit.mass_share)
     return Inspiral(orbit.frequency * (1.0 + orbit.advance), rate, np.minimum(ratio, 1.0 / ratio), higher_orders)
-
-
-def with_higher_orders(samples: Mapping[str, Array], n_groups: int, rng: np.random.Generator) -> dict[str, Array]:
-    """The masses that the same chirp needs beyond the leading order, as they are for a circular orbit."""
-    shape = samples["period"].shape
-    orders = rng.normal(1.0, HIGHER_ORDERS_DEVIATION, shape)
-    twin = circular_twin(orbit_of(samples, n_groups), orders)
-    return {**samples, "chirp_mass": twin.chirp_mass, "total_mass": twin.total_mass, "higher_orders": orders}
 
 
 def orbit_of(values: Mapping[str, Array], n_groups: int) -> Orbit:

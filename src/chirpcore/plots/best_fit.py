@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from chirpcore.hypotheses.evidence import Curve
+from chirpcore.hypotheses.predictive import Curve
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.plots.style import framed_figure, group_styles, literal, shared_legend
 

@@ -21,8 +21,8 @@ def plot_of(result: FitResult, kind: str, ax: Any) -> Any:
     if kind == "data":
         return result.lightcurve.plot(ax)
     fit, summary = result._predictive, result.summary() if kind in ("forecast", "strain") else {}
-    if summary and not summary["is_established"]:
-        raise InputError(f"No binary is established, so there is no {kind} to draw.")
+    if summary and not summary["merger_mjd"]:
+        raise InputError(f"No binary is established by this fit, so there is no {kind} to draw.")
     if kind == "strain" and not summary["source"]:
         raise InputError("The strain needs a distance. Fit again with a redshift.")
     panel = panels.panel_or_new(ax)

@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chirpcore.fitting.predictive import Predictive
+from chirpcore.hypotheses.binary import rate_of
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.inference.scan.evidence_map import evidence_map
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.plots import panels
-from chirpcore.plots.style import PALETTE, RED, framed_figure, plain_log_axis, shared_legend
+from chirpcore.plots.style import PALETTE, RED, framed_figure, literal, plain_log_axis, shared_legend
 
 _CYCLES_LEGIBLE = 25
 
@@ -39,9 +40,9 @@ def data_and_fit(fit: Predictive) -> Figure:
 
 
 def period_and_rate(fit: Predictive) -> Figure:
-    some, periods = fit.some_draws(200), fit.samples["period"]
-    rate = np.minimum(fit.rate, fit.model.chirp_prior.rate(1.0))
-    image = evidence_map(fit.model, fit.noise_points[:, fit.best], fit.samples["frequency"][some], rate[some])
+    some, periods = fit.some_draws(200), fit.values["period"]
+    rate = np.minimum(rate_of(fit.values, fit.model), fit.model.chirp_prior.rate(1.0))
+    image = evidence_map(fit.model, fit.noise_points[:, fit.best], 1.0 / periods[some], rate[some])
     figure = framed_figure(4.0, right_inches=0.9)
     top, panel = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.6), gridspec_kw={"hspace": 0.06})
     counts, edges = np.histogram(periods, image.period_edges[::-1])
@@ -76,13 +77,14 @@ def traces(samples: dict[str, Array]) -> Figure:
         "amplitude" if "amplitude" in samples else "relative_amplitude": "amplitude",
         "tau": "τ (d)",
     }
-    for panel, (name, label) in zip(figure.subplots(2, 2, sharex=True).ravel(), labels.items(), strict=True):
+    names = list(dict.fromkeys([*(name for name in labels if name in samples), *samples]))
+    for panel, name in zip(figure.subplots(2, 2, sharex=True).ravel(), names, strict=False):
         draws = np.arange(samples[name].shape[1])[:: max(1, samples[name].shape[1] // 400)]
         for index, chain in enumerate(samples[name]):
             panel.plot(draws, chain[draws], ".", markersize=1.5, color=PALETTE[index % len(PALETTE)])
-        panel.set(ylabel=label + " (mag)" * (name == "amplitude"))
+        panel.set(ylabel=labels.get(name, literal(name)) + " (mag)" * (name == "amplitude"))
         panel.locator_params(nbins=4)
-        if samples[name].max() > 30.0 * samples[name].min():
+        if samples[name].max() > 30.0 * samples[name].min() > 0.0:
             plain_log_axis(panel.yaxis)
     figure.supxlabel("draw", fontsize="medium")
     return figure

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
-from chirpcore.fitting.predictive import Predictive
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.inference.scan.evidence_map import EvidenceMap
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import DAYS_PER_YEAR
@@ -37,7 +37,7 @@ def draw_fit(panel: Axes, fit: Predictive, window: tuple[float, float] | None = 
     grid = _grid(fit, start, stop)
     _draw_centred(panel, fit, fit.model.lightcurve.time)
     panel.fill_between(grid, *_band(fit, grid), color=RED, alpha=0.22, linewidth=0, label="periodic part, 90%")
-    total = fit.signal(grid, fit.best) + fit.noise(grid, fit.best)
+    total = fit.whole_signal(grid, fit.best) + fit.noise(grid, fit.best)
     panel.plot(grid, total, color="black", linewidth=0.7, zorder=4, label="periodic part + noise, one draw")
     panel.set_xlim(start - 0.01 * (stop - start), stop + 0.01 * (stop - start))
     return _label_brightness(panel, fit.model.lightcurve, "MJD")
@@ -61,7 +61,7 @@ def draw_fold(panel: Axes, fit: Predictive) -> Axes:
     centres = [(cycle[which == each].mean(), np.median(values[which == each])) for each in np.unique(which)]
     panel.plot(*np.transpose(centres), "s", color="black", markersize=4, zorder=5, label="median in bins")
     panel.set_xlim(0, 1)
-    return _label_brightness(panel, fit.model.lightcurve, "phase of the chirp (cycles from the brightest point)")
+    return _label_brightness(panel, fit.model.lightcurve, "phase (cycles from the brightest point)")
 
 
 def draw_residuals(panel: Axes, fit: Predictive) -> Axes:
@@ -74,11 +74,11 @@ def draw_residuals(panel: Axes, fit: Predictive) -> Axes:
 def draw_forecast(panel: Axes, fit: Predictive, maxima: list[dict[str, float]]) -> Axes:
     """The periodic part after the data, with the windows of its first three `maxima`."""
     last, shown = fit.model.lightcurve.time[-1], maxima[:3]
-    stop = shown[-1]["median"] + 0.5 * fit.samples["period"][fit.best] if shown else last + DAYS_PER_YEAR
+    stop = shown[-1]["median"] + 0.5 * fit.main_period if shown else last + DAYS_PER_YEAR
     band = _band(fit, grid := np.linspace(last, stop, 400))
     panel.fill_between(grid, *band, color=RED, alpha=0.25, linewidth=0, label="periodic part, 90%")
     for number, peak in enumerate(shown):
-        height = min(band.min(), -np.quantile(fit.samples["amplitude"], 0.95)) * (1.1 + 0.1 * number)
+        height = min(band.min(), -np.quantile(fit.reported["amplitude"], 0.95)) * (1.1 + 0.1 * number)
         panel.plot([peak["q05"], peak["q95"]], [height, height], color="black", label=None if number else "maxima, 90%")
         panel.plot(peak["median"], height, "o", color="black", markersize=3)
     panel.set_xlim(last, stop)

@@ -7,7 +7,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from chirpcore.fitting.predictive import Predictive
+from chirpcore.errors import InputError
+from chirpcore.forecasting.maxima import next_flares, next_maxima
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.judging.evidence_growth import evidence_growth
 from chirpcore.model.binary import SECONDS_PER_DAY
 from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS
@@ -51,6 +54,12 @@ _ORDERS = (
     "The chirp is of leading order.",
     "The masses and the merger allow for post-Newtonian terms to order 3.5, with no spins, and mass ratios from 0.01.",
 )
+_SHAPES = {
+    "pulse": "a pulse of steady height",
+    "uneven": "a pulse whose bursts vary in height, or come early or late",
+    "absent": "a pulse that is absent for a time",
+    "flares": "narrow flares",
+}
 _AMPLITUDES = {
     "shared": "All groups see one signal and one noise process, at the same amplitudes.",
     "scaled": "All groups see one signal and one noise process, which each scales by a factor of its own.",
@@ -76,23 +85,18 @@ def write_report(result: FitResult, folder: PathLike, overwrite: bool = False) -
 
 def _write(result: FitResult, folder: Path) -> None:
     summary, times, kept = result.summary(), result.lightcurve.time, None
-    fit = None if "hypothesis" in summary else result._predictive
+    fit = _predictive_if_known(result)
     with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script
-        figures = _figures(result, summary)
-        if fit and result.evidence and "orbit" not in summary:
-            seed, best, samples, limits = result.settings["seed"], fit.best, fit.samples, None
+        figures = _figures(result, fit, summary)
+        if fit and result.evidence and type(fit.hypothesis) is Binary:
+            seed, samples, limits = result.settings["seed"], fit.reported, None
             if result.lightcurve.in_magnitudes:
                 limits = limits_by_period(fit.model, seed, samples["period"], samples["amplitude"])
                 ranges = {"period_low": limits.period_edges[:-1], "period_high": limits.period_edges[1:]}
                 write_table(Path(folder, "limits.csv"), ranges | {"amplitude_upper_limit": limits.amplitude})
             if not result.evidence.rival_won:
-                chirp = (
-                    fit.noise_points[:, best],
-                    samples["frequency"][best],
-                    min(fit.rate[best], fit.model.chirp_prior.rate(1.0)),
-                )
-                kept = evidence_growth(fit.model, seed, *chirp, result.evidence.ln_bayes_factor)
+                kept = evidence_growth(fit, seed, result.evidence.ln_bayes_factor)
                 figures["limits"] = limits_and_growth(limits, kept)
         images = {name: figure_bytes(figure, "png", REPORT_DPI) for name, figure in figures.items()}
     for name in ("corner", "fit"):
@@ -124,29 +128,34 @@ def _write(result: FitResult, folder: Path) -> None:
     )
 
 
-def _figures(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
+def _predictive_if_known(result: FitResult) -> Predictive | None:
+    """A loaded fit of a user's hypothesis may have only its stored curve."""
+    try:
+        result._predictive.signal(result.lightcurve.time[:1], 0)
+    except InputError:
+        return None
+    return result._predictive
+
+
+def _figures(result: FitResult, fit: Predictive | None, summary: dict[str, Any]) -> dict[str, Figure]:
     """Those that need no further search."""
-    figures, fitted = {"corner": corner_of(result.samples, summary)}, summary.get("hypothesis", {})
+    figures = {"corner": corner_of(result.samples, summary), "traces": fit_plots.traces(result.samples)}
     if summary["rivals"] and result._curves:
         title, curve = next(iter(result._curves.items()))
         figures["winner"] = best_fit(result.lightcurve, curve, title)
-    if fitted:
-        title = fitted["title"]
+    if not fit:
+        title = summary["hypothesis"]["title"]
         return figures | {"fit": best_fit(result.lightcurve, result._curves[title], title)}
-    fit = result._predictive
-    figures |= {
-        "fit": fit_plots.data_and_fit(fit),
-        "folded": fit_plots.one_panel(lambda panel: panels.draw_fold(panel, fit), 2.9, fit.model.n_groups + 3),
-        "residuals": fit_plots.residuals(fit),
-        "traces": fit_plots.traces(result.samples),
-    }
+    figures |= {"fit": fit_plots.data_and_fit(fit), "residuals": fit_plots.residuals(fit)}
+    if fit.has_phase:
+        figures["folded"] = fit_plots.one_panel(lambda panel: panels.draw_fold(panel, fit), 2.9, fit.model.n_groups + 3)
     if summary["next_maxima"]:
         figures["forecast"] = fit_plots.one_panel(
             lambda panel: panels.draw_forecast(panel, fit, summary["next_maxima"]), 2.3, 2
         )
     if "strain_track" in (summary["source"] or ()):
         figures["strain"] = fit_plots.one_panel(lambda panel: draw_strain(panel, fit, summary["source"]), 3.2, 5)
-    if "orbit" not in summary:
+    if type(fit.hypothesis) is Binary:
         figures["map"] = fit_plots.period_and_rate(fit)
     return figures
 
@@ -156,7 +165,7 @@ def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[li
     today, labelled = _today(), list(enumerate(after_data, 1))
     peaks = [(str(number), peak) for number, peak in labelled]
     if after_data and calendar_date(after_data[-1]["median"]) and after_data[-1]["median"] < today:
-        peaks += [(f"{number} from today", peak) for number, peak in enumerate(fit.next_maxima(today, 3), 1)]
+        peaks += [(f"{number} from today", peak) for number, peak in enumerate(next_maxima(fit, today, 3), 1)]
     return [
         [
             label,
@@ -170,7 +179,7 @@ def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[li
 
 def _flares(fit: Predictive, after_data: list[dict[str, Any]]) -> list[dict[str, Any]]:
     is_past = after_data and calendar_date(after_data[-1]["median"]) and after_data[-1]["median"] < _today()
-    return after_data + (fit.next_flares(_today(), 3) if is_past else [])
+    return after_data + (next_flares(fit, _today(), 3) if is_past else [])
 
 
 def _today() -> float:
@@ -180,7 +189,9 @@ def _today() -> float:
 def _assumptions(result: FitResult) -> list[str]:
     model = result._model
     prior = model.prior
-    shape = "a sinusoid" if model.shape.count == 1 else f"{model.shape.count} harmonics of one phase"
+    count, kind = model.options.harmonics, _SHAPES.get(result.settings.get("shape", ""), "")
+    shape = "a sinusoid" if count == 1 else f"a pulse of {count} harmonics"
+    lines = ", ".join(dict.fromkeys(f"{line.period_days:.5g}" for line in model.noise.calendar))
     ranges = {
         "Period": (prior.period, "d"),
         "Time left": (prior.period and prior.years_left, "yr"),
@@ -202,9 +213,10 @@ def _assumptions(result: FitResult) -> list[str]:
         *([_FALSE_ALARMS[method]] if (method := result.settings["false_alarm"]) else []),
         f"The signal is the boosted and lensed light of two points, whose orbit is {orbit}."
         if (orbit := result.settings.get("orbit"))
-        else f"The search is for {shape}, {'growing as f^(1/3)' if model.shape.doppler else 'of constant amplitude'}.",
+        else f"The search is for {shape}, {'growing as f^(1/3)' if model.options.doppler else 'of steady amplitude'}.",
+        *([f"The binary's most probable shape is {kind}, and the parameters are for that."] if kind else []),
         *([] if "hypothesis" in result.settings else [_ORDERS["higher_orders" in result.samples]]),
         f"The noise is {model.noise.title}. Error bars {errors}.",
-        *(["The noise includes errors that repeat daily, which these data show."] if model.has_daily_errors else []),
+        *([f"The noise includes errors that repeat every {lines} d."] if lines else []),
         *([_AMPLITUDES[model.options.amplitudes]] if model.n_groups > 1 and not orbit else []),
     ]

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from chirpcore.fitting.predictive import Predictive
 from chirpcore.forecasting.detectors import (
     LISA_BAND_HZ,
     NANOGRAV_HZ,
@@ -13,6 +12,7 @@ from chirpcore.forecasting.detectors import (
     characteristic_strain,
     lisa_noise,
 )
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.plots.style import BLUE, RED
 
 
@@ -21,7 +21,8 @@ def draw_strain(panel: Axes, fit: Predictive, source: dict[str, Any]) -> Axes:
     track, some = source["strain_track"], fit.some_draws(200)
     first_hz = track["gravitational_wave_frequency"][0]
     hz = np.geomspace(first_hz, LISA_BAND_HZ[1], 500)
-    masses = fit.samples["chirp_mass"][some], fit.inspiral.symmetric_ratio[some]
+    assert fit.inspiral
+    masses = fit.reported["chirp_mass"][some], fit.inspiral.symmetric_ratio[some]
     low, middle, high = np.quantile(
         characteristic_strain(hz[:, None], *masses, source["redshift"]), [0.05, 0.5, 0.95], axis=1
     )

@@ -25,6 +25,10 @@ UNITS = {
     "periapse": "rad",
     "periapse_advance": "rad/yr",
     "inclination": "degrees",
+    **dict.fromkeys(("height_scatter", "jitter_scatter"), "mag"),
+    **dict.fromkeys(("height_phase", "flare_phase"), "rad"),
+    **dict.fromkeys(("flare_width", "second_flare_delay"), "cycles"),
+    **dict.fromkeys(("absence_middle", "absence_length"), "d"),
 }
 QUESTIONS = {  # for the terminal, and for the report
     "signal": ("Binary?", "Is it a binary?"),

@@ -14,20 +14,15 @@ if TYPE_CHECKING:
 class Stream(IntEnum):
     """Each use of one seed has random numbers of its own. Results depend on these values, so they never change."""
 
-    NOISE = 0
-    CHIRP = 1
-    STEADY = 2
     SAMPLER = 3
     SIMULATED_TRIALS = 4
     NULL_TRIALS = 5
-    RIVAL_LAWS = 6
     SCREEN = 7
     LIMITS = 9
     ORBIT = 10
-    FINER_NOISE = 11
     HYPOTHESES = 12
-    GUESSES = 13
     FORECAST = 14
+    MOCK = 15
 
 
 def random_stream(seed: int, stream: Stream, *identity: int) -> "np.random.Generator":

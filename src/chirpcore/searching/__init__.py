@@ -1,1 +1,1 @@
-"""Evidence by template scan and importance sampling. Nothing here imports JAX."""
+"""The binary against noise: the screen, the evidences, false alarms and limits. Nothing here imports JAX."""

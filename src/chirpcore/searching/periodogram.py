@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from chirpcore.inference.scan.grid import TemplateGrid
-from chirpcore.inference.weights import normalised
 from chirpcore.model.arrays import Array
-from chirpcore.model.parameter_layout import LN_FREQUENCY
 from chirpcore.searching.search import Search
 
 _WELL_SAMPLED = 0.01  # of the posterior, in one bin
@@ -41,9 +39,8 @@ def evidence_by_period(search: Search) -> tuple[Array, Array]:
     ln_bayes = steady.power + steady.ln_occam + np.log(share_left)
     np.logaddexp.at(ln_bayes, place, ln_each + np.log(np.maximum(shares, 1e-300) / marginal[place]))
 
-    posterior = np.histogram(
-        np.exp(search.chirp.points[LN_FREQUENCY]), edges, weights=normalised(search.chirp.ln_weights)
-    )[0]
+    values, weights = search.binary.draws
+    posterior = np.histogram(1.0 / values["period"], edges, weights=weights)[0]
     ln_prior = np.log(np.diff(np.log(edges)) * marginal) + ln_flat
     exact = search.ln_bayes_factor + np.log(np.maximum(posterior, _WELL_SAMPLED)) - ln_prior
     return 1.0 / centres[::-1], np.where(posterior > _WELL_SAMPLED, exact, np.minimum(ln_bayes, exact))[::-1]

@@ -6,11 +6,12 @@ from typing import Any
 
 from chirpcore.runtime.tables import html_table
 
-TOLERABLE_ERROR = 0.2  # past this a result is flagged
-NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR = 3.0, 5.0
+# A result is flagged if a ln B is uncertain by more than this, and by more than this share of itself.
+TOLERABLE_ERROR, TOLERABLE_SHARE = 0.2, 0.02
+WEAK_LN_BAYES_FACTOR, NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR = 1.0, 3.0, 5.0  # Kass & Raftery (1995)
 FEWEST_CYCLES = 3.0
 CLEAR_LEAD = 2.0  # in ln B, between a binary and a rival, or between two periods
-_GREATEST_QUOTED_LEAD = 10.0
+GREATEST_QUOTED_LEAD = 10.0
 DHO_FIELDS = ("damping_ratio", "tau_perturb", "ln_evidence_noise_drw", "ln_bayes_factor_drw")
 CHIRP_TEST_FIELDS = (
     "ln_bayes_factor_vs_drift",
@@ -40,7 +41,7 @@ class SearchResult:
     Attributes
     ----------
     ln_evidence_noise, ln_bayes_factor, ln_bayes_factor_chirp : float
-        For noise alone; for a chirp against noise; and for a chirp against a steady period. Each has an ``_error``.
+        For noise alone; for the binary against noise; and for it against a steady period. Each has an ``_error``.
     period, tau : float
         Days. These and the next are the highest point of the most probable mode. If a rival won, the period and its
         derivative are that rival's.
@@ -69,6 +70,16 @@ class SearchResult:
         Days. The range that was searched.
     warnings, warning_codes : tuple of str
         Reasons to doubt the result, and a code for each.
+    down_weighted_times : tuple of float
+        The MJD of each outlier.
+    false_alarm_probability, false_alarm_probability_error, false_alarm_trials
+        With `false_alarm`: how often trials with no signal scored as high, and how many there were.
+    damping_ratio, tau_perturb, ln_evidence_noise_drw, ln_bayes_factor_drw : float
+        With ``noise='dho'``: its two further parameters, and what a damped random walk gives for comparison.
+    ln_bayes_factor_vs_drift, drift_period, drift_frequency_derivative : float
+        With `test_chirp`: gravitational waves against a linear drift, with an ``_error``; and that drift's best fit.
+    ln_bayes_factor_vs_braking, braking_index, braking_index_q05, braking_index_q95 : float
+        With `test_chirp`: the same against a free braking index, and that index's median and 90% interval.
     """
 
     n_observations: int
@@ -135,19 +146,23 @@ class SearchResult:
     def is_precise(self) -> bool:
         """Enough for its purpose: an object that is plainly noise needs only to be surely so."""
         is_plain = self.ln_bayes_factor + 2.0 * self.ln_bayes_factor_error <= NOTABLE_LN_BAYES_FACTOR
-        return self.worst_error <= TOLERABLE_ERROR or (
-            is_plain and self.ln_bayes_factor < 0.5 * NOTABLE_LN_BAYES_FACTOR
-        )
+        is_fine = all(error <= max(TOLERABLE_ERROR, TOLERABLE_SHARE * abs(value)) for value, error in self._factors)
+        return is_fine or (is_plain and self.ln_bayes_factor < 0.5 * NOTABLE_LN_BAYES_FACTOR)
 
     @property
     def worst_error(self) -> float:
-        """Of the log Bayes factors."""
-        names = (name for name in vars(self) if name.startswith("ln_bayes_factor") and name.endswith("_error"))
-        return max(getattr(self, name) or 0.0 for name in names)
+        return max(error for _, error in self._factors)
+
+    @property
+    def _factors(self) -> list[tuple[float, float]]:
+        """Each log Bayes factor that has an error, with that error."""
+        values = vars(self)
+        names = (name for name in values if name.startswith("ln_bayes_factor") and values.get(f"{name}_error"))
+        return [(values[name], values[f"{name}_error"]) for name in names] or [(0.0, 0.0)]
 
 
 def quoted_lead(lead: float, equals: str = "") -> str:
     """ln B between two hypotheses. One that is far behind is weighed so roughly that only a bound can be given."""
-    if abs(lead) <= _GREATEST_QUOTED_LEAD:
+    if abs(lead) <= GREATEST_QUOTED_LEAD:
         return f"{equals}{lead:z.1f}"
-    return f"over {_GREATEST_QUOTED_LEAD:g}" if lead > 0 else f"under {-_GREATEST_QUOTED_LEAD:g}"
+    return f"over {GREATEST_QUOTED_LEAD:g}" if lead > 0 else f"under {-GREATEST_QUOTED_LEAD:g}"

@@ -1,163 +1,183 @@
-"""The three evidences of one lightcurve. `search` and `fit` both get them here."""
+"""The evidences of noise and of the binary in one lightcurve. `search`, `compare` and `fit` all get them here."""
 
 import math
+import zlib
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from chirpcore.inference import fisher_scoring, laplace
-from chirpcore.inference.scan.scan import Scanner
-from chirpcore.inference.signal_posterior import Proposal
-from chirpcore.inference.weights import Sample, densest_window, ln_sum, normalised
-from chirpcore.likelihood.exact import FixedTemplate, Likelihood
-from chirpcore.likelihood.linear import BestFit, best_fit
+from chirpcore.hypotheses.base import Hypothesis, name_of
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.hypotheses.evidence import LN_NEGLIGIBLE, Evidence
+from chirpcore.hypotheses.noise import Noise
+from chirpcore.hypotheses.predictive import Predictive, linear_parameters
+from chirpcore.hypotheses.steady import Steady
+from chirpcore.hypotheses.weighing import weigh
+from chirpcore.inference.fisher_scoring import MOST_STEPS
+from chirpcore.inference.weights import densest_window, normalised
 from chirpcore.model.arrays import Array
-from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
-from chirpcore.model.model import Model
+from chirpcore.model.model import Model, build_model
 from chirpcore.model.options import Precision
-from chirpcore.model.parameter_layout import LN_FREQUENCY, NUISANCE, RATE_UNIT
+from chirpcore.model.parameters import taken
+from chirpcore.preparing.clues import Clues
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching import screening
-from chirpcore.searching.full_integrals import FullIntegrals
-from chirpcore.searching.result import Explanation, SearchResult
-from chirpcore.searching.significance.upper_limits import limit_of_factors, limit_of_sample
+from chirpcore.searching.result import TOLERABLE_SHARE, Explanation, SearchResult
+from chirpcore.searching.rough_draws import RoughDraws, rough_draws
+from chirpcore.searching.significance.upper_limits import limit_of_draws, limit_of_evidence
 
-_HANDICAP_FREQUENCIES = 64
+_NOISE_ERROR, SIGNAL_ERROR = 0.07, 0.12  # the targets, in ln evidence
 _LOUD_LN_BAYES_FACTOR = 25.0  # over which Laplace's method is within a tenth
+_ROUGH_DRAWS = 48
 
 
-class Search:
+class Search(Clues):
     """With adaptive precision, the screen's rough values stand if it finds the object plainly noise."""
 
     def __init__(self, model: Model, seed: int, coarseness: float = 1.0, precision: Precision = "full") -> None:
-        """`coarseness` multiplies the target errors of the full integrals."""
-        self.seed, self.precision = check_seed(seed), precision
-        self._full = FullIntegrals(model, self.seed, coarseness)
-        self.model = self._full.model  # with its outliers judged
-        self._may_screen = precision == "adaptive" and screening.can_be_screened(model)
+        """`coarseness` multiplies the target errors."""
+        self.seed, self.precision, self.coarseness, self.untreated = check_seed(seed), precision, coarseness, model
+        super().__init__(model)
+        # One point must be a fair guide to the rest of the noise, and the scan a fair guide to the signal.
+        is_special = model.noise.has_many_modes or self.model.flares or model.options.amplitudes == "free"
+        self._may_screen = precision == "adaptive" and not is_special
 
     @cached_property
-    def screened(self) -> screening.ScreeningResult | None:
-        found = screening.screened(*self._at_best_noise, self.seed) if self._may_screen else None
-        return None if not found or self._full.has_higher_peak else found
+    def screened(self) -> screening.Screening | None:
+        found = screening.screening(self) if self._may_screen else None
+        is_plain = found and found.ln_bayes_factor <= screening.THRESHOLD and not screening.is_misled(self)
+        return found if is_plain else None
+
+    @cached_property
+    def noise(self) -> Evidence:
+        return weigh(Noise(), self, self._stream(Noise())).refine(self.coarseness * _NOISE_ERROR)
+
+    @cached_property
+    def binary(self) -> Evidence:
+        found = [self.under_a_walk.binary.cases[0].peak_values] if self.under_a_walk else []
+        starts = [each | self.model.noise.like_a_walk(each["tau"]) for each in found]
+        evidence = weigh(Binary(), self, self._stream(Binary()), [self.noise], starts)
+        return evidence.refine(self.coarseness * SIGNAL_ERROR)
+
+    @cached_property
+    def under_a_walk(self) -> "Search | None":
+        """The same search under a random walk, if this noise can ring, and so hide a whole signal from the scan."""
+        model = self.model
+        if not model.noise.has_many_modes:
+            return None
+        plain = build_model(model.lightcurve, model.prior, replace(model.options, noise="drw"))
+        return Search(replace(plain, clock_days=model.clock_days), self.seed, self.coarseness)
+
+    @cached_property
+    def steady(self) -> Evidence:
+        """Far behind the binary, a steady period fits any of many sidebands, and needs only a few digits."""
+        steady = self.weigh(Steady(self.shapes))
+        lead = self.binary.ln_evidence - steady.ln_evidence
+        return steady.refine(max(self.coarseness * SIGNAL_ERROR, 0.6 * TOLERABLE_SHARE * lead))
 
     @property
-    def chirp(self) -> Sample:
-        return self.screened.chirp[0] if self.screened else self._full.chirp
+    def shapes(self) -> list[str]:
+        """The plain pulse, and any other shape that the binary may have."""
+        cases = (each for each in self.binary.cases if float(each) > self.binary.ln_evidence - LN_NEGLIGIBLE)
+        return list(dict.fromkeys(["pulse", *(each.problem.case.name for each in cases)]))
 
-    @property
-    def noise_sample(self) -> Sample:
-        return (self.screened or self._full).noise
+    def weigh(self, hypothesis: Hypothesis, *others: Evidence) -> Evidence:
+        """A rough evidence for any hypothesis. It may borrow from the binary's, and from these `others`."""
+        if type(hypothesis) in (Noise, Binary):
+            return self.noise if type(hypothesis) is Noise else self.binary
+        return weigh(hypothesis, self, self._stream(hypothesis), [self.noise, self.binary, *others])
 
-    @property
-    def scanner(self) -> Scanner:
-        return (self.screened or self._full).scanner
+    def learn_from(self, rival: Evidence) -> None:
+        """Let the binary try a rival's best fit."""
+        if self.binary.learn_from(rival):
+            self.binary.refine(self.coarseness * SIGNAL_ERROR)
+            for name in ("steady", "best"):
+                vars(self).pop(name, None)
 
-    @property
-    def proposal(self) -> Proposal:
-        return self._full.proposal
+    def refined(self, hypothesis: Hypothesis) -> Evidence:
+        return self.weigh(hypothesis).refine(self.coarseness * SIGNAL_ERROR)
 
     @property
     def ln_bayes_factor(self) -> float:
-        return (
-            self.screened.ln_bayes_factor if self.screened else self.chirp.ln_evidence - self.noise_sample.ln_evidence
-        )
+        return self.screened.ln_bayes_factor if self.screened else self.binary.ln_evidence - self.noise.ln_evidence
 
     @property
     def rough_ln_bayes_factor(self) -> float:
-        """Spares a loud signal the full integrals too."""
+        """Spares a loud signal the importance sampler too."""
         if self._may_screen and not self.screened:
-            estimate = screening.loud_ln_bayes_factor(*self._at_best_noise)
+            estimate = screening.screening(self, MOST_STEPS).ln_bayes_factor
             if estimate > _LOUD_LN_BAYES_FACTOR:
                 return estimate
         return self.ln_bayes_factor
 
     @cached_property
-    def best(self) -> BestFit:
-        return best_fit(self.scanner.likelihood, best_point(self.chirp, self.model.lightcurve.span))
+    def best(self) -> Predictive:
+        """The binary at the highest point of its most probable mode."""
+        if not self.screened:
+            return self.binary.best_fit
+        problem, values, factors, ln_weights = self._rough_draws
+        mode = densest_window(1.0 / values["period"], normalised(ln_weights), 1.0 / self.model.lightcurve.span)
+        best = mode[[np.argmax(factors.power[mode])]]
+        linear = linear_parameters(self.model, factors._replace(cholesky=factors.cholesky[..., best]), None)
+        return Predictive(problem.hypothesis, self.model, taken(values, best), *linear)
 
     @property
     def best_period(self) -> float:
-        return math.exp(-self.best.point[LN_FREQUENCY])
+        return float(self.best.values["period"][0])
 
-    def under_law(self, law: ChirpLaw, coarseness: float = 1.0) -> Sample:
-        """The posterior if the frequency followed another law."""
-        rng = random_stream(self.seed, Stream.RIVAL_LAWS, int(law.sign > 0), round(1e6 * (100.0 + law.braking_index)))
-        return self._full.rival(replace(self.model, law=law), rng, coarseness)[0]
-
-    def rival_ln_bayes_factor(self, rival: Model, rng: np.random.Generator, coarseness: float) -> float:
-        """For other templates on the same data, with the penalty for their amplitude made equal to that of ours."""
-        scanner, peak = self._at_best_noise if self._may_screen else (None, None)
-        if (
-            scanner
-            and peak
-            and (found := screening.screened(Scanner(Likelihood(rival), scanner.noise_point), peak, self.seed))
-        ):
-            score, scanners = found.ln_bayes_factor, (scanner, found.scanner)
-        else:
-            sample, scanner = self._full.rival(rival, rng, coarseness)
-            score, scanners = sample.ln_evidence - self._full.noise.ln_evidence, (self._full.scanner, scanner)
-        return score + self._handicap(*scanners)
-
-    def trial_ln_bayes_factor(self, trial: "Search") -> float:
-        """For our templates on other data, with the penalty made equal in the same way."""
-        return trial.ln_bayes_factor + self._handicap(self.scanner, trial.scanner)
+    def noise_draws(self, rng: np.random.Generator, size: int) -> Array:
+        """Draws of noise alone, in standard coordinates. The screen has only Laplace's normal to draw from."""
+        if self.screened:
+            peak = self.first_fit.peak
+            return peak.centre + peak.root @ rng.standard_normal((len(peak.root), size))
+        sample = self.noise.cases[0].integral.sample
+        return rng.choice(sample.points, size, p=normalised(sample.ln_weights), axis=1)
 
     def result(self) -> SearchResult:
-        model, full = self.model, self._full
-        if screened := self.screened:
-            noise_error = error = steady_error = screening.ERROR
-            (sample, factors), against_steady = screened.chirp, screened.templates.ln_against_steady()
-            limit = limit_of_factors(factors, sample.ln_weights[np.isfinite(sample.ln_target)], model.scale)
-        else:
-            limit = limit_of_sample(full.likelihood, full.chirp)
-            against_steady = full.chirp.ln_evidence - full.steady.ln_evidence
-            steady_error = full.error_factor * math.hypot(full.chirp.error, full.steady.error)
-            noise_error, error = full.noise_error, math.hypot(full.error_factor * full.chirp.error, full.noise_error)
-        best, linear = self.best.point, self.best.linear
-        frequency, rate = math.exp(best[LN_FREQUENCY]), float(model.chirp_prior.rate(best[RATE_UNIT]))
-        noise_values = dict(zip(model.nuisance_prior.names, np.exp(best[NUISANCE]).tolist(), strict=True))
+        model, values = self.model, self.best.values | self.best.reported
+        if self.screened:
+            values |= model.noise_prior.values(self.first_scanner.noise_point[:, None])
+        best: dict[str, Any] = {name: float(each[0]) for name, each in values.items()}
         return SearchResult(
             n_observations=len(model.lightcurve),
-            ln_evidence_noise=self.noise_sample.ln_evidence,
             ln_bayes_factor=self.ln_bayes_factor,
-            ln_bayes_factor_chirp=against_steady,
-            period=1.0 / frequency,
-            frequency_derivative=frequency_derivative(frequency, rate),
-            amplitude=math.hypot(*linear[model.n_groups : model.n_groups + 2]),
-            amplitude_upper_limit=limit,
-            **{name: noise_values[name] for name in model.noise.names if name in SearchResult.__annotations__},
-            time_to_merger=1.0 / (rate * DAYS_PER_YEAR),
-            precision="screened" if screened else "full",
+            **self._evidences(),
+            **{name: best[name] for name in ("period", "frequency_derivative", "amplitude", "time_to_merger")},
+            **{name: best[name] for name in model.noise.names if name in SearchResult.__annotations__},
             explanation=str(Explanation.NOISE),  # until it is vetted
             shortest_period=model.prior.period and model.prior.period[0],
             longest_period=model.prior.period and model.prior.period[1],
             down_weighted_times=tuple(model.lightcurve.time[model.is_outlier].tolist()),
             reference_time=model.lightcurve.reference_time,
-            ln_evidence_noise_error=noise_error,
-            ln_bayes_factor_error=error,
-            ln_bayes_factor_chirp_error=steady_error,
         )
 
+    def _evidences(self) -> dict[str, Any]:
+        if self.screened:
+            errors = "ln_evidence_noise_error", "ln_bayes_factor_error", "ln_bayes_factor_chirp_error"
+            return {
+                "ln_evidence_noise": self.first_fit.peak.ln_mass,
+                "ln_bayes_factor_chirp": self.screened.templates.ln_against_steady(),
+                "amplitude_upper_limit": limit_of_draws(self._rough_draws),
+                "precision": "screened",
+                **dict.fromkeys(errors, screening.ERROR),
+            }
+        noise, binary, steady = self.noise, self.binary, self.steady
+        return {
+            "ln_evidence_noise": noise.ln_evidence,
+            "ln_bayes_factor_chirp": binary.ln_evidence - steady.ln_evidence,
+            "amplitude_upper_limit": limit_of_evidence(binary),
+            "ln_evidence_noise_error": noise.error,
+            "ln_bayes_factor_error": math.hypot(binary.error, noise.error),
+            "ln_bayes_factor_chirp_error": math.hypot(binary.error, steady.error),
+        }
+
     @cached_property
-    def _at_best_noise(self) -> tuple[Scanner, fisher_scoring.Peak]:
-        full, prior = self._full, self.model.noise_prior
-        if full.first_scanner and full.first_peak:
-            return full.first_scanner, full.first_peak
-        of_noise = FixedTemplate(full.likelihood)
-        peak = laplace.peaks(of_noise, prior, [])[0]
-        return Scanner(full.likelihood, fisher_scoring.points_at(prior, peak.centre)[:, 0]), peak
+    def _rough_draws(self) -> RoughDraws:
+        assert self.screened
+        rng = random_stream(self.seed, Stream.SCREEN)
+        return rough_draws(self.first_fit.likelihood, self.screened.templates, self.noise_draws(rng, _ROUGH_DRAWS), rng)
 
-    def _handicap(self, own: Scanner, other: Scanner) -> float:
-        """ln of our mean Occam factor over the other's."""
-        prior = self.model.chirp_prior
-        centres = np.linspace(prior.ln_frequency_low, prior.ln_frequency_high, 2 * _HANDICAP_FREQUENCIES + 1)[1::2]
-        ours, theirs = (ln_sum(each.score(np.exp(centres), 0.0).ln_occam) for each in (own, other))
-        return ours - theirs
-
-
-def best_point(sample: Sample, span_days: float) -> Array:
-    """The best draw within the window of frequency, one resolution element wide, that holds the most posterior."""
-    window = densest_window(np.exp(sample.points[LN_FREQUENCY]), normalised(sample.ln_weights), 1.0 / span_days)
-    return sample.points[:, window[np.argmax(sample.ln_target[window])]]
+    def _stream(self, hypothesis: Hypothesis) -> np.random.Generator:
+        return random_stream(self.seed, Stream.HYPOTHESES, zlib.crc32(name_of(hypothesis).encode()))

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
+from chirpcore.model.inspiral import Inspiral, least_mass_ratio
 from chirpcore.model.lightcurve import Lightcurve, with_light_added
 from chirpcore.model.model import Model
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import draw_of_sum
-from chirpcore.simulation.options import PLAIN, MockOptions
+from chirpcore.simulation.options import PLAIN, MockOptions, checked_options
 from chirpcore.simulation.pulses import pulse
 from chirpcore.simulation.rubin import colour_mag, variability_gain
 
@@ -91,19 +92,51 @@ def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN, band: A
     """In magnitudes, at sorted times."""
     offset_days = time - np.median(time) - (options.lag and options.lag * _lag_shares(band))
     require_no_merger(signal, offset_days)
+    phase, growth = _phase_and_growth(signal, offset_days, options)
+    height = signal.amplitude * (np.cbrt(growth) if options.doppler else 1.0)
+    if options.colour_index:
+        height = height * (_wavelengths_nm(band) / WAVELENGTHS_NM["i"]) ** -options.colour_index
+    if options.absent_years:
+        start = time[0] + options.absent_from * (np.ptp(time) - options.absent_years * DAYS_PER_YEAR)
+        height = height * ((time < start) | (time > start + options.absent_years * DAYS_PER_YEAR))
+    return height * pulse(phase - signal.phase, options)
+
+
+def _phase_and_growth(signal: Signal, offset_days: Array, options: MockOptions) -> tuple[Array, Array]:
+    """An inspiral has the phase that a fit gives it. Its mass ratio is by default the median of the fit's prior."""
     law = ChirpLaw(options.braking_index, -1.0 if options.slowing else 1.0)
-    phase = 2.0 * np.pi * signal.frequency * law.warped_time(offset_days, signal.rate)
-    boost = law.frequency_growth(offset_days, signal.rate) ** (1.0 / 3.0) if options.doppler else 1.0
-    return boost * signal.amplitude * pulse(phase - signal.phase, options)
+    if options.leading_order or not law.is_gravitational or not signal.rate:
+        days, growth = (each(offset_days, signal.rate) for each in (law.warped_time, law.frequency_growth))
+        return 2.0 * np.pi * signal.frequency * days, growth
+    ratio = options.mass_ratio or math.sqrt(least_mass_ratio(signal.frequency, signal.rate, offset_days.max()))
+    inspiral = Inspiral.merging_in(1.0 / signal.rate, signal.frequency, ratio)
+    return inspiral.phase(offset_days), inspiral.frequency_growth(offset_days)
+
+
+def binary_signal(given: Mapping[str, Any], data: Lightcurve, rng: np.random.Generator) -> Array:
+    """At the rows of `data`, from the keywords of `simulate`."""
+    if not given.keys() >= {"period", "time_to_merger"}:
+        raise InputError("A chirp needs a --period and a --time-to-merger.")
+    if "amplitude" not in given:
+        raise InputError("Give an --amplitude. Only --shape orbit has one of its own.")
+    rest = {"phase": rng.uniform(-np.pi, np.pi), **given}
+    signal = Signal(**{each.name: rest.pop(each.name) for each in fields(Signal)})
+    return signal_at(signal, data.time, checked_options(rest), data.band)
 
 
 def _lag_shares(band: Array | None) -> Array:
     """From 0 in the bluest band to 1 in the reddest, as in a thin disc."""
+    radii = _wavelengths_nm(band) ** (4 / 3)
+    return (radii - radii.min()) / np.ptp(radii)
+
+
+def _wavelengths_nm(band: Array | None) -> Array:
     filters = [] if band is None else [filter_of(label) for label in band.tolist()]
     if None in filters or len(set(filters)) < 2:
-        raise InputError("A lag needs two or more bands, each of a known filter. Give --band, or leave it out.")
-    radii = np.array([WAVELENGTHS_NM[str(name)] for name in filters]) ** (4 / 3)
-    return (radii - radii.min()) / np.ptp(radii)
+        raise InputError(
+            "A lag or a colour needs two or more bands, each of a known filter. Give --band, or leave it out."
+        )
+    return np.array([WAVELENGTHS_NM[str(name)] for name in filters])
 
 
 def require_no_merger(signal: Signal, offset_days: Array) -> None:

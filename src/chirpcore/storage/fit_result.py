@@ -1,8 +1,9 @@
-"""The result of a fit, and its files."""
+"""The result of a fit."""
 
 import copy
 import json
-from dataclasses import asdict, dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,29 +11,27 @@ from typing import Any
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.fitting.naming import is_in_magnitudes
-from chirpcore.fitting.posterior import Posterior
-from chirpcore.fitting.predictive import Predictive
-from chirpcore.hypotheses.evidence import Curve
+from chirpcore.fitting.posterior import Posterior, is_in_magnitudes
+from chirpcore.hypotheses.base import Hypothesis
+from chirpcore.hypotheses.orbit import Orbit
+from chirpcore.hypotheses.predictive import Curve, Predictive
+from chirpcore.hypotheses.registry import built_in, defined_as, resolved
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import groups_named
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.model.model import Model, build_model, main_group
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.model import Model, main_group
+from chirpcore.model.parameters import Values
 from chirpcore.model.prior import Prior
 from chirpcore.model.quantities import as_days
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.runtime.tables import html_table
 from chirpcore.searching.result import SearchResult
-from chirpcore.storage.netcdf import Group, read_groups, write_groups
+from chirpcore.storage.fit_files import RELATIVE, read_fit, write_fit
 from chirpcore.storage.outputs import FIT_FILES, POSTERIOR_FILE, SUMMARY_FILE, replacing
+from chirpcore.storage.stored_draws import predictive_of
 from chirpcore.storage.summary import summary_of
 from chirpcore.version import __version__
-
-_RELATIVE = "relative_"
-_SITE_KEYS = "limit_site_magnitude", "limit_site_error"
-_UNSTATED_OPTIONS = {"amplitudes": "shared", "noise": "drw"}  # as a file that does not say was fitted
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -52,9 +51,13 @@ class FitResult:
     settings: dict[str, Any]
     evidence: SearchResult | None
     warnings: tuple[str, ...]
+    _model: Model
     _posterior: Posterior
-    _added_error: Array | None = None
-    _limit_sites: Array | None = None
+    _draws: Values  # as `stored_draws` keeps them
+    _is_built_in: bool = True
+    _hypothesis: Hypothesis | None = None  # the user's own, if it was given to `load`
+    _probe: Array | None = None
+    _quotes_everything: bool = False  # or else it withholds what only a binary has, unless one is established
     _findings: dict[str, Any] | None = None  # what an orbit, or another hypothesis that was fitted, shows
     _curves: dict[str, Curve] = field(default_factory=dict)  # the best fits to picture, by title
     version: str = __version__
@@ -70,7 +73,7 @@ class FitResult:
         """
         is_named = self.lightcurve.in_magnitudes
         return {
-            name if is_named or not is_in_magnitudes(name) else _RELATIVE + name: draws
+            name if is_named or not is_in_magnitudes(name) else RELATIVE + name: draws
             for name, draws in self._posterior.samples.items()
         }
 
@@ -110,7 +113,7 @@ class FitResult:
         fit, data = self._predictive, self.lightcurve
         if standardised:
             return fit.innovations(fit.best)
-        return data.magnitude - fit.explained(data.time, data.group_index, np.array([fit.best]))[:, 0]
+        return data.magnitude - fit.offsets[data.group_index, fit.best] - fit.observed_signal(fit.best)
 
     def plot(self, kind: str = "fit", ax: Any = None) -> Any:
         """Draw 'data', 'fit', 'fold', 'residuals', 'forecast', 'strain' or 'corner', and return the axes.
@@ -133,98 +136,42 @@ class FitResult:
 
         Other files of those names are replaced only with `overwrite`.
         """
-        lightcurve = self.lightcurve
-        data = {
-            "time": lightcurve.time,
-            "magnitude": lightcurve.magnitude,
-            "error": lightcurve.error,
-            "group_index": lightcurve.group_index,
-            "limits": lightcurve.limits,
-            **({} if self._added_error is None else {"added_error": self._added_error}),
-            **({} if self._limit_sites is None else dict(zip(_SITE_KEYS, self._limit_sites, strict=True))),
-        }
-        attributes = {
-            "lightcurve": lightcurve.description | {"groups": lightcurve.groups},
-            "prior": asdict(self.prior),
-            "settings": self.settings,
-            "evidence": asdict(self.evidence) if self.evidence else None,
-            "warnings": self.warnings,
-            "findings": self._findings,
-            "curves": list(self._curves),
-        }
-        groups = {
-            "posterior": Group(("chain", "draw"), self.samples),
-            "sample_stats": Group(("chain", "draw"), {"diverging": self._posterior.diverged}),
-            "observed_data": Group(("observation",), data),
-        }
-        curves = {
-            f"{name}_{index}": values
-            for index, curve in enumerate(self._curves.values())
-            for name, values in curve._asdict().items()
-            if values is not None
-        }
-        groups |= {"constant_data": Group(("observation",), curves)} if curves else {}
         summary = json.dumps(self.summary(), indent=1, allow_nan=False)
-        plain = {"version": self.version, "seed": self.settings["seed"]}
         with replacing(folder, FIT_FILES, overwrite=overwrite) as new:
-            write_groups(new / POSTERIOR_FILE, groups, plain | {k: json.dumps(v) for k, v in attributes.items()})
+            write_fit(new / POSTERIOR_FILE, self)
             write_atomically(new / SUMMARY_FILE, summary + "\n")
 
     @classmethod
-    def load(cls, path: PathLike) -> "FitResult":
-        """Open a `posterior.h5`, or the folder that holds one."""
-        groups, attributes = read_groups(Path(path, POSTERIOR_FILE) if Path(path).is_dir() else Path(path))
-        data, description = groups["observed_data"], json.loads(attributes["lightcurve"])
-        bands = np.array(description.pop("groups"))[data["group_index"]]
-        evidence = json.loads(attributes["evidence"])
-        findings = json.loads(attributes.get("findings") or attributes.get("orbit", "null"))  # its name in format 2
-        diverged = groups["sample_stats"]["diverging"].astype(bool)
-        samples = groups["posterior"]
-        if not description.get("in_magnitudes", True):
-            samples = {name.removeprefix(_RELATIVE): draws for name, draws in samples.items()}
-        return cls(
-            lightcurve=Lightcurve(
-                data["time"], data["magnitude"], data["error"], bands, limits=data.get("limits"), **description
-            ),
-            prior=Prior(**json.loads(attributes["prior"])),
-            settings=json.loads(attributes["settings"]),
-            evidence=SearchResult(**evidence) if evidence else None,
-            warnings=tuple(json.loads(attributes["warnings"])),
-            _posterior=Posterior(samples, diverged, bool(findings and findings["is_drifting"])),
-            _added_error=data.get("added_error"),
-            _limit_sites=np.array([data[key] for key in _SITE_KEYS]) if _SITE_KEYS[0] in data else None,
-            _findings=findings,
-            _curves={
-                title: Curve(*(groups["constant_data"].get(f"{name}_{index}") for name in Curve._fields))  # type: ignore[arg-type]
-                for index, title in enumerate(json.loads(attributes.get("curves", "[]")))
-            },
-            version=attributes["version"],
-        )
+    def load(cls, path: PathLike, hypothesis: str | Hypothesis | None = None) -> "FitResult":
+        """Open a `posterior.h5`, or the folder that holds one.
+
+        The file holds no code. To predict from a `hypothesis` of your own, define its class first or give it here.
+        """
+        fields = read_fit(Path(path, POSTERIOR_FILE) if Path(path).is_dir() else Path(path))
+        if hypothesis is not None and not fields["_is_built_in"]:
+            fields["_hypothesis"] = resolved(hypothesis)
+        return cls(**fields)
 
     @cached_property
     def _summary(self) -> dict[str, Any]:
         return summary_of(self)
 
     @cached_property
-    def _model(self) -> Model:
-        options = ModelOptions.among(_UNSTATED_OPTIONS | self.settings)
-        model = build_model(self.lightcurve, self.prior, options)
-        model = model.with_daily_errors() if self.settings.get("daily_errors") else model
-        return replace(model, added_error=self._added_error, limit_sites=self._limit_sites)
-
-    @cached_property
     def _predictive(self) -> Predictive:
-        """Of the chirp, or of an orbit."""
-        if "hypothesis" in self.settings:
-            raise InputError(
-                f"Only a chirp or an orbit can be evaluated, and this fit is of {self.settings['hypothesis']}."
-            )
+        if self._posterior.fit:
+            return self._posterior.fit
+        name, rng = self.settings.get("hypothesis", "binary"), random_stream(self.settings["seed"], Stream.SAMPLER)
         if "orbit" in self.settings:
-            from chirpcore.hypotheses.orbit import orbit_model
-            from chirpcore.orbit.predictive import OrbitPredictive
-
-            return OrbitPredictive(orbit_model(self._model), self._posterior)
-        return Predictive(self._model, self._posterior)
+            return predictive_of(Orbit(self.settings["orbit"] == "eccentric"), self._model, self._draws, None, rng)
+        if known := built_in()[name]() if self._is_built_in else self._hypothesis:
+            return predictive_of(known, self._model, self._draws, self._probe, rng)
+        for candidate in defined_as(name):
+            with suppress(InputError, TypeError):
+                return predictive_of(candidate(), self._model, self._draws, self._probe, rng)
+        raise InputError(
+            f"This fit is of your own hypothesis, {name}, and a stored fit holds no code. Give it as "
+            "--hypothesis FILE.py:CLASS, or as FitResult.load(path, hypothesis)."
+        )
 
 
 def _finite_days(times: Any) -> Array:

@@ -3,7 +3,7 @@
 from chirpcore.errors import InputError
 from chirpcore.version import __version__
 
-FORMAT = 3  # 2 added the noise model `quasar`, down-weighted points and verdicts; 3 adds the rivals and the codes
+FORMAT = 4  # `migration` knows how the earlier ones differ
 
 
 def require_known_format(found: int, source: object) -> None:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from chirpcore.fitting.naming import is_in_magnitudes
+from chirpcore.fitting.posterior import is_in_magnitudes
 from chirpcore.forecasting import source
+from chirpcore.forecasting.maxima import next_flares, next_maxima
 from chirpcore.judging.answers import chirp_answer, signal_answer
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
 from chirpcore.judging.verdict import decide
@@ -26,10 +27,10 @@ _MAXIMA_FORECAST = 5
 
 def summary_of(fit: "FitResult") -> dict[str, Any]:
     lightcurve, result, last_time = fit.lightcurve, fit.evidence, fit.lightcurve.time[-1]
-    is_established = result is None or decide(_as_judged(fit, result), lightcurve.span).is_established
-    # The paper's prior gives no verdict, and what was stored before rivals were weighed opens whole.
-    may_quote = is_established or not (result and result.explanation)
-    may_predict = may_quote and "hypothesis" not in fit.settings
+    decision = result and decide(_as_judged(fit, result), lightcurve.span)
+    is_established = not decision or decision.is_established
+    may_quote = is_established or fit._quotes_everything
+    may_predict = may_quote and _is_an_inspiral(fit)
     summary: dict[str, Any] = {
         "format": FORMAT,
         "version": fit.version,
@@ -40,12 +41,16 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "n_dropped": sum(lightcurve.dropped.values()),
         "dropped": lightcurve.dropped,
         "down_weighted": _down_weighted(fit),
+        "calendar": [line._asdict() for line in fit._model.noise.calendar],
         "groups": list(lightcurve.groups),
         "notes": list(lightcurve.notes),
         "reference_time": lightcurve.reference_time,
         **{key: getattr(result, key, None) for key in _evidence_keys(fit)},
         "amplitude_upper_limit": _amplitude_upper_limit(fit) if lightcurve.in_magnitudes else None,
         "verdict": _answers(fit, _as_judged(fit, result)) if result else None,
+        "binary_verdict": decision and str(decision.signal),
+        "chirp_verdict": decision and str(decision.chirp),
+        "warning_codes": list(result.warning_codes) if result else [],
         "is_established": is_established,
         "converged": fit.converged,
         "n_draws": fit._posterior.diverged.shape[1],
@@ -59,16 +64,20 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         **(source.timing(fit._predictive) if may_predict else dict.fromkeys(source.TIMING_KEYS)),
         "position": lightcurve.position and list(lightcurve.position),
         "source": _source(fit) if may_quote else None,
-        "next_maxima": fit._predictive.next_maxima(last_time, _MAXIMA_FORECAST) if may_predict else [],
+        "next_maxima": next_maxima(fit._predictive, last_time, _MAXIMA_FORECAST) if may_predict else [],
         "prior": asdict(fit.prior),
         "settings": fit.settings,
     }
     if fit._findings and "orbit" in fit.settings:
         summary["orbit"] = {key: each for key, each in fit._findings.items() if may_quote or key != "advance"}
-        summary["next_flares"] = fit._predictive.next_flares(last_time, _MAXIMA_FORECAST) if may_predict else []
+        summary["next_flares"] = next_flares(fit._predictive, last_time, _MAXIMA_FORECAST) if may_predict else []
     elif fit._findings:
         summary["hypothesis"] = fit._findings
     return summary
+
+
+def _is_an_inspiral(fit: "FitResult") -> bool:
+    return fit._is_built_in and fit._predictive.inspiral is not None
 
 
 def _amplitude_upper_limit(fit: "FitResult") -> float:
@@ -97,7 +106,7 @@ def _as_judged(fit: "FitResult", result: SearchResult) -> SearchResult:
 def _answers(fit: "FitResult", result: SearchResult) -> dict[str, str]:
     """To "is it a binary?" and "is it chirping?", and to what else the options ask."""
     decision, is_orbit = decide(result, fit.lightcurve.span), "orbit" in fit.settings
-    period = result.period if "hypothesis" in fit.settings else fit._predictive.main_period
+    period = fit._predictive.main_period if _is_an_inspiral(fit) else result.period
     answers = {
         "signal": signal_answer(result, decision, fit._model, period, bool(fit.warnings)),
         "chirp": chirp_answer(result, decision, not is_orbit),
@@ -117,11 +126,13 @@ def _answers(fit: "FitResult", result: SearchResult) -> dict[str, str]:
 
 
 def _down_weighted(fit: "FitResult") -> list[dict[str, Any]]:
-    if fit._added_error is None:
+    if fit._model.added_error is None:
         return []
     columns = {name: getattr(fit.lightcurve, name) for name in ("time", "band", "magnitude", "error")}
-    columns["added_error"] = fit._added_error
-    return [{name: values[row].item() for name, values in columns.items()} for row in np.flatnonzero(fit._added_error)]
+    columns["added_error"] = fit._model.added_error
+    return [
+        {name: values[row].item() for name, values in columns.items()} for row in np.flatnonzero(fit._model.added_error)
+    ]
 
 
 def _source(fit: "FitResult") -> dict[str, Any] | None:
@@ -130,4 +141,4 @@ def _source(fit: "FitResult") -> dict[str, Any] | None:
     if redshift is None or not samples.keys() >= {"period", "chirp_mass"}:
         return None
     waves = source.waves(1.0 / samples["period"], samples["chirp_mass"], redshift)
-    return waves if "hypothesis" in fit.settings else waves | source.sheet(fit._predictive, redshift)
+    return waves | source.sheet(fit._predictive, redshift) if _is_an_inspiral(fit) else waves

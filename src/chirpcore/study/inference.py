@@ -29,11 +29,15 @@ def study_prior(inference: Config, frequency: float, frequency_derivative: float
     )
 
 
+def mock_lightcurve(name: str, path: PathLike) -> Lightcurve:
+    table = read_table(path)
+    return Lightcurve(table["mjd"], table["mag"], table["magerr"], table.get("band"), name=name)
+
+
 def fit_mock(name: str, config: Config, lightcurve_path: PathLike, truth_path: PathLike, folder: PathLike) -> None:
-    inference, table = config["inference"], read_table(lightcurve_path)
-    truth = json.loads(Path(truth_path).read_text())
+    inference, truth = config["inference"], json.loads(Path(truth_path).read_text())
     result = fit(
-        Lightcurve(table["mjd"], table["mag"], table["magerr"], table.get("band"), name=name),
+        mock_lightcurve(name, lightcurve_path),
         study_prior(inference, truth["frequency"], truth["frequency_derivative"]),
         leading_order=True,
         seed=derive_seed(config["seed"], "fit", name),

@@ -36,8 +36,8 @@ def scan_in_two_passes(scanner: Scanner, grid: TemplateGrid, ln_notable: float) 
     norms = shares[last] * scanner.norms(grid).take(places, axis=0, mode="clip")
     data = ScanData(days[: last + 1], weights[: last + 1], norms)
     bins, rows, power, ln_occam, _ = scanner.chirp_rows(early, early.blocks, data, first_row=0)
-    hope = (np.sqrt(power) + _LUCK) ** 2 / shares[last] + ln_occam + early.ln_prior_mass(early.cells(bins, rows))
-    cells = _cells_within(grid, early, bins[hope > ln_notable], rows[hope > ln_notable])
+    ln_bound = (np.sqrt(power) + _LUCK) ** 2 / shares[last] + ln_occam + early.ln_prior_mass(early.cells(bins, rows))
+    cells = _cells_within(grid, early, bins[ln_bound > ln_notable], rows[ln_bound > ln_notable])
     return scanner.scan(grid) if cells is None else scanner.scan(grid, whole, cells)
 
 

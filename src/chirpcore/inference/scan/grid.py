@@ -14,6 +14,7 @@ from chirpcore.errors import RangeTooWideError
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp_priors import SteadyPrior
 from chirpcore.model.model import Model
+from chirpcore.model.options import DEFAULT_HARMONICS
 
 # rms phase between neighbours, in radians. At worst a signal loses a quarter of their summed squares: 22% of its power.
 _BIN_RADIANS = 0.6
@@ -22,6 +23,7 @@ _MISMATCH = 0.3  # how much more power a cell may hold than its centre shows
 _COARSEST = 1.5  # harmonics of equal power may see the spacings above stretched this much
 _USED_SHARE, _ROUGH_USED_SHARE = 0.5, 0.75  # of an FFT's modes; the last has an alias of 1% or 13% in amplitude
 _FEWEST_ROWS = 4
+_OVERTONE_SCALE = 0.5
 _MANY_ROWS = 64  # past these, each holds so little prior that only a loud signal matters, and shows anyway
 _LONG_FFT_FROM = 400  # observations
 _SIDES = np.array([[-0.5], [0.5]])
@@ -69,8 +71,10 @@ class TemplateGrid:
         self.is_steady = isinstance(prior, SteadyPrior)
         times = _representative_times(model.clock_days)
         centred = times - times.mean()
-        self._fineness = max(1.0, model.shape.rms_order / _COARSEST) / mesh.spacing
-        self.mismatch = _MISMATCH * (model.shape.rms_order / self._fineness) ** 2
+        self._n_harmonics = count = len(harmonic_widths(model))
+        rms_order = math.sqrt((count + 1) * (2 * count + 1) / 6.0)
+        self._fineness = max(1.0, rms_order / _COARSEST) / mesh.spacing
+        self.mismatch = _MISMATCH * (rms_order / self._fineness) ** 2
         step = min(_BIN_RADIANS / (2.0 * math.pi * float(_spread(centred))), 1.0 / (3.0 * float(np.ptp(times))))
         self.step = step / self._fineness
 
@@ -178,11 +182,11 @@ class TemplateGrid:
         return blocks
 
     def _require_affordable(self, model: Model) -> None:
-        n_bins, n_observations = model.shape.count * self.high / self.step, len(model.offset_days)
+        n_bins, n_observations = self._n_harmonics * self.high / self.step, len(model.offset_days)
         n_templates = (self.high - self.low) / self.step * self._rows_needed(0.5 * (self.high + self.low))
         seconds = n_templates * _SECONDS_PER_TEMPLATE * (1.0 + n_observations / 4000.0)
         seconds += (self.high - self.low) / self.step * n_observations * _SECONDS_PER_EXACT_OBSERVATION
-        seconds *= model.shape.count
+        seconds *= self._n_harmonics
         if seconds > MAX_SECONDS_PER_SCAN or n_bins > _MAX_BINS:
             shortest = 1.0 / self.frequency_range[1]
             affordable = 1.2 * shortest * max(math.sqrt(seconds / MAX_SECONDS_PER_SCAN), n_bins / _MAX_BINS)
@@ -192,6 +196,15 @@ class TemplateGrid:
                 f"need {n_templates:.1e} templates, an estimated {duration} a scan. Narrow it with --period "
                 f"(from about {affordable:.2g} d) or --time-left."
             )
+
+
+def harmonic_widths(model: Model) -> Array:
+    """The widths of the priors of a template's harmonics, relative to the first.
+
+    A sinusoid finds a pulse of a few harmonics by one of them. A sharper pulse needs templates with them all.
+    """
+    count = model.options.harmonics
+    return np.append(1.0, _OVERTONE_SCALE / np.arange(2, count + 1 if count > DEFAULT_HARMONICS else 0))
 
 
 def _representative_times(offset_days: Array) -> Array:

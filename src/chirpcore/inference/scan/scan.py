@@ -12,7 +12,7 @@ import numpy as np
 
 from chirpcore.inference.scan.chirp_rows import ScanData, Survivors, notable_cells
 from chirpcore.inference.scan.exact_bins import exact_bins
-from chirpcore.inference.scan.grid import BinBlock, TemplateGrid
+from chirpcore.inference.scan.grid import BinBlock, TemplateGrid, harmonic_widths
 from chirpcore.inference.scan.transforms import steady_squares
 from chirpcore.inference.weights import ln_sum
 from chirpcore.likelihood.exact import Likelihood
@@ -53,7 +53,8 @@ class Scanner:
 
         `predicted` spares finding it again.
         """
-        margin = _RANK_MARGIN + _MARGIN_AN_OVERTONE * (likelihood.model.shape.count - 1)
+        self.widths = harmonic_widths(likelihood.model)
+        margin = _RANK_MARGIN + _MARGIN_AN_OVERTONE * (len(self.widths) - 1)
         self._least_rank = _SHARE_OF_KNOWN_POWER * known_power - margin
         self.likelihood = likelihood
         self.noise_point, self._predicted = noise_point, predicted
@@ -61,14 +62,13 @@ class Scanner:
 
     def score(self, frequency: Array, rate: Numeric) -> Scores:
         """Exact scores."""
-        if len(frequency) > (size := self.likelihood.batch_size):
+        if len(frequency) > (size := self.likelihood.batch_size(2 * len(self.widths))):
             rates, starts = np.broadcast_to(rate, frequency.shape), range(0, len(frequency), size)
             parts = [self.score(frequency[at : at + size], rates[at : at + size]) for at in starts]
             return Scores(*map(np.concatenate, zip(*parts, strict=True)))
-        n_harmonics = self.likelihood.model.shape.count
-        factors = self.likelihood.factors(frequency, rate, self.noise_point[:, None], n_harmonics)
+        factors = self.likelihood.of_templates(frequency, rate, self.widths, self.noise_point)
         squares = np.square(factors.cholesky[factors.n_fixed : -1, factors.n_fixed : -1], dtype=float)
-        norms = squares.sum(axis=1).reshape(n_harmonics, 2, -1).sum(axis=1)
+        norms = squares.sum(axis=1).reshape(len(self.widths), 2, -1).sum(axis=1)
         lopsidedness = np.sqrt(np.maximum(1.0 - 4.0 * squares[0, 0] * squares[1, 1] / norms[0] ** 2, 0.0))
         return Scores(factors.power, factors.ln_occam_factor, norms.T, lopsidedness, np.ones(len(frequency), bool))
 
@@ -97,9 +97,7 @@ class Scanner:
         return Survivors(*(field[first_seen] for field in merged))
 
     def chirp_rows(self, grid: TemplateGrid, blocks: list[BinBlock], data: ScanData, first_row: int) -> Survivors:
-        model = self.likelihood.model
-        widths = model.shape.widths(self.noise_point)
-        return notable_cells(grid, blocks, first_row, data, (model.law, widths), self._least_rank)
+        return notable_cells(grid, blocks, first_row, data, (self.likelihood.model.law, self.widths), self._least_rank)
 
     def norms(self, grid: TemplateGrid) -> Array:
         """Of the slowest row, for each bin and harmonic."""
@@ -128,7 +126,7 @@ class Scanner:
             if first_bin <= bins[0] and bins[-1] < first_bin + len(scores.power):
                 return Scores(*(field[bins[0] - first_bin : bins[-1] + 1 - first_bin] for field in scores))
         step = grid.step / (float(grid.stretch(np.array(rate))) if rate else 1.0)
-        is_long = grid.is_rough and len(bins) > _FEWEST_TO_INTERPOLATE
+        is_long = grid.is_rough and len(self.widths) == 1 and len(bins) > _FEWEST_TO_INTERPOLATE
         scores = self._rough_row(bins, step, rate) if is_long else self.score((bins + 0.5) * step, rate)
         self._first_rows[key] = int(bins[0]), scores
         return scores
@@ -151,11 +149,14 @@ class Scanner:
         return row
 
     @cached_property
+    def predicted(self) -> LeaveOneOut:
+        return self._predicted or leave_one_out(self.likelihood.model, self.noise_point)
+
+    @cached_property
     def row_weights(self) -> tuple[Array, Array]:
         """What each row adds to a template's numerator, and about what it adds to its norm."""
-        model = self.likelihood.model
-        predicted = self._predicted or leave_one_out(model, self.noise_point)
-        gains = model.signal_gains(self.noise_point)[model.lightcurve.group_index]
+        model, predicted = self.likelihood.model, self.predicted
+        gains = model.noise_gains(self.noise_point)[model.lightcurve.group_index]
         return predicted.weighted_residual * gains, predicted.precision * gains**2
 
 

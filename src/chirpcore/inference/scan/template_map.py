@@ -20,6 +20,7 @@ _LN_NEGLIGIBLE = -6.0
 _LN_FORGOTTEN = -16.0
 _MOST_CELLS_A_PASS = 768
 _MOST_PASSES = 24
+_ABSORBED, _CELLS_A_PEAK = 0.3, 8
 _TEMPERED_SHARE = 0.25  # the rest of the noise posterior moves the peaks' heights, so flatten part of the map
 
 
@@ -80,16 +81,20 @@ class TemplateMap:
         stretch = self.grid.stretch(self.grid.prior.rate(unit))
         return np.stack([np.log(low / stretch) + across * np.log(high / low), unit])
 
-    @property
-    def highest_power(self) -> float:
-        return float(self._power.max())
+    def peaks(self, count: int) -> tuple[Array, Array]:
+        """The frequencies and rates of the heaviest cells that lie apart.
 
-    def peak(self, gain: float = 0.0) -> tuple[float, float]:
-        """The frequency and rate at the centre of the heaviest cell, if every cell's power grew by this share."""
-        heaviest = (self._ln_mass + gain * self._power).argmax()
-        low, high, unit_low, unit_high = (edge[heaviest] for edge in self._cells)
-        rate = 0.5 * (self.grid.prior.rate(unit_low) + self.grid.prior.rate(unit_high))
-        return float(0.5 * (low + high) / self.grid.stretch(rate)), float(rate)
+        The noise has absorbed part of any signal, so loud cells are favoured a little.
+        """
+        cells, grid = self._cells, self.grid
+        order = np.argsort(-(self._ln_mass + _ABSORBED * self._power))[: _CELLS_A_PEAK * count]
+        middle = 0.5 * (cells.frequency_low + cells.frequency_high)[order]
+        rate = 0.5 * (grid.prior.rate(cells.unit_low[order]) + grid.prior.rate(cells.unit_high[order]))
+        bins = (middle / grid.step).astype(np.int64)
+        places = np.array([bins, grid.row_at(bins, rate)])
+        is_near = (abs(places[:, :, None] - places[:, None]) <= 2).all(axis=0)
+        chosen = np.flatnonzero(~np.tril(is_near, -1).any(axis=1))[:count]
+        return middle[chosen] / grid.stretch(rate[chosen]), rate[chosen]
 
     def density(self, templates: Array) -> Array:
         ln_frequency, unit = templates
@@ -111,10 +116,10 @@ class TemplateMap:
         """The eligible cells that would matter if their mass rose by `ln_gain`, best first when too many."""
         if not eligible.any():
             return np.zeros(0, int)
-        hope = self._ln_mass + ln_gain
-        chosen = np.flatnonzero(eligible & (hope > ln_sum(self._ln_mass) + self._ln_negligible))
+        ln_bound = self._ln_mass + ln_gain
+        chosen = np.flatnonzero(eligible & (ln_bound > ln_sum(self._ln_mass) + self._ln_negligible))
         if len(chosen) > _MOST_CELLS_A_PASS:
-            chosen = chosen[np.argsort(-hope[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
+            chosen = chosen[np.argsort(-ln_bound[chosen], kind="stable")[:_MOST_CELLS_A_PASS]]
         return chosen
 
     def _split(self, parents: Array) -> None:

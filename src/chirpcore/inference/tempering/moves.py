@@ -7,7 +7,7 @@ import numpy as np
 
 from chirpcore.inference.marginal_transform import MarginalTransform
 from chirpcore.model.arrays import Array
-from chirpcore.model.parameter_layout import LN_FREQUENCY
+from chirpcore.model.chirp_priors import LN_FREQUENCY
 
 _MOST_PARTS, _WALKERS_A_DIMENSION, _REFITS = 8, 3, 3
 _LN_TURN = np.log(2.0 * np.pi)
@@ -78,20 +78,18 @@ class Mixture:
 
 
 def cluster_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    return _bent_step(Mixture.of_clusters, points, guides, rng)
+    return _transformed_step(Mixture.of_clusters, points, guides, rng)
 
 
 def slice_step(points: Array, guides: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    return _bent_step(Mixture.of_slices, points, guides, rng)
+    return _transformed_step(Mixture.of_slices, points, guides, rng)
 
 
-def _bent_step(
+def _transformed_step(
     fitted: Callable[[Array, np.random.Generator], Mixture], points: Array, guides: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Gaussians fit better once each margin is about normal."""
-    transform = MarginalTransform.fitted(
-        guides, np.full(guides.shape[1], 1.0 / guides.shape[1]), guides.std(axis=1) + 1e-12
-    )
+    transform = MarginalTransform.fitted(guides, np.full(guides.shape[1], 1.0 / guides.shape[1]))
     scores, jacobian = transform.scores(points)
     scores, ln_factor = fitted(transform.scores(guides)[0], rng).step(scores, rng)
     moved = transform.points(scores)

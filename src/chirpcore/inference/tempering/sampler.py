@@ -48,10 +48,6 @@ class Space(ABC):
     def evaluated(self, points: Array, noise: Array, signal: Array | None = None) -> Walkers:
         """`signal` is that of these points, if it is known."""
 
-    @abstractmethod
-    def named(self, walkers: Walkers, rng: np.random.Generator) -> dict[str, Array]:
-        """The parameters under their public names."""
-
     def steps(self, walkers: Walkers) -> tuple[Step, ...]:
         """The moves of the points in the next sweep."""
         return cluster_step, difference_step, slice_step

@@ -2,12 +2,13 @@
 
 Numba's cache races when jobs share it, fails on a damaged file or a read-only install, and overlooks edits to
 the functions that a kernel calls. Replacing it takes Numba's private interface, which only this file uses. If that
-has changed, every process compiles afresh.
+has changed, every process compiles afresh, and says so.
 """
 
 import pickle
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite
@@ -20,6 +21,15 @@ _SOURCES = ("likelihood/kernels/*.py", "model/chirp.py", "model/noise/terms.py",
 _njit: Any = numba.njit  # its stubs omit the options that spare compile time
 
 
+@contextmanager
+def _or_a_warning() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        text = f"chirpcore cannot cache its compiled code with Numba {numba.__version__}, so each run starts slowly"
+        warnings.warn(f"{text} ({type(error).__name__}). Install the version in envs/requirements.txt.", stacklevel=1)
+
+
 class _SharedCache:
     cache_path = None
 
@@ -30,7 +40,7 @@ class _SharedCache:
         return f"{self._name} {signature} {context.codegen().magic_tuple()}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):
+        with _or_a_warning():
             from numba.core.compiler import CompileResult
             from numba.core.runtime import rtsys
 
@@ -40,7 +50,7 @@ class _SharedCache:
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        with suppress(Exception):
+        with _or_a_warning():
             from numba.core.serialize import dumps
 
             if not cres.lifted and not cres.library.has_dynamic_globals:  # addresses would not outlive the process

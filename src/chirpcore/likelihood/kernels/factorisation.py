@@ -1,4 +1,4 @@
-"""The exact likelihood's inner loop, with one (template, noise) point in each lane.
+"""The exact likelihood's inner loop, with one sample in each lane.
 
 A group's rows are divided by its noise gain, which leaves one noise process of one amplitude to filter.
 """
@@ -10,26 +10,27 @@ from chirpcore.likelihood.kernels.compilation import helper, kernel
 from chirpcore.likelihood.kernels.kalman_filter import (
     CHUNK,
     COLUMNS,
-    ENVELOPE,
+    MODULATION,
     MOST_STATES,
     TOTALS,
     WEIGHT,
     Terms,
     row_of,
 )
-from chirpcore.likelihood.kernels.signal_columns import Law, boost_harmonics, fill_harmonics, scale_harmonic
+from chirpcore.likelihood.kernels.signal_columns import Law, fill_harmonics
 from chirpcore.likelihood.kernels.simd import LANES, filled, load, local_vectors, maximum, sqrt, store
 from chirpcore.model.arrays import Array
 
 Observed = tuple[Array, Array, Array]  # the data, each row's group, and the loadings (row, term)
-Form = tuple[Terms, Array, Law, bool]  # the terms, where their rows start, the law, and whether it is boosted
-# Templates, noise and groups; then known signals (row, sample) and given columns (column, row, sample), or none.
-Tables = tuple[Array, Array, Array, Array, Array]
+Form = tuple[Terms, Array]  # the terms, and where their rows start
+Tables = tuple[Array, Array]  # of the terms and of the groups
+# Known light (row, sample), columns and modulations (each, row, sample), or none; and the factor from mag to the data.
+Given = tuple[Array, Array, Array, float]
 Results = tuple[Array, Array, Array]  # the factor, `kalman_filter.TOTALS`, and the misses
 
 OFFSET, STEP, RESIDUAL, ERROR_VARIANCE, ADDED_VARIANCE, SINUSOIDS = range(6)  # rows of the data; any number of rhythms'
 FREQUENCY, RATE, WIDTHS = range(3)  # rows of the templates; each harmonic has a width
-ERROR_FACTOR, PER_GAIN, SIGNAL_GAIN = range(3)  # each group's rows, the last two only if there are such gains
+ERROR_FACTOR, PER_GAIN = range(2)  # each group's rows, the second only if there are gains
 _OFF = 1e-12  # an offset column outside its group; zero would decay into slow subnormal numbers
 
 
@@ -46,7 +47,7 @@ def filtered_shape(n_rows: int, n_fixed: int) -> tuple[int, int]:
 
 @helper
 def _fill_observations(data: Array, group: Array, start: int, groups: Array, block: int, work: Array, at: int) -> None:
-    """The error variances, the envelope, the columns of offsets and rhythms, and the data's column at `at`."""
+    """The error variances, the columns of offsets and rhythms, and the data's column at `at`."""
     n_kinds, n_groups, _ = groups.shape
     count = min(CHUNK, len(group) - start)
     for column in range(n_groups if n_groups > 1 else 0):
@@ -54,14 +55,11 @@ def _fill_observations(data: Array, group: Array, start: int, groups: Array, blo
             store(work, COLUMNS + column * CHUNK + i, _OFF)
     for i in range(count):
         own = group[start + i]
-        per_gain = envelope = filled(work, 1.0)
+        per_gain = filled(work, 1.0)
         if n_kinds > 1:
             per_gain = row_of(groups, PER_GAIN * n_groups + own, block)
-        if n_kinds > SIGNAL_GAIN:
-            envelope = row_of(groups, SIGNAL_GAIN * n_groups + own, block)
         stated = row_of(groups, ERROR_FACTOR * n_groups + own, block) * data[ERROR_VARIANCE, start + i]
         store(work, WEIGHT + i, stated + per_gain * per_gain * data[ADDED_VARIANCE, start + i])
-        store(work, ENVELOPE + i, envelope)
         store(work, COLUMNS + own * CHUNK + i, per_gain)
         store(work, at + i, per_gain * data[RESIDUAL, start + i])
     for wave in range(len(data) - SINUSOIDS):
@@ -70,16 +68,13 @@ def _fill_observations(data: Array, group: Array, start: int, groups: Array, blo
 
 
 @helper
-def _fill_signal(
-    offset_days: Array, law: Law, doppler: bool, has_gains: bool, templates: Array, block: int, work: Array, at: int
-) -> None:
-    n_harmonics, rate = len(templates) - WIDTHS, row_of(templates, RATE, block)
-    fill_harmonics(offset_days, n_harmonics, (row_of(templates, FREQUENCY, block), rate), law, work, at)
-    for harmonic in range(0 if has_gains else 1, n_harmonics):
-        width = row_of(templates, WIDTHS + harmonic, block)
-        scale_harmonic(len(offset_days), width, work, at + 2 * harmonic * CHUNK)
-    if doppler:
-        boost_harmonics(offset_days, n_harmonics, rate, law, work, at)
+def _fill_template(offset_days: Array, law: Law, templates: Array, block: int, work: Array, at: int) -> None:
+    n_harmonics, chirp = len(templates) - WIDTHS, (row_of(templates, FREQUENCY, block), row_of(templates, RATE, block))
+    fill_harmonics(offset_days, n_harmonics, chirp, law, work, at)
+    for column in range(2, 2 * n_harmonics):
+        width = row_of(templates, WIDTHS + column // 2, block)
+        for i in range(len(offset_days)):
+            store(work, at + column * CHUNK + i, width * load(work, at + column * CHUNK + i))
 
 
 @helper
@@ -149,34 +144,39 @@ def _finish(work: Array, n_columns: int, gram: int, block: int, factor: Array, t
 
 
 @kernel
-def factorise(observed: Observed, form: Form, tables: Tables, work: Array, results: Results) -> None:
+def factorise(observed: Observed, form: Form, tables: Tables, given: Given, work: Array, results: Results) -> None:
     """For columns Z = (offsets, sinusoids, signal, data), find the Cholesky factor of Zᵀ C⁻¹ Z + prior, and det C.
 
-    The signal's columns are a template's harmonics, or else given. Tables and results have the samples last. The
-    residuals are left out if their array is empty.
+    Tables and results have the samples last. The residuals are left out if their array is empty.
     """
-    (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups, known, given), (factor, totals, residuals) = tables, results
+    (data, group, loadings), (terms, term_rows), (noise, groups) = observed, form, tables
+    (known, columns, modulations, per_mag), (factor, totals, residuals) = given, results
     n_columns, n_fixed = len(factor), groups.shape[1] + len(data) - SINUSOIDS
     signal, predictions = COLUMNS + n_fixed * CHUNK, COLUMNS + n_columns * CHUNK
     gram, zero = predictions + MOST_STATES * n_columns, intp(0)
     history = gram + 2 * n_columns * n_columns
-    for block in range(templates.shape[1] // LANES):
+    for block in range(noise.shape[1] // LANES):
         for at in range(predictions, gram + n_columns * n_columns):
             store(work, at, 0.0)
         kalman_filter.start_filter(terms, term_rows, noise, block, work)
         for start in range(0, len(group), CHUNK):
-            offset_days, step_days = data[OFFSET, start : start + CHUNK], data[STEP, start : start + CHUNK]
-            count = len(offset_days)
+            step_days = data[STEP, start : start + CHUNK]
+            count = len(step_days)
             _fill_observations(data, group, start, groups, block, work, predictions - CHUNK)
             for i in range(count if len(known) else 0):
-                at, left = predictions - CHUNK + i, data[RESIDUAL, start + i] - row_of(known, start + i, block)
+                at, left = (
+                    predictions - CHUNK + i,
+                    data[RESIDUAL, start + i] - row_of(known, start + i, block) * per_mag,
+                )
                 store(work, at, left * load(work, COLUMNS + group[start + i] * CHUNK + i))  # over the group's gain
-            for column in range(len(given)):
+            for column in range(len(columns)):
                 for i in range(count):
-                    store(work, signal + column * CHUNK + i, row_of(given, column * len(group) + start + i, block))
-            if len(templates) > WIDTHS:
-                _fill_signal(offset_days, law, doppler, len(groups) > SIGNAL_GAIN, templates, block, work, signal)
+                    value = row_of(columns, column * len(group) + start + i, block)
+                    store(work, signal + column * CHUNK + i, value * per_mag)
+            for walk in range(len(terms[3])):
+                for i in range(count):
+                    loading = row_of(modulations, walk * len(group) + start + i, block)
+                    store(work, MODULATION + walk * CHUNK + i, loading)
             kalman_filter.filter_chunk(terms, term_rows, step_days, loadings, start, noise, block, work)
             kalman_filter.whiten_chunk(terms, count, loadings, start, (zero, n_columns), work, predictions, 3)
             _add_products(work, count, (zero, n_columns), gram, 3, 3)
@@ -195,15 +195,22 @@ def factorise(observed: Observed, form: Form, tables: Tables, work: Array, resul
 
 @kernel
 def factorise_at_one_noise(
-    observed: Observed, form: Form, tables: Tables, work: Array, results: Results, filtered: Array, is_known: bool
+    observed: Observed,
+    form: Form,
+    tables: Tables,
+    bank: tuple[Array, Law],
+    work: Array,
+    results: Results,
+    filtered: Array,
+    is_known: bool,
 ) -> None:
-    """The same, for templates that all share the first noise point.
+    """The same, for a bank of the scan's templates that all share the first noise point.
 
     The filter, and all columns but the signal's, are done once. So here the signal's come after the data's. That shared
     work is kept in `filtered`, of the shape `filtered_shape`, or taken from there if it `is_known`.
     """
-    (data, group, loadings), (terms, term_rows, law, doppler) = observed, form
-    (templates, noise, groups, _, _), (factor, totals, _) = tables, results
+    (data, group, loadings), (terms, term_rows), (noise, groups) = observed, form, tables
+    (templates, law), (factor, totals, _) = bank, results
     n_columns, n_shared, n_blocks = (
         len(factor),
         groups.shape[1] + len(data) - SINUSOIDS + 1,
@@ -232,7 +239,7 @@ def factorise_at_one_noise(
         _add_products(work, count, (zero, n_shared), shared_gram, 3, 3)
         for block in range(n_blocks):
             own, columns = first_block + block * block_size, (n_shared, n_columns)
-            _fill_signal(offset_days, law, doppler, len(groups) > SIGNAL_GAIN, templates, block, work, signal)
+            _fill_template(offset_days, law, templates, block, work, signal)
             kalman_filter.whiten_chunk(terms, count, loadings, start, columns, work, own + n_signal * n_columns, 2)
             _add_products(work, count, columns, own, 2, 4)
     for block in range(n_blocks):

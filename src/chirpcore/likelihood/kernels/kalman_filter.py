@@ -2,6 +2,7 @@
 
 `Terms` numbers the oscillators, the walks and the white terms, which have two states, one and none. Numba compiles for
 each length of tuple, so the loops over states unroll. `term_rows` says where each term starts in the table of noise.
+Its last tuple numbers the modulated walks again. They are the last walks, and each lane has its own loadings for them.
 
 The filter takes a chunk's error variances from the row WEIGHT, and leaves the coefficients by which any column is
 whitened.
@@ -26,11 +27,11 @@ from chirpcore.likelihood.kernels.simd import (
 )
 from chirpcore.model.arrays import Array
 
-Terms = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
+Terms = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...], tuple[int, ...]]
 CHUNK = 16  # observations at a time, so that the work space stays in the first-level cache
-MOST_STATES = 8
+MOST_STATES, MOST_MODULATED = 8, 2
 # Places in the work space. A state has its step's diagonal, the share taken from its partner, and its gain.
-WEIGHT, ENVELOPE, _STEP = 0, CHUNK, 2 * CHUNK
+WEIGHT, MODULATION, _STEP = 0, CHUNK, (1 + MOST_MODULATED) * CHUNK
 _CROSS_STEP, _GAIN, _COVARIANCE = (_STEP + row * MOST_STATES * CHUNK for row in (1, 2, 3))
 TOTALS = _COVARIANCE + MOST_STATES**2  # det C as a mantissa and an exponent, and the sum of squared precisions
 COLUMNS = TOTALS + 3
@@ -122,6 +123,7 @@ def filter_chunk(
 ) -> None:
     """`loadings` has shape (row, term), and the chunk begins at its row `start`. The first term's are 1."""
     n_pairs, n_terms, n_states = len(terms[0]), len(terms[0]) + len(terms[1]), _n_states(terms)
+    n_plain, first_modulated = n_terms - len(terms[3]), n_states - len(terms[3])
     variances, seen = local_vectors(work), local_vectors(work)
     covariance, half_stepped = local_vectors(work), local_vectors(work)
     for term in range(n_terms):
@@ -141,12 +143,16 @@ def filter_chunk(
         # Each state's covariance with the observation, and the observation's own variance.
         for j in range(n_states):
             shared = load(covariance, _at(j, 0))
-            for term in range(1, n_terms):
+            for term in range(1, n_plain):
                 shared += load(covariance, _at(j, _observed_state(terms, term))) * loadings[start + i, term]
+            for walk in range(len(terms[3])):
+                shared += load(covariance, _at(j, first_modulated + walk)) * load(work, MODULATION + walk * CHUNK + i)
             store(seen, j, shared)
         total = load(seen, 0)
-        for term in range(1, n_terms):
+        for term in range(1, n_plain):
             total += load(seen, _observed_state(terms, term)) * loadings[start + i, term]
+        for walk in range(len(terms[3])):
+            total += load(seen, first_modulated + walk) * load(work, MODULATION + walk * CHUNK + i)
         own = load(work, WEIGHT + i)
         for term in range(n_terms, n_terms + len(terms[2])):
             own += row_of(noise, term_rows[term], block) * (loadings[start + i, term] * loadings[start + i, term])
@@ -217,7 +223,7 @@ def whiten_chunk(
 
     Up to `most` are done together, which hides the latency. It must be a literal, so that their loop unrolls.
     """
-    n_terms, n_states = len(terms[0]) + len(terms[1]), _n_states(terms)
+    n_terms, n_states = len(terms[0]) + len(terms[1]) - len(terms[3]), _n_states(terms)
     first_column, n_columns = columns
     together = 2 if n_states < 4 else most  # the last may be repeated
     states, moved, surprises = local_vectors(work), local_vectors(work), local_vectors(work)
@@ -236,7 +242,10 @@ def whiten_chunk(
                         surprise -= part
                     else:
                         aside += part
-                surprise = surprise - aside if n_terms > 1 else surprise
+                for walk in range(len(terms[3])):
+                    state = each * n_states + n_states - len(terms[3]) + walk
+                    aside += load(states, state) * load(work, MODULATION + walk * CHUNK + i)
+                surprise = surprise - aside if n_terms + len(terms[3]) > 1 else surprise
                 store(surprises, each, surprise)
                 for j in range(n_states):
                     own, partner = load(states, each * n_states + j), load(states, each * n_states + _partner(terms, j))

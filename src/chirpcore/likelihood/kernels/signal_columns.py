@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirpcore.likelihood.kernels.compilation import helper, kernel
-from chirpcore.likelihood.kernels.kalman_filter import CHUNK, ENVELOPE, row_of
+from chirpcore.likelihood.kernels.kalman_filter import CHUNK, row_of
 from chirpcore.likelihood.kernels.simd import (
     LANES,
     any_positive,
@@ -74,44 +74,31 @@ def fill_harmonics(offset_days: Array, n_harmonics: int, chirp: Any, law: Law, w
             store(work, last + 3 * CHUNK + i, last_sin * cos + last_cos * sin)
 
 
-@helper
-def boost_harmonics(offset_days: Array, n_harmonics: int, rate: Any, law: Law, work: Array, at: int) -> None:
-    """Multiply them by (f(t) / f)^(1/3)."""
-    _, index, growth_per_rate = law
-    for i in range(len(offset_days)):
-        exponent = _log2_base(offset_days[i], rate * growth_per_rate, index) * (1.0 / (3.0 * (1.0 - index)))
-        boost = 1.0 + exp2_minus_one(maximum(exponent, -20.0))
-        for column in range(2 * n_harmonics):
-            store(work, at + column * CHUNK + i, boost * load(work, at + column * CHUNK + i))
-
-
-@helper
-def scale_harmonic(count: int, width: Any, work: Array, at: int) -> None:
-    for i in range(count):
-        factor = width * load(work, ENVELOPE + i)
-        store(work, at + i, factor * load(work, at + i))
-        store(work, at + CHUNK + i, factor * load(work, at + CHUNK + i))
+@kernel
+def fill_phase(offset_days: Array, chirps: Array, law: Law, phase: Array) -> None:
+    """In radians, of shape (row, lane), for `chirps` that are rows of frequency and rate."""
+    n_blocks = chirps.shape[1] // LANES
+    for row in range(len(offset_days)):
+        for block in range(n_blocks):
+            days = warped_lanes(offset_days[row], row_of(chirps, 1, block), law)
+            store(phase, row * n_blocks + block, days * (row_of(chirps, 0, block) * (2.0 * math.pi)))
 
 
 @kernel
-def fill_pulse(phase: Array, widths: Array, colours: Array, columns: Array) -> None:
-    """The cosine and sine of each harmonic of `phase` (row, sample), times that harmonic's row of `widths`.
-
-    If there are `colours`, the last row of `widths` is for one more pair: the fundamental times each row's colour.
-    """
-    (_, n_rows, padded), n_harmonics = columns.shape, len(widths) - (len(colours) > 0)
+def fill_harmonic_columns(phase: Array, widths: Array, columns: Array) -> None:
+    """The cosine and sine of each harmonic of `phase` (row, sample), times that harmonic's row of `widths`."""
+    _, n_rows, padded = columns.shape
     for row in range(n_rows):
         for sample in range(phase.shape[1]):
             cycles = phase[row, sample] * (0.5 / math.pi)
             columns[0, row, sample] = cycles - np.rint(cycles)  # so that float32 suffices
         for sample in range(phase.shape[1], padded):
             columns[0, row, sample] = 0.0
+    for row in range(n_rows):
         for block in range(padded // LANES):
             cos, sin = first_cos, first_sin = cos_sin_of_cycles(row_of(columns, row, block))
             for pair in range(len(widths)):
                 width, at = row_of(widths, pair, block), (2 * pair * n_rows + row) * (padded // LANES) + block
-                if pair == n_harmonics:
-                    cos, sin, width = first_cos, first_sin, width * colours[row]
                 store(columns, at, width * cos)
                 store(columns, at + n_rows * (padded // LANES), width * sin)
                 cos, sin = cos * first_cos - sin * first_sin, sin * first_cos + cos * first_sin

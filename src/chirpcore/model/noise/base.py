@@ -3,24 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from typing import ClassVar, NamedTuple
+from functools import cache, cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.calendar import Line
 from chirpcore.model.lightcurve import Lightcurve, night_index
 from chirpcore.model.noise.terms import Term
-from chirpcore.model.noise_prior import NoisePrior, Parameter
+from chirpcore.model.parameters import JointPrior, Parameter, Values
 from chirpcore.model.prior import Range
 
-
-class Region(NamedTuple):
-    """A path through the terms' parameters, at any σ. Each peak along it may be a mode of about this scatter."""
-
-    points: Array  # (parameter, place)
-    scatter: Array
-    is_broad: bool  # and so can trade against the errors, which gives it a mode at any σ
+SCATTERED_POINTS = 96
 
 
 @dataclass(frozen=True)
@@ -29,8 +24,8 @@ class NoiseModel(ABC):
 
     title: ClassVar[str]
     has_many_modes: ClassVar[bool] = False
-    tolerates_outliers: ClassVar[bool] = False  # and errors that follow the airmass or the time of night
-    has_daily_errors: bool = field(default=False, kw_only=True)
+    tolerates_outliers: ClassVar[bool] = False  # and the errors of the calendar
+    calendar: tuple[Line, ...] = field(default=(), kw_only=True)
 
     @abstractmethod
     def parameters(self, scale: float, tau_days: Range) -> list[Parameter]:
@@ -60,16 +55,33 @@ class NoiseModel(ABC):
             times = np.unique(lightcurve.time)
         return min(float(np.median(np.diff(times))), 0.5 * lightcurve.span), lightcurve.span
 
-    def quieter(self, point: Array, prior: NoisePrior) -> Array:
-        """Where else the screen should scan, in case the noise at `point` has absorbed a signal."""
-        return self._shifted(point, prior, sigma=-0.5, tau=1.1)
+    def starts(self, prior: JointPrior, best: Array, scale: float) -> list[Array]:
+        """Families of points, each about a possible mode of the posterior. `best` is the first peak that was found.
 
-    def _shifted(self, point: Array, prior: NoisePrior, **ln_factors: float) -> Array:
-        return (point + np.array([ln_factors.get(name, 0.0) for name in prior.names])).clip(prior.low, prior.high)
+        Fast noise and large errors can explain the same scatter, so one family has a short τ and one a long.
+        """
+        points = scattered_points(prior, len(self.names))
+        return [points[:, : SCATTERED_POINTS // 3], points[:, SCATTERED_POINTS // 3 :]]
 
-    def regions(self, prior: NoisePrior) -> list[Region]:
-        """If it has many modes, where to look for them, the smoothest noise first."""
-        return []
+    def like_a_walk(self, tau: Array) -> Values:
+        """The values at which it is nearest to a damped random walk of this damping time."""
+        return {"tau": tau}
+
+
+def scattered_points(prior: JointPrior, n_terms: int) -> Array:
+    """Points all over the prior, in order of τ. They are always the same, so that no peak depends on a seed."""
+    points = prior.centre[:, None] + prior.deviation[:, None] * _scattered_scores(prior.names, n_terms)
+    return points.clip(prior.low[:, None], prior.high[:, None])
+
+
+@lru_cache(maxsize=64)
+def _scattered_scores(names: tuple[str, ...], n_terms: int) -> Array:
+    rng, scores = np.random.default_rng(0), np.zeros((len(names), SCATTERED_POINTS))
+    scores[:n_terms] = rng.standard_normal((n_terms, SCATTERED_POINTS))
+    scores[names.index("sigma")] = rng.normal(-0.2, 0.3, SCATTERED_POINTS)
+    scores[names.index("tau")] = np.linspace(-1.7, 1.7, SCATTERED_POINTS)
+    scores[[name.startswith("error_scale") for name in names]] = rng.standard_normal(SCATTERED_POINTS)
+    return scores
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 from chirpcore.model.arrays import Numeric
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.terms import DampedRandomWalk, Term
-from chirpcore.model.noise_prior import Parameter
+from chirpcore.model.parameters import Parameter
 from chirpcore.model.prior import Range
 
 

@@ -5,6 +5,7 @@ the slow one is held slow by its prior. The fast terms' timescales are fixed: we
 roles, which gives the posterior separate modes. docs/model.md has the evidence for each term.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -16,15 +17,13 @@ from chirpcore.model.bands import colours, filter_of
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise.base import NoiseModel
 from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Term, White, smoothed_walk
-from chirpcore.model.noise_prior import NoisePrior, Parameter
+from chirpcore.model.parameters import JointPrior, Parameter
 from chirpcore.model.prior import Range
 
 COLOUR_DAYS, MIDDLE_DAYS, VISIT_DAYS = 100.0, 8.0, 0.3
-SYNODIC_MONTH_DAYS, LUNAR_MAG = 29.530589, 0.01
-SIDEREAL_DAY, DAILY_MAG = 0.99726957, 0.02
-DAYS = (1.0, SIDEREAL_DAY)
 ANY_TAU_DAYS = (0.1, 1e6)  # about the reach of the log-normal prior, which any other range replaces
 _COLOUR_TERM = 1
+_SMOOTH_WALK_DAYS = np.geomspace(3.0, 100.0, 8)
 
 
 @dataclass(frozen=True)
@@ -54,8 +53,7 @@ class QuasarNoise(NoiseModel):
             DampedRandomWalk(middle**2, 1.0 / MIDDLE_DAYS),
             DampedRandomWalk(visit**2, 1.0 / VISIT_DAYS),
             White(white**2),
-            FixedSinusoid(LUNAR_MAG**2, SYNODIC_MONTH_DAYS),
-            *[FixedSinusoid(DAILY_MAG**2, day) for day in DAYS if self.has_daily_errors],
+            *[FixedSinusoid(line.size_mag**2, line.period_days) for line in self.calendar],
         )
 
     def for_groups(self, groups: Sequence[str]) -> NoiseModel:
@@ -66,13 +64,18 @@ class QuasarNoise(NoiseModel):
         loadings = super().loadings(groups)
         if self.has_colour:
             loadings[_COLOUR_TERM] = colours(groups)
+        for term, line in enumerate(self.calendar, len(loadings) - len(self.calendar)):
+            loadings[term] = colours(groups) if line.is_of_colour else 1.0
         return loadings
 
-    def quieter(self, point: Array, prior: NoisePrior) -> Array:
-        """With small fast terms and a smoother walk."""
-        is_fast = prior.named("sigma_middle", "sigma_visit")
-        quiet = np.where(is_fast, np.minimum(point, prior.centre - 0.5 * prior.width), point)
-        return self._shifted(quiet, prior, tau_smoothing=1.2)
+    def starts(self, prior: JointPrior, best: Array, scale: float) -> list[Array]:
+        """What one small term explains, another often could, or the errors, or a walk that is fast and smooth."""
+        is_small, is_error = prior.named("sigma_"), prior.named("error_scale")
+        plain = np.where(is_small, prior.centre, best)[:, None]
+        one_term = np.where(np.eye(len(prior), dtype=bool)[:, is_small], math.log(0.5 * scale), plain)
+        errors = np.where(is_error[:, None], (prior.centre + prior.width)[:, None], plain)
+        smooth = np.where(prior.named("tau")[:, None], np.log(_SMOOTH_WALK_DAYS), plain)
+        return [*super().starts(prior, best, scale), *one_term.T[:, :, None], errors, smooth]
 
     def default_tau(self, lightcurve: Lightcurve) -> Range:
         return ANY_TAU_DAYS

@@ -38,7 +38,10 @@ class DampedRandomWalk(NamedTuple):
 
 
 class Oscillator(NamedTuple):
-    """The kernel of x″ + 2ξω x′ + ω² x ∝ ε + t_p ε′, for white noise ε. `lead` is ω t_p, and ω is in rad/d."""
+    """The kernel of x″ + 2ξω x′ + ω² x ∝ ε + t_p ε′, for white noise ε. `lead` is ω t_p, and ω is in rad/d.
+
+    Its `variance` is in mag², and it rings if its `damping_ratio` ξ is under 1.
+    """
 
     variance: Numeric
     natural_frequency: Numeric
@@ -87,8 +90,16 @@ def oscillator_rows(omega: float, xi: float, lead: float) -> tuple[float, ...]:
     return omega * xi - split, split, ringing, omega * xi * cos, omega * (1.0 - turn), omega * (-1.0 - turn)
 
 
+class ModulatedWalk(NamedTuple):
+    """A `DampedRandomWalk` times a `shape` (row, sample), such as a pulse whose height varies."""
+
+    variance: Numeric
+    decay_rate: Numeric
+    shape: Array
+
+
 class White(NamedTuple):
-    """Scatter that is each row's own. It has no state."""
+    """Scatter that is each row's own, of this variance in mag²."""
 
     variance: Numeric
 
@@ -122,6 +133,13 @@ class FixedSinusoid(NamedTuple):
 
 
 Term = Oscillator | DampedRandomWalk | White | FixedSinusoid
+SignalTerm = Oscillator | DampedRandomWalk | ModulatedWalk | White
+
+
+def with_loadings(terms: Sequence[SignalTerm], n_rows: int) -> tuple[list[Term], Array]:
+    """One sample's terms as plain ones, with their loadings (term, row)."""
+    plain: list[Term] = [DampedRandomWalk(*each[:2]) if isinstance(each, ModulatedWalk) else each for each in terms]
+    return plain, np.reshape([getattr(each, "shape", 1.0) + np.zeros(n_rows) for each in terms], (-1, n_rows))
 
 
 def smoothed_walk(variance: Numeric, tau_days: Numeric, smoothing_days: Numeric, xp: Numeric = np) -> Oscillator:

@@ -1,1 +1,1 @@
-"""What a Bayes factor is worth: false alarms, and rival laws of the chirp."""
+"""What a Bayes factor is worth: false alarms, upper limits, and the share of a catalogue that holds a signal."""

@@ -59,9 +59,10 @@ class DiscoveryRates:
     """Benjamini and Hochberg's q-values: the false share of the shortest list that would include an object."""
 
     def __init__(self, probabilities: Array) -> None:
-        self._levels, counts = np.unique(probabilities, return_counts=True)
-        rates = self._levels * len(probabilities) / np.cumsum(counts)
-        self._rates = np.minimum.accumulate(rates[::-1])[::-1]
+        from scipy.stats import false_discovery_control
+
+        self._levels = np.sort(probabilities)
+        self._rates = false_discovery_control(self._levels)
 
     def __call__(self, probability: Numeric) -> Numeric:
         return self._rates[np.searchsorted(self._levels, probability)]
@@ -69,6 +70,7 @@ class DiscoveryRates:
 
 def wilson_interval(successes: int, count: int) -> tuple[float, float]:
     """The 68% interval of a share."""
-    centre = (successes + 0.5) / (count + 1)
-    reach = math.sqrt(successes * (1.0 - successes / count) + 0.25) / (count + 1)
-    return centre - reach, centre + reach
+    from scipy.stats import binomtest
+
+    low, high = binomtest(successes, count).proportion_ci(math.erf(math.sqrt(0.5)), "wilson")
+    return float(low), float(high)

@@ -12,7 +12,7 @@ Claim = tuple[str, str, str]  # what, the paper's value, ours
 _CHIRP = "frequency_derivative_zscore"
 
 
-def claims_page(census: Census, fits: Table, runtimes: Table, samplers: Table, config: Config) -> str:
+def claims_page(census: Census, fits: Table, runtimes: Table, samplers: Table, verdicts: Table, config: Config) -> str:
     threshold, inference = config["figures"]["detection_zscore"], config["inference"]
     claims = [
         *_census_claims(census),
@@ -30,6 +30,13 @@ def claims_page(census: Census, fits: Table, runtimes: Table, samplers: Table, c
             "standard deviation, and not a false-alarm rate: pure noise gives z(A) near 1.9.",
             "",
             markdown_table(("Quantity", "Xin et al.", "chirpcore"), claims),
+            "",
+            "## What the default search says of the same mocks",
+            "",
+            "The fits above use the paper's sinusoid, and its prior, whose bounds come from the truth. "
+            "`chirpcore search` has neither, and it also weighs the rivals.",
+            "",
+            markdown_table(("Mocks", "Number", "Yes", "Chirping", "Taken for a star"), _verdicts(fits, verdicts)),
             "",
             "## Checks on the fits",
             "",
@@ -131,6 +138,19 @@ def _cost_claims(runtimes: Table) -> list[Claim]:
         ("CPU hours to fit 10⁸ quasars that way", "16 million", f"{seconds.mean() * 1e8 / 3600:,.0f}"),
         ("Peak memory of one fit", "not given", f"{runtimes['peak_memory_mb'].max():.0f} MB"),
     ]
+
+
+def _verdicts(fits: Table, verdicts: Table) -> list[tuple[str, ...]]:
+    """Both tables have a row for each mock, in the same order."""
+    is_random = fits["kind"] == "population"
+    sets = {
+        "Random binaries": is_random,
+        "Those with ln B over 10": is_random & (verdicts["ln_bayes_factor"] > 10.0),
+        "Those with periods over 50 d": is_random & (fits["period"] > 50.0),
+        "The grid": fits["kind"] == "grid",
+    }
+    said = verdicts["verdict"] == "Yes", verdicts["chirp_verdict"] == "Yes", verdicts["explanation"] == "star"
+    return [(title, str(rows.sum()), *(str(each[rows].sum()) for each in said)) for title, rows in sets.items()]
 
 
 def _checks(fits: Table) -> list[Claim]:

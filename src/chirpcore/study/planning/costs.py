@@ -23,6 +23,10 @@ def search_minutes(n_searches: float, period_days: list[float] | None) -> int:
     return math.ceil(_START_MINUTES + n_searches * (0.06 + 0.3 / shortest_days**2) / 60)
 
 
+def loud_search_minutes(n_searches: int) -> int:
+    return search_minutes(n_searches * _LOUD_COST, None)
+
+
 def shard_minutes(catalogue: Config) -> int:
     """A shard that runs out of time resumes where it stopped."""
     repeats = {"none": 1, "simulate": 30, "null-templates": 1 + 2 * catalogue["null_replicates"]}

@@ -22,7 +22,7 @@ from chirpcore.study.plan import Config, config_subset, mock_names
 from chirpcore.study.planning.figures import FIGURES, MOCK_KEYS, PAGES
 from chirpcore.study.validation.plan import job_of
 
-NOISE_TRIALS_A_JOB, MOCKS_A_FILE = 2500, 5000
+NOISE_TRIALS_A_JOB, MOCKS_A_FILE, SEARCHES_A_JOB = 2500, 5000, 150
 _MOST_BYTES_READ = 50_000_000  # larger data are known by their sizes and times of change
 _NOISE_KEYS = ("survey", "injection", "power.injected_period_days", "power.sigma", "power.tau_days")
 _SEARCH_KEYS = tuple(
@@ -103,6 +103,8 @@ class Plan(NamedTuple):
                 return {"names": self.batches[int(item)]}
             case "collect_fits" | "log_runtimes" | "compare_samplers":
                 return {"names": mock_names(config)}
+            case "search_mocks":
+                return {"names": mock_names(config)[int(item) * SEARCHES_A_JOB :][:SEARCHES_A_JOB]}
             case "power_trials":
                 return _power_job(config["power"], item)
             case "aggregate":

@@ -23,7 +23,7 @@ _MEAN_MAGNITUDE = 22.0
 def alarm_trial(config: Config, variant: str, rng: np.random.Generator) -> list[dict[str, Any]]:
     """The variant "fitted" is the same noise as "drw", searched with the scale of the errors free."""
     settings = config["validation"]["false_alarms"]
-    options = ModelOptions(noise="drw", errors="fit" if variant == "fitted" else settings["errors"])
+    options = ModelOptions(noise="drw", harmonics=1, errors="fit" if variant == "fitted" else settings["errors"])
     model = build_model(_odd_mock(config, variant, rng), Prior(period=settings["period_days"]), options)
     search = Search(model, int(rng.integers(2**62)))
     alone = false_alarm(search, FalseAlarmOptions("null", settings["trials"]))

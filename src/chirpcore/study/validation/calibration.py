@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from chirpcore.api.fit import fit
-from chirpcore.hypotheses.braking import Braking
-from chirpcore.hypotheses.drift import Drift
+from chirpcore.hypotheses.laws import Braking, Drift
 from chirpcore.model.chirp import BRAKING_INDICES, FALLING_DRIFT, GRAVITATIONAL_WAVES, RISING_DRIFT, ChirpLaw
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
@@ -21,11 +20,11 @@ from chirpcore.study.plan import Config
 from chirpcore.study.validation.prior_mocks import prior_mock
 
 RANKED = ("frequency", "frequency_derivative", "amplitude", "phase", "sigma", "tau", "mean", "error_scale")
-_WALK = ModelOptions(noise="drw")
+_WALK = ModelOptions(noise="drw", harmonics=1)
 _OPTIONS = {
     "harmonics": replace(_WALK, harmonics=3),
     "doppler": replace(_WALK, doppler=True),
-    "dho": ModelOptions(noise="dho"),
+    "dho": replace(_WALK, noise="dho"),
     "scaled": replace(_WALK, amplitudes="scaled"),
     "free": replace(_WALK, amplitudes="free"),
     "combined": ModelOptions(harmonics=2, doppler=True, noise="dho", amplitudes="free"),
@@ -59,7 +58,7 @@ def bayes_trial(config: Config, variant: str, rng: np.random.Generator) -> list[
     if variant == "laws":
         law = GRAVITATIONAL_WAVES if has_signal else (RISING_DRIFT, FALLING_DRIFT)[rng.integers(2)]
         search = _search(config, variant, True, rng, law)
-        score = search.chirp.ln_evidence - Drift().evidence(search).ln_evidence
+        score = search.binary.ln_evidence - search.refined(Drift()).ln_evidence
     else:
         score = _search(config, variant, has_signal, rng).ln_bayes_factor
     return [{"has_signal": has_signal, "ln_bayes_factor": score}]
@@ -89,8 +88,7 @@ def _fit_and_rank(config: Config, variant: str, rng: np.random.Generator) -> tup
 def _rank_braking(config: Config, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, float]]:
     index = rng.uniform(*BRAKING_INDICES)
     search = _search(config, "laws", True, rng, ChirpLaw(index))
-    draws = Braking().evidence(search).draws
-    assert draws
+    draws = search.refined(Braking()).draws
     rank = float(draws.weights @ (draws.values["braking_index"] < index))
     outcome = {"converged": math.nan, "ln_bayes_factor": search.ln_bayes_factor}  # no sampler runs
     return outcome, {"braking_index": rank}

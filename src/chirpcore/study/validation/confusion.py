@@ -9,9 +9,10 @@ import numpy as np
 from chirpcore.api.search import search
 from chirpcore.api.simulate import simulate
 from chirpcore.errors import InputError
+from chirpcore.hypotheses.base import name_of
 from chirpcore.hypotheses.evidence import is_same_period
 from chirpcore.hypotheses.oscillation import FEWEST_MEMORIES
-from chirpcore.judging.comparison import RIVALS
+from chirpcore.judging.comparison import default_rivals
 from chirpcore.judging.verdict import ChirpVerdict, Verdict
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.lightcurve import Lightcurve
@@ -25,7 +26,7 @@ from chirpcore.study.plan import Config
 from chirpcore.study.validation.plan import MOCK_KINDS
 from chirpcore.study.validation.real_quasars import objects_among
 
-EXPLANATIONS = (Explanation.BINARY, Explanation.AMBIGUOUS, *(each.name for each in RIVALS), Explanation.NOISE)
+EXPLANATIONS = (Explanation.BINARY, Explanation.AMBIGUOUS, *map(name_of, default_rivals()), Explanation.NOISE)
 # A pair is a range, which is drawn from evenly in its logarithm. The other values are those of `simulate`.
 _USUAL = {
     "period": (8.0, 80.0),

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from chirpcore.hypotheses.drift import Drift
+from chirpcore.hypotheses.laws import Drift
 from chirpcore.model.lightcurve import Lightcurve, without_rows
 from chirpcore.model.model import build_model
 from chirpcore.model.options import PAPER_OPTIONS
@@ -92,14 +92,15 @@ def law_trial(config: Config, variant: str, rng: np.random.Generator) -> Rows:
     for amplitude, period, years in product(settings["amplitudes"], settings["periods_days"], settings["merger_years"]):
         mocks = _changed(config, injection=injection, power={"injected_period_days": (period, period)})
         search = _search(random_mock(mocks, amplitude, years, rng)[0], config["power"]["period_days"], rng)
-        score = search.chirp.ln_evidence - Drift().evidence(search).ln_evidence
+        score = search.binary.ln_evidence - search.refined(Drift()).ln_evidence
         rows.append({"amplitude": amplitude, "period": period, "merger_years": years, "vs_drift": score})
     return rows
 
 
 def _changed(config: Config, **sections: dict[str, Any]) -> Config:
     """A job's config has no `injection`, since each trial is about one extension."""
-    return config | {"injection": {}} | {name: config.get(name, {}) | changes for name, changes in sections.items()}
+    config = config | {"injection": {"leading_order": True}}
+    return config | {name: config[name] | changes for name, changes in sections.items()}
 
 
 def _search(lightcurve: Lightcurve, periods: Range, rng: np.random.Generator, **options: Any) -> Search:

@@ -25,6 +25,7 @@ from chirpcore.population.doppler import doppler_amplitude
 from chirpcore.population.real_noise import FAST_SIGMAS, draw_real_noise
 from chirpcore.population.variability import drw_parameters
 from chirpcore.simulation.mock import Signal, signal_at
+from chirpcore.simulation.options import PAPER_MOCK
 from chirpcore.simulation.rubin import BANDS, variability_gain
 from chirpcore.simulation.survey import Survey
 from chirpcore.study.plan import Config
@@ -145,7 +146,7 @@ def strengths(binary: Binary, config: Config) -> Iterator[dict[str, float]]:
     model = NOISE_MODELS["quasar"].for_groups(bands.tolist())
     terms = model.terms(np.log([max(binary.noise[name], 1e-9) for name in model.names]))
     loadings = (model.loadings(bands.tolist()) * variability_gain(bands))[:, group]
-    columns = np.column_stack([np.eye(len(bands))[group], signal_at(with_amplitude(signal, 1.0), time)])
+    columns = np.column_stack([np.eye(len(bands))[group], signal_at(with_amplitude(signal, 1.0), time, PAPER_MOCK)])
     # Each innovation depends only on earlier visits, so one pass serves every length of survey.
     innovations = Covariance(terms, loadings, time - time[0], binary.error**2).innovations(columns)
     phase = chirp_phase(time - np.median(time), signal.frequency, signal.rate)

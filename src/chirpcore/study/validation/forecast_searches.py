@@ -15,6 +15,7 @@ from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.searching.search import Search
 from chirpcore.simulation.mock import noise_draw, signal_at
+from chirpcore.simulation.options import PAPER_MOCK
 from chirpcore.simulation.rubin import colour_mag, variability_gain
 from chirpcore.study.plan import Config
 from chirpcore.study.validation.forecast_binaries import Binary, draw_binary, strengths, survey_lengths, with_amplitude
@@ -55,9 +56,8 @@ def mock_of(binary: Binary, amplitude: float, rng: np.random.Generator) -> Array
     is_outlier = rng.random(len(time)) < noise["outlier_share"]
     scatter = binary.error * np.hypot(1.0, is_outlier * noise["outlier_size"]) * rng.standard_normal(len(time))
     varying = variability_gain(band) * noise_draw(NOISE_MODELS["quasar"], noise, time, band, rng)
-    return (
-        binary.mean + colour_mag(band) + signal_at(with_amplitude(binary.signal, amplitude), time) + varying + scatter
-    )
+    signal = signal_at(with_amplitude(binary.signal, amplitude), time, PAPER_MOCK)
+    return binary.mean + colour_mag(band) + signal + varying + scatter
 
 
 def _searched(binary: Binary, amplitude: float, years: float, config: Config, rng: np.random.Generator) -> Search:

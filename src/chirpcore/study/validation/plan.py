@@ -16,12 +16,21 @@ class MockKind(NamedTuple):
 
 
 _STEADY = {"time_left": math.inf}
+_CLEAR = {"amplitude": (0.1, 0.25)}
+_LONGEST = {"period": (500.0, 2400.0), "amplitude": (0.4, 1.0), "time_left": (100.0, 1e5)}
+_LENSING = {"shape": "lensing", "amplitude": (0.2, 0.5), "einstein_radius": (0.06, 0.2)}
 MOCK_KINDS = {
     "short": MockKind("1.2 to 5 d", {"period": (1.2, 5.0)}),
     "usual": MockKind("8 to 80 d", {}),
+    "loud": MockKind("0.25 to 1 mag", {"amplitude": (0.25, 1.0)}),
+    "long": MockKind("80 to 500 d, of 0.4 to 1 mag", {"period": (80.0, 500.0), "amplitude": (0.4, 1.0)}),
+    "longest": MockKind("500 to 2400 d, of 0.4 to 1 mag", _LONGEST, has_target=False),
     "soon": MockKind("merging in 0.1 to 0.8 yr", {"time_left": (0.1, 0.8)}),
     "sawtooth": MockKind("sawtooth", {"shape": "sawtooth"}),
     "lagging": MockKind("lags of 2 to 5 d", {"lag": (2.0, 5.0)}),
+    "absent": MockKind("absent for four years", _CLEAR | {"absent_years": 4.0, "absent_from": (0.02, 1.0)}),
+    "blue": MockKind("six times stronger in u than in r", {"amplitude": (0.05, 0.13), "colour_index": 2.8}),
+    "lensing": MockKind("lensing flares", _LENSING, has_target=False),
     "steady": MockKind("steady", _STEADY, has_target=False),
     "faint": MockKind("0.02 to 0.06 mag", {"amplitude": (0.02, 0.06)}, has_target=False),
     "oscillation": MockKind("oscillation", {"hypothesis": "oscillation", "memory_cycles": (2.0, 8.0)}, False),

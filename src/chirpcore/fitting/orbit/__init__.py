@@ -1,0 +1,1 @@
+"""The sampler of an orbit, whose flares are too narrow for importance sampling."""

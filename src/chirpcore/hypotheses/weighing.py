@@ -1,0 +1,84 @@
+"""Weigh any hypothesis: climb to the peaks of each of its cases, and start the importance sampler there."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from chirpcore.errors import InputError
+from chirpcore.hypotheses.base import Hypothesis, cases_of
+from chirpcore.hypotheses.climbing import LN_HOPELESS, problem_and_peaks
+from chirpcore.hypotheses.evidence import Evidence, Weighed
+from chirpcore.hypotheses.problem import Problem
+from chirpcore.inference.fisher_scoring import Peak, distance
+from chirpcore.inference.importance import Integral, Part, Proposal, laplace_proposal
+from chirpcore.inference.proposals import StudentMixture
+from chirpcore.inference.scan.map_guide import MapGuide
+from chirpcore.likelihood.exact import Likelihood
+from chirpcore.model.parameters import Values
+from chirpcore.preparing.clues import Clues
+
+_MOVED = 1.0  # standard deviations by which a signal must shift the noise, for a new scan to be worth making
+
+
+def weigh(
+    hypothesis: Hypothesis,
+    clues: Clues,
+    rng: np.random.Generator,
+    earlier: Sequence[Evidence] = (),
+    starts: Sequence[Values] = (),
+) -> Evidence:
+    """A rough evidence, which `Evidence.refine` improves.
+
+    The `earlier` evidences begin with that of noise alone. Their peaks serve as starts, and their noise as proposals.
+    """
+    likelihood, guesses, cases = Likelihood(clues.model), hypothesis.guesses(clues), list[Weighed]()
+    lenders = [each.cases[0] for each in earlier if each.cases]
+    for case in cases_of(hypothesis, clues.model):
+        leaders = [max(each, key=_ln_peak) for each in (lenders[1:], cases) if each]
+        known = [*(each.peak_values for each in leaders or lenders[:1]), *starts]
+        ln_leader = max(map(_ln_peak, [*lenders, *cases]), default=-math.inf) - math.log(case.weight)
+        problem, peaks = problem_and_peaks(Problem(hypothesis, likelihood, case), clues, guesses, known, ln_leader)
+        rows, stream = np.append(clues.narrow_noise_rows, problem.own_rows), rng.spawn(1)[0]
+        proposal = partial(_first_proposal, problem, clues, [*lenders[:1], *leaders], not cases)
+        cases.append(Weighed(problem, Integral(problem, peaks, rows, proposal, stream)))
+        if peaks[0].ln_mass > ln_leader - LN_HOPELESS:
+            cases[-1].integral.draw()
+    if not math.isfinite(max(map(float, cases))):
+        raise InputError(
+            "No value of a hypothesis's parameters gives a finite likelihood. Check its columns and priors."
+        )
+    return Evidence(cases)
+
+
+def _ln_peak(case: Weighed) -> float:
+    """Laplace's estimate, which does not depend on a seed."""
+    return case.integral.peaks[0].ln_mass + math.log(case.problem.case.weight)
+
+
+def _first_proposal(
+    problem: Problem, clues: Clues, lenders: list[Weighed], is_first: bool, peaks: list[Peak]
+) -> Proposal:
+    """Laplace's normal at each peak; the best one with a lender's noise; and the scan's maps, if there are any."""
+    n_noise, n_own, best = problem.n_noise, len(problem.own_rows), peaks[0]
+    if not lenders:
+        return laplace_proposal(peaks)
+    mean, scatter, noise_alone = best.centre[:, 0], best.root @ best.root.T, lenders[0].noise_proposal
+    own_noise = Peak(best.centre[:n_noise], np.linalg.cholesky(scatter[:n_noise, :n_noise] + 1e-12 * np.eye(n_noise)))
+    apart = [
+        distance(own_noise, own_noise._replace(centre=each.integral.peaks[0].centre[:n_noise])) for each in lenders
+    ]
+    nearest = lenders[int(np.argmin(apart))].noise_proposal
+    more = [Part(nearest.extended(mean[n_noise:], scatter[n_noise:, n_noise:]))]
+    if templates := problem.hypothesis.templates(clues, problem.case):
+        guide = MapGuide(templates, n_noise)
+        n_rest, kept = n_own - len(guide.rows), np.delete(np.arange(len(mean)), guide.rows)
+        more.append(Part(noise_alone.extended(np.zeros(n_rest), np.eye(n_rest)), guide))
+        if (
+            is_first
+            and apart[0] > _MOVED
+            and (moved := problem.hypothesis.templates(clues, problem.case, clues.point_of(best)))
+        ):
+            more.append(Part(StudentMixture.single(mean[kept], scatter[np.ix_(kept, kept)]), MapGuide(moved, n_noise)))
+    return laplace_proposal(peaks, more, noise_alone.extended(np.zeros(n_own), np.eye(n_own)))

@@ -1,0 +1,1 @@
+"""What is settled about a lightcurve before any hypothesis is weighed, and with no random numbers."""
