@@ -203,7 +203,7 @@ validation:
     quasar_lifetime_years: 10000000
     lifetime_frame: observed
     binary_fraction: 1
-    look_alike_shares: {star: 0.001, oscillation: 0.001}
+    look_alike_shares: {star: 0.001, oscillation: 0.001, wander: 0.0001, flares: 0.00001}
   extensions:
     n_fits: 50
     n_searches: 200

@@ -12,7 +12,7 @@ import chirpcore
 @pytest.mark.parametrize(
     ("name", "period", "amplitude"),
     [
-        *((name, 120.0, 0.15) for name in ("binary", "oscillation", "slowing", "season")),
+        *((name, 120.0, 0.15) for name in ("binary", "oscillation", "slowing", "season", "wander", "flares")),
         ("star", 2.0, 0.15),
         ("star", 300.0, 1.5),
     ],

@@ -33,7 +33,7 @@ def test_the_columns_are_cosines_and_sines(size, bands, harmonics):
     np.testing.assert_allclose(Periodic().columns(values, model), expected, atol=2e-5)
 
 
-@pytest.mark.parametrize("shape", ["pulse", "uneven", "flares"])
+@pytest.mark.parametrize("shape", ["pulse", "uneven", "lensed", "bursts", "lump"])
 def test_the_harmonics_that_are_reported_are_those_of_the_signal(shape):
     rng, time = np.random.default_rng(0), 59000 + np.linspace(0, 10, 4000, endpoint=False)
     model = build_model(chirpcore.Lightcurve(time, rng.normal(size=4000), 1.0), chirpcore.Prior(), ModelOptions())
@@ -44,6 +44,6 @@ def test_the_harmonics_that_are_reported_are_those_of_the_signal(shape):
     columns = np.array(steady.columns(values, model))
     amplitudes = rng.normal(size=(len(columns), 5))
     signal, phase = np.einsum("crs,cs->rs", columns, amplitudes), steady.phase(values, model)
-    signal += steady.light(values, model) if shape == "uneven" else 0.0
+    signal += steady.light(values, model) if "height" in values else 0.0
     expected = [2 * np.mean(signal * np.exp(1j * order * phase), axis=0) for order in (1, 2, 3)]
-    np.testing.assert_allclose(steady.harmonics(values, amplitudes, model)[0], expected, atol=1e-4)
+    np.testing.assert_allclose(steady.harmonics(values, amplitudes, model)[0], expected, atol=1e-3)

@@ -23,7 +23,7 @@ def test_the_papers_binaries_are_no_stars(period, years):
         {"period": 20.0, "time_to_merger": 5.4},
         {"period": 9.0, "lag": 4.0},
         {"period": 40.0, "time_to_merger": np.inf, "shape": "sawtooth"},
-        {"period": 160.0, "amplitude": 1.0},
+        {"period": 160.0, "amplitude": 1.0, "time_to_merger": 50.0},
         {"period": 15.0, "absent_years": 4.0},
         {"period": 28.0, "amplitude": 0.05, "colour_index": 2.8},
         {"period": 33.0, "amplitude": 0.35, "shape": "lensing", "einstein_radius": 0.1},

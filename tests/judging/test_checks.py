@@ -2,15 +2,13 @@
 
 import numpy as np
 import pytest
-from support import short_mock
+from support import PAPER, short_mock
 
 import chirpcore
 
 
 def warnings_of(lightcurve, prior=None, **options):
-    return " ".join(
-        chirpcore.fit(lightcurve, prior, draws=500, **{"errors": "given", "noise": "drw", **options}).warnings
-    )
+    return " ".join(chirpcore.fit(lightcurve, prior, draws=500, **PAPER | options).warnings)
 
 
 def test_a_clean_signal():

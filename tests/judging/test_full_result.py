@@ -12,7 +12,7 @@ from chirpcore.storage.search_table import search_rows, write_search_table
 
 CASES = {
     "chirp": ({}, "Yes", "Yes", ""),
-    "steady": ({"time_to_merger": np.inf}, "Yes", "Cannot tell", ""),
+    "steady": ({"time_to_merger": 1e5}, "Yes", "Cannot tell", ""),
     "noise": ({"amplitude": 0.0}, "No", "No signal", ""),
     "slow": (
         {"period": 500.0, "amplitude": 1.0, "sigma": 0.002, "error": 0.002},

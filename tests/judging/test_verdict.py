@@ -28,6 +28,12 @@ STEPS = [
     ({"ln_bayes_factor_vs_rivals": 3.0}, "STRONG", "Yes", "Possibly"),
     ({"ln_bayes_factor_chirp": 0.0}, "STRONG", "Yes", "Cannot tell"),
     ({"ln_bayes_factor_chirp": -2.0}, "STRONG", "Yes", "No"),
+    ({"rivals": {"wander": {"binary_lead": 1.0}}}, "STRONG", "Yes", "Possibly"),
+    ({"rivals": {"wander": {"binary_lead": -1.0}}}, "STRONG", "Yes", "Cannot tell"),
+    (
+        {"explanation": "flares", "ln_bayes_factor_vs_rivals": -9.0, "rivals": {"flares": {"decisive_lead": 10.0}}},
+        *("RIVAL_LEADS", "Not established", "Cannot tell"),
+    ),
     ({"ln_bayes_factor": 4.0}, "MODERATE", "Possibly", "Possibly"),
     ({"false_alarm_probability": 0.01}, "MODERATE", "Possibly", "Possibly"),
     ({"explanation": "ambiguous", "ln_bayes_factor_vs_rivals": 1.0}, "RIVAL_SURVIVES", "Possibly", "Possibly"),

@@ -50,6 +50,7 @@ def test_a_rough_lead_is_quoted_as_a_bound(lead, text):
         {"hypothesis": "oscillation", "period": 23.0, "coherence": 0.4},
         {"hypothesis": "star", "period": 0.5713, "sigma": None},
         {"hypothesis": "slowing", "period": 23.0, "age": 300.0},
+        {"hypothesis": "wander", "period": 23.0, "wander": 0.03},
         {"hypothesis": "season", "period": 27.321662},
     ],
     ids=lambda values: values["hypothesis"],
@@ -85,7 +86,7 @@ def test_an_error_of_the_observatory_does_not_rule_out_a_binary_beneath_it(ampli
 
 
 def test_a_dull_object_is_not_vetted(monkeypatch):
-    monkeypatch.setattr("chirpcore.judging.full_result.compared", None)
+    monkeypatch.setattr("chirpcore.judging.full_result.compared_with_rivals", None)
     found = chirpcore.search(short_mock(amplitude=0.0))
     assert (found.explanation, found.rivals, found.ln_bayes_factor_vs_rivals) == ("noise", {}, None)
 
@@ -112,7 +113,7 @@ def test_a_fit_of_a_look_alike_shows_the_case_and_quotes_no_binary(command):
     outcome = command("fit", "lc.csv", "--redshift", 1, "--max-draws", 100, "--out", "fit")
     summary, page = json.loads(Path("fit/summary.json").read_text()), Path("fit/report.html").read_text()
     assert summary["explanation"] == "slowing"
-    assert summary["rivals"].keys() == {"oscillation", "star", "slowing", "season"}
+    assert summary["rivals"].keys() == {"oscillation", "star", "slowing", "season", "wander", "flares"}
     assert (summary["source"], summary["next_maxima"]) == (None, [])
     assert all(words in page for words in ("<b>winning</b>", "The best fit of a period that lengthens"))
     for text in (outcome.out, page, json.dumps(summary["parameters"])):

@@ -1,15 +1,18 @@
 """Each hypothesis as the manual defines it, with dense matrices and plain draws.
 
 It shares no code with the package. The noise is a damped random walk, and the errors are given. The groups are g and
-r, with scaled amplitudes. There are too few points for flares to count.
+r, with scaled amplitudes. There are too few points for lensing to count.
 """
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import interp1d
 from scipy.special import logsumexp
 
 from oracles.extensions import signal_colour
 
 YEAR, MONTH = 365.25, 29.530589
+SHAPES = 0.6, 0.1, 0.04, 0.18, 0.04
 RHYTHMS = [YEAR, YEAR / 2, MONTH, 27.321662, 1, 0.99726957, MONTH / (MONTH - 1)]
 
 
@@ -64,24 +67,62 @@ class _Draws:
         chi_squared = (np.linalg.solve(covariance, residual[:, :, None])[..., 0] * residual).sum(axis=1)
         return np.log(self.weight) - 0.5 * (chi_squared + np.linalg.slogdet(2 * np.pi * covariance)[1])
 
-    def pulse(self, cycles):
-        kind, phase = self.choice(0.88, 0.04, 0.04), 2 * np.pi * cycles
-        angle, own = phase[:, :, None] - phase[:, None], phase - self.uniform(0, 2 * np.pi)
-        colour = signal_colour(
-            self.lightcurve, self.log_normal(0.003, 3), self.rng.normal(1, 2, self.shape), self.period
-        )
-        overtones = self.log_normal(0.01, 3)[:, None] ** 2 * sum(np.cos(h * angle) / h**2 for h in (2, 3))
-        fundamental, height = (kind[:, None] != 1) * np.cos(angle), self.log_normal(0.7 * self.scale, 0.8)
-        self.light = (kind == 1) * height * np.cos(own)
-        height *= np.minimum((10 * (self.period - 1)) ** 4, 1)
-        steady = self.scale**2 * (fundamental + overtones + outer(colour) * np.cos(angle))
+    def burst(self, cycles, rise, decay):
+        """From 0 to 1, and at its peak on whole cycles."""
 
-        memory = self.period * np.maximum(self.span / self.period, 1) ** self.uniform(0, 1)
-        heights = outer(np.cos(own)) * self.walk(height * self.log_uniform(0.1, 1.2), memory)
-        jitter = outer(np.sin(own)) * self.walk(height * self.log_uniform(0.02, 1.2), 0.5 * self.period)
+        def fallen(since):
+            return 1 - np.exp((rise / 2 - np.hypot(since, rise / 2)) / decay)
+
+        since = cycles % 1
+        return 1 - fallen(since) / fallen(1) * (1 - np.exp(-0.5 * ((1 - since) / rise) ** 2))
+
+    def pulse(self, cycles, kind=None, flares=False):
+        """The kinds are a plain pulse, an uneven one, one that is absent for a time, bursts, and one beside a lump."""
+        kind, phase = self.choice(*SHAPES) if kind is None else kind, 2 * np.pi * cycles
+        angle, own = phase[:, :, None] - phase[:, None], phase - self.uniform(0, 2 * np.pi)
+        colour = self.log_normal(0.003, 3), self.rng.normal(1, 2, self.shape), self.period
+        overtone = self.log_normal(0.01, 1.5 if flares else 3)[:, None]
+        steady = (np.isin(kind, (0, 2))[:, None] + outer(signal_colour(self.lightcurve, *colour))) * np.cos(angle)
+        steady = self.scale**2 * (steady + overtone**2 * sum(np.cos(h * angle) / h**2 for h in (2, 3)))
         outside = abs(self.time - self.uniform(*self.time[[0, -1]])) - self.span * self.uniform(0.05, 0.3)
         presence = np.where(kind == 2, 0.5 + 0.5 * np.tanh(outside / (0.01 * self.span)), 1.0)
-        return steady * outer(presence) + (kind[:, None] == 1) * (heights + jitter)
+
+        medians, widths = ((0.03, 0.14, 0.9), (0.5, 0.5, 0.6)) if flares else ((0.08, 0.35, 0.0), (0.7, 0.9, 0.6))
+        rise, decay = map(self.log_normal, medians[:2], widths)
+        blue = (np.array([477, 623])[self.group] / 477) ** -self.rng.normal(medians[2], widths[2], self.shape)
+        burst, early, late = (self.burst(own / (2 * np.pi) + 0.5 + each, rise, decay) for each in (0, 1e-5, -1e-5))
+        mean, height = np.minimum(decay / (1 + 2 * decay) + rise, 0.6), self.log_normal(self.scale, 0.9)
+        height *= 1.5 if flares else 0.7
+        self.light = np.isin(kind, (1, 3, 4)) * height * np.where(kind == 3, 2 * blue * (mean - burst), np.cos(own))
+
+        height = height * np.minimum((10 * (self.period - 1)) ** 4, 1)
+        taller = np.where(kind == 3, 2 * blue * burst, np.cos(own))
+        later = np.where(kind == 3, blue * (early - late) / (2e-5 * np.pi), np.sin(own))
+        scatter = np.where(kind == 3, self.log_uniform(0.03, 1.2), self.log_uniform(0.1, 1.2))
+        varying = outer(taller) * self.walk(height * scatter, self.memory(self.period))
+        varying += outer(later) * self.walk(
+            height * self.log_uniform(0.02, 1.2), self.period * self.log_uniform(0.3, 5)
+        )
+        orbits = self.log_uniform(3.5, 7.5)
+        lump = self.walk(height * self.log_uniform(0.5, 10), self.memory(self.period * orbits))
+        lump *= 0.5 * np.cos(angle / orbits[:, None])
+        return steady * outer(presence) + np.isin(kind, (1, 3))[:, None] * varying + (kind == 4)[:, None] * lump
+
+    def memory(self, period):
+        return period * np.maximum(self.span / period, 1) ** self.uniform(0, 1)
+
+    def wander(self):
+        """The frequency's walk is summed from its first eight cosines, and integrated numerically."""
+        place, size = np.linspace(0, 1, 400), self.rng.choice([0.002, 0.006, 0.02, 0.06, 0.2], self.shape)
+        orders = np.pi * np.arange(1, 9)
+        walk = size * (self.rng.normal(size=(len(size), 8)) * np.sqrt(2) / orders) @ np.cos(np.outer(orders, place))
+        gained = interp1d(place, cumulative_trapezoid(walk, place, initial=0))((self.time - self.time[0]) / self.span)
+        return self.pulse((self.time + self.span * gained) / self.period)
+
+    def flares(self):
+        change = -1e-3 * np.sinh(self.rng.normal(0.5, 1.3, self.shape))
+        cycles = np.log(np.maximum(1 + change * self.time / self.period, 1e-9)) / change
+        return self.pulse(cycles, np.full(self.shape, 3), flares=True)
 
     def binary(self):
         merger = self.time[-1] + YEAR * self.log_uniform(*self.prior.time_left)
@@ -98,17 +139,28 @@ class _Draws:
         return self.pulse(self.time / self.period)
 
     def star(self):
-        rms = np.sqrt(self.scale**2 - np.median(self.lightcurve.error**2))
-        odds = sum(most / (1 + (size / rms) ** 24) for size, most in ((0.63, 0.25), (1.1, 50)))
-        kind = self.choice(0.5, 0.5 * odds, 0.005)  # pulsating, giant and blended
-        self.period = np.where(kind == 1, self.log_uniform(80, 1000), self.log_normal(1.5, 1.3))
+        rows = self.group == np.bincount(self.group).argmax()
+        rms = np.sqrt(self.residual[rows].var() - np.median(self.lightcurve.error[rows] ** 2))
+        odds = sum(most / (1 + (size / rms) ** 24) for size, most in ((0.7, 0.25), (1.1, 50)))
+        kind = self.choice(0.25, 0.5 * odds, 1.5e-4, 0.01 / 0.96)  # pulsating, giant, blended and semiregular
+        periods = (
+            self.log_normal(1.5, 1.3),
+            self.log_uniform(80, 1000),
+            self.log_normal(1.5, 1.3),
+            self.log_uniform(50, 500),
+        )
+        self.period = np.choose(kind, periods)
         self.sigma = np.where(kind == 0, self.log_normal(0.025 * self.scale, 0.8), self.sigma)
-        slip = 0.002 * np.sinh(self.rng.normal(0, 2.3, self.shape))
-        return self.pulse(self.time / self.period + slip * (2 * self.time / self.span) ** 2)
+        slip, shape = 0.002 * np.sinh(self.rng.normal(0, 2.3, self.shape)), self.choice(*SHAPES) * (kind != 3)
+        mode = self.ringing(self.period * self.log_uniform(0.6, 1.4), self.log_uniform(0.05, 0.7))
+        mode *= ((kind == 3) * self.scale * self.log_uniform(0.3, 1))[:, None] ** 2
+        return self.pulse(self.time / self.period + slip * (2 * self.time / self.span) ** 2, shape) + mode
+
+    def ringing(self, period, damping):
+        omega, xi = 2 * np.pi / period[:, None], damping[:, None]
+        angle = omega * np.sqrt(1 - xi**2) * self.lag
+        return np.exp(-xi * omega * self.lag) * (np.cos(angle) + xi / np.sqrt(1 - xi**2) * np.sin(angle))
 
     def oscillation(self):
-        omega = 2 * np.pi / self.period[:, None]
-        xi = 1 / (2 * np.pi * np.maximum(self.span / (6 * self.period), 1) ** self.uniform(0, 1))[:, None]
-        angle = omega * np.sqrt(1 - xi**2) * self.lag
-        ringing = np.cos(angle) + xi / np.sqrt(1 - xi**2) * np.sin(angle)
-        return (self.scale * self.log_uniform(0.01, 10)[:, None]) ** 2 * np.exp(-xi * omega * self.lag) * ringing
+        damping = 1 / (2 * np.pi * np.maximum(self.span / (6 * self.period), 1) ** self.uniform(0, 1))
+        return (self.scale * self.log_uniform(0.01, 10)[:, None]) ** 2 * self.ringing(self.period, damping)

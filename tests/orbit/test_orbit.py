@@ -259,7 +259,7 @@ def test_the_advance_is_compared_with_the_chirp(shape, agrees):
     prior = chirpcore.Prior(period=(30, 130))
     summary = chirpcore.fit(mock, prior, orbit="eccentric", **PAPER, **QUICK, max_draws=1000).summary()
     assert summary["orbit"]["advance"]["agrees"] is agrees
-    assert agrees or "assume a circular orbit" in " ".join(chirpcore.search(mock, prior).warnings)
+    assert "assume a circular orbit" in " ".join(chirpcore.search(mock, prior).warnings)
     assert "circular" not in " ".join([*summary["warnings"], *chirpcore.search(short_mock(), prior).warnings])
 
 

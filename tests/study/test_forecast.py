@@ -45,14 +45,16 @@ def test_the_forecast_counts_the_binaries_above_the_threshold(tmp_path):
         "ln_bayes_factor": 14.5 * (snr / 7) ** 2,
         "ln_bayes_factor_chirp": 20 * chirp_share,
         "explanation": ["binary"] * 200,
+        "beats_wander": [True] * 200,
     }
     write_table(tmp_path / "threshold", {"ln_bayes_factor": np.linspace(-98, 2, 101)})
     write_table(tmp_path / "forecast", table_of([about] * 200) | found | {"snr": snr, "chirp_share": chirp_share})
     about |= {"variation": "baseline", "weight": 1000.0, "merger_years": 100.0, "snr_a_mag": 100.0, "quasars": 1e6}
     draws = {"doppler": [0.2] * 3 + [0.02] * 7, "chirp_share": [1.0] + [0.01] * 9, "reaches_lisa": [False, True] * 5}
     write_table(tmp_path / "binaries", table_of([about] * 10) | draws)
-    for name, family in zip(LOOK_ALIKE_TRIALS, ("star", "oscillation", "other"), strict=True):
+    for name, family in zip(LOOK_ALIKE_TRIALS, ("star", "oscillation", "wander", "flares", "other"), strict=True):
         scores = {"ln_bayes_factor": [30.0, 30.0, 6.0, 30.0], "ln_bayes_factor_chirp": [9.0, 0.0, 9.0, 9.0]}
+        scores["beats_wander"] = [True] * 4
         write_table(tmp_path / name, scores | {"family": [family] * 4, "is_yes": [family == "star"] * 3 + [False]})
     settings = {"survey_trials": 10**8, "chirp_ln_bayes_factor": 5, "amplitudes": [0.5]}
     settings["look_alike_shares"] = {"star": 0.001, "oscillation": 0.001}

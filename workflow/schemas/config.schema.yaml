@@ -578,11 +578,12 @@ properties:
           quasar_lifetime_years: {description: t_Q., type: number, exclusiveMinimum: 0}
           lifetime_frame: {description: 'The frame in which t_Q is counted. The paper has the observed one.', enum: [observed, rest]}
           look_alike_shares:
-            description: Of the objects taken for quasars, those that are periodic stars or oscillate loudly. They set the purity.
+            description: Of the objects taken for quasars, those of each family of look-alike. They set the purity.
             type: object
             additionalProperties: false
-            required: [star, oscillation]
-            properties: {star: &share {type: number, minimum: 0, maximum: 1}, oscillation: *share}
+            required: [star, oscillation, wander, flares]
+            properties: {star: &share {type: number, minimum: 0, maximum: 1}, oscillation: *share, wander: *share,
+              flares: *share}
           binary_fraction: {description: Share of quasars that end in a merger., type: number, exclusiveMinimum: 0,
             maximum: 1}
       extensions:

@@ -1,15 +1,20 @@
 """`chirpcore.check` and `chirpcore.check_claim`."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from chirpcore.api.fit import fit as fit_to
 from chirpcore.api.read import as_lightcurve
-from chirpcore.errors import InputError, TooFewPointsError
+from chirpcore.errors import InputError
 from chirpcore.forecasting.scoring import scored
+from chirpcore.forecasting.timing import Timing, own_timing
+from chirpcore.hypotheses.binary import Binary
+from chirpcore.hypotheses.ephemeris import Ephemeris
+from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import Lightcurve
-from chirpcore.model.model import build_model, require_fittable
-from chirpcore.model.options import ModelOptions
+from chirpcore.model.model import MIN_OBSERVATIONS, build_model
+from chirpcore.model.options import DEFAULT_HARMONICS, ModelOptions
 from chirpcore.model.prior import Prior
 from chirpcore.model.quantities import as_mjd
 from chirpcore.runtime.tables import html_table
@@ -37,6 +42,7 @@ class Check:
     ln_bayes_factor: float
     ln_bayes_factor_error: float
     new: Lightcurve
+    _timing: Timing | None
     fit: FitResult | None
 
     @property
@@ -74,10 +80,21 @@ class Check:
     def _repr_html_(self) -> str:
         return html_table([], repr(self), *self.summary()["warnings"])
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the new points over the prediction, and return the axes."""
-        from chirpcore.plots.panels import draw_new_points, panel_or_new
+    def timing(self) -> dict[str, Array]:
+        """As `FitResult.timing`, for the old data and the new, against the prediction."""
+        if not self._timing:
+            raise InputError("The prediction has no periodic signal to time.")
+        return self._timing.table()
 
+    def plot(self, ax: Any = None, kind: str = "points") -> Any:
+        """Draw the new 'points' over the prediction, or their 'timing' on its diagram, and return the axes."""
+        from chirpcore.plots.panels import draw_new_points, panel_or_new
+        from chirpcore.plots.timing_plots import draw_new_times
+
+        if kind not in ("points", "timing"):
+            raise InputError(f"The kind of plot is 'points' or 'timing', and not {kind!r}.")
+        if kind == "timing" and self.timing() and self._timing:
+            return draw_new_times(panel_or_new(ax), self._timing, self.fit._predictive if self.fit else None)
         return draw_new_points(panel_or_new(ax), self.fit._predictive, self.new) if self.fit else self.new.plot(ax)
 
 
@@ -99,17 +116,37 @@ def check(fit: Any, lightcurve: Any) -> Check:
     return Check(*scored(fit._predictive, as_lightcurve(lightcurve), fit.settings["seed"]), fit)
 
 
-def check_claim(lightcurve: Any, period: float, period_error: float, until: Any, *, seed: int = 0) -> Check:
-    """Score a published period against the data that were taken after it was claimed.
+def check_claim(
+    lightcurve: Any,
+    period: float,
+    period_error: float,
+    until: Any,
+    *,
+    epoch: Any = None,
+    period_derivative: float | None = None,
+    period_derivative_error: float | None = None,
+    merger: Any = None,
+    merger_error: float | None = None,
+    seed: int = 0,
+) -> Check:
+    """Score a published period, or a whole ephemeris, against the data that were taken after it was claimed.
 
     Parameters
     ----------
     lightcurve : Lightcurve, or anything that `read` takes
-        The points up to `until` give the phase and the amplitude. If there are none, only the period is tested.
+        The points up to `until` give the phase and the amplitude. If there are none, only the clock is tested.
     period, period_error : float
-        In days. The periods within two errors are allowed.
+        In days. With no `epoch`, the claim is of a binary with a period within two errors, and with any chirp.
     until : float or date
-        The MJD or date up to which the claim's data ran.
+        The date up to which the claim's data ran.
+    epoch : float or date, optional
+        When the period held. It is then steady, unless one of the next two is given.
+    period_derivative, period_derivative_error : float, optional
+        In days per day.
+    merger : float or date, optional
+        When an inspiral was to end.
+    merger_error : float, optional
+        In days.
     seed : int
         As in `search`.
 
@@ -119,17 +156,35 @@ def check_claim(lightcurve: Any, period: float, period_error: float, until: Any,
     """
     if not 0 < _CLAIMED_SIGMAS * period_error < period:
         raise InputError("A claim needs a period, and an error above zero and below half of it.")
-    data, prior = (
-        as_lightcurve(lightcurve),
-        Prior(period=(period - _CLAIMED_SIGMAS * period_error, period + _CLAIMED_SIGMAS * period_error)),
+    data = as_lightcurve(lightcurve)
+    changes = (
+        _measured("period-derivative", period_derivative, period_derivative_error),
+        _measured("merger", None if merger is None else as_mjd(merger), merger_error),
     )
+    if epoch is None and any(changes):
+        raise InputError("A period that changes needs the --epoch at which it held.")
+    claim = None if epoch is None else Ephemeris(as_mjd(epoch), (period, period_error), *changes)
     early, late = data[data.time <= (last := as_mjd(until))], data[data.time > last]
     if not len(late):
         raise InputError(f"has no point after MJD {last:.1f}. Give the data that were taken since the claim.")
-    try:  # what was claimed is a steady sinusoid; a pulse that may vary could follow some other period
-        require_fittable(early)
-    except TooFewPointsError:
-        result = Search(build_model(late, prior, ModelOptions(harmonics=1)), seed).result()
-        return Check(result.ln_bayes_factor, result.ln_bayes_factor_error, late, None)
-    fit = fit_to(early, prior, harmonics=1, seed=seed)
-    return Check(*scored(fit._predictive, late, seed, is_same_table=True), fit)
+    has_own_data = (~early.is_limit).sum() >= MIN_OBSERVATIONS
+    if claim and not (period := claim.period_at((early if has_own_data else late).reference_time)) > 0:
+        raise InputError("By this ephemeris the period had reached zero before these data. Check its sign and units.")
+    reach = min(_CLAIMED_SIGMAS * period_error, 0.5 * period)
+    # With no ephemeris the claim is a sinusoid, since a pulse that may vary could follow some other period.
+    prior, harmonics = Prior(period=(period - reach, period + reach)), DEFAULT_HARMONICS if claim else 1
+    if has_own_data:
+        fit = fit_to(early, prior, hypothesis=claim, harmonics=harmonics, seed=seed)
+        return Check(*scored(fit._predictive, late, seed, is_same_table=True), fit)
+    search = Search(build_model(late, prior, ModelOptions(harmonics=harmonics)), seed)
+    signal, noise = search.refined(claim or Binary()), search.noise
+    timing = own_timing(signal.best_fit)
+    return Check(signal.ln_evidence - noise.ln_evidence, math.hypot(signal.error, noise.error), late, timing, None)
+
+
+def _measured(name: str, value: float | None, error: float | None) -> tuple[float, float] | None:
+    if value is None and error is None:
+        return None
+    if value is None or error is None or not (math.isfinite(value) and 0.0 < error < math.inf):
+        raise InputError(f"--{name} and a positive --{name}-error go together.")
+    return value, error

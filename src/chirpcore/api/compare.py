@@ -6,7 +6,7 @@ from typing import Any
 from chirpcore.api.read import as_lightcurve
 from chirpcore.hypotheses.base import Hypothesis
 from chirpcore.hypotheses.registry import all_resolved
-from chirpcore.judging.comparison import Comparison, compared, default_rivals
+from chirpcore.judging.comparison import Comparison, compared, compared_with_rivals
 from chirpcore.model.model import build_model
 from chirpcore.model.options import DEFAULT_HARMONICS, AmplitudeMode, ErrorMode, ModelOptions
 from chirpcore.model.prior import Prior, require_blind
@@ -49,7 +49,7 @@ def compare(
         ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes),
     )
     search = Search(model, seed)
-    comparison = compared(search, default_rivals(search.shapes) if chosen is None else chosen)
+    comparison = compared_with_rivals(search) if chosen is None else compared(search, chosen)
     for each in comparison.values():
         each.refine(SIGNAL_ERROR)
     return comparison

@@ -56,6 +56,7 @@ def fit(
     seed: int = 0,
     redshift: float | None = None,
     mass: float | None = None,
+    cycles_per_orbit: float | None = None,
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
     chains: int = 4,
@@ -87,6 +88,8 @@ def fit(
         Adds the source-frame mass, the separation and the gravitational waves to the summary.
     mass : float, optional
         A total mass known otherwise, in solar masses, as in `Prior`. The chirp's mass is also tested against it.
+    cycles_per_orbit : float, optional
+        Fixes how often the light varies in an orbit, as in `Prior`.
     chains : int
         At least two.
     warmup, draws, max_draws : int, optional
@@ -98,7 +101,7 @@ def fit(
     -------
     FitResult
     """
-    source: dict[str, Any] = {"redshift": redshift, "mass": mass}
+    source: dict[str, Any] = {"redshift": redshift, "mass": mass, "cycles_per_orbit": cycles_per_orbit}
     prior = replace(prior or Prior(), **{name: value for name, value in source.items() if value is not None})
     options = ModelOptions(errors=errors, noise=noise, harmonics=harmonics, doppler=doppler, amplitudes=amplitudes)
     chosen, others = _chosen(hypothesis, orbit), all_resolved(rivals)
@@ -124,7 +127,9 @@ def fit(
         evidence = search.refined(chosen)
     fitted, model = {} if evidence is search.binary else {chosen: evidence}, search.model
     judgement = judged(search, alarm_options, test_chirp, progress, others, fitted) if model.prior.period else None
-    posterior = posterior or sample_posterior(evidence.cases[0], schedule, seed, progress, leading_order)
+    cycles = judgement.result.cycles_per_orbit if judgement and not fitted else None
+    cycles = (cycles or prior.cycles_per_orbit or 1.0) if isinstance(chosen, Binary) else 1.0
+    posterior = posterior or sample_posterior(evidence.cases[0], schedule, seed, progress, leading_order, cycles)
     assert posterior.fit
 
     caveats = judgement.caveats if judgement else [*scientific_warnings(search), *reading_warnings(model)]

@@ -54,6 +54,9 @@ def simulate(
         Makes this in place of the chirp: 'oscillation', 'star', 'slowing', 'season', 'gas', or one of your own. Give
         its parameters as keywords; the others take their priors' medians. `amplitude` is then √2 times its rms, and
         `time_to_merger` is needed only by an inspiral. A star has little red noise, unless you give `sigma`.
+        'wander' and 'flares' take the chirp's options instead. The first has a period that walks by the share
+        ``wander`` (0.03) over the span, or with ``levelling`` (a share of the span) a frequency that rises by that much
+        and levels off. The second has brief, blue bursts, and a ``period_derivative`` in days per day.
     phase : float, optional
         Radians, at the median time. The default is random.
     sigma, mean : float, optional
@@ -73,6 +76,10 @@ def simulate(
         - ``shape``: 'sinusoid'; 'sawtooth', which brightens in ``rise_fraction`` (0.1) of a cycle; 'lensing', a flare
           with an ``einstein_radius`` (0.2 of the separation) and an ``impact`` (0.5 of that); or 'eccentric', the
           Doppler curve for a fixed ``eccentricity`` (0.5) and an argument of ``periapse`` (1 rad).
+          'bursts' rise in ``rise_fraction`` and fade by e in ``decay_fraction`` (0.25) of a cycle. Lensing may have a
+          ``second_flare`` half an orbit later, of this height over the first's.
+        - ``height_scatter``, ``jitter``: how much each cycle varies, in ln of its height and in cycles of lateness.
+        - ``lump``: the amplitude of a further sinusoid whose phase wanders, with a period of ``lump_orbits`` (5).
         - ``shape='orbit'``: a decaying orbit, boosted and lensed, with the parameters that ``fit(orbit=...)`` gives:
           ``eccentricity``, ``periapse``, ``mass_ratio`` (0.1), ``inclination`` (60°), the lighter hole's
           ``light_share`` (1), and a ``spectral_slope`` (−0.5), which may be a dict by band.

@@ -1,11 +1,14 @@
 """Score new points against a stored fit's prediction, or against a published period."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 from chirpcore.cli.console import print_json, say, warn
 from chirpcore.cli.shared_options import add_own_hypothesis_option, add_reading_options, reading_options_of
 from chirpcore.errors import InputError
+
+_EPHEMERIS = ("epoch", "period_derivative", "period_derivative_error", "merger", "merger_error")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,6 +25,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--period", type=float, metavar="D", help="days")
     group.add_argument("--period-error", type=float, metavar="D", help="its standard error")
     group.add_argument("--until", metavar="DATE", help="the date or MJD up to which its data ran")
+    group.add_argument("--epoch", metavar="DATE", help="when the period held, for a whole ephemeris")
+    group.add_argument("--period-derivative", type=float, metavar="X", help="days per day")
+    group.add_argument("--period-derivative-error", type=float, metavar="X", help="its standard error")
+    group.add_argument("--merger", metavar="DATE", help="when an inspiral was to end, in place of a derivative")
+    group.add_argument("--merger-error", type=float, metavar="D", help="its standard error, in days")
     add_reading_options(parser, choose_object=True)
 
 
@@ -33,7 +41,8 @@ def run(arguments: Namespace) -> None:
     from chirpcore.storage.outputs import CHECK_FILE, require_replaceable
 
     claim = arguments.period, arguments.period_error, arguments.until
-    is_claim, (first, *rest) = claim != (None,) * 3, arguments.files
+    ephemeris = {name: getattr(arguments, name) for name in _EPHEMERIS}
+    is_claim, (first, *rest) = any(each is not None for each in (*claim, *ephemeris.values())), arguments.files
     if None in claim if is_claim else not rest:
         raise InputError("Give a fit's folder and then files; or files with --period, --period-error and --until.")
     files, fit = (arguments.files, None) if is_claim else (rest, FitResult.load(first, arguments.hypothesis))
@@ -45,14 +54,15 @@ def run(arguments: Namespace) -> None:
         require_replaceable(out, files, arguments.overwrite)
     lightcurve = read_object(files, reading_options_of(arguments), arguments.id)
     with blaming(", ".join(files)):
-        result = check(fit, lightcurve) if fit else check_claim(lightcurve, *claim)
+        result = check(fit, lightcurve) if fit else check_claim(lightcurve, *claim, **ephemeris)
     if not arguments.no_plot:
-        from chirpcore.plots.fit_plots import one_panel
+        from chirpcore.plots.fit_plots import stacked_panels
         from chirpcore.plots.pages import REPORT_DPI
         from chirpcore.plots.style import save_figure, styled
 
         with styled(typeset_ticks=False):
-            save_figure(one_panel(result.plot, 3.0, len(result.new.groups) + 2), out, REPORT_DPI)
+            drawings = [partial(result.plot, kind=kind) for kind in ("points", "timing")[: 1 + bool(result._timing)]]
+            save_figure(stacked_panels(drawings, 2.6, len(result.new.groups) + 2), out, REPORT_DPI)
     if arguments.json:
         print_json(result.summary())
     else:

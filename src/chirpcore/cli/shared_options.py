@@ -34,6 +34,12 @@ def add_model_options(parser: ArgumentParser) -> None:
         help="in a fit, also adds the source-frame mass, wave frequency and strain",
     )
     group.add_argument(
+        "--cycles-per-orbit",
+        type=float,
+        metavar="K",
+        help="how often the light varies in an orbit; the paper's is 1 (default: the most probable reading)",
+    )
+    group.add_argument(
         "--tau",
         **span,
         help="the noise's damping time in days (default: near 400; for drw and dho, a night's spacing to the span)",
@@ -113,7 +119,7 @@ def add_output_options(parser: ArgumentParser, metavar: str, meaning: str) -> No
 
 
 def prior_of(arguments: Namespace) -> Prior:
-    names = "period", "time_left", "tau", "mass", "mass_error", "redshift"
+    names = "period", "time_left", "tau", "mass", "mass_error", "redshift", "cycles_per_orbit"
     return Prior(**{name: getattr(arguments, name) for name in names})
 
 

@@ -11,7 +11,13 @@ from chirpcore.reading.options import ReadOptions
 from chirpcore.simulation.options import PLAIN, SHAPES
 
 _NUMBERS = {
-    "rise_fraction": "sawtooth: of a cycle",
+    "rise_fraction": "sawtooth, bursts: of a cycle",
+    "decay_fraction": "bursts: the e-folding time, in cycles",
+    "second_flare": "lensing: the height of a second flare, half an orbit later, over that of the first",
+    "height_scatter": "of ln of each cycle's height",
+    "jitter": "how early or late each cycle comes, in cycles",
+    "lump": "the amplitude of a slower variation whose phase wanders, in mag",
+    "lump_orbits": "its period, in orbits",
     "einstein_radius": "lensing: of the separation",
     "impact": "lensing: the closest approach, in Einstein radii",
     "eccentricity": "eccentric, orbit: from 0 to 0.95",
@@ -59,7 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument(
         "--hypothesis",
         metavar="NAME",
-        help="a look-alike in place of the chirp: oscillation, star, …, or FILE.py:CLASS",
+        help="a look-alike in place of the chirp: wander, flares, oscillation, star, …, or FILE.py:CLASS",
     )
     group.add_argument(
         "--set", type=_setting, nargs="+", metavar="NAME=X", help="parameters of that hypothesis, as coherence=0.3"

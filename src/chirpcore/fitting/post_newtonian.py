@@ -8,7 +8,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from chirpcore.hypotheses.binary import chirp_values, rate_of
+from chirpcore.hypotheses.binary import chirp_values, cycles_per_orbit, rate_of
+from chirpcore.hypotheses.periodic import OWN_PHASES
 from chirpcore.hypotheses.predictive import batches
 from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.weights import normalised
@@ -42,7 +43,8 @@ def with_higher_orders(values: Values, quantiles: Array, model: Model) -> Values
 
     They are found by Gauss–Newton steps in ln f and ln rate. The phases differ smoothly, so a few times suffice.
     """
-    days, frequency, rate = model.offset_days, 1.0 / values["period"], rate_of(values, model)
+    days, rate, cycles = model.offset_days, rate_of(values, model), cycles_per_orbit(values)
+    frequency = 1.0 / (cycles * values["period"])
     days_left = min(np.quantile(1.0 / rate - days[-1], 0.05), model.lightcurve.span)
     node_days, to_rows = nodes_before(days[-1] + days_left, days)
     metric = to_rows.T @ (to_rows / (model.error_variance + model.added_variance + 0.1)[:, None])
@@ -64,9 +66,9 @@ def with_higher_orders(values: Values, quantiles: Array, model: Model) -> Values
         if np.abs(steps * sizes[:, 1:, 0]).max() < _CLOSE_RADIANS:
             break
         frequency, rate = frequency / np.exp(steps[:, 0]), rate / np.exp(steps[:, 1])
-    matched = values | chirp_values(frequency, rate, model) | {"mass_ratio": ratio, "higher_orders": orders}
+    matched = values | chirp_values(cycles * frequency, rate, model) | {"mass_ratio": ratio, "higher_orders": orders}
     shift = metric.sum(axis=0) @ (Inspiral(frequency, rate, ratio, orders).phase(node_days) - target) / metric.sum()
-    return matched | {name: values[name] + shift for name in ("height_phase", "flare_phase") if name in values}
+    return matched | {name: values[name] + cycles * shift for name in OWN_PHASES if name in values}
 
 
 def _proposed(problem: Problem, values: Values, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -9,7 +9,6 @@ import numpy as np
 from chirpcore.fitting.convergence import MAX_R_HAT, MIN_ESS, effective_sample_size, r_hat
 from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.arrays import Array
-from chirpcore.model.model import main_group
 from chirpcore.model.parameter_layout import group_parameter_names
 
 _MOST_DIVERGED = 0.01
@@ -27,7 +26,7 @@ class Posterior:
         """The hypothesis's parameters, and then the noise's. The groups' gains become a sigma for each."""
         model, samples = fit.model, dict(fit.reported)
         samples |= {name: fit.values[name] for name in model.noise_prior.names if "_gain_" not in name}
-        samples["mean"], by_group = fit.offsets[main_group(model.lightcurve)], {"mean": fit.offsets}
+        samples["mean"], by_group = fit.offsets[model.main_group], {"mean": fit.offsets}
         if model.layout.n_gains:
             by_group["sigma"] = samples["sigma"] * model.noise_gains(fit.noise_points)
         for stem, values in by_group.items():

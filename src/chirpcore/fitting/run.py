@@ -15,7 +15,9 @@ from chirpcore.runtime.seeds import Stream, random_stream
 _STUCK_R_HAT = 1.02
 
 
-def sample_posterior(case: Weighed, schedule: Schedule, seed: int, progress: bool, leading_order: bool) -> Posterior:
+def sample_posterior(
+    case: Weighed, schedule: Schedule, seed: int, progress: bool, leading_order: bool, cycles_per_orbit: float = 1.0
+) -> Posterior:
     """Each time that the chains fall short, double their length."""
     rng = random_stream(seed, Stream.SAMPLER)
     total = schedule.chains * (schedule.warmup + schedule.draws)
@@ -26,7 +28,8 @@ def sample_posterior(case: Weighed, schedule: Schedule, seed: int, progress: boo
         bar.set_description("sampling")
         draws = sampler.draw(schedule.draws, bar.update)
         while True:
-            posterior, length = _posterior(case.problem, draws, rng, leading_order), draws.diverged.shape[1]
+            posterior = _posterior(case.problem, draws, rng, leading_order, cycles_per_orbit)
+            length = draws.diverged.shape[1]
             if posterior.converged or length >= schedule.max_draws:
                 return posterior
             extra = min(length, schedule.max_draws - length)
@@ -39,8 +42,12 @@ def sample_posterior(case: Weighed, schedule: Schedule, seed: int, progress: boo
                 draws = draws.joined(sampler.draw(extra, bar.update))
 
 
-def _posterior(problem: Problem, chains: Chains, rng: np.random.Generator, leading_order: bool) -> Posterior:
+def _posterior(
+    problem: Problem, chains: Chains, rng: np.random.Generator, leading_order: bool, cycles_per_orbit: float
+) -> Posterior:
     values = problem.values_at(chains.points.reshape(len(chains.points), -1))
+    if cycles_per_orbit != 1.0:
+        values["cycles_per_orbit"] = np.full(chains.diverged.size, cycles_per_orbit)
     if not leading_order and problem.hypothesis.inspiral(values, problem.model):
         values = post_newtonian_draws(problem, values, len(chains.diverged), rng)
     return Posterior.of(Predictive.of(problem, values, rng), chains.diverged)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from chirpcore.fitting.posterior import spread
+from chirpcore.hypotheses.binary import cycles_per_orbit
 from chirpcore.hypotheses.orbit import Orbit, followed
 from chirpcore.hypotheses.periodic import Periodic
 from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.arrays import Array
-from chirpcore.model.model import main_group
 from chirpcore.orbit.light import light_of
 from chirpcore.orbit.naming import orbit_of
 
@@ -32,12 +32,13 @@ def next_maxima(fit: Predictive, after: float, count: int) -> list[dict[str, flo
     assert fit.inspiral
     reference_time, inspiral = fit.model.lightcurve.reference_time, fit.inspiral
     peak_phase = fit.hypothesis.peak_phase(fit.values, fit.amplitudes, fit.model)
+    per_orbit = cycles_per_orbit(fit.values)
 
     def cycles_at(time: float) -> Array:
-        return (inspiral.phase(time - reference_time) - peak_phase) / (2.0 * np.pi)
+        return (per_orbit * inspiral.phase(time - reference_time) - peak_phase) / (2.0 * np.pi)
 
     def time_of(cycle: Array) -> Array:
-        time = reference_time + inspiral.days_to_phase(2.0 * np.pi * cycle + peak_phase)
+        time = reference_time + inspiral.days_to_phase((2.0 * np.pi * cycle + peak_phase) / per_orbit)
         return np.where(time < fit.merger_time, time, np.nan)
 
     upcoming = np.floor(cycles_at(after)) + 1.0
@@ -65,7 +66,7 @@ def next_flares(fit: Predictive, after: float, count: int) -> list[dict[str, Any
 
 def _curves(fit: Predictive, time: Array, draws: Array) -> Array:
     """What peaks, and its height in mag, of shape (2, kind, draw, time). Both are NaN where an orbit has merged."""
-    group, found = main_group(fit.model.lightcurve), []
+    group, found = fit.model.main_group, []
     for orbit, clock, lost in followed(fit.subset(draws).values, fit.model.at(time, group)):
         magnitudes, alignment = (each[:, 0] for each in light_of(orbit, clock, group))
         flare = light_of(orbit, clock, group, is_lensed=False).magnitudes[:, 0] - magnitudes

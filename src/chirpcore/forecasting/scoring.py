@@ -3,6 +3,7 @@
 Each is a ratio of evidences, for all the data over the old alone, so a new survey may have its own offset and errors.
 """
 
+import copy
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,11 +12,14 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.forecasting.predictive_density import ln_predictive_density
+from chirpcore.forecasting.timing import Timing, timing_of
 from chirpcore.hypotheses.predictive import Predictive
+from chirpcore.likelihood.gaussian_process import NoiseProcess
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import filter_of
 from chirpcore.model.lightcurve import NIGHT_GAP_DAYS, Lightcurve
 from chirpcore.model.model import Model, build_model, main_group
+from chirpcore.preparing.clues import Clues
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.search import Search
 
@@ -29,6 +33,7 @@ class Score(NamedTuple):
     ln_bayes_factor: float
     error: float
     new: Lightcurve  # the points that were scored, under their groups' labels
+    timing: Timing | None  # of the old points and the new, against a typical draw
 
 
 def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = False) -> Score:
@@ -56,7 +61,17 @@ def scored(fit: Predictive, given: Lightcurve, seed: int, is_same_table: bool = 
     rng, before = random_stream(seed, Stream.FORECAST), Search(of_old, seed).noise
     with_signal, error = ln_predictive_density(fit.subset(fit.some_draws(_DRAWS)), model, of_old, is_old, groups, rng)
     of_noise = whole.noise.ln_evidence - before.ln_evidence
-    return Score(with_signal - of_noise, math.hypot(error, whole.noise.error, before.error), new)
+    timing = _timing(fit, whole, groups) if "period" in fit.values and fit.has_phase else None
+    return Score(with_signal - of_noise, math.hypot(error, whole.noise.error, before.error), new, timing)
+
+
+def _timing(fit: Predictive, whole: Search, groups: Array) -> Timing:
+    """Under the noise of all the data less the predicted signal, if that fits better than leaving it in."""
+    one, model = fit.subset(np.array([fit.best])), whole.model
+    less = copy.copy(model.lightcurve)
+    less.magnitude = less.magnitude - one.signals(less.time, groups, np.zeros(1, int))[:, 0]
+    better = max(whole, Clues(replace(model, lightcurve=less)), key=lambda each: each.noise_peaks[0].height)
+    return timing_of(one, model, NoiseProcess(model, better.scanner.noise_point), groups)
 
 
 def _labels(old: Lightcurve, given: Lightcurve) -> tuple[list[str], bool]:

@@ -25,7 +25,7 @@ _DRAWS, _TRACK_POINTS = 500, 24
 
 def timing(fit: Predictive) -> dict[str, Any]:
     years_left = (fit.merger_time - fit.model.lightcurve.time[-1]) / DAYS_PER_YEAR
-    values = fit.merger_time, years_left, 1.0 / (_inspiral(fit).frequency * _growth(fit))
+    values = fit.merger_time, years_left, fit.reported["period"] / _growth(fit)
     return dict(zip(TIMING_KEYS, map(spread, values), strict=True))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import SignalTerm, with_loadings
 from chirpcore.model.parameters import Parameter, Values
 from chirpcore.preparing.clues import Clues
+
+if TYPE_CHECKING:
+    from chirpcore.hypotheses.predictive import Predictive
 
 Stated = Mapping[str, float | Parameter]
 
@@ -50,12 +53,15 @@ class Hypothesis:
         Whether it is a kind of binary, and not a rival.
     holds_the_binary : bool
         Whether a steady binary is nested in it. No binary can beat such a rival, so it counts only if it wins.
+    decisive_lead : float
+        The ln B by which it must beat the binary for a verdict of No. It is more for one that a binary can resemble.
     """
 
     name: str
     title: str = ""
     is_binary: bool = False
     holds_the_binary: bool = False
+    decisive_lead: float = 2.0
 
     def parameters(self, model: Model) -> list[Parameter]:
         """Return its parameters with their priors. One that is named as one of the noise's replaces that prior."""
@@ -105,6 +111,10 @@ class Hypothesis:
     def templates(self, search: Clues, case: Stated, noise_point: Array | None = None) -> TemplateMap | None:
         """Return a scan's map over its first two parameters, if one proposes its draws."""
         return None
+
+    def start_like(self, other: "Predictive", case: Stated) -> Values:
+        """Return values at which to look for a peak of this case, given another hypothesis's best fit."""
+        return other.values
 
     def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
         """Return the parameters that a fit shows. `amplitudes` are the columns', of shape (column, sample)."""

@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from chirpcore.hypotheses.base import Stated, joined
-from chirpcore.hypotheses.periodic import SHAPES, Periodic, period_parameter
+from chirpcore.hypotheses.periodic import Periodic, period_parameter
+from chirpcore.hypotheses.shapes import LUMP_ORBITS, SHAPES
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.likelihood.waves import phase_under
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.binary import redshifted_chirp_mass
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw, frequency_derivative
 from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
-from chirpcore.model.parameters import Parameter, Values
+from chirpcore.model.parameters import Parameter, Values, taken
 from chirpcore.preparing.clues import Clues
 from chirpcore.simulation.mock import binary_signal
 
-_GUESSES = 16
+_GUESSES, _MATCHED_ROWS = 16, 48
 _COORDINATES = ("time_left", "slowness")  # which the time to merger stands for in a report
 
 
@@ -50,7 +51,7 @@ class Binary(Periodic):
 
     def phase(self, values: Values, model: Model) -> Array:
         if "mass_ratio" in values:
-            return _inspiral(values, model).phase(model.clock_days[:, None])
+            return cycles_per_orbit(values) * _inspiral(values, model).phase(model.clock_days[:, None])
         return phase_under(self.law(values), model.clock_days, 1.0 / values["period"], rate_of(values, model))
 
     def envelope(self, values: Values, model: Model) -> Array | None:
@@ -85,13 +86,25 @@ class Binary(Periodic):
         first = {name: each[:1] for name, each in shapes.items()}
         return super().guesses(search) | joined(of_flares | shapes, found | first)
 
+    def clock_like(self, cycles: Array, model: Model) -> Values:
+        """The rate is narrowed down on a grid, and the frequency is then linear."""
+        (low, high), rows = (0.0, 1.0), np.linspace(0, len(cycles) - 1, _MATCHED_ROWS).astype(int)
+        for _ in range(4):
+            units = np.linspace(low, high, _MATCHED_ROWS)
+            days = GRAVITATIONAL_WAVES.warped_time(model.clock_days[rows, None], model.chirp_prior.rate(units))
+            days, wanted = days - days.mean(axis=0), cycles[rows] - cycles[rows].mean()
+            frequency = wanted @ days / (days**2).sum(axis=0)
+            best = int(np.argmin(((wanted[:, None] - frequency * days) ** 2).sum(axis=0)))
+            low, high = units[[max(best - 1, 0), min(best + 1, len(units) - 1)]]
+        return chirp_values(frequency[[best]], model.chirp_prior.rate(units[[best]]), model)
+
     def derived(self, values: Values, model: Model) -> Values:
         frequency, rate = np.reciprocal(values["period"]), rate_of(values, model)
         if "mass_ratio" in values:
             inspiral = _inspiral(values, model)
             mass, days = inspiral.chirp_mass, np.maximum(inspiral.days_to_speed(), model.offset_days[-1])
         else:
-            mass, days = redshifted_chirp_mass(frequency, 1.0 / rate), 1.0 / rate
+            mass, days = redshifted_chirp_mass(frequency / cycles_per_orbit(values), 1.0 / rate), 1.0 / rate
         return {
             "frequency": frequency,
             "frequency_derivative": frequency_derivative(frequency, rate),
@@ -121,11 +134,33 @@ class Chirp(Binary):
         return 1
 
 
+def orbits_beside_a_lump(clues: Clues) -> list[Values]:
+    """If the strongest template is a lump's, the best line where its orbit would be, as a start for that shape."""
+    prior, templates, scanner = clues.model.chirp_prior, clues.templates(), clues.scanner
+    (strongest,), _ = templates.peaks(1)
+    low, high = (min(math.log(each * strongest), prior.ln_frequency_high) for each in LUMP_ORBITS)
+    if templates.ln_bayes_factor < 0.0 or high - low < 0.05 or clues.model.options.harmonics == 1:
+        return []
+    frequency, rate = clues.templates(prior=prior._replace(ln_frequency_low=low, ln_frequency_high=high)).peaks(2)
+    factors = scanner.likelihood.of_templates(frequency, rate, np.ones(1), scanner.noise_point)
+    cos, sin = clues.model.scale * factors.linear()[-2:]
+    found = chirp_values(frequency, rate, clues.model) | {
+        "height": np.hypot(cos, sin),
+        "lump_orbits": frequency / strongest,
+    }
+    return [taken(found | {"height_phase": np.arctan2(sin, cos)}, np.array([each])) for each in range(len(rate))]
+
+
 def rate_of(values: Values, model: Model) -> Array:
     """(8/3) ḟ / f at the reference time, in 1/d."""
     if "slowness" in values:
         return model.chirp_prior.rate(1.0 - values["slowness"])
     return 1.0 / (model.offset_days[-1] + DAYS_PER_YEAR * values["time_left"])
+
+
+def cycles_per_orbit(values: Values) -> Numeric:
+    """The light's. It is not among `values` until a reading has been chosen, since it does not change the signal."""
+    return values.get("cycles_per_orbit", 1.0)
 
 
 def chirp_values(frequency: Array, rate: Array, model: Model) -> Values:
@@ -138,4 +173,6 @@ def chirp_values(frequency: Array, rate: Array, model: Model) -> Values:
 def _inspiral(values: Values, model: Model) -> Inspiral:
     """At leading order there is no mass ratio, and the masses count as equal."""
     ratio = values.get("mass_ratio", np.ones_like(values["period"]))
-    return Inspiral(1.0 / values["period"], rate_of(values, model), ratio, values.get("higher_orders"))
+    return Inspiral(
+        1.0 / (cycles_per_orbit(values) * values["period"]), rate_of(values, model), ratio, values.get("higher_orders")
+    )

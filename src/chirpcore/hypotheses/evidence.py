@@ -52,6 +52,10 @@ class Weighed:
     def peak_values(self) -> Values:
         return self.problem.values_at(self.integral.peaks[0].centre)
 
+    @property
+    def peak_fit(self) -> Predictive:
+        return Predictive.of(self.problem, self.peak_values)
+
     def picks(self, size: int) -> Values:
         """Draws of equal weight."""
         sample, names = self.integral.sample, self.problem.prior.names
@@ -122,8 +126,10 @@ class Evidence:
         Returns whether that gave a far better peak.
         """
         has_gained = False
-        for theirs in (each.peak_values for each in other.cases[:1]):
-            own = max(self.cases, key=lambda case: 2 * len(theirs.keys() & case.peak_values) - len(case.peak_values))
+        for their_case in other.cases[:1]:
+            shared = their_case.peak_values.keys()
+            own = max(self.cases, key=lambda case: 2 * len(shared & case.peak_values.keys()) - len(case.peak_values))
+            theirs = own.problem.hypothesis.start_like(their_case.peak_fit, own.problem.case)
             before, prior = own.integral.peaks[0].ln_mass, own.problem.prior
             own.integral.climb_from(starts_at(prior, prior.points(own.peak_values | theirs)))
             has_gained = own.integral.peaks[0].ln_mass > before + 1.0

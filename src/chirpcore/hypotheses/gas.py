@@ -61,6 +61,9 @@ class GasInspiral(Binary):
             "accretion": np.array([0.01 * self.most_accretion]),
         }
 
+    def clock_like(self, cycles: Array, model: Model) -> Values:
+        return {}
+
     def inspiral(self, values: Values, model: Model) -> Inspiral | None:
         return None
 

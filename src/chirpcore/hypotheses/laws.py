@@ -28,6 +28,9 @@ class OtherLaw(Binary):
     def derived(self, values: Values, model: Model) -> Values:
         return {"frequency_derivative": self.law(values).growth_per_rate * rate_of(values, model) / values["period"]}
 
+    def clock_like(self, cycles: Array, model: Model) -> Values:
+        return {}
+
     def inspiral(self, values: Values, model: Model) -> Inspiral | None:
         return None
 

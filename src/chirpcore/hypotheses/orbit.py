@@ -9,7 +9,7 @@ import numpy as np
 from chirpcore.hypotheses.base import Hypothesis
 from chirpcore.model.arrays import Array
 from chirpcore.model.inspiral import Inspiral
-from chirpcore.model.model import Model, main_group
+from chirpcore.model.model import Model
 from chirpcore.model.parameters import Values
 from chirpcore.orbit import motion, peters
 from chirpcore.orbit.light import light_of
@@ -42,7 +42,7 @@ class Orbit(Hypothesis):
 
     def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
         """With `higher_orders`, the masses are those that the same chirp needs beyond the leading order."""
-        named = named_orbit(orbit_of(values, model.n_groups), main_group(model.lightcurve))
+        named = named_orbit(orbit_of(values, model.n_groups), model.main_group)
         if "higher_orders" not in values:
             return named
         twin = self.inspiral(values, model)

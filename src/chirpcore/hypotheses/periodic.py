@@ -1,31 +1,30 @@
 """A pulse that repeats. The binary and its periodic rivals share it, so that none wins by its shape alone."""
 
 import math
-from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirpcore.hypotheses.base import Case, Hypothesis
+from chirpcore.hypotheses import shapes
+from chirpcore.hypotheses.base import Case, Hypothesis, Stated
 from chirpcore.likelihood.waves import harmonic_columns
 from chirpcore.model.arrays import Array, Numeric, about_circular_mean
-from chirpcore.model.bands import colours
-from chirpcore.model.model import Model, main_group
-from chirpcore.model.noise.quasar import COLOUR_DAYS
-from chirpcore.model.noise.terms import ModulatedWalk, SignalTerm
+from chirpcore.model.model import Model
+from chirpcore.model.noise.terms import SignalTerm
 from chirpcore.model.parameter_layout import gain_parameters, group_parameter_names
-from chirpcore.model.parameters import Parameter, Values
+from chirpcore.model.parameters import Parameter, Values, taken
 from chirpcore.model.prior import Range
 from chirpcore.preparing.clues import Clues
 
-SHAPES = {"pulse": 0.88, "uneven": 0.04, "absent": 0.04, "flares": 0.04}  # with their prior probabilities
+if TYPE_CHECKING:
+    from chirpcore.hypotheses.predictive import Predictive
+
 # These scales are relative to the fundamental's. Most of each prior is negligible, so a plain sinusoid pays little.
 OVERTONE_SCALE, COLOUR_SCALE, SCALE_LN_WIDTH = 0.01, 0.003, 3.0
 SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in a quasar's noise is about one width off in u
-_FLARE_SCALE, _WINGS = 3.0, ((1.0, 1.0), (3.0, 0.3))  # each flare is two Gaussians, of these widths and heights
-_JITTER_CYCLES = 0.5  # for which a burst's earliness is remembered
-_NEAR_A_DAY = 0.1  # in days
-_FADING_SHARE = 0.01  # of the span
-_PEAK_SEARCH = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
+OWN_PHASES = ("height_phase", "flare_phase")
+_CYCLE = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
+_BURST_GRID = np.geomspace(0.02, 0.3, 7), np.geomspace(0.03, 2.0, 9)  # of the rise and the decay
 
 
 class Periodic(Hypothesis):
@@ -40,7 +39,7 @@ class Periodic(Hypothesis):
         In mag. The width of the amplitude's prior is log-uniform over this range. By default that width is the
         scatter of the data, as it is for the binary.
     shapes : tuple of str
-        Which of 'pulse', 'uneven', 'absent' and 'flares' it may be. The binary may be any.
+        Which of 'pulse', 'uneven', 'absent', 'lensed', 'bursts' and 'lump' it may be. The binary may be any.
     """
 
     amplitudes: Range | None = None
@@ -53,40 +52,20 @@ class Periodic(Hypothesis):
             own += gain_parameters("signal_gain", model.gain_index, SIGNAL_GAIN_LN_WIDTH)
         if self.n_harmonics(model) > 1:
             own.append(Parameter.log_normal("overtone_scale", OVERTONE_SCALE, SCALE_LN_WIDTH))  # a sawtooth has 1
-            if model.options.amplitudes != "shared" and any(colours(model.lightcurve.groups)):
+            if shapes.has_colour(model):
                 own.append(Parameter.log_normal("colour_scale", COLOUR_SCALE, SCALE_LN_WIDTH))
                 own.append(Parameter.normal("colour_index", 1.0, 2.0))
         return own
 
     def cases(self, model: Model) -> list[Case]:
-        """Flares count only if the bright points keep a clock, since real noise has stray ones that they would fit."""
+        """Lensing flares count only if the bright points keep a clock, since they would fit any stray ones."""
         if self.n_harmonics(model) == 1:
             return [Case()]
-        added = {
-            "pulse": [],
-            "uneven": [
-                Parameter.circular("height_phase", 2.0 * math.pi, "rad"),
-                Parameter.log_normal("height", 0.7 * model.scale, 0.8, "mag"),
-                Parameter.log_uniform("height_scatter", 0.1, 1.2),  # over the mean height
-                Parameter.uniform("height_memory", 0.0, 1.0),
-                Parameter.log_uniform("jitter", 0.02, 1.2, "rad"),
-            ],
-            "absent": [
-                Parameter.uniform("absence_middle", model.offset_days[0], model.offset_days[-1], "d"),
-                Parameter.uniform("absence_length", 0.1 * model.lightcurve.span, 0.6 * model.lightcurve.span, "d"),
-            ],
-            "flares": [
-                Parameter.circular("flare_phase", 2.0 * math.pi, "rad"),
-                Parameter.log_uniform("flare_width", 0.002, 0.1, "cycles"),
-                Parameter.normal("second_flare_delay", 0.5, 0.12, "cycles"),
-                Parameter.log_normal("second_flare_scale", 0.1, 2.0),
-            ],
-        }
-        weights = SHAPES if self.shapes != Periodic.shapes else {"pulse": 1.0}
+        weights = shapes.SHAPES if self.shapes != Periodic.shapes else {"pulse": 1.0}
         return [
-            Case({each.name: each for each in added[name]}, name=name, weight=weights[name])
+            Case({each.name: each for each in shapes.shape_priors(name, model)}, name=name, weight=weights[name])
             for name in self.shapes
-            if name != "flares" or model.flares
+            if name != "lensed" or model.flares
         ]
 
     def guesses(self, search: Clues) -> Values:
@@ -109,45 +88,53 @@ class Periodic(Hypothesis):
     def columns(self, values: Values, model: Model) -> list[Array]:
         """The cosine and sine of each harmonic; any flares; and then the colours of the fundamental and of a flare."""
         widths, group, phase = self._widths(values, model), model.lightcurve.group_index, self.phase(values, model)
-        flares, n_waves = list(_flares(values, widths[0])), 2 * len(widths)
+        flares, n_waves = list(shapes.lensing_flares(values, widths[0])), 2 * len(widths)
         coloured = [0, 1, *[n_waves] * bool(flares)] if "colour_scale" in values else []
         columns = harmonic_columns(phase, widths, len(flares) + len(coloured))
         for column, (height, *place) in zip(columns[n_waves:], flares, strict=False):
-            column[:] = height * _gaussian(phase, *place)
+            column[:] = height * shapes.gaussian(phase, *place)
         if coloured:
-            colour = _colours(values, model).astype(np.float32)[group]
+            colour = shapes.colour_widths(values, model).astype(np.float32)[group]
             for column, source in zip(columns[-len(coloured) :], coloured, strict=True):
                 np.multiply(columns[source], colour, out=column)
         for column in columns[: 2 * ("height" in values)]:  # which is in `light`
             column[:] = 0.0
         gains = _signal_gains(values, model)[group] if model.options.amplitudes == "free" else None
-        for factor in (self.envelope(values, model), gains, _presence(values, model)):
+        for factor in (self.envelope(values, model), gains, shapes.presence(values, model)):
             for column in () if factor is None else columns:
                 column *= factor
         return columns
 
     def light(self, values: Values, model: Model) -> Array | None:
-        """An uneven pulse's mean height is a parameter, since its scatter is a share of that.
-
-        Were the two free, a scatter about no pulse at all would fit real noise, whose strength comes and goes.
-        """
+        """The mean of a pulse that varies at random."""
         if "height" not in values:
             return None
         heights = values["height"] * model.noise_gains(model.noise_prior.points(values)) * _signal_gains(values, model)
-        light = self._mean_pulse(values, model)[0] * heights.astype(np.float32)[model.lightcurve.group_index]
+        heights = heights * (shapes.burst_gains(values, model) if "burst_colour" in values else 1.0)
+        light = shapes.mean_pulse(values, self.phase(values, model))[0]
+        light = light * heights.astype(np.float32)[model.lightcurve.group_index]
         return light if (envelope := self.envelope(values, model)) is None else light * envelope
 
     def terms(self, values: Values, model: Model) -> list[SignalTerm]:
-        """An uneven pulse varies at random in height, with any memory, and each burst may come early or late."""
-        if "height" not in values:
-            return []
-        period, (cos, sin) = values["period"], self._mean_pulse(values, model)
-        height = values["height"] * _away_from_a_day(period)
-        memory_days = period * np.maximum(model.lightcurve.span / period, 1.0) ** values["height_memory"]
-        return [
-            ModulatedWalk((height * values["height_scatter"]) ** 2, 1.0 / memory_days, cos),
-            ModulatedWalk((height * values["jitter"]) ** 2, 1.0 / (_JITTER_CYCLES * period), sin),
-        ]
+        return list(shapes.variations(values, self.phase(values, model), model)) if "height" in values else []
+
+    def clock_like(self, cycles: Array, model: Model) -> Values:
+        """Return the values at which its phase comes nearest to these cycles at the model's rows, if it can tell."""
+        return {}
+
+    def start_like(self, other: "Predictive", case: Stated) -> Values:
+        """With the other's mean pulse, on the nearest clock that this one has."""
+        theirs, values, model = other.hypothesis, dict(other.values), other.model
+        if not isinstance(theirs, Periodic) or type(theirs).columns is not Periodic.columns:
+            return values
+        if "height" in case and not ("rise" in case and "rise" in values):
+            harmonics = theirs.harmonics(values, other.amplitudes, model)[0][:, 0]
+            values |= _mean_pulse_like(harmonics if "rise" in case else harmonics[:1])
+        phase = theirs.phase(other.values, model)
+        if type(theirs) is not type(self) and (clock := self.clock_like(phase[:, 0] / (2.0 * np.pi), model)):
+            shift = np.mean(self.phase(values | clock, model) - phase)
+            values |= clock | {name: values[name] + shift for name in OWN_PHASES if name in values}
+        return values
 
     def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
         """With each harmonic's amplitude and phase in the main group, and the fundamental's amplitude in each group."""
@@ -161,7 +148,9 @@ class Periodic(Hypothesis):
             own.setdefault(f"phase{suffix}", about_circular_mean(np.angle(each)))
         if model.layout.n_gains:
             gains = model.noise_gains(model.noise_prior.points(values)) * _signal_gains(values, model)
-            by_group = abs(harmonics[0] + colour * (_colours(values, model) if "colour_scale" in values else 0.0))
+            by_group = abs(
+                harmonics[0] + colour * (shapes.colour_widths(values, model) if "colour_scale" in values else 0.0)
+            )
             own |= zip(group_parameter_names("amplitude", model.n_groups), gains * by_group, strict=True)
         return own
 
@@ -171,10 +160,11 @@ class Periodic(Hypothesis):
         orders, rest = np.arange(1, len(widths) + 1)[:, None], list(amplitudes[2 * len(widths) :])
         pairs = amplitudes[: 2 * len(widths) : 2] + 1j * amplitudes[1 : 2 * len(widths) : 2]
         if "height" in values:
-            pairs[0] = values["height"] * np.exp(1j * values["height_phase"]) / widths[0]
+            pairs[0] = 0.0
+            pairs += values["height"] * _series_of_mean_pulse(values, orders) / widths
         flares = [
             height * width * math.sqrt(8.0 * math.pi) * np.exp(1j * orders * at - 2.0 * (np.pi * orders * width) ** 2)
-            for height, at, width in _flares(values, widths[0])
+            for height, at, width in shapes.lensing_flares(values, widths[0])
         ]
         harmonics = widths * pairs + sum(each * rest.pop(0) for each in flares)
         if not rest:
@@ -184,20 +174,17 @@ class Periodic(Hypothesis):
     def peak_phase(self, values: Values, amplitudes: Array, model: Model) -> Array:
         """Return the phase at which each sample is brightest."""
         harmonics = self.harmonics(values, amplitudes, model)[0]
-        if flares := list(_flares(values, self._widths(values, model)[0])):
+        if "rise" in values:
+            return about_circular_mean(values["height_phase"]) + np.pi
+        if flares := list(shapes.lensing_flares(values, self._widths(values, model)[0])):
             peaks = amplitudes[2 * len(harmonics) :][: len(flares)] * [height for height, _, _ in flares]
-            first, second = peaks.reshape(2, len(_WINGS), -1).sum(axis=1)
+            first, second = peaks.reshape(2, len(shapes.WINGS), -1).sum(axis=1)
             return flares[0][1] if first.mean() < second.mean() else flares[-1][1]
         if len(harmonics) == 1:
             return about_circular_mean(np.angle(harmonics[0])) + np.pi
-        turns = np.exp(-1j * np.outer(_PEAK_SEARCH, np.arange(1, len(harmonics) + 1)))
+        turns = np.exp(-1j * np.outer(_CYCLE, np.arange(1, len(harmonics) + 1)))
         parts = np.array_split(harmonics, harmonics.shape[1] // 4096 + 1, axis=1)
-        return _PEAK_SEARCH[np.concatenate([np.argmin((turns @ part).real, axis=0) for part in parts])]
-
-    def _mean_pulse(self, values: Values, model: Model) -> list[Array]:
-        """Its cosine and sine."""
-        phase = self.phase(values, model) - values["height_phase"]
-        return harmonic_columns(phase, np.ones((1, phase.shape[1])))
+        return _CYCLE[np.concatenate([np.argmin((turns @ part).real, axis=0) for part in parts])]
 
     def _widths(self, values: Values, model: Model) -> Array:
         """The width of each harmonic's prior in mag, of shape (harmonic, sample).
@@ -215,47 +202,35 @@ def period_parameter(model: Model) -> Parameter:
     return Parameter.log_uniform("period", math.exp(-prior.ln_frequency_high), math.exp(-prior.ln_frequency_low), "d")
 
 
-def _colours(values: Values, model: Model) -> Array:
-    """How much of the colour's columns each group sees, of shape (group, sample). The main group sees none.
+def _mean_pulse_like(harmonics: Array) -> Values:
+    """The sinusoid that has this one harmonic, or the burst whose harmonics are nearest to these."""
+    if len(harmonics) == 1:
+        return {"height": abs(harmonics) + 1e-9, "height_phase": np.angle(harmonics)}
+    orders, (rise, decay) = np.arange(1, len(harmonics) + 1), (each.ravel() for each in np.meshgrid(*_BURST_GRID))
+    series = _series_of_mean_pulse({"height_phase": 0.0 * rise, "rise": rise, "decay": decay}, orders[:, None])
+    # In red noise each harmonic is measured about as well as its order is high.
+    matches = (np.exp(-1j * np.outer(_CYCLE, orders)) @ (series.conj() * (harmonics * orders**2)[:, None])).real
+    norms = orders**2 @ abs(series) ** 2
+    turn, best = np.unravel_index(np.argmax(matches / np.sqrt(norms)), matches.shape)
+    found = {"height": matches[turn, best] / norms[best] + 1e-9, "height_phase": _CYCLE[turn], "rise": rise[best]}
+    return {
+        name: np.array([each])
+        for name, each in (found | {"decay": decay[best], "overtone_scale": OVERTONE_SCALE}).items()
+    }
 
-    It is a power of the wavelength, whose index is 3.5 for a very blue signal and −4/3 for the lags of a thin disc.
-    Over months and years real quasars change colour in more ways than the noise can, so there this freedom fades out.
-    """
-    places = np.array(colours(model.lightcurve.groups))[:, None]
-    powers = np.expm1((values["colour_index"] + 1e-9) * (places - places[main_group(model.lightcurve)]))
-    scale = values["colour_scale"] * np.exp(-np.minimum((values["period"] / COLOUR_DAYS) ** 4, 20.0))
-    return scale * _away_from_a_day(values["period"]) * powers / (powers[places.argmax()] - powers[places.argmin()])
 
-
-def _away_from_a_day(period: Array) -> Array:
-    """From 0 to 1. Errors that follow the airmass have a colour and vary in size, so near a day the pulse may not."""
-    return np.minimum(((period - 1.0) / _NEAR_A_DAY) ** 4, 1.0) + 1e-6
-
-
-def _presence(values: Values, model: Model) -> Array | None:
-    """1 where the signal is there and 0 where it is absent, of shape (row, sample). It fades over a short time."""
-    if "absence_middle" not in values:
-        return None
-    days = model.offset_days.astype(np.float32)[:, None] - values["absence_middle"].astype(np.float32)
-    outside = abs(days) - (0.5 * values["absence_length"]).astype(np.float32)
-    return 0.5 + 0.49999 * np.tanh(outside * np.float32(1.0 / (_FADING_SHARE * model.lightcurve.span)))
+def _series_of_mean_pulse(values: Values, orders: Array) -> Array:
+    """A exp(iφ) of each harmonic, of shape (harmonic, sample)."""
+    turns = np.exp(1j * orders * values["height_phase"])
+    if "rise" not in values:
+        return turns * (orders == 1)
+    waves, samples = np.exp(1j * orders * _CYCLE[::3]) * (6.0 / len(_CYCLE)), np.arange(len(values["rise"]))
+    parts = (taken(values, each) for each in np.array_split(samples, len(samples) // 4096 + 1))
+    return turns * np.hstack(
+        [waves @ shapes.mean_pulse(each, _CYCLE[::3, None] + each["height_phase"])[0] for each in parts]
+    )
 
 
 def _signal_gains(values: Values, model: Model) -> Array:
     """Each group's signal relative to its noise, of shape (group, sample)."""
     return np.array([values.get(f"signal_gain_{each}", 1.0) + 0.0 * values["period"] for each in range(model.n_groups)])
-
-
-def _flares(values: Values, width_mag: Array) -> Iterable[tuple[Array, Array, Array]]:
-    """For each Gaussian, the width of its height's prior in mag, its phase in radians and its width in cycles."""
-    if "flare_phase" in values:
-        for scale, delay in ((1.0, 0.0), (values["second_flare_scale"], values["second_flare_delay"])):
-            for widening, share in _WINGS:
-                phase = values["flare_phase"] + 2.0 * np.pi * delay
-                yield _FLARE_SCALE * scale * share * width_mag, phase, widening * values["flare_width"]
-
-
-def _gaussian(phase: Array, centre: Array, width_cycles: Array) -> Array:
-    cycles = (phase - centre) * (0.5 / np.pi)
-    squares = np.square(((cycles - np.rint(cycles)) / width_cycles).astype(np.float32))
-    return np.exp(-0.5 * np.minimum(squares, 40.0))  # smaller values would be slow to work with

@@ -14,7 +14,7 @@ from chirpcore.likelihood.exact import Factors, Likelihood, Signal
 from chirpcore.likelihood.gaussian_process import Covariance
 from chirpcore.model.arrays import Array
 from chirpcore.model.inspiral import Inspiral
-from chirpcore.model.model import Model, main_group
+from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import ModulatedWalk, SignalTerm, Term, draw_of_sum, with_loadings
 from chirpcore.model.parameters import Values, taken
 
@@ -115,7 +115,7 @@ class Predictive:
         """In radians, of shape (time, draw), and NaN after a merger."""
         if not self.has_phase:
             raise InputError(f"This fit is of {title_of(self.hypothesis)}, which has no phase.")
-        model, parts = self.model.at(time, main_group(self.model.lightcurve)), []
+        model, parts = self.model.at(time, self.model.main_group), []
         for some in batches(draws, len(time)):
             with np.errstate(all="ignore"):
                 phase = np.asarray(self.hypothesis.phase(taken(self.values, some), model))[1:-1]
@@ -130,7 +130,7 @@ class Predictive:
         return np.hstack(parts)
 
     def signal(self, time: Array, draw: int) -> Array:
-        return self.signals(time, main_group(self.model.lightcurve), np.array([draw]))[:, 0]
+        return self.signals(time, self.model.main_group, np.array([draw]))[:, 0]
 
     def explained(self, time: Array, group: Array | int, draws: Array) -> Array:
         """The offsets and `signals`."""
@@ -236,7 +236,7 @@ class Predictive:
 
     def _mean_of_processes(self, time: Array, draw: int, are_own: bool) -> Array:
         model = self.model
-        loadings = self.processes(time, main_group(model.lightcurve), draw)[1]
+        loadings = self.processes(time, model.main_group, draw)[1]
         loadings *= ((np.arange(len(loadings)) >= len(model.loadings)) == are_own)[:, None]
         if not loadings.any():
             return np.zeros(len(time))

@@ -1,7 +1,8 @@
-"""A periodic star, of three kinds.
+"""A periodic star, of four kinds.
 
 Most that keep good time are pulsators or eclipsing pairs with periods under a month. Such a star has no quasar's noise,
-unless it is blended with a quasar. A Mira has a longer period, and varies by more than a binary can.
+unless it is blended with a quasar. A Mira has a longer period, and varies by more than a binary can. A semiregular
+giant is smaller, but has a second mode, which forgets its phase.
 """
 
 import math
@@ -12,6 +13,7 @@ from chirpcore.hypotheses.base import Case, joined
 from chirpcore.hypotheses.steady import Shaped
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model, main_group
+from chirpcore.model.noise.terms import Oscillator, SignalTerm
 from chirpcore.model.parameters import Parameter, Values
 from chirpcore.preparing.clues import Clues
 
@@ -19,7 +21,8 @@ SHORTEST_PERIOD_DAYS = 0.1
 BLENDED_SHARE = 3e-4  # no rate is published; a few quasars in a thousand have a star within 2″, and few stars vary
 # How much likelier a lightcurve is to be a giant's than a quasar's once its rms passes each size, in mag. A Mira's
 # range is over 2.5 mag in V by definition. Smaller giants overlap the loudest binaries, and neither wins by size there.
-_ODDS_BY_SIZE, _STEEPNESS = {0.63: 0.25, 1.1: 50.0}, 24.0
+_ODDS_BY_SIZE, _STEEPNESS = {0.7: 0.25, 1.1: 50.0}, 24.0
+_SEMIREGULAR_ODDS = 0.01  # low, since real noise can resemble its second mode
 _PEAKS, _LEAST_WEIGHT = 60, 1e-4
 
 
@@ -38,11 +41,18 @@ class Star(Shaped):
             quiet = Parameter.log_normal("sigma", 0.025 * model.scale, 0.8, "mag")
             giant = Parameter.log_uniform("period", 80.0, 1000.0, "d")
             kinds = [
-                Case({"sigma": quiet}, name="pulsating", weight=0.5),
+                Case({"sigma": quiet}, name="pulsating", weight=0.25),
                 Case({"period": giant}, name="giant", weight=0.5 * _odds_by_size(model)),
                 *kinds,
             ]
-        return [kind * shape for shape in super().cases(model) for kind in kinds if kind.weight > _LEAST_WEIGHT]
+        cases = [kind * shape for shape in super().cases(model) for kind in kinds if kind.weight > _LEAST_WEIGHT]
+        return cases if model.prior.redshift else [*cases, _semiregular(model)]
+
+    def terms(self, values: Values, model: Model) -> list[SignalTerm]:
+        if "second_mode" not in values:
+            return super().terms(values, model)
+        frequency = 2.0 * np.pi / (values["period"] * values["second_mode"])
+        return [Oscillator(values["second_mode_rms"] ** 2, frequency, values["second_mode_damping"], 0.0)]
 
     def phase(self, values: Values, model: Model) -> Array:
         slips = (2.0 * model.offset_days[:, None] / model.lightcurve.span) ** 2 * _slip_cycles(values)
@@ -57,13 +67,27 @@ class Star(Shaped):
         return joined(super().guesses(search) | {"period": periods, "evolution": np.zeros(1)})
 
 
+def _semiregular(model: Model) -> Case:
+    """`second_mode` is that mode's period over the first's."""
+    priors = [
+        Parameter.log_uniform("period", 50.0, 500.0, "d"),
+        Parameter.log_uniform("second_mode", 0.6, 1.4),  # nearer to a half, it could be a binary's overtone
+        Parameter.log_uniform("second_mode_rms", 0.3 * model.scale, model.scale, "mag"),
+        Parameter.log_uniform("second_mode_damping", 0.05, 0.7),
+    ]
+    return Case({each.name: each for each in priors}, name="semiregular", weight=_SEMIREGULAR_ODDS)
+
+
 def _odds_by_size(model: Model) -> float:
     """Fluxes with no zero level show their size only roughly, as peaks that are sharper than their troughs."""
     data, steps = model.lightcurve, _ODDS_BY_SIZE
+    rows = data.group_index == main_group(data)
     if data.in_magnitudes:
-        rms_mag = model.scale * math.sqrt(max(np.var(model.residual) - np.median(model.error_variance), 0.0))
+        rms_mag = model.scale * math.sqrt(
+            max(np.var(model.residual[rows]) - np.median(model.error_variance[rows]), 0.0)
+        )
     else:
-        bright, middle, faint = np.quantile(model.magnitude[data.group_index == main_group(data)], [0.1, 0.5, 0.9])
+        bright, middle, faint = np.quantile(model.magnitude[rows], [0.1, 0.5, 0.9])
         rms_mag, steps = math.log((middle - bright + 1e-9) / (faint - middle + 1e-9)), dict([min(steps.items())])
     return sum(odds / (1.0 + (size / max(rms_mag, 0.1)) ** _STEEPNESS) for size, odds in steps.items())
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from chirpcore.hypotheses.base import Stated
-from chirpcore.hypotheses.periodic import SHAPES, Periodic, period_parameter
+from chirpcore.hypotheses.periodic import Periodic, period_parameter
+from chirpcore.hypotheses.shapes import SHAPES
 from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model

@@ -9,7 +9,7 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.hypotheses.base import Hypothesis, cases_of
 from chirpcore.hypotheses.climbing import LN_HOPELESS, problem_and_peaks
-from chirpcore.hypotheses.evidence import Evidence, Weighed
+from chirpcore.hypotheses.evidence import LN_NEGLIGIBLE, Evidence, Weighed
 from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.fisher_scoring import Peak, distance
 from chirpcore.inference.importance import Integral, Part, Proposal, laplace_proposal
@@ -36,14 +36,17 @@ def weigh(
     likelihood, guesses, cases = Likelihood(clues.model), hypothesis.guesses(clues), list[Weighed]()
     lenders = [each.cases[0] for each in earlier if each.cases]
     for case in cases_of(hypothesis, clues.model):
-        leaders = [max(each, key=_ln_peak) for each in (lenders[1:], cases) if each]
-        known = [*(each.peak_values for each in leaders or lenders[:1]), *starts]
+        leaders = sorted(dict.fromkeys([*lenders[1:], *sorted(cases, key=_ln_peak)[-1:]]), key=_ln_peak, reverse=True)
+        known = [hypothesis.start_like(each.peak_fit, case) for each in leaders or lenders[:1]]
+        known += [known[0] | each for each in starts if each.keys() <= {*known[0], *guesses, *case}]
         ln_leader = max(map(_ln_peak, [*lenders, *cases]), default=-math.inf) - math.log(case.weight)
         problem, peaks = problem_and_peaks(Problem(hypothesis, likelihood, case), clues, guesses, known, ln_leader)
         rows, stream = np.append(clues.narrow_noise_rows, problem.own_rows), rng.spawn(1)[0]
         proposal = partial(_first_proposal, problem, clues, [*lenders[:1], *leaders], not cases)
         cases.append(Weighed(problem, Integral(problem, peaks, rows, proposal, stream)))
-        if peaks[0].ln_mass > ln_leader - LN_HOPELESS:
+        # Laplace's estimate misses the many low peaks of a faint signal, which together come near the noise's evidence.
+        ln_at_least = _ln_peak(lenders[0]) if lenders else -math.inf
+        if max(peaks[0].ln_mass, ln_at_least) > ln_leader - (LN_NEGLIGIBLE if cases[1:] else LN_HOPELESS):
             cases[-1].integral.draw()
     if not math.isfinite(max(map(float, cases))):
         raise InputError(

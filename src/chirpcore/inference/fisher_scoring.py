@@ -132,11 +132,10 @@ def _slope_at(ln_likelihood: LnLikelihood, centre: Array, root: Array) -> _Slope
     height, predicted_gain, has_right_widths = fisher_step(
         probes, *ln_likelihood.information(points_at(ln_likelihood.prior, probes)), work
     )
-    return (
-        _Slope(centre, height, work[1, :1].T, predicted_gain, work[0], has_right_widths)
-        if math.isfinite(predicted_gain)
-        else None
-    )
+    if not math.isfinite(predicted_gain):
+        return None
+    work[0].flat[:: len(root) + 1] += 1e-12  # at a step in a user's signal, a width shrinks for ever
+    return _Slope(centre, height, work[1, :1].T, predicted_gain, work[0], has_right_widths)
 
 
 def distance(peak: Peak, other: Peak) -> float:

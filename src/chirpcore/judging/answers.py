@@ -3,10 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+from chirpcore.hypotheses.flares import RepeatingFlares
+from chirpcore.hypotheses.wander import Wander
 from chirpcore.judging.verdict import ChirpVerdict, Decision, Reason
 from chirpcore.model.model import Model
-from chirpcore.searching.result import CLEAR_LEAD, FEWEST_CYCLES, SearchResult, quoted_lead
+from chirpcore.searching.result import CLEAR_LEAD, FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR, SearchResult, quoted_lead
 from chirpcore.searching.significance.counting import FalseAlarm
+
+_CLOSE_CALLS = (Reason.RIVAL_LEADS, Reason.RIVAL_SURVIVES)
+_TO_TELL_FLARES = (
+    "The lightcurve cannot tell such flares from an eccentric binary's bursts. Ultraviolet photometry through a flare "
+    "would: a disruption is a blackbody of 20,000 to 40,000 K that is hottest at its peak, and a binary keeps a "
+    "quasar's spectrum."
+)
 
 
 def signal_answer(
@@ -57,6 +66,8 @@ def signal_answer(
                 else ". No rival was weighed."
             )
             why += " Read the warnings before believing it." * (has_warnings and decision.reason is Reason.STRONG)
+    if result.rivals.get(RepeatingFlares.name) is closest and decision.reason in _CLOSE_CALLS:
+        why += f" {_TO_TELL_FLARES}"
     return f"{decision.signal}. {why}"
 
 
@@ -69,6 +80,8 @@ def chirp_answer(result: SearchResult, decision: Decision, mass_rests_on_it: boo
         return f"{decision.chirp}. The signal keeps the calendar's period."
     if decision.reason in (Reason.RIVAL_WINS, Reason.RIVAL_LEADS):
         return f"{decision.chirp}. The best explanation is {_closest_rival(result)['title']}, which is no inspiral."
+    if (wander := result.rivals.get(Wander.name)) and result.ln_bayes_factor_chirp >= NOTABLE_LN_BAYES_FACTOR:
+        value = f"{value[:-1]}, and {quoted_lead(wander['binary_lead'])} against a clock that wanders)"
     why, of_mass = {
         ChirpVerdict.NO_SIGNAL: (f". Without one there is no chirp to measure {value}.", ""),
         ChirpVerdict.YES: (f". Its period shortens {value}.", ""),

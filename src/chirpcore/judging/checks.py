@@ -6,21 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from chirpcore.hypotheses.predictive import Predictive
-from chirpcore.inference.weights import weighted_quantiles
+from chirpcore.inference.weights import ln_sum, weighted_quantiles
 from chirpcore.judging.caveats import Caveat, Code
+from chirpcore.judging.readings import Lines
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.calendar import LINES_DAYS
 from chirpcore.model.chirp import DAYS_PER_YEAR
 from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
 from chirpcore.model.parameters import Values
-from chirpcore.searching.result import FEWEST_CYCLES
+from chirpcore.searching.result import FEWEST_CYCLES, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
 # The share of a posterior within a tenth of its 90% width of an edge. A half-normal has 0.15 there.
 _FLAT_EDGE_SHARE, _EDGE_SHARE = 0.09, 0.13
 _OUTLIER_SIGMAS = 5.0
 _LAGS = 10
+_SHIFTED_OVERTONE = (1.8, 2.02)  # times the frequency; the advance of the periapse lowers it
 _CORRELATION_LIMIT = 35.6  # χ² with 10 degrees of freedom passes this once in 10⁴
 _DRAWS, _LEAST_OVERTONE, _OVERTONE_SIGMAS = 64, 0.1, 4.0  # an overtone's share is roughly the eccentricity
 
@@ -49,14 +51,19 @@ def overtone_warnings(search: Search) -> Iterator[Caveat]:
     """An eccentric orbit has overtones, and chirps faster than a circular one of the same masses."""
     case = search.binary.cases[0]
     found = Predictive.of(case.problem, case.picks(_DRAWS), np.random.default_rng(search.seed)).reported
-    if "amplitude_h2" in found:
-        shares = found["amplitude_h2"] / found["amplitude"]
-        if np.median(shares) > max(_LEAST_OVERTONE, _OVERTONE_SIGMAS * shares.std()):
-            yield Caveat(
-                Code.OVERTONE,
-                f"The signal has an overtone, of {np.median(shares):.0%} of its amplitude. The chirp mass and the time "
-                "to merger assume a circular orbit, and an eccentric one would be lighter. Try fit --orbit eccentric.",
-            )
+    shares = found.get("amplitude_h2", 0.0) / found["amplitude"]
+    shifted = Lines(search.best).between(*_SHIFTED_OVERTONE)[1]
+    if np.median(shares) > max(_LEAST_OVERTONE, _OVERTONE_SIGMAS * shares.std()):
+        what = f"an overtone, of {np.median(shares):.0%} of its amplitude"
+    elif ln_sum(shifted) - math.log(len(shifted)) > STRONG_LN_BAYES_FACTOR:
+        what = "an overtone near twice its frequency"
+    else:
+        return
+    yield Caveat(
+        Code.OVERTONE,
+        f"The signal has {what}. The chirp mass and the time to merger assume a circular orbit, and an eccentric one "
+        "would be lighter. Try fit --orbit eccentric.",
+    )
 
 
 def reading_warnings(model: Model) -> list[Caveat]:

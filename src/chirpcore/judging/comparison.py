@@ -1,22 +1,28 @@
 """Hypotheses side by side, weighed on the same data, outliers and noise."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from chirpcore.fitting.orbit.run import fitted_orbit
 from chirpcore.fitting.schedule import Schedule
-from chirpcore.hypotheses.base import Hypothesis, by_name, title_of
+from chirpcore.hypotheses.base import Hypothesis, by_name, name_of, title_of
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.evidence import Evidence
+from chirpcore.hypotheses.flares import RepeatingFlares
 from chirpcore.hypotheses.noise import Noise
 from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.hypotheses.oscillation import Oscillation
-from chirpcore.hypotheses.periodic import SHAPES
 from chirpcore.hypotheses.season import Season
+from chirpcore.hypotheses.shapes import SHAPES
 from chirpcore.hypotheses.slowing import Slowing
 from chirpcore.hypotheses.star import Star
+from chirpcore.hypotheses.wander import Wander
 from chirpcore.runtime.tables import html_table, text_table
-from chirpcore.searching.result import GREATEST_QUOTED_LEAD, STRONG_LN_BAYES_FACTOR
+from chirpcore.searching.result import CLEAR_LEAD, GREATEST_QUOTED_LEAD, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import SIGNAL_ERROR, Search
+
+_STEPS = (CLEAR_LEAD, STRONG_LN_BAYES_FACTOR)  # the leads at which a verdict changes
+_ROUNDS = 3
+_ERROR_A_GAP = 0.3  # times the distance to the nearest
 
 
 class Comparison(Mapping[str, Evidence]):
@@ -51,7 +57,23 @@ class Comparison(Mapping[str, Evidence]):
 
 def default_rivals(shapes: Iterable[str] = SHAPES) -> list[Hypothesis]:
     """Those that are pulses may have these `shapes`."""
-    return [Oscillation(), Star(shapes), Slowing(shapes), Season(shapes)]
+    return [Oscillation(), Star(shapes), Slowing(shapes), Season(shapes), Wander(shapes), RepeatingFlares()]
+
+
+def compared_with_rivals(
+    search: Search, added: Sequence[Hypothesis] = (), known: Mapping[str, Evidence] = {}
+) -> Comparison:
+    """The default rivals borrow the binary's shapes and its peak. If one shows it a better peak, all start again."""
+    names = list(map(name_of, added))
+    names += [RepeatingFlares.name] * (search.model.options.harmonics == 1)  # which would win by their shape alone
+    for _ in range(_ROUNDS):
+        before = search.binary.ln_evidence
+        comparison = compared(
+            search, [*(each for each in default_rivals(search.shapes) if each.name not in names), *added], known
+        )
+        if search.binary.ln_evidence < before + 0.5 * CLEAR_LEAD:
+            break
+    return comparison
 
 
 def compared(search: Search, hypotheses: Iterable[Hypothesis], known: Mapping[str, Evidence] = {}) -> Comparison:
@@ -67,8 +89,8 @@ def compared(search: Search, hypotheses: Iterable[Hypothesis], known: Mapping[st
             search.learn_from(found[name])
     for each in sorted(found.values(), key=float, reverse=True) * 2:
         others = max(float(other) for other in found.values() if other is not each)
-        gap = abs(each.ln_evidence - others) - STRONG_LN_BAYES_FACTOR
-        each.refine(max(search.coarseness * SIGNAL_ERROR, 0.2 * gap), others - GREATEST_QUOTED_LEAD)
+        gap = min(abs(abs(each.ln_evidence - others) - step) for step in _STEPS)
+        each.refine(max(search.coarseness * SIGNAL_ERROR, _ERROR_A_GAP * gap), others - GREATEST_QUOTED_LEAD)
     return Comparison(named, found)
 
 

@@ -9,14 +9,16 @@ import numpy as np
 
 from chirpcore.fitting.post_newtonian import weighted_inspirals, with_higher_orders
 from chirpcore.hypotheses.base import Hypothesis, name_of
+from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.hypotheses.laws import Braking, Drift
 from chirpcore.hypotheses.season import Season
 from chirpcore.inference.weights import ln_sum, weighted_quantiles
 from chirpcore.judging.caveats import FRAGILE, Caveat, Code
 from chirpcore.judging.checks import overtone_warnings, reading_warnings, residual_warnings, scientific_warnings
-from chirpcore.judging.comparison import compared, default_rivals
+from chirpcore.judging.comparison import compared_with_rivals
 from chirpcore.judging.other_ranges import outside_warnings
+from chirpcore.judging.readings import as_rows, readings_of
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
 from chirpcore.judging.verdict import decide
 from chirpcore.judging.vetting import Vetting, vetted
@@ -52,8 +54,7 @@ def judged(
     if not caveats and max([search.ln_bayes_factor, *others]) >= NOTABLE_LN_BAYES_FACTOR:
         known = {name_of(hypothesis): evidence for hypothesis, evidence in fitted.items()}
         added = [*fitted, *(each for each in rivals if name_of(each) not in known)]
-        usual = [each for each in default_rivals(search.shapes) if each.name not in map(name_of, added)]
-        vetting = vetted(compared(search, [*usual, *added], known), model.lightcurve.span)
+        vetting = vetted(compared_with_rivals(search, added, known), model.lightcurve.span)
     result = _with_vetting(search.result(), vetting, search) if vetting else search.result()
     if search.screened:
         caveats += residual_warnings(search)
@@ -65,6 +66,9 @@ def judged(
         result = replace(result, explanation=str(Explanation.NOISE))
     if result.ln_bayes_factor < WEAK_LN_BAYES_FACTOR and not vetting:
         result = replace(result, **_of_the_calendar(model))
+    if not result.rival_won:
+        cycles = result.readings[0]["cycles_per_orbit"] if result.readings else model.prior.cycles_per_orbit or 1.0
+        result = replace(result, cycles_per_orbit=cycles, orbital_period=cycles * result.period)
     result = replace(result, **_of_plain_noise(search), **(_of_other_laws(search, drift) if drift else {}))
     if alarm_options:
         result = replace(result, **false_alarm(search, alarm_options, progress).as_fields())
@@ -92,19 +96,21 @@ def _with_vetting(result: SearchResult, vetting: Vetting, search: Search) -> Sea
         rivals=vetting.rivals,
         alias_period=vetting.alias_period,
     )
-    best, model = vetting.winner.best, search.model
-    if vetting.winner is search.binary and model.options.harmonics > 1:
-        matched = with_higher_orders(search.best.values, np.full((2, 1), 0.5), model)
-        best = {
-            name: float(each[0]) for name, each in (matched | search.best.hypothesis.derived(matched, model)).items()
-        }
     if result.explanation == Explanation.NOISE:
         return result
+    best, readings = vetting.winner.best, []
+    if vetting.winner is search.binary:
+        readings = readings_of(search.binary)
+        values = search.best.values | {"cycles_per_orbit": np.array([readings[0].cycles_per_orbit])}
+        if search.model.options.harmonics > 1:
+            values = with_higher_orders(values, np.full((2, 1), 0.5), search.model)
+        best = {name: float(each[0]) for name, each in (values | Binary().derived(values, search.model)).items()}
     return replace(
         result,
-        period=best.get("period", result.period),
+        period=(period := best.get("period", result.period)),
         frequency_derivative=best.get("frequency_derivative", 0.0),
         time_to_merger=None if result.rival_won else best.get("time_to_merger"),
+        readings=as_rows(readings, period, best.get("chirp_mass")),
     )
 
 

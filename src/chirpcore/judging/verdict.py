@@ -91,8 +91,9 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
     if Code.OUTSIDE_RANGE in result.warning_codes:
         return Reason.OUTSIDE_RANGE
     if result.rival_won and (lead := result.ln_bayes_factor_vs_rivals) is not None:
-        is_periodic = result.rivals.get(result.explanation, {}).get("period", True)
-        is_sure = lead < -CLEAR_LEAD and (cycles >= FEWEST_CYCLES or not is_periodic)
+        winner = result.rivals.get(result.explanation, {})
+        has_cycles = cycles >= FEWEST_CYCLES or not winner.get("period", True)
+        is_sure = lead < -winner.get("decisive_lead", CLEAR_LEAD) and has_cycles
         return Reason.RIVAL_WINS if is_sure else Reason.RIVAL_LEADS
     most_cycles = cycles * result.period / (result.shortest_period or 1e-9)
     steps = (
@@ -112,7 +113,7 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
 
 
 def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdict:
-    """It is never surer than the signal. A phase that wanders can pass for a chirp, so Yes needs a strong lead too."""
+    """It is never surer than the signal. A clock that wanders can pass for a chirp, so it must be beaten too."""
     if reason in (Reason.OUTSIDE_RANGE, Reason.RIVAL_LEADS):
         return ChirpVerdict.CANNOT_TELL
     if reason in (Reason.RIVAL_WINS, Reason.CALENDAR):
@@ -120,8 +121,14 @@ def _chirp(result: SearchResult, strength: float, reason: Reason) -> ChirpVerdic
     if strength < NOTABLE_LN_BAYES_FACTOR or reason is Reason.HINT:
         return ChirpVerdict.NO_SIGNAL
     lead = math.inf if result.ln_bayes_factor_vs_rivals is None else result.ln_bayes_factor_vs_rivals
-    if min(result.ln_bayes_factor_chirp, lead) >= STRONG_LN_BAYES_FACTOR and reason is Reason.STRONG:
+    least = min((each["binary_lead"] for each in result.rivals.values()), default=math.inf)  # with the nested ones
+    if (
+        min(result.ln_bayes_factor_chirp, lead) >= STRONG_LN_BAYES_FACTOR
+        and least >= CLEAR_LEAD
+        and reason is Reason.STRONG
+    ):
         return ChirpVerdict.YES
-    if result.ln_bayes_factor_chirp >= NOTABLE_LN_BAYES_FACTOR and _VERDICTS[reason] is not Verdict.NOT_ESTABLISHED:
+    is_established = _VERDICTS[reason] is not Verdict.NOT_ESTABLISHED
+    if result.ln_bayes_factor_chirp >= NOTABLE_LN_BAYES_FACTOR and least > 0.0 and is_established:
         return ChirpVerdict.POSSIBLY
     return ChirpVerdict.CANNOT_TELL if result.ln_bayes_factor_chirp > -WEAK_LN_BAYES_FACTOR else ChirpVerdict.NO

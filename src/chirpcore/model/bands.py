@@ -37,15 +37,20 @@ def in_order_of_wavelength(groups: Sequence[str]) -> list[int]:
     return sorted(range(len(groups)), key=lambda index: WAVELENGTHS_NM.get(filter_of(groups[index]) or "", 1e9))
 
 
+def ln_wavelengths(groups: Sequence[str]) -> list[float]:
+    """In nm, and NaN for an unknown filter."""
+    return [math.log(WAVELENGTHS_NM.get(filter_of(each) or "", math.nan)) for each in groups]
+
+
 def colours(groups: Sequence[str]) -> list[float]:
     """Each group's place in −ln of the wavelength, about their mean: the bluest less the reddest is 1.
 
     It is 0 for an unknown filter, and for all if fewer than two are known.
     """
-    ln_wavelengths = [math.log(WAVELENGTHS_NM[name]) if name else None for name in map(filter_of, groups)]
-    known = sorted(set(filter(None, ln_wavelengths))) or [0.0]
+    places = [None if math.isnan(each) else each for each in ln_wavelengths(groups)]
+    known = sorted(set(filter(None, places))) or [0.0]
     middle, reach = sum(known) / len(known), known[-1] - known[0]
-    return [(middle - each) / reach if each and reach else 0.0 for each in ln_wavelengths]
+    return [(middle - each) / reach if each and reach else 0.0 for each in places]
 
 
 def with_suffix(group: Array, suffix: Array) -> Array:

@@ -12,6 +12,7 @@ SECONDS_PER_DAY = 86400.0
 _LIGHT_METRES_A_DAY = 299_792_458.0 * SECONDS_PER_DAY
 SOLAR_MASS_DAYS = 1.3271244e20 * SECONDS_PER_DAY**2 / _LIGHT_METRES_A_DAY**3
 PARSEC_DAYS = 3.085677581491367e16 / _LIGHT_METRES_A_DAY
+READINGS = {1.0: 0.75, 2.0: 0.1, 0.2: 0.15}  # the light's cycles in an orbit, and their prior probabilities
 # The least time to merger, in periods, of a stable orbit: that of equal masses 6 GM/c² apart.
 PERIODS_LEFT_AT_LAST_STABLE_ORBIT = 5.0 * 6.0**2.5 / (128.0 * np.pi)
 

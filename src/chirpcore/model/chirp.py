@@ -91,3 +91,9 @@ class ChirpLaw(NamedTuple):
 BRAKING_INDICES = (-2.0, 8.0)  # the uniform prior, where the index is free
 GRAVITATIONAL_WAVES = ChirpLaw(11.0 / 3.0)
 RISING_DRIFT, FALLING_DRIFT = ChirpLaw(0.0), ChirpLaw(0.0, -1.0)
+
+
+def cycles_of_ephemeris(days: Numeric, period: Numeric, period_derivative: Numeric) -> Numeric:
+    """The cycles since an epoch, of a period that changes steadily. They are NaN once it would have reached zero."""
+    change = period_derivative + 1e-30
+    return np.log1p(change * days / period) / change

@@ -5,6 +5,7 @@ of floats so that JAX can trace them, and one compiled sampler serves every ligh
 """
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -47,9 +48,15 @@ class MassFactor(NamedTuple):
     centre: float
     width: float
     ln_normalisation: float
+    readings: tuple[tuple[float, float], ...]  # cycles an orbit, each with its probability
 
     def ln_factor(self, chirp_mass: Numeric, xp: Numeric = np) -> Numeric:
-        half = 0.5 * (xp.log(chirp_mass) - self.centre) / self.width
+        """`chirp_mass` is that for one cycle an orbit."""
+        terms = (xp.log(share) + self.ln_factor_of(chirp_mass * cycles**1.6, xp) for cycles, share in self.readings)
+        return reduce(xp.logaddexp, terms)
+
+    def ln_factor_of(self, true_chirp_mass: Numeric, xp: Numeric = np) -> Numeric:
+        half = 0.5 * (xp.log(true_chirp_mass) - self.centre) / self.width
         return self.ln_normalisation - 2.0 * xp.logaddexp(half, -half)
 
 
@@ -85,11 +92,14 @@ class BlindPrior(NamedTuple):
             ln_density = ln_density + self.mass_factor.ln_factor(chirp_mass, xp)
         return ln_density
 
-    def narrowed(self, redshifted_total_mass: float, error_dex: float) -> "BlindPrior":
+    def narrowed(
+        self, redshifted_total_mass: float, error_dex: float, cycles_per_orbit: float | None = None
+    ) -> "BlindPrior":
         """To the periods and chirps that suit a mass known otherwise."""
         deviation = math.hypot(error_dex * math.log(10.0), _LN_CHIRP_SHARE_DEVIATION)
+        readings = ((cycles_per_orbit, 1.0),) if cycles_per_orbit else tuple(binary.READINGS.items())
         factor = MassFactor(
-            math.log(redshifted_total_mass) + _LN_CHIRP_SHARE, deviation * math.sqrt(3.0) / math.pi, 0.0
+            math.log(redshifted_total_mass) + _LN_CHIRP_SHARE, deviation * math.sqrt(3.0) / math.pi, 0.0, readings
         )
         ln_range = self.ln_frequency_high - self.ln_frequency_low
         ln_densities = self._replace(mass_factor=factor).ln_density(

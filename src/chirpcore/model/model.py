@@ -59,6 +59,7 @@ class Model:
     offset_days: Array
     clock_days: Array  # the same, as the binary tells it; only a null template differs
     group_means: Array
+    main_group: int
     scale: float
     chirp_prior: ChirpPrior
     layout: ParameterLayout
@@ -185,6 +186,7 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         offset_days=offset_days,
         clock_days=offset_days,
         group_means=group_means,
+        main_group=main_group(lightcurve),
         scale=scale,
         chirp_prior=chirp_prior,
         layout=layout,
@@ -265,8 +267,6 @@ def chirp_prior_of(prior: Prior, lightcurve: Lightcurve, years_left: Range) -> C
     ln_frequency = [-math.log(period) for period in prior.period]
     ends = ln_frequency[1], ln_frequency[0], ln_days_left[0], ln_days_left[1]
     blind = BlindPrior(*ends, last_offset_days, None if prior.time_left else HEAVIEST_CHIRP_MASS)
-    return (
-        blind.narrowed(prior.mass * (1.0 + prior.redshift), prior.mass_error)
-        if prior.mass and prior.redshift
-        else blind
-    )
+    if not (prior.mass and prior.redshift):
+        return blind
+    return blind.narrowed(prior.mass * (1.0 + prior.redshift), prior.mass_error, prior.cycles_per_orbit)

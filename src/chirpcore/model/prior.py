@@ -30,6 +30,9 @@ class Prior:
         A total mass known otherwise, in M☉, which narrows the prior to the chirps that suit it. It needs the redshift.
     mass_error : float
         The standard deviation of that mass, in dex.
+    cycles_per_orbit : float, optional
+        How often the light varies in one orbit: 1, as in the paper; 2; or about 0.2 for a lump. By default these
+        readings are weighed.
     tau : (float, float), optional
         The noise's damping time, in days. For quasar noise the default is log-normal about 400 d, and for the others
         it runs from the median spacing of nights to the span.
@@ -45,6 +48,7 @@ class Prior:
     mass: float | None = None
     redshift: float | None = None
     mass_error: float = 0.5
+    cycles_per_orbit: float | None = None
     tau: Range | None = None
     mean: float | None = None
     scale: float | None = None
@@ -71,7 +75,9 @@ class Prior:
             raise InputError("A chirp gives a redshifted mass, so --mass needs --redshift.")
         if not 0 < self.mass_error <= 5:
             raise InputError(f"--mass-error is in dex, above 0 and at most 5, and not {self.mass_error}.")
-        for name in ("mass", "redshift", "mass_error"):  # as plain Python values
+        if self.cycles_per_orbit is not None and not 0.05 <= self.cycles_per_orbit <= 10.0:
+            raise InputError(f"--cycles-per-orbit must be from 0.05 to 10, and not {self.cycles_per_orbit}.")
+        for name in ("mass", "redshift", "mass_error", "cycles_per_orbit"):  # as plain Python values
             object.__setattr__(self, name, getattr(self, name) and float(getattr(self, name)))
 
     @property

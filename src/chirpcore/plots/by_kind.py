@@ -8,9 +8,10 @@ from chirpcore.errors import InputError
 from chirpcore.plots import panels
 from chirpcore.plots.strain import draw_strain
 from chirpcore.plots.style import PAGE_INCHES
+from chirpcore.plots.timing_plots import draw_timing
 from chirpcore.storage.fit_result import FitResult
 
-KINDS = ("data", "fit", "fold", "residuals", "forecast", "strain", "corner")
+KINDS = ("data", "fit", "timing", "fold", "residuals", "forecast", "strain", "corner")
 
 
 def plot_of(result: FitResult, kind: str, ax: Any) -> Any:
@@ -25,8 +26,12 @@ def plot_of(result: FitResult, kind: str, ax: Any) -> Any:
         raise InputError(f"No binary is established by this fit, so there is no {kind} to draw.")
     if kind == "strain" and not summary["source"]:
         raise InputError("The strain needs a distance. Fit again with a redshift.")
+    if kind == "timing" and not result._timing:
+        raise InputError("This fit has no periodic signal to time.")
     panel = panels.panel_or_new(ax)
-    if kind == "strain":
+    if kind == "timing" and result._timing:
+        draw_timing(panel, result._timing)
+    elif kind == "strain":
         draw_strain(panel, fit, summary["source"])
     elif kind == "forecast":
         panels.draw_forecast(panel, fit, summary["next_maxima"])

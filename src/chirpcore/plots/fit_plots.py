@@ -1,7 +1,7 @@
 """The figures of a fit's report, laid out from the panels."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,9 +18,11 @@ from chirpcore.plots.style import PALETTE, RED, framed_figure, literal, plain_lo
 _CYCLES_LEGIBLE = 25
 
 
-def one_panel(draw: Callable[[Axes], object], height_inches: float, n_labels: int) -> Figure:
-    figure = framed_figure(height_inches, math.ceil(n_labels / 5))
-    draw(figure.add_subplot())
+def stacked_panels(drawings: Sequence[Callable[[Axes], object]], height_inches: float, n_labels: int) -> Figure:
+    """Each of this height, under one legend."""
+    figure = framed_figure(height_inches * len(drawings), math.ceil(n_labels / 5))
+    for draw, panel in zip(drawings, figure.subplots(len(drawings), squeeze=False)[:, 0], strict=True):
+        draw(panel)
     shared_legend(figure, loc="upper center", ncols=5)
     return figure
 

@@ -162,5 +162,5 @@ def _grid(fit: Predictive, start: float, stop: float) -> Array:
 
 
 def _band(fit: Predictive, time: Array) -> Array:
-    signals = fit.signals(time, main_group(fit.model.lightcurve), fit.some_draws(_CURVES))
+    signals = fit.signals(time, fit.model.main_group, fit.some_draws(_CURVES))
     return np.quantile(signals, [0.05, 0.95], axis=1)

@@ -21,6 +21,7 @@ from chirpcore.plots.pages import REPORT_DPI, embedded, write_page
 from chirpcore.plots.significance_plots import limits_and_growth
 from chirpcore.plots.strain import draw_strain
 from chirpcore.plots.style import figure_bytes, styled
+from chirpcore.plots.timing_plots import timing_diagram
 from chirpcore.plots.wording import (
     FLARE_HEADER,
     QUESTIONS,
@@ -58,7 +59,9 @@ _SHAPES = {
     "pulse": "a pulse of steady height",
     "uneven": "a pulse whose bursts vary in height, or come early or late",
     "absent": "a pulse that is absent for a time",
-    "flares": "narrow flares",
+    "lensed": "narrow flares, as from lensing",
+    "bursts": "bursts that rise fast and fade slowly",
+    "lump": "a pulse beside the slower variation of a lump",
 }
 _AMPLITUDES = {
     "shared": "All groups see one signal and one noise process, at the same amplitudes.",
@@ -147,14 +150,18 @@ def _figures(result: FitResult, fit: Predictive | None, summary: dict[str, Any])
         title = summary["hypothesis"]["title"]
         return figures | {"fit": best_fit(result.lightcurve, result._curves[title], title)}
     figures |= {"fit": fit_plots.data_and_fit(fit), "residuals": fit_plots.residuals(fit)}
+    if result._timing:
+        figures["timing"] = timing_diagram(result._timing)
     if fit.has_phase:
-        figures["folded"] = fit_plots.one_panel(lambda panel: panels.draw_fold(panel, fit), 2.9, fit.model.n_groups + 3)
+        figures["folded"] = fit_plots.stacked_panels(
+            [lambda panel: panels.draw_fold(panel, fit)], 2.9, fit.model.n_groups + 3
+        )
     if summary["next_maxima"]:
-        figures["forecast"] = fit_plots.one_panel(
-            lambda panel: panels.draw_forecast(panel, fit, summary["next_maxima"]), 2.3, 2
+        figures["forecast"] = fit_plots.stacked_panels(
+            [lambda panel: panels.draw_forecast(panel, fit, summary["next_maxima"])], 2.3, 2
         )
     if "strain_track" in (summary["source"] or ()):
-        figures["strain"] = fit_plots.one_panel(lambda panel: draw_strain(panel, fit, summary["source"]), 3.2, 5)
+        figures["strain"] = fit_plots.stacked_panels([lambda panel: draw_strain(panel, fit, summary["source"])], 3.2, 5)
     if type(fit.hypothesis) is Binary:
         figures["map"] = fit_plots.period_and_rate(fit)
     return figures

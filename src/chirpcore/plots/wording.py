@@ -25,9 +25,10 @@ UNITS = {
     "periapse": "rad",
     "periapse_advance": "rad/yr",
     "inclination": "degrees",
-    **dict.fromkeys(("height_scatter", "jitter_scatter"), "mag"),
-    **dict.fromkeys(("height_phase", "flare_phase"), "rad"),
-    **dict.fromkeys(("flare_width", "second_flare_delay"), "cycles"),
+    "height": "mag",
+    "orbital_period": "d",
+    **dict.fromkeys(("height_phase", "flare_phase", "jitter"), "rad"),
+    **dict.fromkeys(("flare_width", "second_flare_delay", "rise", "decay"), "cycles"),
     **dict.fromkeys(("absence_middle", "absence_length"), "d"),
 }
 QUESTIONS = {  # for the terminal, and for the report
@@ -109,7 +110,26 @@ def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
 def answers(summary: Mapping[str, Any]) -> list[tuple[tuple[str, str], str]]:
     """Each question, as in `QUESTIONS`, with its answer."""
     found = [(QUESTIONS[key], answer) for key, answer in (summary["verdict"] or {}).items()]
+    if summary["readings"] and summary["verdict"] and "orbit" not in summary:
+        found.append((("Orbit", "Which cycle is the orbit?"), reading_answer(summary["readings"])))
     return found + [(("Merger", "When does it merge?"), merger_answer(summary))] * bool(summary["merger_mjd"])
+
+
+def reading_answer(readings: Sequence[Mapping[str, Any]]) -> str:
+    """The most probable reading, beside the others."""
+
+    def told(each: Mapping[str, Any]) -> str:
+        cycles, mass = each["cycles_per_orbit"], each["chirp_mass"]
+        how = {1.0: "once an orbit", 2.0: "twice an orbit"}.get(cycles, f"once in {1.0 / cycles:.2g} orbits")
+        how = f"{cycles:g} times an orbit" if cycles > 1.0 and cycles != 2.0 else how
+        return f"{how} ({each['probability']:.0%}): {each['orbital_period']:.5g} d" + (
+            f", {mass:.1e} M☉" if mass else ""
+        )
+
+    first, *others = map(told, readings)
+    if not others:
+        return f"The light is taken to vary {first}."
+    return f"The light most probably varies {first}. Masses and strains assume that. Or {'; or '.join(others)}."
 
 
 def source_rows(summary: Mapping[str, Any]) -> list[list[str]]:

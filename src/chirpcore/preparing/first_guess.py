@@ -4,7 +4,6 @@ import numpy as np
 
 from chirpcore.inference.fisher_scoring import Peak, points_at, starts_at
 from chirpcore.likelihood.exact import Likelihood
-from chirpcore.model.model import main_group
 from chirpcore.model.noise.base import scattered_points
 
 _THINNING, _FEW_ROWS = 6, 5
@@ -21,7 +20,7 @@ def first_guess(likelihood: Likelihood) -> Peak:
         starts[rows] *= share
     counts, total, stated = (np.bincount(group, each) for each in (None, model.residual**2, model.error_variance))
     ln_scatter = 0.5 * np.log(np.maximum(total - stated, 0.25 * total) / counts + 1e-9)
-    ln_gains = (ln_scatter - ln_scatter[main_group(model.lightcurve)]) * counts / (counts + _FEW_ROWS)
+    ln_gains = (ln_scatter - ln_scatter[model.main_group]) * counts / (counts + _FEW_ROWS)
     gains = slice(n_terms, n_terms + model.layout.n_gains)
     starts[gains] = (ln_gains[model.gain_index > 0] / prior.width[gains]).clip(-2.0, 2.0)[:, None]
 

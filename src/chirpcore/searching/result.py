@@ -58,7 +58,7 @@ class SearchResult:
     precision : str
         'screened' if the object was plainly noise, and has only rough values; or else 'full'.
     explanation : str
-        'noise', 'binary', 'ambiguous', or the rival that won: 'oscillation', 'star', 'slowing' or 'season'.
+        'noise', 'binary', 'ambiguous', or the rival that won: such as 'oscillation', 'star' or 'wander'.
     ln_bayes_factor_vs_rivals : float or None
         For the binary against its best rival, and rough beyond ±10. None for an object too dull to be vetted.
     rivals : dict
@@ -66,6 +66,11 @@ class SearchResult:
         its ``standing``: 'ruled out', 'surviving' or 'winning'.
     alias_period : float or None
         Days. A second period that fits about as well.
+    orbital_period, cycles_per_orbit : float or None
+        By the most probable reading of the light, in days. None if a rival won.
+    readings : list of dict
+        For a binary that was vetted: each reading's ``cycles_per_orbit``, ``probability``, ``orbital_period`` and
+        redshifted ``chirp_mass``, the most probable first.
     shortest_period, longest_period : float
         Days. The range that was searched.
     warnings, warning_codes : tuple of str
@@ -104,6 +109,9 @@ class SearchResult:
     ln_bayes_factor_vs_rivals: float | None = None
     rivals: dict[str, dict[str, Any]] = field(default_factory=dict, hash=False)
     alias_period: float | None = None
+    orbital_period: float | None = None
+    cycles_per_orbit: float | None = None
+    readings: list[dict[str, Any]] = field(default_factory=list, hash=False)
     shortest_period: float | None = None
     longest_period: float | None = None
     warnings: tuple[str, ...] = ()

@@ -1,10 +1,10 @@
 """The screen, which spares an object that is plainly noise the importance sampler.
 
 It takes the search's first steps roughly: one scan, and one climb under the binary from the best guess. If neither the
-scan's sum nor Laplace's estimate at that peak comes within `MARGIN` of a notable ln B, the object stops there.
+scan's sum nor Laplace's estimate at that peak comes within `MARGIN` of a notable ln B, the object stops there. The
+plain pulse stands for all the shapes, which differ little on noise.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,5 +52,4 @@ def screening(clues: Clues, most_steps: int = FIRST_STEPS) -> Screening:
     guesses = with_relatives(problem, binary.guesses_from(templates.peaks(_GUESSES), clues), RATIOS[:3])
     points = tries(problem, model.noise_prior.values(scanner.noise_point[:, None]) | guesses, np.random.default_rng(0))
     (peak,) = peaks_from(problem, [starts_at(problem.prior, points)], problem.own_rows, most_steps=most_steps)
-    of_peak = peak.ln_mass - clues.first_fit.peak.ln_mass + math.log(problem.case.weight)
-    return Screening(max(templates.ln_bayes_factor + math.log(problem.case.weight), of_peak), templates, peak)
+    return Screening(max(templates.ln_bayes_factor, peak.ln_mass - clues.first_fit.peak.ln_mass), templates, peak)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from chirpcore.hypotheses.base import Hypothesis, name_of
-from chirpcore.hypotheses.binary import Binary
-from chirpcore.hypotheses.evidence import LN_NEGLIGIBLE, Evidence
+from chirpcore.hypotheses.binary import Binary, orbits_beside_a_lump
+from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.hypotheses.noise import Noise
 from chirpcore.hypotheses.predictive import Predictive, linear_parameters
 from chirpcore.hypotheses.steady import Steady
@@ -30,7 +30,7 @@ from chirpcore.searching.significance.upper_limits import limit_of_draws, limit_
 
 _NOISE_ERROR, SIGNAL_ERROR = 0.07, 0.12  # the targets, in ln evidence
 _LOUD_LN_BAYES_FACTOR = 25.0  # over which Laplace's method is within a tenth
-_ROUGH_DRAWS = 48
+_ROUGH_DRAWS, _LN_UNLIKELY_SHAPE = 48, 2.5
 
 
 class Search(Clues):
@@ -58,6 +58,7 @@ class Search(Clues):
     def binary(self) -> Evidence:
         found = [self.under_a_walk.binary.cases[0].peak_values] if self.under_a_walk else []
         starts = [each | self.model.noise.like_a_walk(each["tau"]) for each in found]
+        starts += orbits_beside_a_lump(self) if self.model.prior.period else []
         evidence = weigh(Binary(), self, self._stream(Binary()), [self.noise], starts)
         return evidence.refine(self.coarseness * SIGNAL_ERROR)
 
@@ -80,7 +81,7 @@ class Search(Clues):
     @property
     def shapes(self) -> list[str]:
         """The plain pulse, and any other shape that the binary may have."""
-        cases = (each for each in self.binary.cases if float(each) > self.binary.ln_evidence - LN_NEGLIGIBLE)
+        cases = (each for each in self.binary.cases if float(each) > self.binary.ln_evidence - _LN_UNLIKELY_SHAPE)
         return list(dict.fromkeys(["pulse", *(each.problem.case.name for each in cases)]))
 
     def weigh(self, hypothesis: Hypothesis, *others: Evidence) -> Evidence:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chirpcore.errors import InputError
-from chirpcore.model.arrays import Array
+from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.bands import WAVELENGTHS_NM, filter_of
 from chirpcore.model.chirp import DAYS_PER_YEAR, ChirpLaw, frequency_derivative
 from chirpcore.model.inspiral import Inspiral, least_mass_ratio
@@ -17,8 +17,10 @@ from chirpcore.model.model import Model
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import draw_of_sum
 from chirpcore.simulation.options import PLAIN, MockOptions, checked_options
-from chirpcore.simulation.pulses import pulse
+from chirpcore.simulation.pulses import uneven_pulse
 from chirpcore.simulation.rubin import colour_mag, variability_gain
+
+_LUMP_MEMORY_RADIANS = 500.0  # of the orbit, in which the lump's phase strays by one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,23 +85,40 @@ def make_mock(
 ) -> Mock:
     """`time` is sorted. With one of Rubin's bands for each time, the truth is that of the i band."""
     mean, gain = (truth.mean, 1.0) if band is None else (truth.mean + colour_mag(band), variability_gain(band))
-    chirp = gain * signal_at(truth, time, options, band)
+    chirp = gain * signal_at(truth, time, options, band, rng)
     noise = gain * noise_draw(NOISE_MODELS[options.noise], vars(options) | vars(truth), time, band, rng)
     return Mock(time, mean + chirp + noise + error * rng.standard_normal(len(time)), error, chirp, noise, band)
 
 
-def signal_at(signal: Signal, time: Array, options: MockOptions = PLAIN, band: Array | None = None) -> Array:
-    """In magnitudes, at sorted times."""
+def signal_at(
+    signal: Signal,
+    time: Array,
+    options: MockOptions = PLAIN,
+    band: Array | None = None,
+    rng: np.random.Generator | None = None,
+) -> Array:
+    """In magnitudes, at sorted times. Only a pulse that varies at random draws from `rng`."""
     offset_days = time - np.median(time) - (options.lag and options.lag * _lag_shares(band))
     require_no_merger(signal, offset_days)
     phase, growth = _phase_and_growth(signal, offset_days, options)
     height = signal.amplitude * (np.cbrt(growth) if options.doppler else 1.0)
+    return light_at(phase - signal.phase, height, time, band, options, rng or np.random.default_rng(0))
+
+
+def light_at(
+    phase: Array, height: Numeric, time: Array, band: Array | None, options: MockOptions, rng: np.random.Generator
+) -> Array:
+    """The pulse on any clock, in magnitudes. `height` is half its range."""
+    light = height * uneven_pulse(phase, options, rng)
+    if options.lump:
+        strayed = np.cumsum(rng.normal(0.0, np.sqrt(abs(np.diff(phase, prepend=phase[0])) / _LUMP_MEMORY_RADIANS)))
+        light = light + options.lump * np.cos(phase / options.lump_orbits + strayed + rng.uniform(0.0, 2.0 * np.pi))
     if options.colour_index:
-        height = height * (_wavelengths_nm(band) / WAVELENGTHS_NM["i"]) ** -options.colour_index
+        light = light * (_wavelengths_nm(band) / WAVELENGTHS_NM["i"]) ** -options.colour_index
     if options.absent_years:
         start = time[0] + options.absent_from * (np.ptp(time) - options.absent_years * DAYS_PER_YEAR)
-        height = height * ((time < start) | (time > start + options.absent_years * DAYS_PER_YEAR))
-    return height * pulse(phase - signal.phase, options)
+        light = light * ((time < start) | (time > start + options.absent_years * DAYS_PER_YEAR))
+    return light
 
 
 def _phase_and_growth(signal: Signal, offset_days: Array, options: MockOptions) -> tuple[Array, Array]:
@@ -121,7 +140,7 @@ def binary_signal(given: Mapping[str, Any], data: Lightcurve, rng: np.random.Gen
         raise InputError("Give an --amplitude. Only --shape orbit has one of its own.")
     rest = {"phase": rng.uniform(-np.pi, np.pi), **given}
     signal = Signal(**{each.name: rest.pop(each.name) for each in fields(Signal)})
-    return signal_at(signal, data.time, checked_options(rest), data.band)
+    return signal_at(signal, data.time, checked_options(rest), data.band, rng)
 
 
 def _lag_shares(band: Array | None) -> Array:

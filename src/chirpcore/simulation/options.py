@@ -8,9 +8,15 @@ from typing import Any
 from chirpcore.errors import InputError
 from chirpcore.model.options import LEAST_MASS_RATIO, NOISE_NAMES
 
-SHAPES = ("sinusoid", "sawtooth", "lensing", "eccentric")
+SHAPES = ("sinusoid", "sawtooth", "lensing", "eccentric", "bursts")
 _OPEN_RANGES = {
     "rise_fraction": (0.0, 1.0),
+    "decay_fraction": (0.0, math.inf),
+    "second_flare": (-1e-9, 1.0 + 1e-9),
+    "height_scatter": (-1e-9, 3.0),
+    "jitter": (-1e-9, 0.5),
+    "lump": (-1e-9, math.inf),
+    "lump_orbits": (1.0, math.inf),
     "einstein_radius": (0.005, 1.0),
     "impact": (0.05, math.inf),
     "periapse": (-math.inf, math.inf),
@@ -28,10 +34,16 @@ class MockOptions:
 
     shape: str = "sinusoid"
     rise_fraction: float = 0.1
+    decay_fraction: float = 0.25
     einstein_radius: float = 0.2
+    second_flare: float = 0.0
     impact: float = 0.5
     eccentricity: float = 0.5
     periapse: float = 1.0
+    height_scatter: float = 0.0
+    jitter: float = 0.0
+    lump: float = 0.0
+    lump_orbits: float = 5.0
     lag: float = 0.0
     colour_index: float = 0.0
     absent_years: float = 0.0
@@ -64,8 +76,9 @@ class MockOptions:
 PLAIN, PAPER_MOCK = MockOptions(), MockOptions(leading_order=True)
 _OF_AN_ORBIT = ("inclination", "light_share", "spectral_slope")
 _NEEDS = {
-    "rise_fraction": ("shape", "sawtooth"),
-    **dict.fromkeys(("einstein_radius", "impact"), ("shape", "lensing")),
+    "rise_fraction": ("shape", "sawtooth", "bursts"),
+    "decay_fraction": ("shape", "bursts"),
+    **dict.fromkeys(("einstein_radius", "impact", "second_flare"), ("shape", "lensing")),
     **dict.fromkeys(("eccentricity", "periapse"), ("shape", "eccentric")),
     **dict.fromkeys(("damping_ratio", "tau_perturb"), ("noise", "dho")),
 }
@@ -80,7 +93,7 @@ def checked_options(given: Mapping[str, Any]) -> MockOptions:
     options = MockOptions(**given)
     if options.mass_ratio and options.leading_order:
         raise InputError("mass_ratio has no effect at leading order. Leave one of them out.")
-    for name, (switch, value) in _NEEDS.items():
-        if getattr(options, name) != getattr(PLAIN, name) and getattr(options, switch) != value:
-            raise InputError(f"{name} has no effect without --{switch} {value}. Add that, or leave it out.")
+    for name, (switch, *values) in _NEEDS.items():
+        if getattr(options, name) != getattr(PLAIN, name) and getattr(options, switch) not in values:
+            raise InputError(f"{name} has no effect without --{switch} {values[0]}. Add that, or leave it out.")
     return options

@@ -12,6 +12,7 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.fitting.posterior import Posterior, is_in_magnitudes
+from chirpcore.forecasting.timing import Timing, own_timing
 from chirpcore.hypotheses.base import Hypothesis
 from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.hypotheses.predictive import Curve, Predictive
@@ -26,9 +27,10 @@ from chirpcore.model.quantities import as_days
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.runtime.tables import html_table
-from chirpcore.searching.result import SearchResult
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult
 from chirpcore.storage.fit_files import RELATIVE, read_fit, write_fit
-from chirpcore.storage.outputs import FIT_FILES, POSTERIOR_FILE, SUMMARY_FILE, replacing
+from chirpcore.storage.outputs import FIT_FILES, POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE, replacing
+from chirpcore.storage.plain_tables import write_table
 from chirpcore.storage.stored_draws import predictive_of
 from chirpcore.storage.summary import summary_of
 from chirpcore.version import __version__
@@ -102,7 +104,7 @@ class FitResult:
         return fit.light(time, np.broadcast_to(group, time.shape), fit.some_draws(draws), rng)
 
     def phase(self, times: Any, draws: int = 1000) -> Array:
-        """Draws of the orbit's phase, of shape (draw, time): radians since the reference time, and NaN once merged."""
+        """Draws of the light's phase, of shape (draw, time): radians since the reference time, and NaN once merged."""
         return self._predictive.phase(_finite_days(times), self._predictive.some_draws(draws)).T
 
     def residuals(self, standardised: bool = False) -> Array:
@@ -115,8 +117,18 @@ class FitResult:
             return fit.innovations(fit.best)
         return data.magnitude - fit.offsets[data.group_index, fit.best] - fit.observed_signal(fit.best)
 
+    def timing(self) -> dict[str, Array]:
+        """The columns of `timing.csv`: how late the signal came and how tall it was, in each season or less.
+
+        They are ``mjd``; ``o_minus_c_days``, which is observed less computed for a typical draw, and its
+        ``error_days``; and the ``amplitude`` in mag, with its ``amplitude_error``.
+        """
+        if not self._timing:
+            raise InputError("This fit has no periodic signal to time.")
+        return self._timing.table()
+
     def plot(self, kind: str = "fit", ax: Any = None) -> Any:
-        """Draw 'data', 'fit', 'fold', 'residuals', 'forecast', 'strain' or 'corner', and return the axes.
+        """Draw 'data', 'fit', 'timing', 'fold', 'residuals', 'forecast', 'strain' or 'corner', and return the axes.
 
         They are new unless you give `ax`. The corner takes the room of `ax`, and returns an array of its own axes.
         """
@@ -132,14 +144,16 @@ class FitResult:
         return html_table(rows, *said, *self.warnings)
 
     def save(self, folder: PathLike, overwrite: bool = False) -> None:
-        """Write `posterior.h5` and `summary.json`. They replace an earlier fit there, and its report.
+        """Write `posterior.h5`, `summary.json` and, for a signal, `timing.csv`.
 
-        Other files of those names are replaced only with `overwrite`.
+        They replace an earlier fit there, and its report. Other files of those names need `overwrite`.
         """
         summary = json.dumps(self.summary(), indent=1, allow_nan=False)
         with replacing(folder, FIT_FILES, overwrite=overwrite) as new:
             write_fit(new / POSTERIOR_FILE, self)
             write_atomically(new / SUMMARY_FILE, summary + "\n")
+            if self._timing:
+                write_table(new / TIMING_FILE, self.timing())
 
     @classmethod
     def load(cls, path: PathLike, hypothesis: str | Hypothesis | None = None) -> "FitResult":
@@ -155,6 +169,18 @@ class FitResult:
     @cached_property
     def _summary(self) -> dict[str, Any]:
         return summary_of(self)
+
+    @cached_property
+    def _timing(self) -> Timing | None:
+        """None without a notable signal that has a phase, or without the class of a user's hypothesis."""
+        scores = [
+            (self._findings or {}).get("ln_bayes_factor", -np.inf),
+            self.evidence.ln_bayes_factor if self.evidence else np.inf,
+        ]
+        with suppress(InputError):
+            if max(scores) >= NOTABLE_LN_BAYES_FACTOR and "period" in self._predictive.values:
+                return own_timing(self._predictive)
+        return None
 
     @cached_property
     def _predictive(self) -> Predictive:

@@ -12,13 +12,14 @@ from pathlib import Path
 from chirpcore.errors import InputError
 from chirpcore.runtime.files import PathLike, require_writable_folder, write_atomically
 
-POSTERIOR_FILE, SUMMARY_FILE = "posterior.h5", "summary.json"
+POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE = "posterior.h5", "summary.json", "timing.csv"
 REPORT_FILES = ("report.html", "corner.png", "fit.png", "limits.csv")
 CHECK_FILE = "check.png"
-FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, *REPORT_FILES, CHECK_FILE)
+FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE, *REPORT_FILES, CHECK_FILE)
 # Each kind of result has all of one entry near its start.
 _SIGNATURES = (
     (b"id,status,n_observations,ln_evidence_noise,",),
+    (b"mjd,o_minus_c_days,error_days,amplitude,amplitude_error",),
     (b"period_low,period_high,amplitude_upper_limit",),
     (b'"format":', b'"version":', b'"n_observations":'),
     (b"<!doctype html>", b" chirpcore</title>"),

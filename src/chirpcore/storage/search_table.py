@@ -42,6 +42,7 @@ _SINCE_FORMAT_3: dict[str, type] = {
     "notes": str,
     "data_digest": str,
 }
+_SINCE_FORMAT_4: dict[str, type] = {"orbital_period": float, "cycles_per_orbit": float, "readings": str}
 COLUMNS: dict[str, type] = {
     "id": str,
     "status": str,
@@ -55,6 +56,7 @@ COLUMNS: dict[str, type] = {
     "warnings": str,
     **_SINCE_FORMAT_2,
     **_SINCE_FORMAT_3,
+    **_SINCE_FORMAT_4,
     "source": str,
     "settings": str,
     "seed": int,
@@ -87,6 +89,7 @@ def result_fields(result: SearchResult, span_days: float) -> Row:
         "status": str(Status.OK) if result.is_precise else f"{Status.IMPRECISE}: see the error columns",
         "status_code": str(Status.OK if result.is_precise else Status.IMPRECISE),
         "rivals": json.dumps(result.rivals) if result.rivals else "",
+        "readings": json.dumps(result.readings) if result.readings else "",
         "warning_codes": " ".join(result.warning_codes),
         "n_cycles": span_days / result.period,
         "warnings": " ".join(result.warnings),
@@ -97,9 +100,10 @@ def result_fields(result: SearchResult, span_days: float) -> Row:
 
 def with_verdicts(row: Row) -> Row:
     """Judged again, as a change to its false-alarm probability needs."""
-    values = {field.name: row.get(field.name) for field in fields(SearchResult)}
-    lists = {"warnings": (), "down_weighted_times": (), "rivals": {}, "warning_codes": row["warning_codes"].split()}
-    return row | decide(SearchResult(**values | lists), row["n_cycles"] * row["period"]).as_fields()  # type: ignore[arg-type]
+    values: Row = {field.name: row.get(field.name) for field in fields(SearchResult)}
+    lists: Row = {"warnings": (), "down_weighted_times": (), "warning_codes": row["warning_codes"].split()}
+    lists |= {"rivals": json.loads(row["rivals"] or "{}")}
+    return row | decide(SearchResult(**values | lists), row["n_cycles"] * row["period"]).as_fields()
 
 
 def is_parquet(path: PathLike) -> bool:
@@ -214,9 +218,8 @@ def _columns(extras: Mapping[str, type]) -> dict[str, type]:
 def _columns_among(names: Collection[str]) -> dict[str, type]:
     """Those of a stored table, whose format may be older. Those of the metadata count as text here."""
     columns = _columns({name: _OPTIONAL.get(name, str) for name in names if name not in COLUMNS})
-    return {
-        name: kind for name, kind in columns.items() if name in names or name not in _SINCE_FORMAT_2 | _SINCE_FORMAT_3
-    }
+    added = _SINCE_FORMAT_2 | _SINCE_FORMAT_3 | _SINCE_FORMAT_4
+    return {name: kind for name, kind in columns.items() if name in names or name not in added}
 
 
 def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:

@@ -8,8 +8,10 @@ import numpy as np
 from chirpcore.fitting.posterior import is_in_magnitudes
 from chirpcore.forecasting import source
 from chirpcore.forecasting.maxima import next_flares, next_maxima
+from chirpcore.hypotheses.binary import cycles_per_orbit
 from chirpcore.judging.answers import chirp_answer, signal_answer
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
+from chirpcore.judging.readings import Reading, as_rows
 from chirpcore.judging.verdict import decide
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.searching.significance.upper_limits import CREDIBILITY
@@ -52,6 +54,7 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "chirp_verdict": decision and str(decision.chirp),
         "warning_codes": list(result.warning_codes) if result else [],
         "is_established": is_established,
+        **_reading(fit, may_quote),
         "converged": fit.converged,
         "n_draws": fit._posterior.diverged.shape[1],
         "diverged_fraction": float(fit._posterior.diverged.mean()),
@@ -78,6 +81,18 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
 
 def _is_an_inspiral(fit: "FitResult") -> bool:
     return fit._is_built_in and fit._predictive.inspiral is not None
+
+
+def _reading(fit: "FitResult", may_quote: bool) -> dict[str, Any]:
+    """The search's readings, at the fit's own period and mass. With none, there is only the one that it assumed."""
+    samples, cycles = fit._posterior.samples, float(np.median(cycles_per_orbit(fit._draws)))
+    if not (may_quote and samples.keys() >= {"period", "chirp_mass"}):
+        return {"orbital_period": None, "cycles_per_orbit": None, "readings": []}
+    weighed = fit.evidence.readings if fit.evidence and not fit._findings else []
+    readings = [Reading(each["cycles_per_orbit"], each["probability"]) for each in weighed] or [Reading(cycles, 1.0)]
+    mode = fit._predictive.main_mode if _is_an_inspiral(fit) else slice(None)
+    period, mass = (float(np.median(samples[name].ravel()[mode])) for name in ("period", "chirp_mass"))
+    return {"orbital_period": cycles * period, "cycles_per_orbit": cycles, "readings": as_rows(readings, period, mass)}
 
 
 def _amplitude_upper_limit(fit: "FitResult") -> float:
@@ -140,5 +155,5 @@ def _source(fit: "FitResult") -> dict[str, Any] | None:
     redshift, samples = fit.settings["redshift"], fit._posterior.samples
     if redshift is None or not samples.keys() >= {"period", "chirp_mass"}:
         return None
-    waves = source.waves(1.0 / samples["period"], samples["chirp_mass"], redshift)
+    waves = source.waves(1.0 / (cycles_per_orbit(fit._draws) * samples["period"]), samples["chirp_mass"], redshift)
     return waves | source.sheet(fit._predictive, redshift) if _is_an_inspiral(fit) else waves

@@ -19,7 +19,7 @@ from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.model.chirp_priors import BlindPrior
 from chirpcore.model.inspiral import HIGHER_ORDERS_DEVIATION
-from chirpcore.model.model import Model, chirp_prior_of, main_group
+from chirpcore.model.model import Model, chirp_prior_of
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.searching.search import Search
 
@@ -87,11 +87,11 @@ def fitted_orbit(orbit: Orbit, search: Search, schedule: Schedule, progress: boo
 
 def coordinates_of(orbit: Orbit, model: Model) -> OrbitCoordinates:
     assert isinstance(model.chirp_prior, BlindPrior)
-    return OrbitCoordinates(model.chirp_prior, model.n_groups, main_group(model.lightcurve), orbit.is_eccentric)
+    return OrbitCoordinates(model.chirp_prior, model.n_groups, model.main_group, orbit.is_eccentric)
 
 
 def orbit_model(model: Model) -> Model:
     """The same data, outliers and noise, with mergers that may be further off."""
-    prior, (least, most) = model.prior, model.prior.years_left
+    prior, (least, most) = replace(model.prior, cycles_per_orbit=1.0), model.prior.years_left
     years_left = prior.time_left or (least, max(most, _LONGEST_YEARS))
     return replace(model, chirp_prior=chirp_prior_of(prior, model.lightcurve, years_left))

@@ -8,7 +8,7 @@ from chirpcore.storage.plain_tables import Table, markdown_table, rows_where
 from chirpcore.study.pages.validation import SIGNIFICANCE, Outcome, outcome_table, outcomes_of
 from chirpcore.study.validation.confusion import EXPLANATIONS
 
-_LEAST_FOUND, _MOST_FOOLED = 0.9, 0.03
+_LEAST_FOUND, _MOST_FOOLED, _MOST_CHIRPING = 0.9, 0.03, 0.04
 
 
 def confusion_checks(tables: Mapping[str, Table]) -> list[Outcome]:
@@ -32,7 +32,14 @@ def confusion_checks(tables: Mapping[str, Table]) -> list[Outcome]:
         found.append(
             (claim, [stats.binomtest(int(yes), int(tried), share, side).pvalue for yes, tried in counts], True)
         )
-    return outcomes_of(found)
+    rows = rows_where(table, ~table["is_real"] & ~table["is_binary"])
+    chances = [
+        stats.binomtest(int(yes), int(tried), _MOST_CHIRPING, "greater").pvalue
+        for yes, tried in zip(rows["chirping"], rows["objects"], strict=True)
+    ]
+    return outcomes_of(
+        [*found, (f"No kind of mock look-alike chirps clearly over {_MOST_CHIRPING:.0%} of the time", chances, True)]
+    )
 
 
 def confusion_page(tables: Mapping[str, Table], seed: int) -> str:

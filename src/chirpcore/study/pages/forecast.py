@@ -86,14 +86,15 @@ def _purity(ends: list[dict[str, Any]]) -> list[str]:
                 *(f"{likely:.0%} (over {least:.0%})" for likely, least in purities),
             )
         )
+    shares = "; ".join(f"{100 * first[f'{each}_share']:g}% are {words}" for each, words in LOOK_ALIKE_FAMILIES.items())
+    passing = [f"{words.capitalize()} that pass" for words in LOOK_ALIKE_FAMILIES.values()]
     return [
-        f"Suppose that {100 * first['star_share']:g}% of the objects taken for quasars are periodic stars, and that "
-        f"{100 * first['oscillation_share']:g}% have a loud quasi-periodic oscillation. Some of those will pass for "
+        f"Suppose that, of the objects taken for quasars, {shares}. Some of those will pass for "
         "binaries, at the rates measured in the [confusion matrix](confusion.md). The purity is the share of a list "
         "that are true binaries. The figure in brackets takes each rate at its 95% upper limit. Where no look-alike "
         "passed, the rate is known only from the number tried, and the true purity may be much higher.",
         markdown_table(
-            ("List", "Stars that pass", "Oscillations that pass", "Purity, cautious", "Purity, paper's assumptions"),
+            ("List", *passing, "Purity, cautious", "Purity, paper's assumptions"),
             rows,
         ),
     ]

@@ -23,6 +23,7 @@ from chirpcore.searching.result import Explanation
 from chirpcore.simulation.survey import Survey
 from chirpcore.storage.plain_tables import Table, read_joined, rows_where, table_of
 from chirpcore.study.plan import Config
+from chirpcore.study.validation.forecast_searches import beats_wander
 from chirpcore.study.validation.plan import MOCK_KINDS
 from chirpcore.study.validation.real_quasars import objects_among
 
@@ -44,6 +45,7 @@ def mock_trial(config: Config, variant: str, rng: np.random.Generator) -> list[d
     values = _drawn(_USUAL | MOCK_KINDS[variant].values, visits.time, rng)
     if cycles := values.pop("memory_cycles", None):
         values["coherence"] = math.log(cycles) / math.log(np.ptp(visits.time) / (FEWEST_MEMORIES * values["period"]))
+    if "hypothesis" in values:
         del values["time_to_merger"]
     observed: dict[str, Any] = {
         "time": visits.time,
@@ -71,7 +73,7 @@ def real_trials(settings: Config, seed: int, job: int) -> list[dict[str, Any]]:
             outcome = _outcome(lightcurve, period, rng)
         except InputError:
             outcome = {"explanation": "not searched", "is_yes": False, "is_at_its_period": False, "chirps": False}
-            outcome |= {"ln_bayes_factor": math.nan, "ln_bayes_factor_chirp": math.nan}
+            outcome |= {"ln_bayes_factor": math.nan, "ln_bayes_factor_chirp": math.nan, "beats_wander": False}
         rows.append(outcome | {"is_binary": bool(amplitudes), "family": settings.get("family", "other")})
     return rows
 
@@ -105,6 +107,7 @@ def _outcome(lightcurve: Lightcurve, period: float, rng: np.random.Generator) ->
         "is_yes": found.verdict == Verdict.YES,
         "is_at_its_period": is_same_period(found.period, period, lightcurve.span),
         "chirps": found.chirp_verdict == ChirpVerdict.YES,
+        "beats_wander": beats_wander(found),
         "ln_bayes_factor": found.ln_bayes_factor,
         "ln_bayes_factor_chirp": found.ln_bayes_factor_chirp,
     }

@@ -57,9 +57,7 @@ def forecast(inputs: Mapping[str, Any], config: Config) -> Table:
     vetted_scores = np.where(searches["explanation"] == Explanation.BINARY, searches["ln_bayes_factor"], -np.inf)
     usual, strict = (Curve.fitted(features, vetted_scores > each) for each in (threshold, bound))
     seen = rows_where(searches, searches["ln_bayes_factor"] > _SEEN_LN_BAYES_FACTOR)
-    chirp = Curve.fitted(
-        _chirping(seen["snr"], seen), seen["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]
-    )
+    chirp = Curve.fitted(_chirping(seen["snr"], seen), _shows_a_chirp(seen, settings))
     about = {"threshold": threshold, "bound": bound, "noise_mocks": len(scores), "highest_noise": scores.max()}
     is_misjudged = (usual.chances(features)[0] > 0.5) != (vetted_scores > threshold)
     about |= {"searches": len(features), "misjudged": is_misjudged.sum()}
@@ -74,6 +72,10 @@ def forecast(inputs: Mapping[str, Any], config: Config) -> Table:
     return table_of(rows)
 
 
+def _shows_a_chirp(trials: Table, settings: Config) -> Array:
+    return (trials["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]) & trials["beats_wander"]
+
+
 def _look_alike_counts(trials: Table, threshold: float, settings: Config) -> dict[str, float]:
     """How many of each family were tried in the confusion matrix, and how many would have joined each list."""
     counts: dict[str, Any] = {}
@@ -81,7 +83,7 @@ def _look_alike_counts(trials: Table, threshold: float, settings: Config) -> dic
         own = rows_where(trials, trials["family"] == family)
         is_found = own["is_yes"] & (own["ln_bayes_factor"] > threshold)
         numbers = {"share": share, "tried": len(is_found), "found": is_found.sum()}
-        numbers["chirping"] = np.sum(is_found & (own["ln_bayes_factor_chirp"] > settings["chirp_ln_bayes_factor"]))
+        numbers["chirping"] = np.sum(is_found & _shows_a_chirp(own, settings))
         counts |= {f"{family}_{name}": each for name, each in numbers.items()}
     return counts
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.hypotheses.wander import Wander
 from chirpcore.judging.full_result import judged
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import Lightcurve
@@ -13,6 +14,7 @@ from chirpcore.model.model import build_model
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import ModelOptions
 from chirpcore.model.prior import Prior
+from chirpcore.searching.result import CLEAR_LEAD, SearchResult
 from chirpcore.searching.search import Search
 from chirpcore.simulation.mock import noise_draw, signal_at
 from chirpcore.simulation.options import PAPER_MOCK
@@ -46,8 +48,12 @@ def signal_trial(config: Config, variant: str, rng: np.random.Generator) -> list
             )
         result = judged(_searched(binary, snr / strength["snr_a_mag"], years, config, rng)).result
         scores = {key: getattr(result, key) for key in ("ln_bayes_factor", "ln_bayes_factor_chirp", "explanation")}
-        rows.append(strength | {"snr": snr} | scores)
+        rows.append(strength | {"snr": snr, "beats_wander": beats_wander(result)} | scores)
     return rows
+
+
+def beats_wander(result: SearchResult) -> bool:
+    return Wander.name in result.rivals and result.rivals[Wander.name]["binary_lead"] >= CLEAR_LEAD
 
 
 def mock_of(binary: Binary, amplitude: float, rng: np.random.Generator) -> Array:

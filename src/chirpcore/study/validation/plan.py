@@ -18,7 +18,8 @@ class MockKind(NamedTuple):
 _STEADY = {"time_left": math.inf}
 _CLEAR = {"amplitude": (0.1, 0.25)}
 _LONGEST = {"period": (500.0, 2400.0), "amplitude": (0.4, 1.0), "time_left": (100.0, 1e5)}
-_LENSING = {"shape": "lensing", "amplitude": (0.2, 0.5), "einstein_radius": (0.06, 0.2)}
+_LENSING = {"shape": "lensing", "amplitude": (0.2, 0.5), "einstein_radius": (0.06, 0.2), "second_flare": (0.1, 0.8)}
+_FLARES = {"hypothesis": "flares", "period": (25.0, 150.0), "amplitude": (0.15, 0.4), "colour_index": (0.8, 2.0)}
 MOCK_KINDS = {
     "short": MockKind("1.2 to 5 d", {"period": (1.2, 5.0)}),
     "usual": MockKind("8 to 80 d", {}),
@@ -31,9 +32,23 @@ MOCK_KINDS = {
     "absent": MockKind("absent for four years", _CLEAR | {"absent_years": 4.0, "absent_from": (0.02, 1.0)}),
     "blue": MockKind("six times stronger in u than in r", {"amplitude": (0.05, 0.13), "colour_index": 2.8}),
     "lensing": MockKind("lensing flares", _LENSING, has_target=False),
+    "bursts": MockKind(
+        "uneven bursts",
+        _CLEAR | {"shape": "bursts", "rise_fraction": (0.2, 0.4), "decay_fraction": (0.2, 0.6), "height_scatter": 0.5},
+    ),
+    "jitter": MockKind("early or late by 0.1 cycles", _CLEAR | {"jitter": 0.1}, has_target=False),
+    "lump": MockKind("beside a lump", {"period": (3.0, 25.0), "amplitude": (0.04, 0.1), "lump": (0.1, 0.2)}),
     "steady": MockKind("steady", _STEADY, has_target=False),
     "faint": MockKind("0.02 to 0.06 mag", {"amplitude": (0.02, 0.06)}, has_target=False),
     "oscillation": MockKind("oscillation", {"hypothesis": "oscillation", "memory_cycles": (2.0, 8.0)}, False),
+    "wander": MockKind("period that walks by 1 to 5%", {"hypothesis": "wander", "wander": (0.01, 0.05)}, False, False),
+    "levelling": MockKind(
+        "frequency that levels off",
+        {"hypothesis": "wander", "wander": (0.02, 0.3), "levelling": (0.15, 0.6)},
+        False,
+        False,
+    ),
+    "flares": MockKind("repeating flares", _FLARES, False),
     "slowing": MockKind("slowing period", {"slowing": True, "time_left": (3.0, 60.0)}, False),
     "star": MockKind(
         "RR Lyrae star",
@@ -52,7 +67,12 @@ MOCK_KINDS = {
     ),
     "quasar": MockKind("quasar", {"amplitude": 0.0}, False),
 }
-LOOK_ALIKE_FAMILIES = ("star", "oscillation")  # whose leaks set the purity of the forecast's lists
+LOOK_ALIKE_FAMILIES = {  # whose leaks set the purity of the forecast's lists
+    "star": "periodic stars",
+    "oscillation": "loud oscillations",
+    "wander": "wandering clocks",
+    "flares": "repeating flares",
+}
 LOOK_ALIKE_TRIALS = (*(f"confusion-{family}" for family in LOOK_ALIKE_FAMILIES), "real_confusion")
 NOISE_KINDS = ("drw", "fitted", "steep", "outliers")
 OPTIONS = ("harmonics", "doppler", "dho", "scaled", "free", "combined", "laws")
