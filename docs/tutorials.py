@@ -57,6 +57,9 @@ def main(data: Path, folder: Path) -> None:
         figure = framed_figure(2.3)
         chirpcore.FitResult.load(folder / "mock").plot("fit", figure.add_subplot())
         save_figure(figure, IMAGES / "chirp.png", 200)
+        figure = framed_figure(2.6)
+        chirpcore.FitResult.load(folder / "candidate").plot("timing", figure.add_subplot())
+        save_figure(figure, IMAGES / "candidate_timing.png", 150)
     for path, name in _COPIES.items():
         shutil.copy(folder / path, IMAGES / f"{name}.png")
     for path, (name, size) in _SCREENS.items():

@@ -64,7 +64,7 @@ def test_pg_1302_fits_with_its_own_mass():
 
 
 def test_a_known_mass_narrows_the_prior_and_a_measured_chirp_overrules_it():
-    masses, weights = on_a_grid(chirp_prior(mass=5e8, redshift=1, period=(100, 1000)))
+    masses, weights = on_a_grid(chirp_prior(mass=5e8, redshift=1, period=(100, 1000), cycles_per_orbit=1))
     mean = np.sum(weights * np.log10(masses))
     assert mean == pytest.approx(9 - 0.7, abs=0.1)
     assert np.sqrt(np.sum(weights * (np.log10(masses) - mean) ** 2)) == pytest.approx(0.56, abs=0.06)

@@ -92,7 +92,7 @@ def test_outliers_are_named_whatever_the_seed_and_cost_a_signal_little():
     assert set(clean.time[rows]) <= set(found[0].down_weighted_times)
     assert len(found[0].down_weighted_times) <= len(rows) + 1
     assert found[0].ln_bayes_factor > 0.85 * chirpcore.search(clean).ln_bayes_factor > 10
-    assert chirpcore.search(spoilt, noise="drw").ln_bayes_factor < 0.5 * found[0].ln_bayes_factor
+    assert chirpcore.search(spoilt, noise="drw", harmonics=1).ln_bayes_factor < 0.5 * found[0].ln_bayes_factor
 
 
 @pytest.mark.parametrize("flare", [[0.3] * 5, [0.15, 0.3, 0.45, 0.3, 0.15]])
