@@ -53,6 +53,7 @@ def test_simulate_inspect_fit(command):
         "posterior.h5",
         "report.html",
         "summary.json",
+        "timing.csv",
     ]
     assert (summary["format"], summary["converged"]) == (4, True)
     assert summary["parameters"].keys() >= PARAMETERS
@@ -140,7 +141,7 @@ def test_the_report_is_self_contained_and_names_stay_text(command):
     page = _Page(Path("fit/report.html").read_text())
     assert "script" not in page.tags
     assert name in page.text
-    assert len(page.links) == 9
+    assert len(page.links) == 10
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
 
 

@@ -24,15 +24,22 @@ Stated = Mapping[str, float | Parameter]
 
 
 class Case(dict[str, float | Parameter]):
-    """One kind of a hypothesis: a dict of fixed values and of priors, with a `name` and a prior `weight`."""
+    """One kind of a hypothesis: a dict of fixed values and of priors, with a `name` and a prior `weight`.
 
-    def __init__(self, stated: Stated | None = None, *, name: str = "", weight: float = 1.0) -> None:
+    `decisive_lead` is the ln B by which it must beat the binary for a verdict of No. Give more to a kind that a binary
+    can resemble.
+    """
+
+    def __init__(
+        self, stated: Stated | None = None, *, name: str = "", weight: float = 1.0, decisive_lead: float = 2.0
+    ) -> None:
         super().__init__(stated or {})
-        self.name, self.weight = name, weight
+        self.name, self.weight, self.decisive_lead = name, weight, decisive_lead
 
     def __mul__(self, other: "Case") -> "Case":
         name = " ".join(filter(None, (self.name, other.name)))
-        return Case({**self, **other}, name=name, weight=self.weight * other.weight)
+        lead = max(self.decisive_lead, other.decisive_lead)
+        return Case({**self, **other}, name=name, weight=self.weight * other.weight, decisive_lead=lead)
 
 
 class Hypothesis:
@@ -53,15 +60,12 @@ class Hypothesis:
         Whether it is a kind of binary, and not a rival.
     holds_the_binary : bool
         Whether a steady binary is nested in it. No binary can beat such a rival, so it counts only if it wins.
-    decisive_lead : float
-        The ln B by which it must beat the binary for a verdict of No. It is more for one that a binary can resemble.
     """
 
     name: str
     title: str = ""
     is_binary: bool = False
     holds_the_binary: bool = False
-    decisive_lead: float = 2.0
 
     def parameters(self, model: Model) -> list[Parameter]:
         """Return its parameters with their priors. One that is named as one of the noise's replaces that prior."""

@@ -20,6 +20,7 @@ from chirpcore.model.parameters import Parameter, Values
 from chirpcore.preparing.clues import Clues
 from chirpcore.simulation.clocks import repeating_flares
 
+_DECISIVE_LEAD = 10.0  # its priors alone can give a lead of several over a binary with the same bursts
 _USUAL_CHANGE = 1e-3  # of the period, in days per day
 
 
@@ -28,7 +29,6 @@ class RepeatingFlares(Periodic):
 
     name = "flares"
     title = "a star that flares at each pass"
-    decisive_lead = 10.0  # its priors alone can give a lead of several over a binary with the same bursts
 
     def parameters(self, model: Model) -> list[Parameter]:
         return [period_parameter(model), Parameter.normal("decay_of_orbit", 0.5, 1.3), *super().parameters(model)]
@@ -41,7 +41,7 @@ class RepeatingFlares(Periodic):
             *[Parameter.log_normal("overtone_scale", OVERTONE_SCALE, 1.5)] * (self.n_harmonics(model) > 1),
             *[Parameter.normal("burst_colour", 0.9, 0.6)] * has_colour(model),
         ]
-        return [Case({each.name: each for each in (*shape_priors("bursts", model), *own)})]
+        return [Case({each.name: each for each in (*shape_priors("bursts", model), *own)}, decisive_lead=_DECISIVE_LEAD)]
 
     def phase(self, values: Values, model: Model) -> Array:
         return 2.0 * np.pi * cycles_of_ephemeris(model.offset_days[:, None], values["period"], _change(values))

@@ -24,7 +24,7 @@ OVERTONE_SCALE, COLOUR_SCALE, SCALE_LN_WIDTH = 0.01, 0.003, 3.0
 SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in a quasar's noise is about one width off in u
 OWN_PHASES = ("height_phase", "flare_phase")
 _CYCLE = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
-_BURST_GRID = np.geomspace(0.02, 0.3, 7), np.geomspace(0.03, 2.0, 9)  # of the rise and the decay
+_BURST_GRID = np.geomspace(*shapes.RISE_CYCLES, 7), np.geomspace(*shapes.DECAY_CYCLES, 9)
 
 
 class Periodic(Hypothesis):
@@ -61,7 +61,8 @@ class Periodic(Hypothesis):
         """Lensing flares count only if the bright points keep a clock, since they would fit any stray ones."""
         if self.n_harmonics(model) == 1:
             return [Case()]
-        weights = shapes.SHAPES if self.shapes != Periodic.shapes else {"pulse": 1.0}
+        total = sum(shapes.SHAPES[name] for name in type(self).shapes)  # so that skipping a shape favours no other
+        weights = {name: each / total for name, each in shapes.SHAPES.items()}
         return [
             Case({each.name: each for each in shapes.shape_priors(name, model)}, name=name, weight=weights[name])
             for name in self.shapes

@@ -16,6 +16,7 @@ from chirpcore.model.parameters import Parameter, Values
 # With their prior probabilities.
 SHAPES = {"pulse": 0.6, "uneven": 0.1, "absent": 0.04, "lensed": 0.04, "bursts": 0.18, "lump": 0.04}
 LUMP_ORBITS = (3.5, 7.5)  # the period of the overdensity at the disc's inner edge
+RISE_CYCLES, DECAY_CYCLES = (0.02, 0.3), (0.07, 2.0)  # briefer bursts, of random heights, would fit one bad night
 WINGS = ((1.0, 1.0), (3.0, 0.3))  # a lensing flare is two Gaussians, of these widths and heights
 _FLARE_SCALE = 3.0
 _NEAR_A_DAY = 0.1  # in days
@@ -54,8 +55,8 @@ def shape_priors(shape: str, model: Model) -> list[Parameter]:
             *mean,
             Parameter.log_uniform("height_scatter", 0.03, 1.2),
             *varying,
-            Parameter.log_normal("rise", 0.08, 0.7, "cycles"),
-            Parameter.log_normal("decay", 0.35, 0.9, "cycles"),
+            Parameter.log_uniform("rise", *RISE_CYCLES, "cycles"),
+            Parameter.log_uniform("decay", *DECAY_CYCLES, "cycles"),
             *[Parameter.normal("burst_colour", 0.0, 0.6)] * has_colour(model),
         ],
         "lump": [
@@ -111,13 +112,14 @@ def variations(values: Values, phase: Array, model: Model) -> list[ModulatedWalk
         waves = harmonic_columns(phase / values["lump_orbits"], np.ones((1, phase.shape[1])))
         forgetting = rate(period * values["lump_orbits"], values["lump_memory"])
         return [ModulatedWalk(0.5 * (height * values["lump_size"]) ** 2, forgetting, each) for each in waves]
-    _, taller, later = mean_pulse(values, phase)
+    _, taller, slope = mean_pulse(values, phase)
+    later = np.tanh(slope * values["jitter"].astype(np.float32))  # however late, it changes by no more than its height
     if "burst_colour" in values:
         gains = burst_gains(values, model).astype(np.float32)[model.lightcurve.group_index]
         taller, later = taller * gains, later * gains
     return [
         ModulatedWalk((height * values["height_scatter"]) ** 2, rate(period, values["height_memory"]), taller),
-        ModulatedWalk((height * values["jitter"]) ** 2, 1.0 / (values["jitter_memory"] * period), later),
+        ModulatedWalk(height**2, 1.0 / (values["jitter_memory"] * period), later),
     ]
 
 

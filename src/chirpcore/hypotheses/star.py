@@ -23,6 +23,7 @@ BLENDED_SHARE = 3e-4  # no rate is published; a few quasars in a thousand have a
 # range is over 2.5 mag in V by definition. Smaller giants overlap the loudest binaries, and neither wins by size there.
 _ODDS_BY_SIZE, _STEEPNESS = {0.7: 0.25, 1.1: 50.0}, 24.0
 _SEMIREGULAR_ODDS = 0.01  # low, since real noise can resemble its second mode
+_SEMIREGULAR_LEAD = 10.0  # an orbit whose periapse advances has a second line too
 _PEAKS, _LEAST_WEIGHT = 60, 1e-4
 
 
@@ -75,7 +76,8 @@ def _semiregular(model: Model) -> Case:
         Parameter.log_uniform("second_mode_rms", 0.3 * model.scale, model.scale, "mag"),
         Parameter.log_uniform("second_mode_damping", 0.05, 0.7),
     ]
-    return Case({each.name: each for each in priors}, name="semiregular", weight=_SEMIREGULAR_ODDS)
+    stated = {each.name: each for each in priors}
+    return Case(stated, name="semiregular", weight=_SEMIREGULAR_ODDS, decisive_lead=_SEMIREGULAR_LEAD)
 
 
 def _odds_by_size(model: Model) -> float:

@@ -15,6 +15,8 @@ from chirpcore.preparing.clues import Clues
 class Shaped(Periodic):
     """A pulse that may have any of the binary's shapes. Those that failed for the binary can be left out."""
 
+    shapes = tuple(SHAPES)
+
     def __init__(self, shapes: Iterable[str] = SHAPES) -> None:
         self.shapes = tuple(shapes)
 

@@ -17,6 +17,7 @@ from chirpcore.simulation.clocks import wandering_signal
 
 WANDERS = (0.002, 0.006, 0.02, 0.06, 0.2)  # the rms change of the period over the span, as a share of the period
 MODES = tuple(f"mode_{order}" for order in range(1, 9))
+_DECISIVE_LEAD = 5.0  # bursts that come early or late can mimic a little wander
 _ORDERS = np.pi * np.arange(1, len(MODES) + 1)
 
 
@@ -26,7 +27,6 @@ class Wander(Shaped):
     name = "wander"
     title = "a clock that wanders"
     holds_the_binary = True
-    decisive_lead = 5.0  # bursts that come early or late can mimic a little wander
 
     def parameters(self, model: Model) -> list[Parameter]:
         return [period_parameter(model), *super().parameters(model)]
@@ -35,7 +35,7 @@ class Wander(Shaped):
         """The size of the walk is a list of cases, since as a parameter it would make the posterior a funnel."""
         sizes = [
             Case({name: Parameter.normal(name, 0.0, each) for name, each in zip(MODES, mode_widths(size), strict=True)})
-            * Case({"wander": size}, weight=1.0 / len(WANDERS))
+            * Case({"wander": size}, weight=1.0 / len(WANDERS), decisive_lead=_DECISIVE_LEAD)
             for size in WANDERS
         ]
         return [size * shape for shape in super().cases(model) for size in sizes]

@@ -20,7 +20,7 @@ from chirpcore.runtime.tables import html_table, text_table
 from chirpcore.searching.result import CLEAR_LEAD, GREATEST_QUOTED_LEAD, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import SIGNAL_ERROR, Search
 
-_STEPS = (CLEAR_LEAD, STRONG_LN_BAYES_FACTOR)  # the leads at which a verdict changes
+_STEPS = (0.0, CLEAR_LEAD, STRONG_LN_BAYES_FACTOR)  # the leads at which a verdict changes
 _ROUNDS = 3
 _ERROR_A_GAP = 0.3  # times the distance to the nearest
 

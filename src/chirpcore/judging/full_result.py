@@ -20,7 +20,7 @@ from chirpcore.judging.comparison import compared_with_rivals
 from chirpcore.judging.other_ranges import outside_warnings
 from chirpcore.judging.readings import as_rows, readings_of
 from chirpcore.judging.robustness import colour_warnings, narrow_support_warnings
-from chirpcore.judging.verdict import decide
+from chirpcore.judging.verdict import Verdict, decide
 from chirpcore.judging.vetting import Vetting, vetted
 from chirpcore.model.model import Model
 from chirpcore.model.options import FalseAlarmOptions
@@ -61,7 +61,9 @@ def judged(
     elif not result.rival_won:
         caveats += scientific_warnings(search)
     if vetting and not result.rival_won and result.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR:
-        caveats += [*narrow_support_warnings(search), *colour_warnings(search), *overtone_warnings(search)]
+        caveats += [*narrow_support_warnings(search), *colour_warnings(search)]
+    if vetting and result.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR and not _has_lost(result, search):
+        caveats += overtone_warnings(search)
     if any(each.code in FRAGILE for each in caveats):
         result = replace(result, explanation=str(Explanation.NOISE))
     if result.ln_bayes_factor < WEAK_LN_BAYES_FACTOR and not vetting:
@@ -151,3 +153,7 @@ def _of_other_laws(search: Search, drift: Evidence) -> dict[str, Any]:
         fields[f"ln_bayes_factor_vs_{name}"] = of_waves - law.ln_evidence
         fields[f"ln_bayes_factor_vs_{name}_error"] = math.hypot(binary.error, law.error)
     return fields
+
+
+def _has_lost(result: SearchResult, search: Search) -> bool:
+    return decide(result, search.model.lightcurve.span).signal is Verdict.NO

@@ -9,7 +9,7 @@ from chirpcore.fitting.orbit.findings import TOTAL_OVER_CHIRP_MASS
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import chirp_mass_of
 from chirpcore.model.chirp import BRAKING_INDICES, GRAVITATIONAL_WAVES
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, SearchResult, quoted_lead
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR, SearchResult, quoted_lead
 
 _DOUBTFUL = -1.0
 _MASS_DOUBT = 10.0  # twice the 0.5 dex of a virial mass
@@ -47,7 +47,8 @@ def law_answer(result: SearchResult, has_signal: bool) -> str:
     value = f"(ln B = {drift:.1f} against a linear drift)"
     if _is_lengthening(result):
         return f"No. Gravitational waves only shorten a period {value}."
-    if not has_signal or max(0.0, -drift) + result.ln_bayes_factor_chirp < NOTABLE_LN_BAYES_FACTOR:
+    is_a_signal = has_signal or result.ln_bayes_factor - min(drift, 0.0) >= STRONG_LN_BAYES_FACTOR  # a rival may lead
+    if not is_a_signal or max(0.0, -drift) + result.ln_bayes_factor_chirp < NOTABLE_LN_BAYES_FACTOR:
         return f"With no change of period established, there is no law to test {value}."
     if rejection := _better_law(result):
         answer = f"No. {rejection} Do not quote a mass or merger time."

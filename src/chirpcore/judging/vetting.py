@@ -53,7 +53,7 @@ def vetted(comparison: Comparison, span_days: float) -> Vetting:
             "error": comparison[name].error,
             "period": comparison[name].period,
             "binary_lead": each,
-            "decisive_lead": kinds[name].decisive_lead,
+            "decisive_lead": comparison[name].cases[0].problem.case.decisive_lead,
             "standing": str(_standing(each, has_lost and name == closest)),
         }
         for name, each in leads.items()

@@ -52,7 +52,8 @@ class Search(Clues):
 
     @cached_property
     def noise(self) -> Evidence:
-        return weigh(Noise(), self, self._stream(Noise())).refine(self.coarseness * _NOISE_ERROR)
+        error = _NOISE_ERROR / (1.0 + self.model.noise.has_many_modes)  # more draws find more of its narrow modes
+        return weigh(Noise(), self, self._stream(Noise())).refine(self.coarseness * error)
 
     @cached_property
     def binary(self) -> Evidence:
