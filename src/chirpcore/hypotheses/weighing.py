@@ -36,6 +36,8 @@ def weigh(
     likelihood, guesses, cases = Likelihood(clues.model), hypothesis.guesses(clues), list[Weighed]()
     lenders = [each.cases[0] for each in earlier if each.cases]
     for case in cases_of(hypothesis, clues.model):
+        if "height" in case and cases and lenders and not _shows_a_pulse(cases, lenders[0], clues):
+            continue
         leaders = sorted(dict.fromkeys([*lenders[1:], *sorted(cases, key=_ln_peak)[-1:]]), key=_ln_peak, reverse=True)
         known = [hypothesis.start_like(each.peak_fit, case) for each in leaders or lenders[:1]]
         known += [known[0] | each for each in starts if each.keys() <= {*known[0], *guesses, *case}]
@@ -58,6 +60,14 @@ def weigh(
 def _ln_peak(case: Weighed) -> float:
     """Laplace's estimate, which does not depend on a seed."""
     return case.integral.peaks[0].ln_mass + math.log(case.problem.case.weight)
+
+
+def _shows_a_pulse(cases: list[Weighed], noise: Weighed, clues: Clues) -> bool:
+    """A pulse that varies at random can fit one bad night, or one flare. So a steady one must first match the noise."""
+    first = cases[0].problem
+    templates = first.hypothesis.templates(clues, first.case)
+    ln_best = max(each.integral.peaks[0].ln_mass for each in cases)
+    return ln_best > _ln_peak(noise) or bool(templates and templates.ln_bayes_factor > 0.0)
 
 
 def _first_proposal(

@@ -22,7 +22,7 @@ from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 
 MARGIN = 1.5  # in ln B; benchmarks/screening.py measures what it loses
 THRESHOLD = NOTABLE_LN_BAYES_FACTOR - MARGIN
-ERROR = MARGIN  # of every value that the screen gives
+ERROR = 0.5 * MARGIN  # of every value that the screen gives
 _LN_NEGLIGIBLE = -1.5  # for the map of templates
 _GUESSES, _LONG_CLIMB, _UNEVEN_ERRORS = 6, 100.0, 2.0
 
