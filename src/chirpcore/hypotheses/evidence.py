@@ -17,7 +17,6 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.parameters import Values
 
 LN_NEGLIGIBLE = 5.0  # a case that is this far behind the others adds nothing
-_UNSEEN_ERROR = 0.08  # replicates share a proposal, so all of them can miss one thin arm of the noise's posterior
 _MOST_MODES = 4
 _MODE_WIDTH = 2.0  # in resolution elements, 1 / span
 
@@ -97,8 +96,7 @@ class Evidence:
 
     @property
     def error(self) -> float:
-        errors = (share * each.integral.error for share, each in zip(self.shares, self.cases, strict=True))
-        return math.hypot(*errors, _UNSEEN_ERROR)
+        return math.hypot(*(share * each.integral.error for share, each in zip(self.shares, self.cases, strict=True)))
 
     @property
     def period(self) -> float | None:

@@ -41,7 +41,9 @@ class RepeatingFlares(Periodic):
             *[Parameter.log_normal("overtone_scale", OVERTONE_SCALE, 1.5)] * (self.n_harmonics(model) > 1),
             *[Parameter.normal("burst_colour", 0.9, 0.6)] * has_colour(model),
         ]
-        return [Case({each.name: each for each in (*shape_priors("bursts", model), *own)}, decisive_lead=_DECISIVE_LEAD)]
+        return [
+            Case({each.name: each for each in (*shape_priors("bursts", model), *own)}, decisive_lead=_DECISIVE_LEAD)
+        ]
 
     def phase(self, values: Values, model: Model) -> Array:
         return 2.0 * np.pi * cycles_of_ephemeris(model.offset_days[:, None], values["period"], _change(values))

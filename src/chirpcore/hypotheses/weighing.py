@@ -11,7 +11,7 @@ from chirpcore.hypotheses.base import Hypothesis, cases_of
 from chirpcore.hypotheses.climbing import LN_HOPELESS, problem_and_peaks
 from chirpcore.hypotheses.evidence import LN_NEGLIGIBLE, Evidence, Weighed
 from chirpcore.hypotheses.problem import Problem
-from chirpcore.inference.fisher_scoring import Peak, distance
+from chirpcore.inference.fisher_scoring import Peak, distance, heights_at, points_at, starts_at
 from chirpcore.inference.importance import Integral, Part, Proposal, laplace_proposal
 from chirpcore.inference.proposals import StudentMixture
 from chirpcore.inference.scan.map_guide import MapGuide
@@ -19,6 +19,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.parameters import Values
 from chirpcore.preparing.clues import Clues
 
+_LN_OPEN_ARM = 8.0  # how far below the peak an arm may lie
 _MOVED = 1.0  # standard deviations by which a signal must shift the noise, for a new scan to be worth making
 
 
@@ -37,6 +38,7 @@ def weigh(
     lenders = [each.cases[0] for each in earlier if each.cases]
     for case in cases_of(hypothesis, clues.model):
         if "height" in case and cases and lenders and not _shows_a_pulse(cases, lenders[0], clues):
+            cases[0].problem.case.weight += case.weight  # the plain pulse stands for it, as in the screen
             continue
         leaders = sorted(dict.fromkeys([*lenders[1:], *sorted(cases, key=_ln_peak)[-1:]]), key=_ln_peak, reverse=True)
         known = [hypothesis.start_like(each.peak_fit, case) for each in leaders or lenders[:1]]
@@ -76,14 +78,14 @@ def _first_proposal(
     """Laplace's normal at each peak; the best one with a lender's noise; and the scan's maps, if there are any."""
     n_noise, n_own, best = problem.n_noise, len(problem.own_rows), peaks[0]
     if not lenders:
-        return laplace_proposal(peaks)
+        return laplace_proposal(peaks, _arms(problem, best))
     mean, scatter, noise_alone = best.centre[:, 0], best.root @ best.root.T, lenders[0].noise_proposal
     own_noise = Peak(best.centre[:n_noise], np.linalg.cholesky(scatter[:n_noise, :n_noise] + 1e-12 * np.eye(n_noise)))
     apart = [
         distance(own_noise, own_noise._replace(centre=each.integral.peaks[0].centre[:n_noise])) for each in lenders
     ]
     nearest = lenders[int(np.argmin(apart))].noise_proposal
-    more = [Part(nearest.extended(mean[n_noise:], scatter[n_noise:, n_noise:]))]
+    more = [Part(nearest.extended(mean[n_noise:], scatter[n_noise:, n_noise:])), *_arms(problem, best)]
     if templates := problem.hypothesis.templates(clues, problem.case):
         guide = MapGuide(templates, n_noise)
         n_rest, kept = n_own - len(guide.rows), np.delete(np.arange(len(mean)), guide.rows)
@@ -95,3 +97,20 @@ def _first_proposal(
         ):
             more.append(Part(StudentMixture.single(mean[kept], scatter[np.ix_(kept, kept)]), MapGuide(moved, n_noise)))
     return laplace_proposal(peaks, more, noise_alone.extended(np.zeros(n_own), np.eye(n_own)))
+
+
+def _arms(problem: Problem, peak: Peak) -> list[Part]:
+    """With one point a night, a fast term can take the error bars' place. That is a thin arm, and has no peak."""
+    model, prior, parts = problem.model, problem.prior, []
+    point, errors = points_at(prior, peak.centre), np.flatnonzero(prior.named("error_scale"))
+    fast = np.flatnonzero(prior.named("sigma_visit", "sigma_white")[: problem.n_noise])
+    stated = np.median(model.lightcurve.error * model.error_scales(point[:, 0])[model.lightcurve.group_index])
+    for row in fast if len(errors) else ():
+        arm, widths = point.copy(), np.zeros(len(prior))
+        arm[fast, 0], arm[errors] = prior.centre[fast] - prior.width[fast], point[errors] - 1.0
+        arm[row] = 0.5 * math.log(0.85 * stated**2 + np.exp(2.0 * point[fast]).sum())
+        widths[fast], widths[errors], widths[row] = 1.0, 0.6, 0.1
+        if heights_at(problem, centre := starts_at(prior, arm))[0] > peak.height - _LN_OPEN_ARM:
+            root = peak.root * (widths == 0.0)[:, None]
+            parts.append(Part(StudentMixture.single(centre[:, 0], root @ root.T + np.diag(widths**2))))
+    return parts

@@ -22,7 +22,7 @@ from chirpcore.searching.search import SIGNAL_ERROR, Search
 
 _STEPS = (0.0, CLEAR_LEAD, STRONG_LN_BAYES_FACTOR)  # the leads at which a verdict changes
 _ROUNDS = 3
-_ERROR_A_GAP = 0.3  # times the distance to the nearest
+_ERROR_A_GAP = 0.15  # times the distance to the nearest
 
 
 class Comparison(Mapping[str, Evidence]):

@@ -13,6 +13,7 @@ from chirpcore.hypotheses.binary import Binary, orbits_beside_a_lump
 from chirpcore.hypotheses.evidence import Evidence
 from chirpcore.hypotheses.noise import Noise
 from chirpcore.hypotheses.predictive import Predictive, linear_parameters
+from chirpcore.hypotheses.shapes import SHAPES
 from chirpcore.hypotheses.steady import Steady
 from chirpcore.hypotheses.weighing import weigh
 from chirpcore.inference.fisher_scoring import MOST_STEPS
@@ -82,8 +83,9 @@ class Search(Clues):
     @property
     def shapes(self) -> list[str]:
         """The plain pulse, and any other shape that the binary may have."""
-        cases = (each for each in self.binary.cases if float(each) > self.binary.ln_evidence - _LN_UNLIKELY_SHAPE)
-        return list(dict.fromkeys(["pulse", *(each.problem.case.name for each in cases)]))
+        least = self.binary.ln_evidence - _LN_UNLIKELY_SHAPE
+        unlikely = {each.problem.case.name for each in self.binary.cases if float(each) < least}
+        return [name for name in SHAPES if name == "pulse" or name not in unlikely]
 
     def weigh(self, hypothesis: Hypothesis, *others: Evidence) -> Evidence:
         """A rough evidence for any hypothesis. It may borrow from the binary's, and from these `others`."""

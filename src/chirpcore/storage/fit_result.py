@@ -143,8 +143,8 @@ class FitResult:
         said = (f"{question} {answer}" for (_, question), answer in answers(self._summary))
         return html_table(rows, *said, *self.warnings)
 
-    def save(self, folder: PathLike, overwrite: bool = False) -> None:
-        """Write `posterior.h5`, `summary.json` and, for a signal, `timing.csv`.
+    def save(self, folder: PathLike, overwrite: bool = False, timing: bool = True) -> None:
+        """Write `posterior.h5`, `summary.json` and, for a signal and unless `timing` is false, `timing.csv`.
 
         They replace an earlier fit there, and its report. Other files of those names need `overwrite`.
         """
@@ -152,7 +152,7 @@ class FitResult:
         with replacing(folder, FIT_FILES, overwrite=overwrite) as new:
             write_fit(new / POSTERIOR_FILE, self)
             write_atomically(new / SUMMARY_FILE, summary + "\n")
-            if self._timing:
+            if timing and self._timing:
                 write_table(new / TIMING_FILE, self.timing())
 
     @classmethod

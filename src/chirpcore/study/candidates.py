@@ -38,5 +38,5 @@ def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str
         result = replace(
             result, evidence=evidence, settings=result.settings | {"false_alarm": settings.false_alarm.method}
         )
-    result.save(folder, overwrite=True)
+    result.save(folder, overwrite=True, timing=False)
     return result.summary()

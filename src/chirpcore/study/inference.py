@@ -44,7 +44,7 @@ def fit_mock(name: str, config: Config, lightcurve_path: PathLike, truth_path: P
         **asdict(ModelOptions.among(inference)),
         **{key: inference[key] for key in ("test_chirp", "sampler", "chains", "warmup", "draws", "max_draws")},
     )
-    result.save(folder, overwrite=True)
+    result.save(folder, overwrite=True, timing=False)
     print(*result.warnings, sep="\n", file=sys.stderr)
 
 
