@@ -96,6 +96,7 @@ catalogue:
   inputs: []
   read: {}
   metadata: null
+  metadata_column: []
   previous: null
   shards: 4
   period_days: null

@@ -94,3 +94,9 @@ def rows(faulty):
         return chirpcore.load_search_table("found.csv") | {"said": outcome.out + outcome.err}
 
     return search
+
+
+@pytest.fixture
+def among(command, tmp_path):
+    """Works among copies of one folder of `tests/faults`."""
+    return lambda name: shutil.copytree(Path(__file__).parent / "faults" / name, tmp_path, dirs_exist_ok=True)

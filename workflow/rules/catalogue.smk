@@ -26,6 +26,7 @@ rule shard:
     output:
         listings=expand(RESULTS.path("catalogue/shards/{index}.json"), index=SHARDS),
         stores=temp(expand(RESULTS.path("catalogue/shards/{index}.objects"), index=SHARDS)),
+        counted=RESULTS.path("catalogue/shards/count.json"),
     log:
         RESULTS.log("shard"),
     threads: 2
@@ -60,6 +61,7 @@ rule search_shard:
         settings=RESULTS.settings("search_shard"),
         listing=RESULTS.path("catalogue/shards/{index}.json"),
         store=RESULTS.path("catalogue/shards/{index}.objects"),
+        counted=rules.shard.output.counted,
         known=rules.index_known.output[0],
     output:
         RESULTS.path("catalogue/searched/{index}.parquet"),

@@ -251,6 +251,7 @@ properties:
           limit_column: {description: The column that marks upper limits., type: string}
           ignore_column: {description: Columns to treat as absent., type: array, items: {type: string}}
           keep: {description: "Rows to keep, as in quality=A.", type: array, items: {type: string}}
+          one_instrument: {description: Files of the same columns share their offsets., type: boolean}
           time_unit: {description: Of times that are not in days., type: string}
           zero_point: {description: "Magnitude of a unit flux, or its column.", type: [number, string]}
           total_flux: {description: Fluxes that could be differences are totals., type: boolean}
@@ -258,8 +259,10 @@ properties:
           reference_mag: {description: Magnitude that difference fluxes are relative to., type: number}
           encoding: {description: Of text files., type: string}
           bin_nightly: {description: Average each night., type: boolean}
+          match_radius: {description: Arcseconds within which objects of different surveys are one., type: number, minimum: 0}
           clip: {description: Drop outliers past this many sigma., type: number, exclusiveMinimum: 0}
       metadata: {description: "A table of ids with their ra, dec, redshift, mass and anything else.", type: [string, "null"]}
+      metadata_column: {description: "Its columns, as in redshift=z.", type: array, items: {type: string}}
       previous: {description: An earlier ranked table. Only objects whose data changed are searched., type: [string, "null"]}
       shards: {description: Search jobs. It changes no result., type: integer, minimum: 1}
       period_days:
@@ -289,7 +292,7 @@ properties:
         description: How to get false-alarm probabilities and false-discovery rates.
         enum: [none, simulate, null-templates]
       trials: {description: 'simulate: the most trials for one object.', type: integer, minimum: 1}
-      null_replicates: {description: 'null-templates: how many each object adds to the pool.', type: integer, minimum: 1}
+      null_replicates: {description: 'null-templates: the fewest that each object adds to the pool, which has at least `trials`.', type: integer, minimum: 1}
       top_candidates: {description: How many get a full fit and report., type: integer, minimum: 0}
       injections:
         description: Signals added to a sample of the catalogue's own lightcurves, to measure what its search rules out.

@@ -6,4 +6,10 @@ from chirpcore.study.provenance import script_job
 
 with script_job(snakemake) as settings:
     section = settings["catalogue"]
-    write_known(snakemake.output[0], section["metadata"], section["previous"], ReadOptions(**section["read"]))
+    write_known(
+        snakemake.output[0],
+        section["metadata"],
+        section["previous"],
+        ReadOptions(**section["read"]),
+        section["metadata_column"],
+    )

@@ -16,6 +16,6 @@ with script_job(snakemake) as settings:
     if (journal := journal_path(out)).exists() and journal.stat().st_mtime <= Path(given.settings).stat().st_mtime:
         journal.unlink()
     files = list(json.loads(Path(given.listing).read_text()))
-    search = replace(search_settings(settings), known=Known.open(given.known))
+    search = replace(search_settings(settings, int(Path(given.counted).read_text())), known=Known.open(given.known))
     with run_into(out) as run:
         run.search(files, stored_items(Path(given.store)), search, workers=1, progress=False)

@@ -7,18 +7,19 @@ from typing import Any
 from chirpcore.api.fit import fit as fit_to
 from chirpcore.api.read import as_lightcurve
 from chirpcore.errors import InputError
+from chirpcore.forecasting.objections import rivals_objection
 from chirpcore.forecasting.scoring import scored
 from chirpcore.forecasting.timing import Timing, own_timing
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.ephemeris import Ephemeris
 from chirpcore.model.arrays import Array
+from chirpcore.model.dates import time_in
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import MIN_OBSERVATIONS, build_model
 from chirpcore.model.options import DEFAULT_HARMONICS, ModelOptions
 from chirpcore.model.prior import Prior
-from chirpcore.model.quantities import as_mjd
 from chirpcore.runtime.tables import html_table
-from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 from chirpcore.storage.fit_result import FitResult
 
@@ -35,6 +36,8 @@ class Check:
         Of the new points alone, for the prediction against that of noise; and its numerical error.
     new : Lightcurve
         The points that were scored.
+    objection : str
+        Why a high ln B does not confirm the prediction, such as a rival that does as well; or else empty.
     fit : FitResult or None
         What made the prediction. None for a claim that came with none of its own data.
     """
@@ -43,13 +46,15 @@ class Check:
     ln_bayes_factor_error: float
     new: Lightcurve
     _timing: Timing | None
+    objection: str
     fit: FitResult | None
 
     @property
     def verdict(self) -> str:
-        """'Confirmed' or 'Refuted' if ln B is beyond ±3, and otherwise 'Undecided'."""
-        is_clear = abs(self.ln_bayes_factor) >= NOTABLE_LN_BAYES_FACTOR
-        return "Undecided" if not is_clear else "Confirmed" if self.ln_bayes_factor > 0 else "Refuted"
+        """'Confirmed' if ln B is 5 or more, as for a Yes, with no `objection`; 'Refuted' under −3; or 'Undecided'."""
+        if self.ln_bayes_factor >= STRONG_LN_BAYES_FACTOR and not self.objection:
+            return "Confirmed"
+        return "Refuted" if self.ln_bayes_factor <= -NOTABLE_LN_BAYES_FACTOR else "Undecided"
 
     def summary(self) -> dict[str, Any]:
         """What `chirpcore check --json` prints."""
@@ -60,6 +65,7 @@ class Check:
             "ln_bayes_factor": self.ln_bayes_factor,
             "ln_bayes_factor_error": self.ln_bayes_factor_error,
             "verdict": self.verdict,
+            "objection": self.objection,
             "n_new": len(self.new),
             "n_fitted": len(self.fit.lightcurve) if self.fit else 0,
             "first_time": float(self.new.time[0]),
@@ -73,9 +79,11 @@ class Check:
             "Confirmed": "favour the prediction over",
             "Refuted": "go against the prediction, and favour",
             "Undecided": "do not choose between the prediction and",
-        }[self.verdict]
+        }["Confirmed" if self.ln_bayes_factor >= NOTABLE_LN_BAYES_FACTOR else self.verdict]
+        is_moderate = NOTABLE_LN_BAYES_FACTOR <= self.ln_bayes_factor < STRONG_LN_BAYES_FACTOR
+        but = f", but {self.objection or 'only moderately'}" * bool(self.objection or is_moderate)
         value = f"ln B = {self.ln_bayes_factor:.1f} ± {self.ln_bayes_factor_error:.1f}"
-        return f"{self.verdict}. The {len(self.new)} new points {what} quasar noise alone ({value})."
+        return f"{self.verdict}. The {len(self.new)} new points {what} quasar noise alone ({value}){but}."
 
     def _repr_html_(self) -> str:
         return html_table([], repr(self), *self.summary()["warnings"])
@@ -113,7 +121,7 @@ def check(fit: Any, lightcurve: Any) -> Check:
     Check
     """
     fit = fit if isinstance(fit, FitResult) else FitResult.load(fit)
-    return Check(*scored(fit._predictive, as_lightcurve(lightcurve), fit.settings["seed"]), fit)
+    return Check(*scored(fit._predictive, as_lightcurve(lightcurve, is_sequel=True), fit.settings["seed"]), fit)
 
 
 def check_claim(
@@ -159,12 +167,12 @@ def check_claim(
     data = as_lightcurve(lightcurve)
     changes = (
         _measured("period-derivative", period_derivative, period_derivative_error),
-        _measured("merger", None if merger is None else as_mjd(merger), merger_error),
+        _measured("merger", None if merger is None else time_in(data, merger, may_be_far=True), merger_error),
     )
     if epoch is None and any(changes):
         raise InputError("A period that changes needs the --epoch at which it held.")
-    claim = None if epoch is None else Ephemeris(as_mjd(epoch), (period, period_error), *changes)
-    early, late = data[data.time <= (last := as_mjd(until))], data[data.time > last]
+    claim = None if epoch is None else Ephemeris(time_in(data, epoch), (period, period_error), *changes)
+    early, late = data[data.time <= (last := time_in(data, until))], data[data.time > last]
     if not len(late):
         raise InputError(f"has no point after MJD {last:.1f}. Give the data that were taken since the claim.")
     has_own_data = (~early.is_limit).sum() >= MIN_OBSERVATIONS
@@ -179,7 +187,9 @@ def check_claim(
     search = Search(build_model(late, prior, ModelOptions(harmonics=harmonics)), seed)
     signal, noise = search.refined(claim or Binary()), search.noise
     timing = own_timing(signal.best_fit)
-    return Check(signal.ln_evidence - noise.ln_evidence, math.hypot(signal.error, noise.error), late, timing, None)
+    ln_bayes_factor = signal.ln_evidence - noise.ln_evidence
+    objection = rivals_objection(search) if ln_bayes_factor >= STRONG_LN_BAYES_FACTOR and not claim else ""
+    return Check(ln_bayes_factor, math.hypot(signal.error, noise.error), late, timing, objection, None)
 
 
 def _measured(name: str, value: float | None, error: float | None) -> tuple[float, float] | None:

@@ -129,7 +129,10 @@ def fit(
     judgement = judged(search, alarm_options, test_chirp, progress, others, fitted) if model.prior.period else None
     cycles = judgement.result.cycles_per_orbit if judgement and not fitted else None
     cycles = (cycles or prior.cycles_per_orbit or 1.0) if isinstance(chosen, Binary) else 1.0
-    posterior = posterior or sample_posterior(evidence.cases[0], schedule, seed, progress, leading_order, cycles)
+    if not posterior:
+        model = search.measured.model
+        case = (evidence if search.measured is search else search.measured.refined(chosen)).cases[0]
+        posterior = sample_posterior(case, schedule, seed, progress, leading_order, cycles)
     assert posterior.fit
 
     caveats = judgement.caveats if judgement else [*scientific_warnings(search), *reading_warnings(model)]
@@ -145,7 +148,7 @@ def fit(
     if isinstance(chosen, Orbit):
         stated = {"orbit": "eccentric" if chosen.is_eccentric else "circular", "sampler": "tempering"}
     else:
-        stated = {"shape": evidence.cases[0].problem.case.name} if type(chosen) is Binary else {}
+        stated = {"shape": case.problem.case.name} if type(chosen) is Binary else {}
         if hypothesis is not None:
             stated, findings = stated | {"hypothesis": name_of(chosen)}, _findings(chosen, evidence, search)
     return FitResult(
@@ -156,7 +159,7 @@ def fit(
             "leading_order": bool(leading_order),
             "test_chirp": bool(test_chirp),
             "seed": int(seed),
-            "redshift": prior.redshift,
+            "redshift": model.prior.redshift,
             "mass": prior.mass,
             "false_alarm": false_alarm,
             **asdict(schedule),

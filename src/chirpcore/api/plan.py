@@ -9,14 +9,16 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.fitting.posterior import spread
 from chirpcore.forecasting import visits as forecasts
+from chirpcore.forecasting.nights import LOWEST_DEGREES, Site, is_observable, site_of
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.oscillation import Oscillation
 from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.hypotheses.registry import built_in
 from chirpcore.model.arrays import Array
-from chirpcore.model.bands import groups_named
+from chirpcore.model.bands import filter_of, groups_named, nearest_group
+from chirpcore.model.dates import time_in
+from chirpcore.model.lightcurve import JD_OF_MJD_ZERO, Lightcurve
 from chirpcore.model.model import main_group
-from chirpcore.model.quantities import as_mjd
 from chirpcore.plots.wording import calendar_date
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.runtime.tables import html_table, text_table
@@ -68,7 +70,10 @@ class Plan:
 
     def _rows(self) -> list[list[str]]:
         visits = zip(self.mjd, self.rank, strict=True)
-        return [["date (UT)", "MJD", "rank"], *([calendar_date(mjd), f"{mjd:.2f}", str(rank)] for mjd, rank in visits)]
+        return [
+            ["date (UT)", "hour", "MJD", "rank"],
+            *([calendar_date(mjd), f"{round(24 * mjd) % 24:02}:00", f"{mjd:.2f}", str(rank)] for mjd, rank in visits),
+        ]
 
     def _sentences(self) -> list[str]:
         band = f" in {self.band}" if self.band else ""
@@ -92,6 +97,7 @@ def plan(
     band: str | None = None,
     error: float | None = None,
     position: tuple[float, float] | None = None,
+    site: str | tuple[float, float] | None = None,
 ) -> Plan:
     """Choose the dates on which visits would test a fit best, and say how much evidence they should add.
 
@@ -100,15 +106,18 @@ def plan(
     fit : FitResult or path
         Of any hypothesis.
     start, stop : float or date
-        MJDs, or dates such as '2027-03-01'.
+        MJDs, JDs, years, or dates such as '2027-03-01'.
     visits : int
         How many can be made.
     band : str, optional
-        One of the fit's groups. The default is the one with most points.
+        One of the fit's groups, or another filter. The default is the one with most points.
     error : float, optional
         The error bar that each will have, in mag. The default is the median of that group's.
     position : (float, float), optional
-        Right ascension and declination in degrees, if the lightcurve had none. Dates within 50° of the Sun are skipped.
+        Right ascension and declination in degrees, if the lightcurve had none.
+    site : str or (float, float), optional
+        The observatory, such as 'rubin' or 'palomar', or its latitude and east longitude in degrees. The default is
+        whichever of those two suits the position. Visits are in a dark sky, and at least 30° up.
 
     Returns
     -------
@@ -122,22 +131,40 @@ def plan(
         raise InputError(
             "These fluxes have no zero level, so leave out --error, and visits will be like the fit's own."
         )
-    group = main_group(data) if band is None else int(groups_named(data.groups, band))
+    if not data.has_dates:
+        raise InputError("The fit's times count from an unknown zero, so it has no nights. Fit with --time-offset.")
+    (group, is_lacked), position = _group_for(data, band), position or data.position
     error = error or float(np.median(data.error[(data.group_index == group) & ~data.is_limit]))
-    if (stop := as_mjd(stop)) <= data.time[-1]:
-        raise InputError(f"The fit's data run to MJD {data.time[-1]:.1f}. Give a later --to.")
-    dates, notes = _possible_dates(
-        max(as_mjd(start), math.ceil(data.time[-1])), stop, signal.main_period, position or data.position, visits
+    zero = JD_OF_MJD_ZERO * (data.time[0] > JD_OF_MJD_ZERO)
+    if (stop := time_in(data, stop)) <= data.time[-1]:
+        raise InputError(f"The fit's data run to MJD {data.time[-1] - zero:.1f}. Give a later --to.")
+    place = site_of(site, position)
+    dates = zero + _possible_times(
+        max(time_in(data, start), math.ceil(data.time[-1])) - zero, stop - zero, place, position
     )
+    notes = [
+        f"The times are of a dark sky at {place.name}"
+        + (f", with it {LOWEST_DEGREES:g}° up or more." if position else ".")
+    ]
+    notes += ["For another observatory, give --site."] * (site is None)
+    notes += ["It has no position, so it may then be near the Sun or below the horizon. Give --position RA DEC."] * (
+        not position
+    )
+    notes += [
+        f"The fit has no {band}, so {data.groups[group] or 'its own band'} stands for it, with an unknown offset."
+    ] * is_lacked
+    notes += [f"It can be seen in only {len(dates)} hours."] * (len(dates) < visits)
 
     search, name = Search(signal.model, result.settings["seed"]), _best_rival(result)
     cases = search.noise.cases[0], search.refined(built_in()[name]()).cases[0]
     noise, rival = (Predictive.of(each.problem, each.picks(_RIVAL_DRAWS), rng) for each in cases)
 
-    expected = forecasts.forecast(search.noise.best_fit, forecasts.Visits(dates, group, error), np.zeros(1, int))
+    expected = forecasts.forecast(
+        search.noise.best_fit, forecasts.Visits(dates, group, error, is_lacked), np.zeros(1, int)
+    )
     shapes = signal.signals(dates, group, signal.some_draws(_RIVAL_DRAWS)).T
-    best = forecasts.most_telling(shapes + expected.means, expected, visits)
-    chosen = forecasts.Visits(dates[np.sort(best)], group, error)
+    best = forecasts.most_telling(shapes + expected.means, expected, visits, dates)
+    chosen = forecasts.Visits(dates[np.sort(best)], group, error, is_lacked)
     own, *others = (forecasts.forecast(each, chosen, each.some_draws(_DRAWS)) for each in (signal, noise, rival))
     against_noise, against_rival = forecasts.gains(own, others, rng)
     if (merged := float(np.mean(signal.merger_time < chosen.time[-1]))) > 0.05:
@@ -145,9 +172,9 @@ def plan(
     if signal.hypothesis.is_binary and not result.summary()["is_established"]:
         notes.append("No binary is established, so this supposes that there is one.")
     return Plan(
-        mjd=chosen.time,
+        mjd=chosen.time - zero,
         rank=np.argsort(best) + 1,
-        band=data.groups[group],
+        band=str(band) if is_lacked else data.groups[group],
         error=error,
         gain_vs_noise=spread(against_noise),
         gain_vs_rival=spread(against_rival),
@@ -165,21 +192,25 @@ def _best_rival(result: FitResult) -> str:
     return min(leads, key=lambda name: (leads[name] != lead, leads[name]), default=Oscillation.name)
 
 
-def _possible_dates(
-    start: float, stop: float, period_days: float, position: tuple[float, float] | None, visits: int
-) -> tuple[Array, list[str]]:
-    """Each day; or each part of a day, for a short period or a short range."""
+def _group_for(data: Lightcurve, band: str | None) -> tuple[int, bool]:
+    """The group that stands for the band, and whether the fit lacks that band."""
+    if band is None or band in (*data.groups, *map(filter_of, data.groups)) or not filter_of(band):
+        return main_group(data) if band is None else int(groups_named(data.groups, band)), False
+    return nearest_group(data.groups, band, main_group(data)), True
+
+
+def _possible_times(start: float, stop: float, site: Site, position: tuple[float, float] | None) -> Array:
+    """Whole hours at which it can be seen. If those are many, they are thinned evenly."""
     if not start < stop:
         raise InputError("--from must come before --to.")
-    step = 1.0 / math.ceil(max(6.0 / period_days, 2.0 * visits / (stop - start)))
-    dates = start + step * np.unique(np.linspace(0, (stop - start) // step, _MOST_DATES).round())
-    if position is None:
-        return dates, ["It has no position, so dates near the Sun were not skipped. Give --position RA DEC."]
-    if not (abs(position[1]) <= 90 and 0 <= position[0] <= 360):
+    if position and not (abs(position[1]) <= 90 and 0 <= position[0] <= 360):
         raise InputError(
             "The position is a right ascension from 0 to 360 and a declination from -90 to 90, in degrees."
         )
-    is_dark = forecasts.sun_degrees(dates, position) >= forecasts.LEAST_SUN_DEGREES
-    if not is_dark.any():
-        raise InputError(f"It is within {forecasts.LEAST_SUN_DEGREES:g}° of the Sun on all these dates. Choose others.")
-    return dates[is_dark], [f"{np.mean(~is_dark):.0%} of the dates are too near the Sun."] * (not is_dark.all())
+    hours = np.arange(math.ceil(24.0 * start), math.floor(24.0 * stop) + 1) / 24.0
+    if not len(hours) or not len(times := hours[is_observable(hours, site, position)]):
+        raise InputError(
+            f"From {site.name} it is never {LOWEST_DEGREES:g}° up in a dark sky on these dates, since the Sun is too "
+            "near or it is too low. Choose others, or another --site."
+        )
+    return times[np.unique(np.linspace(0, len(times) - 1, _MOST_DATES).round().astype(int))]

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import fields
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from chirpcore.errors import InputError
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.reading.assemble import assemble, blaming
+from chirpcore.reading.downloads import Download
 from chirpcore.reading.objects import as_blend
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.sources import is_path, labels_of, objects_in, stem
+from chirpcore.reading.sources import is_path, labels_of, objects_in, stem, tables_in
 from chirpcore.reading.table import FAULT, POSITION, spaced_evenly
 
 
@@ -28,6 +30,7 @@ def read(
     limit_column: str | None = None,
     ignore_column: str | Sequence[str] | None = None,
     keep: str | Sequence[str] | None = None,
+    one_instrument: bool = False,
     time_unit: str | None = None,
     time_offset: float | None = None,
     zero_point: float | str | None = None,
@@ -42,7 +45,7 @@ def read(
     Parameters
     ----------
     *sources : path, astropy or Arrow table, data frame, or mapping of columns
-        All of one object.
+        All of one object. A folder that `get` filled is one too.
     id : str or int, optional
         Which object to take from a table of many.
     band : str or list of str, optional
@@ -58,6 +61,8 @@ def read(
         Columns to treat as absent.
     keep : str or list of str, optional
         Keeps only the rows with these values of a column, as in 'quality=A,B'.
+    one_instrument : bool
+        Says that files of the same columns are of one instrument, so that they share their offsets.
     time_unit : str, optional
         Of times that are not in days, such as 's', 'ks' or 'yr'.
     time_offset : float, optional
@@ -80,15 +85,21 @@ def read(
     Lightcurve
     """
     given = locals()
-    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
     if len(sources) == 1 and isinstance(sources[0], list | tuple) and all(map(is_path, sources[0])):
         sources = tuple(sources[0])
     return read_object(sources, options, None if id is None else str(id))
 
 
-def read_object(sources: Sequence[Any], options: ReadOptions, wanted_id: str | None) -> Lightcurve:
+def read_object(
+    sources: Sequence[Any], options: ReadOptions, wanted_id: str | None, is_sequel: bool = False
+) -> Lightcurve:
+    """In a sequel, which continues another lightcurve, a band may have only limits."""
     if not sources:
         raise InputError("Give at least one file or table to read.")
+    if len(sources) == 1 and is_path(sources[0]) and (download := Download.open(sources[0])):
+        with blaming(str(sources[0])):
+            return assemble(tables_in(Path(sources[0]), download, options), options, download.name, is_sequel=is_sequel)
     wanted = None if wanted_id is None else {spaced_evenly(wanted_id)}
     tables, ids, lacking = [], [], []
     for source, label in zip(sources, labels_of(sources), strict=True):
@@ -121,7 +132,10 @@ def read_object(sources: Sequence[Any], options: ReadOptions, wanted_id: str | N
         if wanted and not any(ids) and (lacking or wanted_id not in stems):
             remedy = "`chirpcore inspect` lists some" if lacking else "No column holds ids; name one with --id-column"
             raise InputError(f"has no object with id '{wanted_id}'. {remedy}.")
-        lightcurve = assemble(tables, options, next(iter(named), " + ".join(stems[:3] + ["…"] * (len(stems) > 3))))
+        lightcurve = assemble(
+            tables, options, next(iter(named), " + ".join(stems[:3] + ["…"] * (len(stems) > 3))), is_sequel=is_sequel
+        )
+    lightcurve.id = named[0] if len(named) == 1 else None
     if lacking:
         lightcurve.warnings += (f"No row of {', '.join(lacking)} has the id '{wanted_id}'.",)
     if len(named) > 1 and not is_placed:
@@ -129,8 +143,11 @@ def read_object(sources: Sequence[Any], options: ReadOptions, wanted_id: str | N
     return lightcurve
 
 
-def as_lightcurve(source: Any) -> Lightcurve:
+def as_lightcurve(source: Any, is_sequel: bool = False) -> Lightcurve:
     if isinstance(source, Lightcurve):
         return source
     is_arrays = isinstance(source, list | tuple) and len(source) in (3, 4) and not any(map(is_path, source))
-    return Lightcurve(*source) if is_arrays else read(source)
+    if is_arrays:
+        return Lightcurve(*source)
+    are_paths = isinstance(source, list | tuple) and all(map(is_path, source))
+    return read_object(source if are_paths else [source], ReadOptions(), None, is_sequel)

@@ -1,6 +1,9 @@
 """`chirpcore.search` and `chirpcore.search_catalogue`."""
 
+import os
+import shlex
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -31,7 +34,7 @@ from chirpcore.runtime.files import PathLike
 from chirpcore.runtime.process import available_cores
 from chirpcore.runtime.seeds import check_seed
 from chirpcore.storage.outputs import is_own_result, require_replaceable
-from chirpcore.storage.search_table import is_parquet
+from chirpcore.storage.search_table import is_parquet, users_columns
 
 if TYPE_CHECKING:
     from chirpcore.hypotheses.base import Hypothesis
@@ -73,8 +76,9 @@ def search(
     doppler : bool
         The amplitude grows as f^(1/3).
     amplitudes : str
-        'scaled' gives each group its own amplitudes of signal and noise, in one proportion; 'free' fits the two apart;
-        'shared' gives all groups the same; and 'auto' is 'scaled' if their labels name different filters.
+        'law' makes the groups' amplitudes a law of wavelength, times each survey's share of host light. 'scaled' gives
+        each group its own, 'free' also fits the signal's apart from the noise's, and 'shared' gives all the same.
+        'auto' is 'law' if their labels name filters.
     rivals : list of Hypothesis or str, optional
         Weighed beside the default rivals. A string is a built-in name, or FILE.py:CLASS.
     test_chirp : bool
@@ -122,6 +126,7 @@ def search_catalogue(
     false_alarm: FalseAlarmMethod | None = None,
     trials: int = DEFAULT_TRIALS,
     metadata: PathLike | None = None,
+    metadata_column: str | Iterable[str] | None = None,
     previous: PathLike | None = None,
     overwrite: bool = False,
     workers: int | None = None,
@@ -138,8 +143,11 @@ def search_catalogue(
         The ``.csv`` or ``.parquet`` table to write.
     metadata : path, optional
         A table with a row for each id. Its columns are added to the rows, and `redshift` and `mass` narrow the prior.
+    metadata_column : str or list of str, optional
+        Names that table's columns where they are called otherwise, as in 'id=name', 'redshift=z' or 'log_mass=logMBH'.
     previous : path, optional
-        An earlier search. Only objects whose data changed are searched, and ``ln_bayes_factor_change`` is added.
+        An earlier search. Only objects whose data changed are searched, and ``ln_bayes_factor_change`` is added. Any
+        columns that you added to it are kept, and if it is also `out`, so are its other objects.
     overwrite : bool
         Lets `out` replace a file that is not chirpcore's own result.
     workers : int, optional
@@ -149,7 +157,8 @@ def search_catalogue(
     prior, errors, noise, harmonics, doppler, amplitudes, rivals, test_chirp, precision, seed, false_alarm, trials
         As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
-        Those of `read`, but for `id`.
+        Those of `read`, but for `id`; and `match_radius`, the arcseconds within which objects of different surveys
+        are one. That is 1 by default, and 0 turns it off.
 
     Returns
     -------
@@ -167,13 +176,28 @@ def search_catalogue(
     out, workers = Path(out), workers or available_cores()
     is_parquet(out)
     files = input_files(paths, out if out.is_file() and is_own_result(out) else None)
-    require_replaceable(out, [*files, *filter(None, [metadata])], overwrite)
+    updates = bool(previous and out.is_file() and os.path.exists(previous) and out.samefile(previous))
+    require_replaceable(out, [*files, *filter(None, [metadata])], overwrite or updates)
+    chosen = [metadata_column] if isinstance(metadata_column, str) else list(metadata_column or ())
     with run_into(out) as run:
         if metadata or previous:
-            write_known(run.scratch / "known", metadata, previous, settings.options)
+            write_known(run.scratch / "known", metadata, previous, settings.options, chosen)
             settings = replace(settings, known=Known.open(run.scratch / "known"))
+        if not overwrite:
+            _require_no_lost_columns(out, settings)
         with joining(files, settings.options, run.scratch, workers) as (apart, joined):
-            return dict(run.search(apart, joined, settings, workers, progress))
+            return dict(run.search(apart, joined, settings, workers, progress, updates))
+
+
+def _require_no_lost_columns(out: Path, settings: Settings) -> None:
+    lost: list[str] = []
+    with suppress(InputError):  # there is no table, or only a damaged one
+        lost = [name for name in users_columns(out) if name not in settings.extra_columns]
+    if lost:
+        raise InputError(
+            f"{out}: has the column '{lost[0]}', which this search would lose. To keep it, give --previous "
+            f"{shlex.quote(str(out))}. To lose it, give --overwrite."
+        )
 
 
 def catalogue_settings(

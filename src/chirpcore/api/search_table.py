@@ -1,8 +1,10 @@
 """`chirpcore.search_table`."""
 
+import string
 from typing import Any, Unpack
 
 from chirpcore.api.search import catalogue_settings
+from chirpcore.catalogue.joining import joined_in_memory
 from chirpcore.catalogue.shared_rates import with_catalogue_rates
 from chirpcore.catalogue.tasks import Task
 from chirpcore.catalogue.work import run_tasks, with_replicates_for
@@ -46,11 +48,12 @@ def search_table(
     Parameters
     ----------
     table : pandas or nested-pandas frame, astropy or Arrow table, or mapping of columns
-        A row is an observation, or an object with lists of them.
+        A row is an observation, or an object with lists of them. Give a list of tables for several surveys, whose
+        objects are then joined by position, as are those of one table with a column `survey`.
     prior, errors, noise, harmonics, doppler, amplitudes, rivals, test_chirp, precision, seed, false_alarm, trials
         As in `search`. Under 'null', `trials` is the least size of the pool that the objects share.
     **read_options
-        Those of `read`, but for `id`.
+        As in `search_catalogue`.
 
     Returns
     -------
@@ -65,13 +68,20 @@ def search_table(
         ReadOptions(**read_options),
     )
     settings = catalogue_settings(prior, test_chirp, precision, seed, false_alarm, trials, *options, rivals)
-    is_empty = hasattr(table, "columns") and len(table) == 0
-    objects = [] if is_empty else objects_in(table, settings.options)
-    tasks = [Task(_SOURCE, "", _SOURCE if name is None else name, (("", rows),)) for name, rows in objects]
+    tables = dict(zip(string.ascii_lowercase, table, strict=False)) if isinstance(table, list | tuple) else {"": table}
+    if isinstance(table, list | tuple) and not 0 < len(table) == len(tables):
+        raise InputError("search_table takes from 1 to 26 tables. Concatenate those of one survey.")
+    read = [_tasks(each, f"{_SOURCE} {letter}".strip(), settings.options) for letter, each in tables.items()]
+    tasks = joined_in_memory(read, settings.options)
     settings = with_replicates_for(settings, len(tasks))
     found = sorted((row for _, (row,) in run_tasks(tasks, settings)), key=lambda row: row["id"])
     rows = list(with_catalogue_rates(lambda: found)) if settings.false_alarm else found
-    return _of_the_kind_of(table, as_columns(rows, settings.extra_columns))
+    return _of_the_kind_of(next(iter(tables.values())), as_columns(rows, settings.extra_columns))
+
+
+def _tasks(table: Any, source: str, options: ReadOptions) -> list[Task]:
+    objects = [] if hasattr(table, "columns") and len(table) == 0 else objects_in(table, options)
+    return [Task(source, "", name or source, (("", rows),), is_named_by_file=name is None) for name, rows in objects]
 
 
 def _of_the_kind_of(table: Any, columns: dict[str, Any]) -> Any:

@@ -6,13 +6,15 @@ from pathlib import Path
 
 from chirpcore.errors import InputError
 from chirpcore.reading.containers.hats import partitions
+from chirpcore.reading.downloads import RECORD_FILE
 from chirpcore.runtime.files import PathLike
 
 
 def input_files(inputs: Iterable[PathLike], leave_out: Path | None = None) -> list[str]:
     """Folders are walked, through links too, leaving out what is hidden and all of a HATS catalogue but its partitions.
 
-    A file with two names counts once. `leave_out` is an earlier result, which may lie in one of the folders.
+    A folder that `get` filled for one target counts as one file, and a file with two names counts once.
+    `leave_out` is an earlier result, which may lie in one of the folders.
     """
     files: dict[object, str] = {}
     excluded = leave_out and _identity(leave_out)
@@ -45,7 +47,7 @@ def _walk(folder: Path) -> Iterator[str]:
             folders.clear()
             continue
         seen.add(_identity(root))
-        if (rows := partitions(Path(root))) is not None:
+        if (rows := [root] if RECORD_FILE in names else partitions(Path(root))) is not None:
             folders.clear()
             yield from rows
             continue

@@ -45,6 +45,19 @@ class Journal:
         query = "INSERT INTO finished VALUES (?, ?, ?, ?, ?)"
         self._db.executemany(query, ((*entry, zlib.crc32("".join(entry).encode())) for entry in entries))
 
+    def keep(self, rows: Iterable[Row]) -> None:
+        """Add those of an earlier table's rows whose objects were not searched again."""
+        self._db.executescript(
+            """DELETE FROM finished WHERE task = 'kept';
+            DROP TABLE IF EXISTS seen; CREATE TABLE seen (id TEXT PRIMARY KEY);
+            INSERT OR IGNORE INTO seen SELECT id FROM finished WHERE task IN wanted;"""
+        )
+        self.want("kept")
+        self.add(
+            "kept",
+            (row for row in rows if not self._db.execute("SELECT 1 FROM seen WHERE id = ?", (row["id"],)).fetchone()),
+        )
+
     def commit(self) -> None:
         self._db.commit()
 

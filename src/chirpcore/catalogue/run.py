@@ -20,7 +20,7 @@ from chirpcore.catalogue.work import Settings, key_of, run_tasks, with_replicate
 from chirpcore.catalogue.workers import run_unordered
 from chirpcore.errors import InputError, Status
 from chirpcore.reading.objects import stored_items
-from chirpcore.storage.search_table import Row, write_search_table
+from chirpcore.storage.search_table import COLUMNS, Row, search_rows, stored_columns, write_search_table
 
 _SMALL_FILE_BYTES = 200_000  # of which a worker reads the whole itself, if there are many
 _MANY_FILES = 64
@@ -35,9 +35,18 @@ class Run:
         self.out, self.scratch, self._journal = out, scratch, journal
 
     def search(
-        self, files: Sequence[str], tasks: Iterable[Task], settings: Settings, workers: int, progress: bool
+        self,
+        files: Sequence[str],
+        tasks: Iterable[Task],
+        settings: Settings,
+        workers: int,
+        progress: bool,
+        updates: bool = False,
     ) -> Counter[str]:
-        """Search the objects of `files`, which share none, and the `tasks`. Returns how many have each status."""
+        """Search the objects of `files`, which share none, and the `tasks`. Returns how many have each status.
+
+        If it `updates` its output, the other objects there are kept.
+        """
         journal, statuses = self._journal, Counter[str]()
         with tqdm(desc="searching", unit=" objects", disable=not progress, mininterval=0.5) as bar:
             found, count = self._counted_ahead(chain(self._found(files, settings, bar), tasks), settings)
@@ -47,8 +56,12 @@ class Run:
         if self.out.exists() and not any("period" in row for row in journal.rows()):
             first = next(journal.rows())
             raise InputError(f"{first['source']}: {first['status']} Nothing could be searched, so {self.out} was kept.")
+        columns = settings.extra_columns
+        if updates:
+            columns = {name: kind for name, kind in stored_columns(self.out).items() if name not in COLUMNS} | columns
+            journal.keep(_as_kept(row, columns) for row in search_rows(self.out))
         rows = with_catalogue_rates(journal.rows) if settings.false_alarm else journal.rows()
-        write_search_table(self.out, _counted(rows, statuses), settings.extra_columns)
+        write_search_table(self.out, _counted(rows, statuses), columns)
         return statuses
 
     def _found(self, files: Sequence[str], settings: Settings, bar: tqdm) -> Iterator[Task]:
@@ -111,7 +124,12 @@ def run_into(out: Path) -> Iterator[Run]:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
+def _as_kept(row: Row, columns: dict[str, type]) -> Row:
+    cells = {name: None if row.get(name) in (None, "") else kind(row[name]) for name, kind in columns.items()}
+    return row | cells | {"ln_bayes_factor_change": None}
+
+
 def _counted(rows: Iterable[Row], statuses: Counter[str]) -> Iterator[Row]:
     for row in rows:
-        statuses[row["status_code"]] += 1
+        statuses[row.get("status_code") or row["status"].partition(":")[0]] += 1
         yield row

@@ -5,11 +5,12 @@ import os
 import pickle
 from collections.abc import Sequence
 from contextlib import ExitStack
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from chirpcore.catalogue.joining import joining
-from chirpcore.catalogue.tasks import objects_of, whole_file
+from chirpcore.catalogue.tasks import Task, objects_of, whole_file
+from chirpcore.reading.objects import stored_items
 from chirpcore.reading.options import ReadOptions
 from chirpcore.runtime.files import atomic_path, write_atomically
 
@@ -34,3 +35,11 @@ def write_shards(
             path,
             json.dumps({name: os.path.exists(name) and os.stat(name).st_mtime_ns for name in listed[index::count]}),
         )
+
+
+def count_objects(listings: Sequence[str], stores: Sequence[str], options: ReadOptions, most: int) -> int:
+    """In all the shards, as far as `most`."""
+    stored = (task for path in stores for task in stored_items(Path(path)))
+    files = (source for path in listings for source in json.loads(Path(path).read_text()))
+    tasks = chain(stored, (task for source in files for task in objects_of(Task(source, ""), options)))
+    return sum(1 for _ in islice((task for task in tasks if not task.fault), most))

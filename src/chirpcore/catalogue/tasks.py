@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chirpcore.errors import InputError
+from chirpcore.reading.downloads import Download
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.sources import objects_in, stem
+from chirpcore.reading.sources import objects_in, stem, tables_in
 from chirpcore.reading.table import RawTable
 from chirpcore.storage.outputs import file_digest
 
@@ -23,11 +24,14 @@ class Task(NamedTuple):
     tables: tuple[tuple[str, RawTable], ...] = ()
     fault: str = ""  # why the file cannot be read
     is_named_by_file: bool = False
+    ids: tuple[str, ...] = ()  # in its files, if it was joined or renamed
+    warnings: tuple[str, ...] = ()
 
 
 def whole_file(source: str) -> Task:
     with suppress(OSError):
-        return Task(source, file_digest(source))
+        paths = sorted(Path(source).iterdir()) if os.path.isdir(source) else [source]
+        return Task(source, "".join(file_digest(each) for each in paths if not os.path.isdir(each)))
     return Task(source, "")
 
 
@@ -36,6 +40,9 @@ def objects_of(
 ) -> Iterator[Task]:
     """Whatever a file raises, it gives a task that says so, and the search goes on."""
     try:
+        if download := Download.open(file.source):
+            yield file._replace(name=download.name, tables=tuple(tables_in(Path(file.source), download, options)))
+            return
         for name, table in objects_in(file.source, options, scratch=scratch, only=only):
             own = stem(file.source) if name is None else name
             yield file._replace(name=own, tables=(("", table),), is_named_by_file=name is None)

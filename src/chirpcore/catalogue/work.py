@@ -11,7 +11,7 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
-from chirpcore.catalogue.known import Known
+from chirpcore.catalogue.known import PRIORS, Known
 from chirpcore.catalogue.tasks import Task, objects_of
 from chirpcore.errors import InputError, Status
 from chirpcore.model.lightcurve import Lightcurve
@@ -22,9 +22,11 @@ from chirpcore.reading.assemble import assemble
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.positions import OTHER_SOURCE, separation
 from chirpcore.storage.formats import FORMAT
-from chirpcore.storage.search_table import OPTIONAL_COLUMNS, RESULT_COLUMNS, Row, result_fields
+from chirpcore.storage.search_table import OPTIONAL_COLUMNS, OWN_COLUMNS, RESULT_COLUMNS, Row, result_fields
 from chirpcore.version import __version__
 
+IN_THE_METADATA = "It has a row in the metadata."
+_HARMLESS = ("false_alarm", "null_replicates", "precision", "test_chirp", "rivals", "redshift")
 _SIDE_BY_SIDE = 16
 
 
@@ -94,7 +96,14 @@ def run_tasks(tasks: list[Task], settings: Settings) -> list[tuple[str, list[Row
         found.append((key_of(task, settings), rows := list[Row]()))
         for each in objects_of(task, settings.options) if task.name is None else [task]:
             source = each.source.encode(errors="replace").decode()
-            rows.append({"id": each.name, "source": source, **settings.provenance})
+            rows.append(
+                {
+                    "id": each.name,
+                    "ids": json.dumps(each.ids or [each.name], ensure_ascii=False),
+                    "source": source,
+                    **settings.provenance,
+                }
+            )
             searches.append(_search_in_steps(each, settings, rows[-1]))
     for start in range(0, len(searches), _SIDE_BY_SIDE):
         list(zip_longest(*searches[start : start + _SIDE_BY_SIDE]))
@@ -109,15 +118,23 @@ def prior_for(row: Row, prior: Prior) -> Prior:
 
 def _search_in_steps(task: Task, settings: Settings, row: Row) -> Iterator[None]:
     """Fill in `row`, pausing after each step."""
-    earlier = settings.known.earlier_rows(row["id"]) if settings.known else []
+    known, names = settings.known, [row["id"], *task.ids]
+    earlier = known.earlier_rows(names) if known else []
     try:
-        metadata = settings.known.metadata(row["id"]) if settings.known else {}
-        row |= {name: str(each) if settings.extra_columns[name] is str else each for name, each in metadata.items()}
+        kept = _users_cells(earlier[0], settings) if len(earlier) == 1 else {}
+        metadata = known.metadata(names) if known else {}
+        row |= (
+            kept
+            | _users_cells(metadata, settings)
+            | {name: metadata[name] for name in ("ra", "dec") if name in metadata}
+        )
         if task.fault:
             raise InputError(task.fault)
         lightcurve = assemble(task.tables, settings.options, row["id"])
-        _check_metadata(lightcurve, metadata, row)
-        prior = prior_for(row, settings.prior) if metadata else settings.prior
+        lightcurve.warnings += task.warnings
+        if known:
+            _check_metadata(lightcurve, metadata, row, known)
+        prior = prior_for(row, settings.prior) if known else settings.prior
         row |= _as_read(lightcurve, prior)
         if same := next((each for each in earlier if _is_up_to_date(each, row)), None):
             row |= {name: same[name] for name in RESULT_COLUMNS if same.get(name) is not None}
@@ -132,7 +149,7 @@ def _search_in_steps(task: Task, settings: Settings, row: Row) -> Iterator[None]
         row |= {"status": f"{Status.FAILED} ({type(error).__name__}: {error})", "status_code": str(Status.FAILED)}
     earlier = [each for each in earlier if each["ln_bayes_factor"] is not None and _may_be_one_source(each, row)]
     earlier = [each for each in earlier if len(earlier) == 1 or each["source"] == row["source"]]
-    if earlier and "ln_bayes_factor" in row:
+    if earlier and "ln_bayes_factor" in row and _has_like_settings(earlier[0], row):
         row["ln_bayes_factor_change"] = row["ln_bayes_factor"] - earlier[0]["ln_bayes_factor"]
 
 
@@ -158,7 +175,13 @@ def _searched(lightcurve: Lightcurve, prior: Prior, settings: Settings, row: Row
 
 def _as_read(lightcurve: Lightcurve, prior: Prior) -> Row:
     arrays = lightcurve.time, lightcurve.magnitude, lightcurve.error, lightcurve.group_index, lightcurve.limits
-    about = lightcurve.groups, lightcurve.in_magnitudes, lightcurve.warnings, prior.mass, prior.mass and prior.redshift
+    about = (
+        lightcurve.groups,
+        lightcurve.in_magnitudes,
+        lightcurve.warnings,
+        prior.mass,
+        prior.redshift or lightcurve.redshift,
+    )
     return {
         "n_observations": len(lightcurve),
         "n_limits": int(lightcurve.is_limit.sum()),
@@ -170,15 +193,37 @@ def _as_read(lightcurve: Lightcurve, prior: Prior) -> Row:
     }
 
 
-def _check_metadata(lightcurve: Lightcurve, metadata: Row, row: Row) -> None:
-    if lightcurve.position and not _may_be_one_source(
-        metadata, dict(zip(("ra", "dec"), lightcurve.position, strict=True))
-    ):
+def _users_cells(cells: Row, settings: Settings) -> Row:
+    kinds = {name: kind for name, kind in settings.extra_columns.items() if name not in OWN_COLUMNS}
+    return {name: kind(cells[name]) for name, kind in kinds.items() if cells.get(name) not in (None, "")}
+
+
+def _check_metadata(lightcurve: Lightcurve, metadata: Row, row: Row, known: Known) -> None:
+    """Say what the metadata did to the prior."""
+    if not _may_be_one_source(metadata, dict(zip(("ra", "dec"), lightcurve.position or (), strict=False))):
         lightcurve.warnings += ("The metadata's row of this id is at another position, so it was not used.",)
         for name in metadata:
-            del row[name]
-    elif "mass" in metadata and "redshift" not in metadata:
+            row.pop(name, None)
+        return
+    lightcurve.notes += (IN_THE_METADATA,) * bool(metadata)
+    if "mass" in row and "redshift" not in row:
         lightcurve.warnings += ("The metadata have no redshift for this object, and its mass needs one.",)
+    for name in filter(row.__contains__, PRIORS if "redshift" in row else ()):
+        column = known.roles.get(name) or known.roles.get(f"log_{name}")
+        lightcurve.notes += (
+            f"Its prior has the {name} in "
+            + (f"the metadata's '{column}'." if name in metadata else "the earlier table."),
+        )
+
+
+def _has_like_settings(earlier: Row, row: Row) -> bool:
+    """But for those that leave ln B as it is."""
+    first, second = (
+        {key: each for key, each in json.loads(table["settings"]).items() if key not in _HARMLESS}
+        for table in (earlier, row)
+    )
+    masses = (float(table.get("mass") or 0.0) for table in (earlier, row))
+    return first == second and earlier["format"] == row["format"] and math.isclose(*masses)
 
 
 def _may_be_one_source(first: Row, second: Row) -> bool:

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("a published claim, in place of FIT")
     group.add_argument("--period", type=float, metavar="D", help="days")
     group.add_argument("--period-error", type=float, metavar="D", help="its standard error")
-    group.add_argument("--until", metavar="DATE", help="the date or MJD up to which its data ran")
+    group.add_argument("--until", metavar="DATE", help="the date, year, MJD or JD up to which its data ran")
     group.add_argument("--epoch", metavar="DATE", help="when the period held, for a whole ephemeris")
     group.add_argument("--period-derivative", type=float, metavar="X", help="days per day")
     group.add_argument("--period-derivative-error", type=float, metavar="X", help="its standard error")
@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{out}: the name of the picture must end in .png or .pdf.")
     if not arguments.no_plot:
         require_replaceable(out, files, arguments.overwrite)
-    lightcurve = read_object(files, reading_options_of(arguments), arguments.id)
+    lightcurve = read_object(files, reading_options_of(arguments), arguments.id, is_sequel=not is_claim)
     with blaming(", ".join(files)):
         result = check(fit, lightcurve) if fit else check_claim(lightcurve, *claim, **ephemeris)
     if not arguments.no_plot:

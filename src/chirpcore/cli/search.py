@@ -1,6 +1,7 @@
 """Give each file, or each id in a table, its Bayes factors and best parameters."""
 
 import heapq
+import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import Any, get_args
@@ -26,6 +27,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_output_options(parser, "FILE", ".csv or .parquet; repeat the command to resume")
     parser.add_argument("--metadata", metavar="TABLE", help="ids with their ra, dec, redshift, mass or anything else")
+    parser.add_argument(
+        "--metadata-column",
+        nargs="+",
+        action="extend",
+        metavar="ROLE=COLUMN",
+        help="its id, redshift, mass or log_mass, as in redshift=z",
+    )
+    parser.add_argument(
+        "--match-radius",
+        type=float,
+        metavar="ARCSEC",
+        help="objects of different surveys within it are one (default: 1; 0 turns it off)",
+    )
     parser.add_argument("--previous", metavar="TABLE", help="an earlier search: only what changed is searched again")
     parser.add_argument("--workers", type=int, metavar="N", help="default: every available core")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
@@ -41,6 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from chirpcore.api.search import search_catalogue
+    from chirpcore.catalogue.work import IN_THE_METADATA
     from chirpcore.judging.verdict import Verdict
     from chirpcore.storage.search_table import search_rows
 
@@ -49,12 +64,15 @@ def run(arguments: Namespace) -> None:
         arguments.out,
         prior := prior_of(arguments),
         precision=arguments.precision,
-        **{name: getattr(arguments, name) for name in ("metadata", "previous", "overwrite", "workers")},
+        **{
+            name: getattr(arguments, name)
+            for name in ("metadata", "metadata_column", "previous", "overwrite", "workers")
+        },
         progress=not arguments.quiet,
         **model_options_of(arguments),
         **asdict(reading_options_of(arguments)),
     )
-    searched = (row for row in search_rows(arguments.out) if row["ln_bayes_factor"] is not None)
+    searched = (row for row in search_rows(arguments.out) if row["verdict"])
     order = list(Verdict)
     best = heapq.nsmallest(_BEST_SHOWN, searched, lambda row: (order.index(row["verdict"]), -row["ln_bayes_factor"]))
     total = sum(statuses.values())
@@ -66,6 +84,10 @@ def run(arguments: Namespace) -> None:
     warn(f"{row['id']}: {row['warnings']}" for row in best if row["warnings"])
     for note in dict.fromkeys(row["notes"] for row in best):
         say(note)
+    if arguments.metadata:
+        _say_what_matched(
+            [row["notes"] or "" for row in search_rows(arguments.out) if IN_THE_METADATA in (row["notes"] or "")], total
+        )
     say(f"Wrote {total} rows, {statuses.get(Status.OK, 0)} of them ok, to {arguments.out}. The most promising:")
     formats = {
         "id": "s",
@@ -87,7 +109,11 @@ def run(arguments: Namespace) -> None:
         changed = (row for row in search_rows(arguments.out) if row["ln_bayes_factor_change"])
         grown = heapq.nlargest(_BEST_SHOWN, changed, lambda row: row["ln_bayes_factor_change"])
         grown = [row for row in grown if row["ln_bayes_factor_change"] > 0]
-        say("The evidence grew most for:" if grown else "No object's evidence grew.")
+        say(
+            "The evidence grew most for:"
+            if grown
+            else "No object's evidence grew, among those searched with like settings."
+        )
         if grown:
             _print(grown, {"id": "s", "ln_bayes_factor_change": "+.1f", "ln_bayes_factor": ".1f", "verdict": "s"})
     ranges = (f"{best[0][f'{end}_period']:.4g}" for end in ("shortest", "longest"))
@@ -97,6 +123,15 @@ def run(arguments: Namespace) -> None:
         + (f" (for {best[0]['id']}; each row has its own range)" if total > 1 and not prior.period else "")
         + f", and mergers from {least:.3g} to {most:,.0f} yr after the data."
     )
+
+
+def _say_what_matched(notes: list[str], total: int) -> None:
+    priors = dict.fromkeys(
+        each for note in set(notes) for each in re.findall(r"has (the \w+ in the metadata's '.*?')\.", note)
+    )
+    used = f"Priors have {' and '.join(priors)}." if priors else "No column became a prior; see --metadata-column."
+    say(f"{len(notes)} of {total} objects matched a row of the metadata. {used}")
+    warn(["No id matches the metadata's. Name its column with --metadata-column id=COLUMN."] * (not notes))
 
 
 def _print(rows: list[dict[str, Any]], formats: dict[str, str]) -> None:

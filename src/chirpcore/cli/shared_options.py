@@ -88,11 +88,12 @@ def add_reading_options(parser: ArgumentParser, choose_object: bool, band_help: 
     for column in ("time", "mag", "flux", "error", "band"):
         group.add_argument(f"--{column}-column", metavar="COLUMN")
     group.add_argument("--id-column", metavar="COLUMN", help="'none' makes the whole table one object")
-    group.add_argument("--limit-column", metavar="COLUMN", help="it is set where a row is an upper limit")
+    group.add_argument("--limit-column", metavar="COLUMN", help="it marks the upper limits, or holds their levels")
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     group.add_argument("--group-column", **many, metavar="COLUMN", help="each of its values gets its own offset")
     group.add_argument("--ignore-column", **many, metavar="COLUMN", help="treat it as absent")
     group.add_argument("--keep", **many, metavar="COLUMN=VALUES", help="keep only these rows, as in quality=A,B")
+    group.add_argument("--one-instrument", action="store_true", help="files of the same columns share their offsets")
     group.add_argument("--time-unit", metavar="UNIT", help="of times that are not in days, such as s, ks or yr")
     group.add_argument("--zero-point", metavar="MAG", help="the magnitude of a unit flux, or the column that has it")
     group.add_argument("--total-flux", action="store_true", help="fluxes that could be differences are totals")
@@ -130,4 +131,6 @@ def model_options_of(arguments: Namespace) -> dict[str, Any]:
 
 
 def reading_options_of(arguments: Namespace) -> ReadOptions:
-    return ReadOptions(**{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)})
+    return ReadOptions(
+        **{each.name: getattr(arguments, each.name) for each in fields(ReadOptions) if each.name in arguments}
+    )

@@ -39,7 +39,6 @@ class Data(NamedTuple):
     added_variance: Array
     loadings: Array  # (term, observation)
     membership: Array  # (observation, group)
-    gain_index: Array
     is_real: Array
     scale: float
     noise_centre: Array
@@ -62,7 +61,6 @@ def prepare(model: Model) -> tuple[Structure, Data]:
         np.pad(model.added_variance, padding),
         np.pad(model.loadings[:, model.lightcurve.group_index], ((0, 0), padding)),
         np.pad(np.eye(model.n_groups)[model.lightcurve.group_index], (padding, (0, 0))),
-        model.gain_index,
         np.pad(np.ones(length), padding),
         model.scale,
         prior.centre,
@@ -94,7 +92,7 @@ def ln_likelihood(structure: Structure, data: Data, frequency: Numeric, rate: Nu
         return (data.membership * group_values).sum(axis=1, keepdims=True)
 
     error_variance = data.error_variance * of_each_row(layout.error_scales(noise, jnp) ** 2)[:, 0]
-    gain = of_each_row(layout.noise_gains(noise, data.gain_index, jnp))
+    gain = of_each_row(layout.noise_gains(noise, jnp))
     loadings = data.loadings * gain[:, 0] / data.scale
     decay_rates, diagonal, left, right = celerite_of_sum(
         layout.noise.terms(noise, jnp), loadings, data.offset_days, jnp

@@ -27,7 +27,7 @@ class Posterior:
         model, samples = fit.model, dict(fit.reported)
         samples |= {name: fit.values[name] for name in model.noise_prior.names if "_gain_" not in name}
         samples["mean"], by_group = fit.offsets[model.main_group], {"mean": fit.offsets}
-        if model.layout.n_gains:
+        if model.layout.gains:
             by_group["sigma"] = samples["sigma"] * model.noise_gains(fit.noise_points)
         for stem, values in by_group.items():
             samples |= zip(group_parameter_names(stem, model.n_groups), values, strict=True)

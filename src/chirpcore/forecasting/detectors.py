@@ -10,10 +10,11 @@ from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.binary import SECONDS_PER_DAY, SOLAR_MASS_DAYS, distance_days, orbital_frequency
 
 LISA_BAND_HZ = (1e-4, 1.0)
-LISA_MISSION_MJD = (64328.0, 67981.0)  # from its launch in 2035, for the ten years that it could last
+# After a launch in 2035 come 2.5 yr of transfer and commissioning, 4 of science, and perhaps 6 more (arXiv:1907.06482).
+LISA_SCIENCE_MJD, LISA_EXTENDED_MJD = (65241.0, 66702.0), (65241.0, 68894.0)
 # NANOGrav's 15-year limit on h₀ in the median direction (Agazie et al. 2023, arXiv:2306.16222).
-NANOGRAV_HZ, NANOGRAV_STRAIN = 1e-9 * np.array([2.0, 4.3, 8.0, 15.0, 28.0]), 1e-15 * np.array([17, 10, 5.7, 8.6, 8.6])
-_OBSERVED_DAYS = 4 * 365.25
+NANOGRAV_HZ = 1e-9 * np.array([2.0, 4.3, 8.0, 15.0, 17.0, 20.0, 28.0])
+NANOGRAV_STRAIN = 1e-15 * np.array([17.0, 10.0, 5.7, 8.6, 6.5, 11.0, 8.6])
 _ARM_METRES, _TRANSFER_HZ = 2.5e9, 0.01909
 # π M f at the merger, the ringdown, its width and the end: each a quadratic in the symmetric mass ratio.
 _PHENOM_A = np.array(
@@ -57,9 +58,12 @@ def characteristic_strain(hz: Array, chirp_mass: Numeric, symmetric_ratio: Numer
     return np.sqrt(16 / 5) * hz * size * shape
 
 
-def lisa_signal_to_noise(chirp_mass: Array, symmetric_ratio: Array, redshift: float) -> Array:
-    """If LISA observes the last four years, and the merger."""
+def lisa_signal_to_noise(
+    chirp_mass: Array, symmetric_ratio: Array, redshift: float, merger_mjd: Numeric, mission_mjd: tuple[float, float]
+) -> Array:
+    """Of the waves that arrive during the mission, within LISA's official band."""
     ln_hz = np.log(np.geomspace(*LISA_BAND_HZ, 1200))[:, None]
-    hz, first_hz = np.exp(ln_hz), 2.0 * orbital_frequency(chirp_mass, _OBSERVED_DAYS) / SECONDS_PER_DAY
+    hz, days_left = np.exp(ln_hz), (np.maximum(merger_mjd - each, 1e-30) for each in mission_mjd)
+    first_hz, last_hz = (2.0 * orbital_frequency(chirp_mass, each) / SECONDS_PER_DAY for each in days_left)
     squares = characteristic_strain(hz, chirp_mass, symmetric_ratio, redshift) ** 2 / (hz * lisa_noise(hz))
-    return np.sqrt(np.trapezoid(squares * (hz > first_hz), ln_hz, axis=0))
+    return np.sqrt(np.trapezoid(squares * (hz > first_hz) * (hz < last_hz), ln_hz, axis=0))

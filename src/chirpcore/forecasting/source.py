@@ -7,7 +7,8 @@ import numpy as np
 from chirpcore.fitting.posterior import spread
 from chirpcore.forecasting.detectors import (
     LISA_BAND_HZ,
-    LISA_MISSION_MJD,
+    LISA_EXTENDED_MJD,
+    LISA_SCIENCE_MJD,
     NANOGRAV_HZ,
     NANOGRAV_STRAIN,
     lisa_signal_to_noise,
@@ -46,15 +47,19 @@ def sheet(fit: Predictive, redshift: float) -> dict[str, Any]:
     radius_pc = inspiral.total_mass / (1.0 + redshift) * SOLAR_MASS_DAYS / PARSEC_DAYS
     entry_speed = np.minimum(inspiral.speed * np.cbrt(LISA_BAND_HZ[0] / hz), LAST_STABLE_SPEED)
     entry = fit.merger_time - (inspiral.days_to_speed() - inspiral.days_to_speed(entry_speed))
-    heard = lisa_signal_to_noise(mass[some], inspiral.symmetric_ratio[some], redshift)
-    is_in_time = (fit.merger_time > LISA_MISSION_MJD[0]) & (fit.merger_time < LISA_MISSION_MJD[1])
+    merger, binary = fit.merger_time, (mass[some], inspiral.symmetric_ratio[some], redshift)
+    missions = LISA_SCIENCE_MJD, LISA_EXTENDED_MJD
+    heard = [lisa_signal_to_noise(*binary, merger[some], each) for each in missions]
+    chances = [float(np.mean((merger > start) & (merger < stop))) for start, stop in missions]
     limit = float(np.exp(np.interp(np.median(hz), NANOGRAV_HZ, np.log(NANOGRAV_STRAIN), np.nan, np.nan)))
     return {
         "separation_pc": spread(radius_pc / speed**2),
         "speed_km_s": spread(speed * _LIGHT_KM_A_SECOND),
-        "lisa_signal_to_noise": spread(heard),
-        "lisa_entry_mjd": spread(entry) if np.median(heard) > 0 else None,
-        "merges_during_lisa": float(is_in_time.mean()),
+        "lisa_signal_to_noise": spread(heard[0]),
+        "extended_lisa_signal_to_noise": spread(heard[1]),
+        "lisa_entry_mjd": spread(entry) if np.median(lisa_signal_to_noise(*binary, 0.0, (-1e9, 0.0))) > 0 else None,
+        "merges_during_lisa": chances[0],
+        "merges_during_extended_lisa": chances[1],
         "nanograv_strain_limit": None if np.isnan(limit) else limit,
         "strain_track": _track(fit, redshift),
     }

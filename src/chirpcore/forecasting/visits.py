@@ -10,14 +10,15 @@ from chirpcore.likelihood.gaussian_process import cross_covariance
 from chirpcore.model.arrays import Array
 from chirpcore.model.noise.terms import White
 
-LEAST_SUN_DEGREES = 50.0
 _VISITS_SIMULATED = 600
+_UNKNOWN_OFFSET_MAG = 1.0
 
 
 class Visits(NamedTuple):
     time: Array
     group: int
     error: float  # as it will be quoted, in mag
+    has_own_offset: bool = False  # for a band that the fit lacks, for which `group` stands
 
 
 class Forecast(NamedTuple):
@@ -41,19 +42,22 @@ class Forecast(NamedTuple):
 
 def forecast(fit: Predictive, visits: Visits, draws: Array) -> Forecast:
     means, covariances = map(np.array, zip(*(_conditional(fit, draw, visits) for draw in draws), strict=True))
+    covariances += visits.has_own_offset * _UNKNOWN_OFFSET_MAG**2
     return Forecast(means + fit.explained(visits.time, visits.group, draws).T, covariances)
 
 
-def most_telling(signal: Array, rival: Forecast, count: int) -> Array:
+def most_telling(signal: Array, rival: Forecast, count: int, time: Array) -> Array:
     """Choose visits one by one, each where the draws of `signal` lie furthest from what the rival would by then expect.
 
-    Returns their places, the best first.
+    They keep a third of an even spacing apart, so that one bad week does not lose several. Returns their places, the
+    best first.
     """
     misses, covariance = signal - rival.means[0], rival.covariances[0].copy()
     chosen: list[int] = []
     for _ in range(min(count, misses.shape[1])):
         worth = np.mean(misses**2, axis=0) / np.maximum(np.diag(covariance), 1e-30)
-        worth[chosen] = -1.0
+        gaps = np.abs(time[:, None] - time[chosen]).min(axis=1, initial=np.inf)
+        worth[gaps < min(np.ptp(time) / (3.0 * count), gaps.max())] = -1.0
         chosen.append(best := int(worth.argmax()))
         pull = covariance[best] / covariance[best, best]
         misses, covariance = misses - np.outer(misses[:, best], pull), covariance - np.outer(covariance[best], pull)
@@ -66,16 +70,6 @@ def gains(signal: Forecast, rivals: list[Forecast], rng: np.random.Generator) ->
     simulated = [half.draw(_VISITS_SIMULATED // 2, rng) for half in halves]
     ln_signal = np.concatenate([half.ln_density(each) for half, each in zip(halves[::-1], simulated, strict=True)])
     return [ln_signal - rival.ln_density(np.vstack(simulated)) for rival in rivals]
-
-
-def sun_degrees(mjd: Array, position: tuple[float, float]) -> Array:
-    from astropy.coordinates import get_sun  # slow to import
-    from astropy.time import Time
-
-    ra, dec = np.radians(position)
-    sun = get_sun(Time(mjd, format="mjd", scale="tdb"))
-    cosine = np.sin(dec) * np.sin(sun.dec.rad) + np.cos(dec) * np.cos(sun.dec.rad) * np.cos(sun.ra.rad - ra)
-    return np.degrees(np.arccos(cosine.clip(-1.0, 1.0)))
 
 
 def _conditional(fit: Predictive, draw: int, visits: Visits) -> tuple[Array, Array]:

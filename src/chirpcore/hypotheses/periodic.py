@@ -11,7 +11,7 @@ from chirpcore.likelihood.waves import harmonic_columns
 from chirpcore.model.arrays import Array, Numeric, about_circular_mean
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import SignalTerm
-from chirpcore.model.parameter_layout import gain_parameters, group_parameter_names
+from chirpcore.model.parameter_layout import group_parameter_names
 from chirpcore.model.parameters import Parameter, Values, taken
 from chirpcore.model.prior import Range
 from chirpcore.preparing.clues import Clues
@@ -49,7 +49,8 @@ class Periodic(Hypothesis):
         """Return those of the pulse."""
         own = [Parameter.log_uniform("amplitude_scale", *self.amplitudes, "mag")] if self.amplitudes else []
         if model.options.amplitudes == "free":
-            own += gain_parameters("signal_gain", model.gain_index, SIGNAL_GAIN_LN_WIDTH)
+            others = (each for each in range(model.n_groups) if each != model.main_group)
+            own += [Parameter.log_normal(f"signal_gain_{each}", 1.0, SIGNAL_GAIN_LN_WIDTH) for each in others]
         if self.n_harmonics(model) > 1:
             own.append(Parameter.log_normal("overtone_scale", OVERTONE_SCALE, SCALE_LN_WIDTH))  # a sawtooth has 1
             if shapes.has_colour(model):
@@ -147,7 +148,7 @@ class Periodic(Hypothesis):
             suffix = f"_h{order}" * (order > 1)
             own.setdefault(f"amplitude{suffix}", abs(each))
             own.setdefault(f"phase{suffix}", about_circular_mean(np.angle(each)))
-        if model.layout.n_gains:
+        if model.layout.gains:
             gains = model.noise_gains(model.noise_prior.points(values)) * _signal_gains(values, model)
             by_group = abs(
                 harmonics[0] + colour * (shapes.colour_widths(values, model) if "colour_scale" in values else 0.0)

@@ -34,7 +34,7 @@ def signal_answer(
             if cycles < FEWEST_CYCLES and closest["period"]:
                 why += f" But the data cover only {cycles:z.1f} cycles, which are too few to tell."
         case Reason.OUTSIDE_RANGE:
-            why = "There is a signal just outside the periods that were searched; see the warnings."
+            why = "There is a signal outside the periods or the masses that were searched; see the warnings."
         case Reason.CALENDAR:
             why = (
                 f"The light varies every {result.period:.5g} d, with the year, the month or the day, so that is taken "
@@ -55,6 +55,8 @@ def signal_answer(
                 f"There is a signal {value}, but the times of the observations leave its period ambiguous: "
                 f"{result.period:.5g} d and {result.alias_period:.5g} d fit about equally well."
             )
+        case Reason.ONLY_DETECTIONS:
+            why = f"{favour}, but they are only alerts, which can show half of the true period."
         case Reason.RIVAL_SURVIVES:
             why = f"{favour}, but {closest['title']} fits nearly as well (ln B = {lead:z.1f})."
         case Reason.MODERATE | Reason.STRONG:

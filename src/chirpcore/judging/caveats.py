@@ -17,6 +17,8 @@ class Code(StrEnum):
     COLOUR = auto()
     OUTSIDE_RANGE = auto()
     OVERTONE = auto()
+    OTHER_MASS = auto()
+    ONLY_DETECTIONS = auto()
     READING = auto()
 
 

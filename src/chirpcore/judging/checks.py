@@ -13,9 +13,10 @@ from chirpcore.model.arrays import Array
 from chirpcore.model.bands import names_several_filters
 from chirpcore.model.calendar import LINES_DAYS
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.model import MAX_GROUPS_WITH_GAINS, Model
+from chirpcore.model.lightcurve import ONLY_DETECTIONS
+from chirpcore.model.model import Model
 from chirpcore.model.parameters import Values
-from chirpcore.searching.result import FEWEST_CYCLES, STRONG_LN_BAYES_FACTOR
+from chirpcore.searching.result import FEWEST_CYCLES, NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
 # The share of a posterior within a tenth of its 90% width of an edge. A half-normal has 0.15 there.
@@ -38,13 +39,17 @@ def scientific_warnings(search: Search) -> list[Caveat]:
 
 
 def residual_warnings(search: Search) -> list[Caveat]:
-    """Warnings about the model, which hold for an object with no period to speak of too."""
+    """Residuals matter if they may have made a signal, or if the user chose a noise that cannot follow them."""
+    model = search.model
+    is_flexible = model.noise.tolerates_outliers and model.options.errors == "fit"
+    if is_flexible and search.ln_bayes_factor < NOTABLE_LN_BAYES_FACTOR:
+        return list(_unscaled_filters(model))
     if search.screened:
         point = search.first_scanner.noise_point[:, None]
         innovations = search.first_fit.likelihood.factors(point, residuals=True).residuals[0, :, 0].astype(float)
     else:
         innovations = search.best.innovations(0)
-    return [*_residuals(search.model, innovations), *_unscaled_filters(search.model)]
+    return [*_residuals(model, innovations), *_unscaled_filters(model)]
 
 
 def overtone_warnings(search: Search) -> Iterator[Caveat]:
@@ -67,7 +72,8 @@ def overtone_warnings(search: Search) -> Iterator[Caveat]:
 
 
 def reading_warnings(model: Model) -> list[Caveat]:
-    return [Caveat(Code.READING, text) for text in model.lightcurve.warnings]
+    codes = {ONLY_DETECTIONS: Code.ONLY_DETECTIONS}
+    return [Caveat(codes.get(text.rpartition(": ")[2], Code.READING), text) for text in model.lightcurve.warnings]
 
 
 def _few_cycles(cycles: float) -> Iterator[Caveat]:
@@ -137,7 +143,7 @@ def _unscaled_filters(model: Model) -> Iterator[Caveat]:
         yield Caveat(
             Code.UNSCALED_FILTERS,
             "Different filters were fitted with the same amplitudes, but quasars vary more in the blue. "
-            f"Try --amplitudes scaled, with at most {MAX_GROUPS_WITH_GAINS} surveys and bands.",
+            "Leave out --amplitudes.",
         )
 
 

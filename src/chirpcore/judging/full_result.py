@@ -56,6 +56,9 @@ def judged(
         added = [*fitted, *(each for each in rivals if name_of(each) not in known)]
         vetting = vetted(compared_with_rivals(search, added, known), model.lightcurve.span)
     result = _with_vetting(search.result(), vetting, search) if vetting else search.result()
+    if search.measured is not search:
+        measured = search.measured.result()
+        result = replace(result, amplitude=measured.amplitude, amplitude_upper_limit=measured.amplitude_upper_limit)
     if search.screened:
         caveats += residual_warnings(search)
     elif not result.rival_won:
@@ -110,7 +113,7 @@ def _with_vetting(result: SearchResult, vetting: Vetting, search: Search) -> Sea
     return replace(
         result,
         period=(period := best.get("period", result.period)),
-        frequency_derivative=best.get("frequency_derivative", 0.0),
+        frequency_derivative=best.get("frequency_derivative"),
         time_to_merger=None if result.rival_won else best.get("time_to_merger"),
         readings=as_rows(readings, period, best.get("chirp_mass")),
     )

@@ -1,4 +1,4 @@
-"""Look just outside a range of periods that the user narrowed."""
+"""Look outside a range of periods, or of masses, that the user narrowed."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from chirpcore.errors import InputError
 from chirpcore.judging.caveats import Caveat, Code
-from chirpcore.model.model import Model, build_model, default_periods
+from chirpcore.model.model import build_model, default_periods
+from chirpcore.model.prior import Prior
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, STRONG_LN_BAYES_FACTOR
 from chirpcore.searching.search import Search
 
@@ -22,16 +23,25 @@ def outside_warnings(search: Search) -> Iterator[Caveat]:
     with suppress(InputError):  # the data are too short for the default range, or the wider one would be too slow
         least, most = default_periods(model.lightcurve)
         for low, high in ((max(shortest / factor, least), shortest), (longest, min(longest * factor, most))):
-            if high > 1.01 * low and (found := _signal_between(low, high, model, search.seed, inside)):
+            if high > 1.01 * low and (found := _signal_under(replace(model.prior, period=(low, high)), search)):
                 yield Caveat(
                     Code.OUTSIDE_RANGE,
                     f"There is a signal near {found.best_period:.5g} d (ln B = {found.ln_bayes_factor:.1f}), just "
                     f"outside the periods searched ({shortest:.4g} to {longest:.4g} d). Widen --period to vet it.",
                 )
                 return
+    if model.prior.mass and (found := _signal_under(replace(model.prior, mass=None), search)):
+        yield Caveat(
+            Code.OTHER_MASS,
+            f"There is a chirp near {found.best_period:.5g} d (ln B = {found.ln_bayes_factor:.1f}) that disagrees with "
+            f"the mass of {model.prior.mass:.2g} M☉. Check the mass, or leave out --mass to vet it.",
+        )
 
 
-def _signal_between(low: float, high: float, model: Model, seed: int, inside: float) -> Search | None:
-    beside = build_model(model.lightcurve, replace(model.prior, period=(low, high)), model.options).treated_as(model)
-    search = Search(beside, seed, _COARSENESS, "adaptive")
-    return search if search.ln_bayes_factor >= max(STRONG_LN_BAYES_FACTOR, inside + STRONG_LN_BAYES_FACTOR) else None
+def _signal_under(prior: Prior, inside: Search) -> Search | None:
+    model = inside.model
+    search = Search(
+        build_model(model.lightcurve, prior, model.options).treated_as(model), inside.seed, _COARSENESS, "adaptive"
+    )
+    is_better = search.rough_ln_bayes_factor >= max(inside.ln_bayes_factor, 0.0) + STRONG_LN_BAYES_FACTOR
+    return search if is_better else None

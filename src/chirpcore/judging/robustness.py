@@ -105,7 +105,7 @@ def _collapse(search: Search, is_removed: Array, code: Code, words: str) -> Iter
 def colour_warnings(search: Search) -> Iterator[Caveat]:
     """Noise that cannot change a quasar's colour freely leaves a signal of another colour to do it."""
     model = search.model
-    if model.options.amplitudes == "free" and model.layout.n_gains:
+    if model.options.amplitudes == "free" and model.layout.gains:
         scaled = build_model(model.lightcurve, model.prior, replace(model.options, amplitudes="scaled"))
         remaining = Search(scaled.treated_as(model), search.seed).ln_bayes_factor
         if _has_collapsed(search.ln_bayes_factor, remaining):

@@ -48,6 +48,7 @@ class Reason(Enum):
     FEW_CYCLES = auto()
     FRAGILE = auto()
     TWO_PERIODS = auto()
+    ONLY_DETECTIONS = auto()
     RIVAL_SURVIVES = auto()
     MODERATE = auto()
     STRONG = auto()
@@ -58,7 +59,9 @@ _VERDICTS = {
     Reason.UNDECIDED: Verdict.NO_EVIDENCE,
     **dict.fromkeys((Reason.RIVAL_LEADS, Reason.OUTSIDE_RANGE), Verdict.NOT_ESTABLISHED),
     **dict.fromkeys((Reason.HINT, Reason.FEW_CYCLES, Reason.FRAGILE), Verdict.NOT_ESTABLISHED),
-    **dict.fromkeys((Reason.TWO_PERIODS, Reason.RIVAL_SURVIVES, Reason.MODERATE), Verdict.POSSIBLY),
+    **dict.fromkeys(
+        (Reason.TWO_PERIODS, Reason.ONLY_DETECTIONS, Reason.RIVAL_SURVIVES, Reason.MODERATE), Verdict.POSSIBLY
+    ),
     Reason.STRONG: Verdict.YES,
 }
 
@@ -88,7 +91,7 @@ def decide(result: SearchResult, span_days: float) -> Decision:
 
 
 def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
-    if Code.OUTSIDE_RANGE in result.warning_codes:
+    if {Code.OUTSIDE_RANGE, Code.OTHER_MASS} & {*result.warning_codes}:
         return Reason.OUTSIDE_RANGE
     if result.rival_won and (lead := result.ln_bayes_factor_vs_rivals) is not None:
         winner = result.rivals.get(result.explanation, {})
@@ -106,6 +109,7 @@ def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
         (not FRAGILE.isdisjoint(result.warning_codes), Reason.FRAGILE),
         (result.explanation == Explanation.NOISE, Reason.HINT),
         (result.alias_period is not None, Reason.TWO_PERIODS),
+        (Code.ONLY_DETECTIONS in result.warning_codes, Reason.ONLY_DETECTIONS),
         (result.explanation == Explanation.AMBIGUOUS, Reason.RIVAL_SURVIVES),
         (strength < STRONG_LN_BAYES_FACTOR, Reason.MODERATE),
     )

@@ -44,7 +44,7 @@ def tabulated(
     """The tables for the filter's `terms`, of which `counts` are oscillators, walks and white, at points of `noise`."""
     group_sizes, size = model.group_sizes, noise.shape[1]
     values = [value for term in terms for value in (term[:2] if isinstance(term, ModulatedWalk) else term)]
-    slopes = _group_slopes(model.layout, tuple(model.gain_index.tolist()), len(noise))
+    slopes = _group_slopes(model.layout, len(noise))
     fields, padded = np.empty((len(values) + len(slopes), size)), in_whole_vectors(size)
     for row, value in enumerate(values):
         fields[row] = value
@@ -65,11 +65,11 @@ def term_rows(counts: tuple[int, int, int]) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _group_slopes(layout: ParameterLayout, gain_index: tuple[int, ...], n_parameters: int) -> Array:
+def _group_slopes(layout: ParameterLayout, n_parameters: int) -> Array:
     """The kernel's rows for each group are log-linear in the parameters. Shape (row × group, parameter)."""
     steps = np.eye(n_parameters)
-    gains = layout.noise_gains(steps, np.array(gain_index))
-    rows = [(layout.error_scales(steps) / gains) ** 2, *([1.0 / gains] if layout.n_gains else [])]
+    gains = layout.noise_gains(steps)
+    rows = [(layout.error_scales(steps) / gains) ** 2, *([1.0 / gains] if layout.gains else [])]
     return np.log(rows).reshape(-1, n_parameters)
 
 

@@ -1,6 +1,7 @@
 """What the label of a group says about its filter."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -19,17 +20,30 @@ WAVELENGTHS_NM = {
     **{"W1": 3400.0, "W2": 4600.0, "W3": 12000.0, "W4": 22000.0},
 }
 NO_ERRORS = "(no errors)"  # in the label of a group whose error bars are only a guess
+NO_LEVEL = "(no level)"  # in the label of a group of differences, whose scale only imitates magnitudes
+_HIGH_ENERGY = re.compile(
+    r"(?i)(?<![a-z])(x-?rays?|xrt|xmm|chandra|nustar|nicer|erosita|maxi|rxte|fermi|gamma|γ|[kmgt]ev)(?![a-z])"
+)
 
 
 @lru_cache(maxsize=1024)
 def filter_of(label: str) -> str | None:
     """'g' for 'ZTF g', and None for 'CRTS'."""
-    return next((word for word in reversed(label.replace("_", " ").split()) if word in WAVELENGTHS_NM), None)
+    return next((word for word in reversed(_words(label)) if word in WAVELENGTHS_NM), None)
+
+
+def survey_of(label: str) -> str:
+    """'ZTF' for 'ZTF g'."""
+    return " ".join(word for word in _words(label.replace(NO_ERRORS, "")) if word != filter_of(label))
+
+
+def is_high_energy(label: str) -> bool:
+    return bool(_HIGH_ENERGY.search(label)) and filter_of(label) is None
 
 
 def names_several_filters(groups: Sequence[str]) -> bool:
     """As 'ZTF g' and 'ZTF r' do, and 'CRTS' and 'LINEAR' do not."""
-    return len({word for label in groups for word in label.replace("_", " ").split() if word in WAVELENGTHS_NM}) > 1
+    return len({word for label in groups for word in _words(label) if word in WAVELENGTHS_NM}) > 1
 
 
 def in_order_of_wavelength(groups: Sequence[str]) -> list[int]:
@@ -67,3 +81,13 @@ def groups_named(groups: Sequence[str], band: Any) -> Array:
             raise InputError(f"The fit has no single group '{label}'. Its groups are {', '.join(map(repr, groups))}.")
         places.append(groups.index(found[0]))
     return np.array(places, int)[which]
+
+
+def nearest_group(groups: Sequence[str], label: str, default: int) -> int:
+    """The group of that label, or else the one nearest to it in wavelength."""
+    gaps = np.abs(np.subtract(ln_wavelengths(groups), ln_wavelengths([label])))
+    return groups.index(label) if label in groups else default if np.isnan(gaps).all() else int(np.nanargmin(gaps))
+
+
+def _words(label: str) -> list[str]:
+    return re.sub(r"[-_/]", " ", label).split()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, quantile
+from chirpcore.model.bands import NO_LEVEL, with_suffix
 from chirpcore.model.missing_errors import with_guessed_errors
 from chirpcore.model.quantities import as_days, as_labels, as_magnitudes
 from chirpcore.runtime.tables import html_table
@@ -19,9 +20,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NIGHT_GAP_DAYS = 0.5
+JD_OF_MJD_ZERO = 2400000.5
+UNKNOWN_ZERO = "count from an unknown zero"  # in a warning
+ONLY_DETECTIONS = (  # a warning
+    "Most rows are alerts, which exist only where the quasar is 5 sigma from its reference image. That can halve a "
+    "period, so the verdict cannot be Yes. Use the forced photometry."
+)
+_DATES_MJD = (10_000.0, 90_000.0)
 # Archives mark failures with values such as 99.99 and -999. No real magnitude or error comes near these limits.
 _LARGEST_MAGNITUDE = 50.0
 _LARGEST_ERROR = 9.0
+_LIMIT_ERROR = 0.1
 _SENTINELS = np.array([[-9.99], [-9.999]])
 
 
@@ -53,8 +62,14 @@ class Lightcurve:
         have no amplitudes.
     name : str
         Of the object.
+    id : str, optional
+        Its id in the table that it came from.
     position : (float, float), optional
         Its right ascension and declination, in degrees.
+    redshift : float, optional
+        It is used unless the prior has one.
+    is_sequel : bool
+        The rows continue another lightcurve, so a band may have only limits.
     dropped : dict, optional
         The rows left out, counted by reason.
     notes, warnings : list of str
@@ -71,7 +86,10 @@ class Lightcurve:
         limits: ArrayLike | None = None,
         in_magnitudes: bool = True,
         name: str = "",
+        id: str | None = None,
         position: Sequence[float] | None = None,
+        redshift: float | None = None,
+        is_sequel: bool = False,
         dropped: Mapping[str, int] | None = None,
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
@@ -93,7 +111,9 @@ class Lightcurve:
 
         drop(unusable_values(times, magnitudes))
         errors, labels, doubts = with_guessed_errors(times, magnitudes, errors, labels, usable, kinds > 0)
-        if kinds.any():
+        if is_sequel:
+            errors = np.where((kinds > 0) & ~(errors > 0), _LIMIT_ERROR, errors)
+        elif kinds.any():
             drop({"limit in a band with no detection": ~np.isin(labels, labels[usable & (kinds == 0)]) & (kinds > 0)})
         drop(unusable_errors(errors))
         names, group = np.unique(labels[usable], return_inverse=True)
@@ -113,6 +133,7 @@ class Lightcurve:
         self.group_index: Array = rows[1].astype(np.int64)
         self.groups: tuple[str, ...] = tuple(names.tolist())
         self.in_magnitudes, self.name = bool(in_magnitudes), name
+        self.id, self.redshift, self.is_sequel = id, redshift, is_sequel
         self.position = None if position is None else (float(position[0]), float(position[1]))
         self.dropped: dict[str, int] = {reason: count for reason, count in counts.items() if count}
         self.notes = tuple(dict.fromkeys(notes))
@@ -162,7 +183,7 @@ class Lightcurve:
         return draw_lightcurve(panel_or_new(ax), self)
 
     def _columns(self) -> dict[str, Array]:
-        """Fluxes with no zero level must not pass for magnitudes."""
+        """Fluxes with no zero level must not pass for magnitudes. Among magnitudes, their labels mark them."""
         is_limit, fluxes = (
             self.limits == Censoring.UPPER_LIMIT,
             {"delta_flux": 50.0 - self.magnitude, "error": self.error},
@@ -183,8 +204,14 @@ class Lightcurve:
     @property
     def description(self) -> dict[str, Any]:
         """The keywords that give other rows this one's name and history."""
-        keys = "in_magnitudes", "name", "position", "dropped", "notes", "warnings"
+        keys = "in_magnitudes", "name", "id", "position", "redshift", "is_sequel", "dropped", "notes", "warnings"
         return {key: getattr(self, key) for key in keys}
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether the times are MJDs or JDs."""
+        is_plausible = _DATES_MJD[0] < self.reference_time % JD_OF_MJD_ZERO < _DATES_MJD[1]
+        return is_plausible and not any(UNKNOWN_ZERO in each for each in self.warnings)
 
     @property
     def span(self) -> float:
@@ -205,7 +232,7 @@ def without_rows(lightcurve: Lightcurve, is_dropped: Array, reason: str) -> Ligh
 
 def with_light_added(lightcurve: Lightcurve, light: Array) -> Lightcurve:
     """`light` is in mag."""
-    if not lightcurve.in_magnitudes:
+    if not lightcurve.in_magnitudes or NO_LEVEL in "".join(lightcurve.groups):
         raise InputError("A signal in magnitudes cannot be added to fluxes with no zero level. Give --reference-mag.")
     return shifted(lightcurve, light)
 
@@ -218,17 +245,24 @@ def shifted(lightcurve: Lightcurve, change: Array) -> Lightcurve:
 
 
 def merge(parts: Sequence[Lightcurve], name: str) -> Lightcurve:
+    """Beside magnitudes, the groups of fluxes with no zero level are marked as such."""
     columns = ([getattr(part, key) for part in parts] for key in ("time", "magnitude", "error", "band", "limits"))
     time, magnitude, error, band, limits = map(np.concatenate, columns)
+    has_level = np.repeat([part.in_magnitudes for part in parts], list(map(len, parts)))
+    band = with_suffix(band, np.where(has_level, "", NO_LEVEL)) if has_level.any() else band
     return Lightcurve(
         time,
         magnitude,
         error,
         band,
         limits=limits,
-        in_magnitudes=all(part.in_magnitudes for part in parts if len(part)),
+        in_magnitudes=any(part.in_magnitudes for part in parts if len(part)) or not len(time),
         name=name,
-        position=next((part.position for part in parts if part.position), None),
+        **{
+            key: next(filter(None, (getattr(part, key) for part in parts)), None)
+            for key in ("id", "position", "redshift")
+        },
+        is_sequel=any(part.is_sequel for part in parts),
         dropped=sum((Counter(part.dropped) for part in parts), Counter()),
         notes=[note for part in parts for note in part.notes],
         warnings=[warning for part in parts for warning in part.warnings],

@@ -10,10 +10,11 @@ import numpy as np
 
 from chirpcore.errors import InputError, TooFewPointsError
 from chirpcore.model.arrays import Array
-from chirpcore.model.bands import NO_ERRORS, names_several_filters
+from chirpcore.model.bands import NO_ERRORS, NO_LEVEL, filter_of, is_high_energy, names_several_filters, survey_of
 from chirpcore.model.calendar import Line
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS, BlindPrior, ChirpPrior, CombPrior, SteadyPrior
+from chirpcore.model.gains import by_group, by_law
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import Term
@@ -24,8 +25,7 @@ from chirpcore.model.prior import DEFAULT_FEWEST_CYCLES, DEFAULT_SHORTEST_PERIOD
 
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
-MAX_GROUPS = 32
-MAX_GROUPS_WITH_GAINS = 12
+MAX_GROUPS = 64
 
 
 class Flares(NamedTuple):
@@ -63,7 +63,6 @@ class Model:
     scale: float
     chirp_prior: ChirpPrior
     layout: ParameterLayout
-    gain_index: Array
     loadings: Array  # (term, group)
     noise_prior: JointPrior
     law: ChirpLaw = GRAVITATIONAL_WAVES  # of the scan's templates
@@ -125,7 +124,7 @@ class Model:
 
     def noise_gains(self, noise: Array) -> Array:
         """Each group's noise and signal, relative to the main group's."""
-        return self.layout.noise_gains(noise, self.gain_index)
+        return self.layout.noise_gains(noise)
 
     def steady(self) -> "Model":
         """The same model, with ḟ = 0 in the scan."""
@@ -164,18 +163,17 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
     noise = NOISE_MODELS[options.noise].for_groups(lightcurve.groups)
     tau = prior.tau or noise.default_tau(lightcurve)
     period = None if prior.comb_frequency else prior.period or default_periods(lightcurve)
-    prior = replace(prior, period=period, tau=tau, scale=scale)
+    prior = replace(prior, period=period, tau=tau, scale=scale, redshift=prior.redshift or lightcurve.redshift)
 
     options = replace(options, amplitudes=_amplitude_mode(lightcurve, options.amplitudes))
-    has_gain = (np.arange(len(group_means)) != main_group(lightcurve)) & (options.amplitudes != "shared")
-    gain_index = np.cumsum(has_gain) * has_gain
+    gains = by_law if options.amplitudes == "law" else by_group
     layout = ParameterLayout(
         noise=noise,
         n_groups=len(group_means),
         fitted_errors=tuple(
             index for index, label in enumerate(lightcurve.groups) if options.errors == "fit" or NO_ERRORS in label
         ),
-        n_gains=int(has_gain.sum()),
+        gains=() if options.amplitudes == "shared" else gains(lightcurve.groups, main_group(lightcurve)),
     )
     offset_days = lightcurve.time - lightcurve.reference_time
     chirp_prior = chirp_prior_of(prior, lightcurve, prior.years_left)
@@ -190,15 +188,14 @@ def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> 
         scale=scale,
         chirp_prior=chirp_prior,
         layout=layout,
-        gain_index=gain_index,
         loadings=noise.loadings(lightcurve.groups),
-        noise_prior=JointPrior(layout.noise_parameters(scale, tau, gain_index)),
+        noise_prior=JointPrior(layout.noise_parameters(scale, tau)),
     )
 
 
 def main_group(lightcurve: Lightcurve) -> int:
-    """The one with most points, whose mean, amplitude and sigma are quoted."""
-    return int(np.argmax(np.bincount(lightcurve.group_index)))
+    """The one with most points, of those in magnitudes. Its mean, amplitude and sigma are quoted."""
+    return int(np.argmax(np.bincount(lightcurve.group_index) * [NO_LEVEL not in each for each in lightcurve.groups]))
 
 
 def require_fittable(lightcurve: Lightcurve) -> None:
@@ -215,6 +212,11 @@ def require_fittable(lightcurve: Lightcurve) -> None:
         raise InputError(
             f"too many bands: {len(lightcurve.groups)}, and the limit is {MAX_GROUPS}. Choose some with --band."
         )
+    if 0 < len(hard := list(filter(is_high_energy, lightcurve.groups))) < len(lightcurve.groups):
+        raise InputError(
+            f"'{hard[0]}' is of X-rays or γ-rays, which do not follow the disc's light, so it cannot be one more band. "
+            "Fit it on its own, choosing with --band."
+        )
     if lightcurve.span == 0:
         raise InputError("every observation has the same time. Check the time column.")
     if scatter_about_means(lightcurve) <= 2e-7 * np.abs(lightcurve.magnitude).max():  # float32 rounding
@@ -229,17 +231,14 @@ def scatter_about_means(lightcurve: Lightcurve, magnitude: Array | None = None) 
 
 
 def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMode:
-    count = len(lightcurve.groups)
-    if asked == "auto":
-        may_differ = names_several_filters(lightcurve.groups) or (count > 1 and not lightcurve.in_magnitudes)
-        return "scaled" if may_differ and count <= MAX_GROUPS_WITH_GAINS else "shared"
-    count -= sum(NO_ERRORS in label for label in lightcurve.groups)  # which the user did not ask for
-    if asked != "shared" and count > MAX_GROUPS_WITH_GAINS:
-        raise InputError(
-            f"too many bands for --amplitudes {asked}: {count}, and the limit is {MAX_GROUPS_WITH_GAINS}. "
-            "Choose some with --band."
-        )
-    return asked
+    """Groups that name no filter are taken for one, unless they are differences, whose scales are arbitrary."""
+    groups = lightcurve.groups
+    if asked != "auto":
+        return asked
+    if len(groups) > 1 and not lightcurve.in_magnitudes:
+        return "scaled"
+    has_surveys = len(set(map(survey_of, groups))) > 1 and any(map(filter_of, groups))
+    return "law" if has_surveys or names_several_filters(groups) or NO_LEVEL in "".join(groups) else "shared"
 
 
 def _group_means(group: Array, values: Array) -> Array:

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple, Self, get_args
 from chirpcore.errors import InputError
 
 ErrorMode = Literal["fit", "given"]
-AmplitudeMode = Literal["auto", "shared", "scaled", "free"]
+AmplitudeMode = Literal["auto", "shared", "law", "scaled", "free"]
 Precision = Literal["adaptive", "full"]
 DEFAULT_HARMONICS, MAX_HARMONICS = 3, 8
 LEAST_MASS_RATIO = 0.01
@@ -46,8 +46,9 @@ class ModelOptions:
     amplitudes: AmplitudeMode = _option(
         "auto",
         get_args(AmplitudeMode),
-        "'scaled' gives each group its own amplitudes of signal and noise, in one proportion; 'free' fits the two "
-        "apart; 'shared' gives all groups the same; 'auto' is 'scaled' if their labels name different filters",
+        "'law' makes the groups' amplitudes a law of wavelength, times each survey's share of host light; 'scaled' "
+        "gives each group its own; 'free' also fits the signal's apart from the noise's; 'shared' gives all the same; "
+        "'auto' is 'law' if their labels name filters",
     )
 
     def __post_init__(self) -> None:

@@ -77,15 +77,3 @@ def _numbers(values: Any, name: str) -> Array:
     if hasattr(values, "filled"):  # masked, in NumPy's way or astropy's
         column[np.broadcast_to(np.asarray(values.mask, dtype=bool), column.shape)] = np.nan
     return column
-
-
-def as_mjd(value: Any) -> float:
-    """From an MJD, a JD, a date, or text that is one of those."""
-    try:
-        moment = np.datetime64(value) if isinstance(value, str) and "-" in value[1:] else value
-        (days,) = as_days(np.array([moment]) if isinstance(moment, np.datetime64 | date) else moment)
-    except ValueError as error:
-        raise InputError(f"{value!r} is not an MJD, or a date such as 2027-03-01.") from error
-    if not np.isfinite(days):
-        raise InputError(f"{value!r} is not an MJD, or a date such as 2027-03-01.")
-    return float(days - 2400000.5 * (days > 2400000.5))

@@ -24,8 +24,8 @@ def plot_of(result: FitResult, kind: str, ax: Any) -> Any:
     fit, summary = result._predictive, result.summary() if kind in ("forecast", "strain") else {}
     if summary and not summary["merger_mjd"]:
         raise InputError(f"No binary is established by this fit, so there is no {kind} to draw.")
-    if kind == "strain" and not summary["source"]:
-        raise InputError("The strain needs a distance. Fit again with a redshift.")
+    if kind == "strain" and not (summary["source"] or {}).get("strain_track"):
+        raise InputError("The strain needs a measured chirp, and a distance, for which a fit needs a redshift.")
     if kind == "timing" and not result._timing:
         raise InputError("This fit has no periodic signal to time.")
     panel = panels.panel_or_new(ax)

@@ -146,6 +146,9 @@ def _draw_centred(panel: Axes, fit: Predictive, x: Array) -> None:
     draw_points(panel, model.lightcurve, x, values, fit.errors(fit.best))
     if (rows := model.is_outlier).any():
         panel.plot(x[rows], values[rows], "x", color="black", markersize=4, markeredgewidth=0.6, label="down-weighted")
+        low, high = values[~rows].min(), values[~rows].max()
+        if np.ptp(values) > 2.0 * (high - low):  # a far outlier would squash the rest
+            panel.set_ylim(low - 0.3 * (high - low), high + 0.3 * (high - low))
 
 
 def _label_brightness(panel: Axes, data: Lightcurve, across: str, up: str = "magnitude − offset") -> Axes:

@@ -65,6 +65,7 @@ _SHAPES = {
 }
 _AMPLITUDES = {
     "shared": "All groups see one signal and one noise process, at the same amplitudes.",
+    "law": "All groups see one signal and one noise process, scaled by wavelength and by each survey's host light.",
     "scaled": "All groups see one signal and one noise process, which each scales by a factor of its own.",
     "free": "All groups see one signal and one noise process, and each has its own amplitude of each.",
 }
@@ -160,7 +161,7 @@ def _figures(result: FitResult, fit: Predictive | None, summary: dict[str, Any])
         figures["forecast"] = fit_plots.stacked_panels(
             [lambda panel: panels.draw_forecast(panel, fit, summary["next_maxima"])], 2.3, 2
         )
-    if "strain_track" in (summary["source"] or ()):
+    if (summary["source"] or {}).get("strain_track"):
         figures["strain"] = fit_plots.stacked_panels([lambda panel: draw_strain(panel, fit, summary["source"])], 3.2, 5)
     if type(fit.hypothesis) is Binary:
         figures["map"] = fit_plots.period_and_rate(fit)
@@ -168,11 +169,10 @@ def _figures(result: FitResult, fit: Predictive | None, summary: dict[str, Any])
 
 
 def _maxima_rows(fit: Predictive, after_data: list[dict[str, float]]) -> list[list[str]]:
-    """Archival data end years ago, so the maxima that can still be observed are added."""
-    today, labelled = _today(), list(enumerate(after_data, 1))
-    peaks = [(str(number), peak) for number, peak in labelled]
-    if after_data and calendar_date(after_data[-1]["median"]) and after_data[-1]["median"] < today:
-        peaks += [(f"{number} from today", peak) for number, peak in enumerate(next_maxima(fit, today, 3), 1)]
+    """Archival data end years ago, and only the maxima that can still be observed are of use."""
+    today, peaks = _today(), [(str(number), peak) for number, peak in enumerate(after_data, 1)]
+    if after_data and calendar_date(after_data[0]["median"]) and after_data[0]["median"] < today:
+        peaks = [(f"{number} from today", peak) for number, peak in enumerate(next_maxima(fit, today, len(peaks)), 1)]
     return [
         [
             label,

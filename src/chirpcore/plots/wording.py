@@ -42,6 +42,7 @@ QUESTIONS = {  # for the terminal, and for the report
     "hypothesis": ("Fitted", "What was fitted?"),
     "unmeasured": ("Unmeasured", "What is not measured?"),
 }
+OF_A_CHIRP = ("chirp_mass", "total_mass", "time_to_merger", "time_left", "mass_ratio", "higher_orders")
 FLARE_HEADER = ("Flare", "Median MJD", "5%", "95%", "Height (mag)", "Chance")
 RIVAL_HEADER = ("Rival", "Standing", "ln B, binary against it", "Period (d)")
 _OF_EACH_GROUP = "mean|amplitude|sigma|error_scale|spectral_slope|noise_gain|signal_gain"
@@ -63,6 +64,7 @@ SOURCE_LABELS = {
     "separation_pc": "separation at the last point (pc)",
     "speed_km_s": "relative speed at the last point (km/s)",
     "lisa_signal_to_noise": "LISA's signal-to-noise ratio",
+    "extended_lisa_signal_to_noise": "the same, if its mission is extended",
     "lisa_entry_mjd": "enters LISA's band (MJD)",
 }
 
@@ -102,7 +104,7 @@ def parameter_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     rows = [
         [parameter_label(name, summary["groups"], units), *interval(each), f"{each['ess']:.0f}", f"{each['r_hat']:.3f}"]
         for name, each in summary["parameters"].items()
-        if name != "mean" or len(summary["groups"]) == 1
+        if (name != "mean" or len(summary["groups"]) == 1) and (summary["is_mass_measured"] or name not in OF_A_CHIRP)
     ]
     return rows
 
@@ -135,6 +137,7 @@ def reading_answer(readings: Sequence[Mapping[str, Any]]) -> str:
 def source_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """Label, median, 5% and 95%."""
     values = {**(summary["source"] or {}), **{key: summary[key] for key in _TIMING_LABELS}}
+    values |= {} if summary["is_mass_measured"] else dict.fromkeys(("merger_mjd", "years_left"))
     shown = {label: values.get(key) for key, label in (_TIMING_LABELS | SOURCE_LABELS).items()}
     return [[label, *interval(each)] for label, each in shown.items() if each and each["q95"]]
 
@@ -159,16 +162,17 @@ def source_notes(summary: Mapping[str, Any]) -> list[str]:
     if not (source := summary["source"] or {}).get("strain_track"):
         return []
     if source["lisa_entry_mjd"]:
-        chance = (
-            f"The chance that it merges while LISA flies, from 2035 to 2045, is {source['merges_during_lisa']:.0%}."
+        lisa = (
+            f"The chance that it merges while LISA observes, from mid-2037 to mid-2041, is "
+            f"{source['merges_during_lisa']:.0%}, and {source['merges_during_extended_lisa']:.0%} if the mission is "
+            "extended to mid-2047."
         )
-        lisa = f"LISA's signal-to-noise ratio is for the merger and the four years before it. {chance}"
     else:
         lisa = "It is probably too heavy for LISA, and merges below 0.1 mHz."
     if limit := source["nanograv_strain_limit"]:
         side = "above" if source["strain"]["median"] > limit else "below"
         return [lisa, f"Its strain is {side} NANOGrav's limit of {limit:.1e} for a typical direction."]
-    return [lisa, "Its waves are outside the frequencies of NANOGrav's limit, which covers orbits of 830 d to 32 yr."]
+    return [lisa, "NANOGrav's sky map of limits covers orbits of 780 d to 63 yr. No limit is held for this one."]
 
 
 def down_weighted_note(summary: Mapping[str, Any]) -> str:

@@ -4,11 +4,13 @@ import numpy as np
 
 from chirpcore.inference.fisher_scoring import Peak, points_at, starts_at
 from chirpcore.likelihood.exact import Likelihood
+from chirpcore.model.gains import powers_of
 from chirpcore.model.noise.base import scattered_points
 
 _THINNING, _FEW_ROWS = 6, 5
 _NEAR_THE_CENTRE = 0.75, 0.3, 0.5  # how far a guess strays in the slow term, the fast ones, and the errors
 _MOST_LN_GROWTH = 4.0
+_RIDGE = 0.01  # the variance of one group's ln scatter
 
 
 def first_guess(likelihood: Likelihood) -> Peak:
@@ -21,8 +23,11 @@ def first_guess(likelihood: Likelihood) -> Peak:
     counts, total, stated = (np.bincount(group, each) for each in (None, model.residual**2, model.error_variance))
     ln_scatter = 0.5 * np.log(np.maximum(total - stated, 0.25 * total) / counts + 1e-9)
     ln_gains = (ln_scatter - ln_scatter[model.main_group]) * counts / (counts + _FEW_ROWS)
-    gains = slice(n_terms, n_terms + model.layout.n_gains)
-    starts[gains] = (ln_gains[model.gain_index > 0] / prior.width[gains]).clip(-2.0, 2.0)[:, None]
+    if model.layout.gains:
+        gains = slice(n_terms, n_terms + len(model.layout.gains))
+        design = powers_of(model.layout.gains, model.n_groups) * prior.width[gains]
+        found = np.linalg.solve(design.T @ design + _RIDGE * np.eye(design.shape[1]), design.T @ ln_gains)
+        starts[gains] = found.clip(-2.0, 2.0)[:, None]
 
     factors = likelihood.factors(points_at(prior, starts))
     heights = factors.ln_likelihood

@@ -6,16 +6,17 @@ from contextlib import contextmanager
 import numpy as np
 
 from chirpcore.errors import InputError
+from chirpcore.model.bands import NO_LEVEL
 from chirpcore.model.cleaning import binned_nightly, without_outliers
 from chirpcore.model.lightcurve import Lightcurve, merge
 from chirpcore.model.model import scatter_about_means
 from chirpcore.reading.fluxes import NOMINAL_SCATTER
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.photometry import photometry_of
+from chirpcore.reading.photometry import Photometry, photometry_of
 from chirpcore.reading.positions import ARCSEC, OTHER_SOURCE, separation
 from chirpcore.reading.recognise import recognise
 from chirpcore.reading.series import Piece, as_tables
-from chirpcore.reading.table import POSITION, RawTable
+from chirpcore.reading.table import DOWNLOAD, POSITION, RawTable
 
 
 @contextmanager
@@ -28,7 +29,11 @@ def blaming(source: str) -> Iterator[None]:
 
 
 def assemble(
-    tables: Sequence[tuple[str, RawTable]], options: ReadOptions, name: str, is_one_of_many: bool = False
+    tables: Sequence[tuple[str, RawTable]],
+    options: ReadOptions,
+    name: str,
+    is_one_of_many: bool = False,
+    is_sequel: bool = False,
 ) -> Lightcurve:
     """Each table comes with its label. With several, a table of no known survey is a group under that label.
 
@@ -41,9 +46,7 @@ def assemble(
         _require_one_source(tables, options)
         tables = as_tables([_piece(label, table, options) for label, table in tables])
     parts, bands, has_dates = [], set(), dict[str, bool]()
-    for label, table in tables:
-        with blaming(label if len(tables) > 1 else ""):
-            part, its_bands, is_dated = photometry_of(table, options, label if len(tables) > 1 else "")
+    for (label, _), (part, its_bands, is_dated) in zip(tables, _photometries(tables, options, is_sequel), strict=True):
         if len(tables) > 1:
             part.notes, part.warnings = (
                 tuple(f"{label}: {line}" for line in lines) for lines in (part.notes, part.warnings)
@@ -61,6 +64,10 @@ def assemble(
         )
     lightcurve = merge(_on_one_scale(parts), name) if len(parts) > 1 else parts[0]
     lightcurve.name = name
+    if DOWNLOAD in tables[0][1].meta:
+        lightcurve.position, lightcurve.redshift, warnings = tables[0][1].meta[DOWNLOAD]
+        lightcurve.warnings += tuple(warnings)
+        lightcurve.notes += (f"Its redshift is {lightcurve.redshift}, as `get` recorded.",) * bool(lightcurve.redshift)
     if absent := [band for band in options.band or () if band not in bands]:
         lightcurve.warnings += (f"No row is in band {' or '.join(absent)}.",)
     return cleaned(lightcurve, options)
@@ -70,6 +77,23 @@ def cleaned(lightcurve: Lightcurve, options: ReadOptions) -> Lightcurve:
     if options.clip and len(lightcurve):
         lightcurve = without_outliers(lightcurve, options.clip)
     return binned_nightly(lightcurve) if options.bin_nightly and len(lightcurve) else lightcurve
+
+
+def _photometries(tables: Sequence[tuple[str, RawTable]], options: ReadOptions, is_sequel: bool) -> list[Photometry]:
+    """A table of differences is read again, if the others have totals that could give it a level."""
+
+    def read(label: str, table: RawTable, totals: Lightcurve | None = None) -> Photometry:
+        with blaming(label := label if len(tables) > 1 else ""):
+            return photometry_of(table, options, label, totals, is_sequel)
+
+    found = [read(*each) for each in tables]
+    lack_levels = [not part.in_magnitudes or NO_LEVEL in "".join(part.groups) for part, *_ in found]
+    if all(lack_levels) or not any(lack_levels):
+        return found
+    totals = merge([part for (part, *_), lacks in zip(found, lack_levels, strict=True) if not lacks], "")
+    return [
+        read(*table, totals) if lacks else each for table, each, lacks in zip(tables, found, lack_levels, strict=True)
+    ]
 
 
 def _piece(label: str, table: RawTable, options: ReadOptions) -> Piece:

@@ -56,6 +56,15 @@ def spoilt_sets(magnitude: Array, error: Array, sets: Array) -> list[int]:
     return found
 
 
+def follows_the_brightness(magnitude: Array, error: Array, sets: Array) -> bool:
+    """Whether the sets only cut the magnitudes into ranges that touch, as a state of high or low does."""
+    order = np.argsort(magnitude)
+    changes = np.flatnonzero(np.diff(sets[order]))
+    return len(changes) < 1.5 * len(np.unique(sets)) and bool(
+        (np.diff(magnitude[order])[changes] < np.median(error)).all()
+    )
+
+
 def scatter_left(magnitude: Array, shift: Array) -> float:
     """The scatter between neighbours if `shift` were added, as a share of what it is."""
     return float(np.abs(np.diff(magnitude + shift)).mean() / max(np.abs(np.diff(magnitude)).mean(), 1e-12))

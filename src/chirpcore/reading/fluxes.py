@@ -8,11 +8,13 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, Numeric
+from chirpcore.model.bands import NO_LEVEL, filter_of
+from chirpcore.model.lightcurve import Lightcurve
 
 MAGNITUDES_PER_FRACTION = 2.5 / math.log(10.0)
 NOMINAL_SCATTER = 0.1  # of fluxes with no zero level: that of a usual quasar, in mag, for which the priors are made
 NO_ZERO_LEVEL = (
-    "The fluxes are differences, or may be, so results have a period and ln B but nothing in magnitudes. For those, "
+    "These fluxes are differences, or may be, so they give a period and ln B but nothing in magnitudes. For those, "
     "give the magnitude that they are relative to with --reference-mag{}."
 )
 _BRIGHT_SIGNAL_TO_NOISE = 5.0
@@ -31,6 +33,12 @@ def is_flux_unit(unit: str) -> bool:
     return bool(re.search(r"jy$|erg|electron|counts?\b|^(e-|ct|adu|w) ?/", unit.lower())) and "mag" not in unit.lower()
 
 
+def are_signed(magnitude: Array) -> bool:
+    """Whether some mirror the others, as if a minus sign marked a negative flux. A placeholder has only one value."""
+    is_real = (np.abs(magnitude) > 10.0) & (np.abs(magnitude) < 35.0)
+    return len(np.unique(magnitude[is_real & (magnitude < 0)])) > 2 and bool((is_real & (magnitude > 0)).any())
+
+
 def error_unit_factor(error_unit: str, flux_unit: str) -> float:
     """What puts an error in its flux's unit."""
     if not (error_unit and flux_unit) or error_unit == flux_unit:
@@ -45,6 +53,35 @@ def error_unit_factor(error_unit: str, flux_unit: str) -> float:
         raise InputError(
             f"its fluxes are in '{flux_unit}', but their errors in '{error_unit}'. Use one unit."
         ) from error
+
+
+def levels_from(
+    totals: Lightcurve, time: Array, flux: Array, group: Array, zero_point: float
+) -> tuple[Array, list[str]]:
+    """What to add to each difference, from another survey's totals in its filter; or NaN. Also notes that say so.
+
+    The medians are matched, over the years that the two share if there are any.
+    """
+    reference, notes, filters = (
+        np.full(len(flux), np.nan),
+        [],
+        [filter_of(each) for each in totals.groups if NO_LEVEL not in each],
+    )
+    for label in np.unique(group).tolist():
+        if (band := filter_of(label)) and band in filters:
+            other = next(each for each in totals.groups if filter_of(each) == band and NO_LEVEL not in each)
+            ours, theirs = group == label, (totals.band == other) & ~totals.is_limit
+            start, stop = (
+                max(time[ours].min(), totals.time[theirs].min()),
+                min(time[ours].max(), totals.time[theirs].max()),
+            )
+            shared = ours & (time >= start) & (time <= stop), theirs & (totals.time >= start) & (totals.time <= stop)
+            ours, theirs = shared if all(each.any() for each in shared) else (ours, theirs)
+            reference[group == label] = 10.0 ** (0.4 * (zero_point - np.median(totals.magnitude[theirs]))) - np.median(
+                flux[ours]
+            )
+            notes.append(f"The differences in {label} took their level from {other}.")
+    return reference, notes
 
 
 class Magnitudes(NamedTuple):

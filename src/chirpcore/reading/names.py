@@ -40,7 +40,7 @@ DAYS = ("time", "times", "t", "timedays", "obstime", "epoch", "day", "days")
 DATE = ("datetime", "timestamp", "dateobs", "obsdate", "date", "utdate", "isot", "iso", "utc")
 YEAR = ("year", "decimalyear")
 TIME = (*MJD, *JD, *DAYS, *DATE, *YEAR)
-ANY_TIME = (*TIME, "met", "gtransittime", "gobstimes")  # by which a header or a nested table is known
+ANY_TIME = (*TIME, "met", "gtransittime", "gobstime", "gobstimes")  # by which a header or a nested table is known
 
 MAGNITUDE = ("mag", "magnitude", "mags", "magnitudes", "psfmag", "magpsf", "m")
 FLUX = ("flux", "fluxes", "psfflux", "fluxcal", "fnu", "fluxdensity")
@@ -58,6 +58,9 @@ BAND = (
     "fid",
     "filterid",
     "bandid",
+    "bandname",
+    "magband",
+    "fil",
 )
 SURVEY = ("survey", "telescope", "instrument")
 ID = ("id", "objectid", "objid", "sourceid", "diaobjectid", "targetid", "object", "objectname", "name", "target")
@@ -75,7 +78,7 @@ OBJECT_WORDS = frozenset(
 IDENTIFIER_WORDS = frozenset(("id", "name", "no", "num", "number", "index", "key", "label"))
 INSTRUMENT_WORDS = frozenset(
     (
-        *(*BAND, *SURVEY, "fil", "tel", "inst", "instr", "cam", "camera", "site", "observatory", "observer", "ccd"),
+        *(*BAND, *SURVEY, "tel", "inst", "instr", "cam", "camera", "site", "observatory", "observer", "ccd"),
         *("chip", "detector", "aperture", "facility", "dataset"),
     )
 )
@@ -83,10 +86,10 @@ IMAGE_WORDS = frozenset(("image", "img", "lens", "component", "comp"))
 FLAG_WORDS = frozenset(("flag", "flags", "flagged", "flg", "bad", "mask", "masked", "quality", "qual", "reject", "dq"))
 GOOD_WORDS = frozenset(("good", "ok", "valid", "use", "usable", "keep", "clean"))
 LIMIT = re.compile(
-    r"(is|mag|flux)?(ul|up(per)?lim(it)?|lim(it)?|upper|censored|nondet(ection|ect)?|fainterthan)(flag)?"
+    r"(is|mag|flux)?(ul|up(per)?lim(it)?|lim(it)?|censored|nondet(ection|ect)?|fainterthan)(flag|mag|flux)?"
 )
-DETECTION = re.compile(r"(is|was)?det(ected|ection|ect)?(flag)?")
-LIMIT_LEVEL = re.compile(r".*(lim|depth).*|ul(mag|flux)?|(mag|flux)ul|m(ag)?[35](sig(ma)?)?")
+DETECTION = re.compile(r"(is|was)?detected|isdetection")
+LIMIT_LEVEL = re.compile(r".*(lim|depth).*|m(ag)?[35](sig(ma)?)?")
 ZERO_POINT = re.compile(r"(?!.*(err|unc|rms|sys|sig))(.*(zp|zerop|magzero).*)")
 DIFFERENCE = re.compile(r".*(diff|delta|resid|subtr|excess).*|dflux")
 

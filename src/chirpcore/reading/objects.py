@@ -18,7 +18,7 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.positions import ARCSEC, OTHER_SOURCE, directions, position_of, separation, sources, vector_of
-from chirpcore.reading.recognise import choose_columns, id_column, recognise
+from chirpcore.reading.recognise import choose_columns, id_column, prepared, recognise
 from chirpcore.reading.table import FAULT, NESTED, POSITION, RawTable, concatenated
 from chirpcore.runtime.spreadsheets import from_cell
 
@@ -67,6 +67,7 @@ def _by_stated_id(
     file_bytes: int,
     scratch: Path | None,
 ) -> Iterator[RawObject]:
+    chunks = map(prepared, chunks)
     head = list(islice(chunks, 2))
     if not head or not any(len(chunk) or chunk.malformed for chunk in head):
         raise InputError("has no rows of data. Check that the download finished.")
@@ -103,7 +104,7 @@ def _by_stated_id(
         yield RawObject(leading[0].id or None, replace(leading[0].table, malformed=malformed))
         return
     yield from (each if each.id else _set_aside(each.table, first.names[index]) for each in chain(leading, objects))
-    if malformed and leading:
+    if +malformed and leading:
         yield RawObject(MALFORMED_ID, replace(first.rows(slice(0)), malformed=malformed))
 
 
@@ -191,8 +192,7 @@ def _with_joined_ids(
             waiting.seek(0)
             for chunk in (pickle.load(waiting) for _ in range(n_chunks)):
                 own, which = chunk.distinct(index)
-                ids = np.array([joined[name] for name in own], object)[which]
-                yield replace(chunk, columns=(*chunk.columns[:index], ids, *chunk.columns[index + 1 :]))
+                yield chunk.with_cells(index, np.array([joined[name] for name in own], object)[which])
 
     return renamed(), len(set(joined.values()))
 

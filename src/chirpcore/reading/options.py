@@ -26,6 +26,7 @@ class ReadKeywords(TypedDict, total=False):
     limit_column: str | None
     ignore_column: Sequence[str] | None
     keep: Sequence[str] | None
+    one_instrument: bool
     time_unit: str | None
     time_offset: float | None
     zero_point: float | str | None
@@ -34,6 +35,7 @@ class ReadKeywords(TypedDict, total=False):
     encoding: str | None
     bin_nightly: bool
     clip: float | None
+    match_radius: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +53,7 @@ class ReadOptions:
     limit_column: str | None = None
     ignore_column: Sequence[str] | None = None
     keep: Sequence[str] | None = None
+    one_instrument: bool = False
     time_unit: str | None = None
     time_offset: float | None = None
     zero_point: float | str | None = None
@@ -59,6 +62,7 @@ class ReadOptions:
     encoding: str | None = None
     bin_nightly: bool = False
     clip: float | None = None
+    match_radius: float | None = None  # in arcsec, for a search
 
     def __post_init__(self) -> None:
         for name in ("band", "group_column", "ignore_column", "keep"):
@@ -72,6 +76,8 @@ class ReadOptions:
             raise InputError("Give --total-flux or --reference-mag, not both.")
         if self.mag_column and self.flux_column:
             raise InputError("Give --mag-column or --flux-column, not both.")
+        if not 0 <= (self.match_radius or 0.0) <= 5:
+            raise InputError(f"--match-radius is from 0 to 5 arcsec, not {self.match_radius:g}.")
         if self.clip is not None and not 1 <= self.clip < math.inf:
             raise InputError(f"--clip is a number of sigma, at least 1, not {self.clip:g}. 5 is usual.")
         if not all(math.isfinite(value or 0.0) for value in (self.time_offset, self.reference_mag, self.unit_mag)):

@@ -11,12 +11,13 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.reading import names as known
 from chirpcore.reading.cells import is_value
-from chirpcore.reading.fluxes import is_flux_unit
+from chirpcore.reading.fluxes import are_signed, is_flux_unit
 from chirpcore.reading.headerless import with_names
 from chirpcore.reading.options import CHOOSE_COLUMNS, ReadOptions
+from chirpcore.reading.renaming import usual_names
 from chirpcore.reading.surveys import ARCHIVES
 from chirpcore.reading.surveys.archive import Archive, Measure
-from chirpcore.reading.table import NEST, RawTable, plain_name
+from chirpcore.reading.table import NEST, RENAMED, RawTable, plain_name
 from chirpcore.reading.times import NAMES_WITH_UNITS
 from chirpcore.reading.wide import BandColumns, band_columns, unknown_siblings
 
@@ -50,10 +51,34 @@ def recognise(table: RawTable, options: ReadOptions) -> tuple[RawTable, Archive]
     """The table, with names if it had none, and its archive."""
     if not table.has_header and not (options.time_column and options.error_column):
         table = with_names(table, options)
-    if ignored := {table.place_of(name) for name in options.ignore_column or ()} - {None}:
+    ignored = {table.place_of(name) for name in options.ignore_column or ()} - {None}
+    for name in (
+        options.time_column,
+        options.mag_column,
+        options.flux_column,
+        options.error_column,
+        options.band_column,
+    ):
+        if name and (chosen := table.place_of(name)) is not None:  # which settles any doubt between like names
+            ignored |= {index for index, each in enumerate(table.plain_names) if each == table.plain_names[chosen]} - {
+                chosen
+            }
+    if ignored:
         names = (f"{IGNORED} {index}" if index in ignored else name for index, name in enumerate(table.names))
         table = replace(table, names=tuple(names))
-    return table, _archive_with(frozenset((*table.plain_names, table.meta.get(NEST, ""))))
+    archive = _archive_with(frozenset((*table.plain_names, table.meta.get(NEST, ""))))
+    if archive is _PLAIN and {"mjd", "m", "dm"} <= {*table.plain_names} and are_signed(table.numbers_of("m")):
+        return table, _archive_with(frozenset(("mjd", "ujy", "dujy")))  # ATLAS's, cut down
+    return table, archive
+
+
+def prepared(chunk: RawTable) -> RawTable:
+    """With an archive's own names, and with ids that tell its objects apart."""
+    if (names := usual_names(chunk.names)) != chunk.names:
+        renamed = {old: new for old, new in zip(chunk.names, names, strict=True) if old != new}
+        chunk = replace(chunk, names=names, meta=chunk.meta | {RENAMED: renamed})
+    mend = _archive_with(frozenset(chunk.plain_names)).prepared
+    return mend(chunk) if mend else chunk
 
 
 def id_column(table: RawTable, archive: Archive, options: ReadOptions) -> int | None:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -12,14 +13,16 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.lightcurve import NIGHT_GAP_DAYS
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.recognise import choose_columns, id_column, recognise
-from chirpcore.reading.table import COMMENTS, FILE, NESTED, POSITION, RawTable, united
+from chirpcore.reading.recognise import choose_columns, recognise
+from chirpcore.reading.table import COMMENTS, DOWNLOAD, FILE, NESTED, POSITION, RawTable, united
 from chirpcore.reading.times import read_times
 
 _SAME_DAYS = 0.01  # which allows for rounding, and for the light's travel time
 _SAME_SHARE = 0.1  # of an error bar: two measurements agree this well only one time in twenty
 _FEWEST_REPEATS = 5
-_ALIKE_ERRORS = 1.25
+_PART = re.compile(
+    r"(?i)(?<![a-z])((part|shard|chunk|page|batch|npix|night|visit|season|s)[-_= .]?\d|(19|20)\d\d(?!\d))"
+)
 
 
 @dataclass
@@ -33,14 +36,13 @@ class Piece:
     def __post_init__(self) -> None:
         self.table, self.archive = recognise(self.table, self.options)
         self.columns = choose_columns(self.table, self.archive, self.options)
-        self.has_id = id_column(self.table, self.archive, self.options) is not None
 
     @cached_property
     def layout(self) -> tuple[object, ...]:
         """Equal for tables that can be read as one."""
         table = self.table
         used = [index for each in self.columns for index in each[:-1] if index is not None]
-        meta = {key: value for key, value in table.meta.items() if key not in (COMMENTS, NESTED, POSITION)}
+        meta = {key: value for key, value in table.meta.items() if key not in (COMMENTS, DOWNLOAD, NESTED, POSITION)}
         return (
             self.archive.survey,
             [(table.plain_names[index], table.unit(index)) for index in used],
@@ -71,20 +73,12 @@ class Piece:
 
 def as_tables(pieces: Sequence[Piece]) -> list[tuple[str, RawTable]]:
     """Each series of pieces as one table, with its label. Rows that an earlier piece has are left out."""
-    ordered = sorted(pieces, key=lambda piece: -len(piece.table))
-    are_seasons, found = _are_seasons(ordered), list[list[Piece]]()
+    ordered, found = sorted(pieces, key=lambda piece: -len(piece.table)), list[list[Piece]]()
     for place, piece in enumerate(ordered):
         rivals = [other for other in ordered[:place] if other.overlaps(piece) and other.bands & piece.bands]
-        original = _without_repeats(piece, rivals)
+        original = _without_repeats(piece, rivals) if rivals and not piece.archive.is_a_copy else None
         for series in (each for each in found if each[0].layout == piece.layout):
-            is_disjoint = not any(map(piece.overlaps, series))
-            is_numbered = _unnumbered(piece.label) == _unnumbered(series[0].label)
-            is_one_table = piece.archive.survey or (piece.has_id and series[0].has_id and (is_numbered or are_seasons))
-            if (
-                is_one_table
-                or any(each is original for each in series)
-                or (is_disjoint and (is_numbered or are_seasons))
-            ):
+            if any(each is original for each in series) or _share_offsets(piece, series[0]):
                 series.append(piece)
                 break
         else:
@@ -92,24 +86,26 @@ def as_tables(pieces: Sequence[Piece]) -> list[tuple[str, RawTable]]:
     return sorted(map(_as_table, found), key=lambda each: each[0])
 
 
+def _share_offsets(piece: Piece, other: Piece) -> bool:
+    """Only if they are known to be of one instrument and band, or are named as the parts of one table."""
+    if piece.options.one_instrument or (piece.archive.survey and (piece.bands != {""} or not piece.archive.band)):
+        return True
+    return unnumbered(piece.label) == unnumbered(other.label) and bool(_PART.search(Path(piece.label).name))
+
+
 def are_different_objects(first: Piece, second: Piece) -> bool:
     """One object is not seen twice at once in one band, with two results. Mocks and neighbours are."""
-    if not first.overlaps(second) or first.bands != second.bands:
+    is_one_band = first.bands == second.bands and (
+        first.bands != {""} or unnumbered(first.label) == unnumbered(second.label)
+    )
+    if not first.overlaps(second) or not is_one_band or first.archive.is_a_copy:
         return False
     is_at_once, is_same = _matches(first.points, second.points, 1e-5)
     return bool(is_at_once.sum() > 0.5 * min(len(is_at_once), first.points.shape[1]) > 2 * is_same.sum())
 
 
-def _are_seasons(pieces: Sequence[Piece]) -> bool:
-    """Whatever their names: three or more that follow one another, with like errors."""
-    timed = sorted((each for each in pieces if each.points.size), key=lambda each: each.points[0, 0])
-    errors = [np.median(each.points[2]) for each in timed]
-    is_alike = len(timed) > 2 and max(errors) <= _ALIKE_ERRORS * min(errors)
-    return is_alike and not any(map(Piece.overlaps, timed, timed[1:]))
-
-
-def _unnumbered(label: str) -> str:
-    return re.sub(r"\d+", "", label)
+def unnumbered(label: str) -> str:
+    return re.sub(r"\d+", "", re.sub(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", "", label))
 
 
 def _without_repeats(piece: Piece, others: Sequence[Piece]) -> Piece | None:
@@ -166,4 +162,6 @@ def _as_table(series: Sequence[Piece]) -> tuple[str, RawTable]:
         files = np.array([piece.label for piece in series], object)
         table = table.with_column(FILE, files.repeat([len(piece.table) for piece in series]))
     label = series[0].label.rstrip("0123456789_-. ") or series[0].label
-    return label, replace(table, notes=(*table.notes, f"Its rows were joined from {len(series)} files."))
+    return label, replace(
+        table, notes=(*table.notes, f"Its rows were joined from {len(series)} files, which share their offsets.")
+    )

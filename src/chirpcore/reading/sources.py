@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from chirpcore.errors import InputError
 from chirpcore.reading.containers.detection import file_chunks
 from chirpcore.reading.containers.hats import partitions
 from chirpcore.reading.containers.memory import from_memory
+from chirpcore.reading.downloads import Download
 from chirpcore.reading.objects import RawObject, split_objects
 from chirpcore.reading.options import ReadOptions
-from chirpcore.reading.table import RawTable, in_order_of
+from chirpcore.reading.positions import separation
+from chirpcore.reading.table import DOWNLOAD, POSITION, RawTable, in_order_of
 
 
 def is_path(source: Any) -> bool:
@@ -55,6 +58,23 @@ def objects_in(
     return split_objects(
         source.chunks(options), options, expect_one=expect_one, only=only, file_bytes=size, scratch=scratch
     )
+
+
+def tables_in(folder: Path, download: Download, options: ReadOptions) -> list[tuple[str, RawTable]]:
+    """From each archive, the source that lies nearest to the target."""
+    tables, warnings = [], list(download.warnings.values())
+    for archive, names in download.lightcurves.items():
+        paths = [Path(folder, Path(name).name) for name in names]
+        found = list(objects_in(Pieces(paths), options)) if paths else []
+        if len(found) > 1 and download.position:
+            target = download.position
+            found.sort(key=lambda each: separation(each.table.meta.get(POSITION, (0.0, 0.0)), target))
+            warnings.append(f"{archive} has {len(found)} sources there, and only the nearest, {found[0].id}, was read.")
+        tables += [(archive, each.table) for each in found[:1]]
+    if not tables:
+        raise InputError(" ".join(["holds no lightcurve, since no archive gave one.", *warnings]))
+    about = {DOWNLOAD: (download.position, download.redshift, warnings)}
+    return [(label, replace(table, meta=table.meta | about)) for label, table in tables]
 
 
 class DifferentColumnsError(InputError):

@@ -21,11 +21,15 @@ NEST = "nest"  # in `RawTable.meta`: the plain name of the column that the obser
 FAULT = "fault"  # in `RawTable.meta`: why these rows cannot be an object
 POSITION = "position"  # in `RawTable.meta`: of the one source that the rows are of
 FILE = "(file)"  # the column that says which file a joined row came from
+LIST = "(list)"  # the column that says which of an alert's lists a row came from
+RENAMED = "renamed"  # in `RawTable.meta`: the names in the file, of the columns that `usual_names` changed
+DOWNLOAD = "download"  # in `RawTable.meta`: what `get` recorded of the object
 NESTED = "nested objects"  # in `RawTable.meta`: how many, if each was stored as one row of lists
 _BRACKETED = re.compile(r"[(\[](.*?)[)\]]")
 _JD_OFFSET = re.compile(r"(?<=jd)[\s_]*[-−][\s_]*(2\d{6}(?:\.\d+)?)")
 _BROKER_PREFIX = re.compile(r"^([a-z]:|candidate\.)(?=\w)")
 _MOST_UNREADABLE = 0.05
+_LONGEST_LABEL = 256
 _FALSE = ("false", "f", "no", "n")
 
 
@@ -96,10 +100,10 @@ class RawTable:
             if len(matches) > 1 and any(
                 not np.array_equal(self.text(matches[0]), self.text(other)) for other in matches[1:]
             ):
-                numbers = " and ".join(str(index + 1) for index in matches)
+                first, *others = (str(index + 1) for index in matches)
                 raise InputError(
-                    f"columns {numbers} are both called '{self.names[matches[0]]}' and differ. "
-                    "Choose one by number, as with --mag-column 2."
+                    f"columns {first} and {' and '.join(others)} are each called '{self.names[matches[0]]}', or "
+                    f"nearly, and differ. Leave some out by number, as with --ignore-column {' '.join(others)}."
                 )
             if matches:
                 return matches[0]
@@ -112,7 +116,7 @@ class RawTable:
         return index
 
     def place_of(self, name: str) -> int | None:
-        if self.names.count(name) == 1:
+        if self.names.count(name := self.meta.get(RENAMED, {}).get(name, name)) == 1:
             return self.names.index(name)
         if (index := self.find(plain_name(name))) is not None:
             return index
@@ -121,6 +125,9 @@ class RawTable:
     def with_column(self, name: str, values: Array) -> "RawTable":
         units = self.units and (*self.units, "")
         return replace(self, names=(*self.names, name), columns=(*self.columns, values), units=units)
+
+    def with_cells(self, index: int, values: Array) -> "RawTable":
+        return replace(self, columns=(*self.columns[:index], values, *self.columns[index + 1 :]))
 
     def listing(self) -> str:
         return ", ".join(name[:40] for name in self.names[:30]) + (", …" if len(self.names) > 30 else "")
@@ -231,13 +238,26 @@ def united(parts: Sequence[RawTable]) -> RawTable:
         for index, key in enumerate(part.plain_names):
             homes.setdefault(key, (part.names[index], part.units[index] if part.units else ""))
     names, units = zip(*homes.values(), strict=True)
+    blanks = {
+        key: np.nan if column.dtype.kind == "f" else None
+        for part in parts
+        for key, column in zip(part.plain_names, part.columns, strict=True)
+    }
 
     def widened(part: RawTable) -> RawTable:
         own = dict(zip(part.plain_names[::-1], part.columns[::-1], strict=True))
-        columns = tuple(own.get(key, np.full(len(part), None)) for key in homes)
+        columns = tuple(own[key] if key in own else np.full(len(part), blanks[key]) for key in homes)
         return replace(part, names=names, columns=columns, units=units)
 
     return concatenated(list(map(widened, parts)))
+
+
+def readable(cell: Any) -> Any:
+    """Some formats keep short text as bytes. Any other bytes, such as an image's, are no label."""
+    if not isinstance(cell, bytes):
+        return cell
+    text = cell.rstrip(b"\0").decode(errors="replace") if len(cell) <= _LONGEST_LABEL else "\0"
+    return text if text.isprintable() and "\ufffd" not in text else None
 
 
 def _joined(columns: Sequence[Array]) -> Array:

@@ -10,12 +10,11 @@ import numpy as np
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array, quantile
 from chirpcore.model.chirp import DAYS_PER_YEAR
-from chirpcore.model.lightcurve import single_precision_warning
+from chirpcore.model.lightcurve import JD_OF_MJD_ZERO, UNKNOWN_ZERO, single_precision_warning
 from chirpcore.reading import names as known
 from chirpcore.reading.cells import MISSING, parse_number
 from chirpcore.reading.table import RawTable, julian_offset
 
-JD_OF_MJD_ZERO = 2400000.5
 PLAUSIBLE_MJD = (5_000.0, 90_000.0)  # from 1872, before the first plates of a quasar, to 2105
 _MODERN_MJD = 30_000.0  # a smaller number may as well count days from another zero
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
@@ -120,7 +119,7 @@ def _from_days(
             "Give their unit with --time-unit, such as s, yr or d."
         )
     unknown = (
-        f"The times in {label} are not MJD or JD, so they count from an unknown zero, and dates need --time-offset."
+        f"The times in {label} are not MJD or JD, so they {UNKNOWN_ZERO}, and dates need --time-offset."
         + " They were taken as days; if they are not, give --time-unit." * (not is_sure)
     )
     return Times(

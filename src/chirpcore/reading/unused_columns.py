@@ -1,10 +1,8 @@
-"""No column that matters is ignored. One whose meaning is plain is used, and any other is refused by name."""
+"""An unused column is ignored if it is harmless. If it is not, the table is refused, with an option to give."""
 
 import re
 import shlex
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +14,13 @@ from chirpcore.reading import names as known
 from chirpcore.reading.cells import is_value
 from chirpcore.reading.column_effects import (
     FEWEST_IN_A_SET,
+    follows_the_brightness,
     is_plain_gain,
     scatter_left,
     spoilt_sets,
     step_between_sets,
 )
-from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.surveys.archive import Archive
 from chirpcore.reading.table import FILE, RawTable, words_of
 
 # A number that follows from the brightness, or from the time, sorts it into levels without being a label.
@@ -38,146 +37,119 @@ class Points(NamedTuple):
     error: Array
 
 
-class Setting(NamedTuple):
-    """What is known of the table besides its points."""
-
-    is_archive: bool  # whose columns are documented
-    has_position: bool  # so that its rows are of one source
-    has_bare_fluxes: bool  # with no unit and no zero point
-    in_magnitudes: bool
-
-
-def settled(
-    table: RawTable, spare: list[int], groups: list[Points], setting: Setting, options: ReadOptions
-) -> tuple[ReadOptions, str] | None:
-    """The options with which to read the table again, and a note on why; or None if no spare column matters."""
-    refusals: list[str] = []
+def documented_split(table: RawTable, archive: Archive, spare: list[int], groups: list[Points]) -> str | None:
+    """A column that is known to name a file, or an archive's camera or field, if its sets lie at different levels."""
     for index in spare:
-        for finding in _findings(table, index, groups, setting, options):
-            if not isinstance(finding, str):
-                return finding
-            name = table.names[index]
-            refusals.append(
-                f"the column '{name}' {finding} If it means nothing, give --ignore-column {shlex.quote(name)}."
-            )
-    if refusals:
-        raise InputError(refusals[0])
+        name = table.names[index]
+        is_documented = table.plain_names[index] in archive.partial_id or words_of(name) & known.INSTRUMENT_WORDS
+        if (name == FILE or (archive.survey and is_documented)) and _is_of_labels(table, index):
+            labels, which = table.distinct(index)
+            is_of_neighbours = table.plain_names[index] in archive.partial_id and table.find("ra", "objra") is None
+            if len(labels) <= _MOST_LEVELS and not is_of_neighbours and _step(groups, which, bool(labels[0])):
+                return name
     return None
 
 
-def _findings(
-    table: RawTable, index: int, groups: list[Points], setting: Setting, options: ReadOptions
-) -> Iterator[tuple[ReadOptions, str] | str]:
+def require_harmless(
+    table: RawTable, archive: Archive, spare: list[int], groups: list[Points], has_bare_fluxes: bool
+) -> None:
+    for index in spare:
+        name, harm = table.names[index], None
+        if not archive.survey and table.columns[index].dtype.kind not in "Mm":
+            with suppress(InputError):  # it holds words
+                harm = _harm_of_numbers(table, index, groups, has_bare_fluxes)
+        if not harm and _is_of_labels(table, index) and not known.ZERO_POINT.fullmatch(table.plain_names[index]):
+            harm = _harm_of_labels(table, index, groups, bool(archive.survey))
+        if harm:
+            raise InputError(
+                f"the column '{name}' {harm} If it means nothing, give --ignore-column {shlex.quote(name)}."
+            )
+
+
+def _is_of_labels(table: RawTable, index: int) -> bool:
     column = table.columns[index]
-    if column.dtype.kind in "Mm":
-        return
-    is_zero_point = bool(known.ZERO_POINT.fullmatch(table.plain_names[index]))
-    if not setting.is_archive and options.zero_point is None:
-        with suppress(InputError):  # it holds words
-            yield from _of_numbers(table, index, groups, setting, options, is_zero_point)
-    if column.dtype.kind == "f" and (column[:8] % 1.0 > 0).any() and len(set(column[:64].tolist())) > _MOST_GRADES:
-        return
-    try:
-        count = len(set(column.tolist()))
-    except TypeError:  # lists
-        return
-    if 1 < count <= len(column) / FEWEST_IN_A_SET + 1 and not is_zero_point:
-        yield from _of_labels(table, index, groups, setting, options)
+    if column.dtype.kind in "Mm" or (
+        column.dtype.kind == "f" and len(set(column[:64].tolist())) > _MOST_GRADES and (column[:8] % 1.0 > 0).any()
+    ):
+        return False
+    with suppress(TypeError):  # of lists
+        return 1 < len(set(column.tolist())) <= len(column) / FEWEST_IN_A_SET + 1
+    return False
 
 
-def _of_numbers(
-    table: RawTable, index: int, groups: list[Points], setting: Setting, options: ReadOptions, is_zero_point: bool
-) -> Iterator[tuple[ReadOptions, str] | str]:
-    name = table.names[index]
-    if not is_zero_point and table.columns[index].dtype.kind in "iub":
-        return
+def _harm_of_numbers(table: RawTable, index: int, groups: list[Points], has_bare_fluxes: bool) -> str | None:
+    is_zero_point = known.ZERO_POINT.fullmatch(plain := table.plain_names[index])
+    is_a_measurement = re.fullmatch(r"(?!.*(off|cor|cal)).*(mag|flux).*", plain)
+    if not is_zero_point and (table.columns[index].dtype.kind in "iub" or is_a_measurement):
+        return None
     values = table.numbers(index)
-    pieces = [(each, np.isfinite(values[each.rows])) for each in groups]
-    pieces = [(each, has) for each, has in pieces if has.sum() > FEWEST_IN_A_SET]
+    pieces = [(each, has) for each in groups if (has := np.isfinite(values[each.rows])).sum() > FEWEST_IN_A_SET]
     if not pieces:
-        return
-    magnitude, shift, error = (
-        np.concatenate([each - np.median(each) * is_centred for each in parts])
-        for parts, is_centred in (
-            ([each.magnitude[has] for each, has in pieces], True),
-            ([values[each.rows[has]] for each, has in pieces], True),
-            ([each.error[has] for each, has in pieces], False),
-        )
+        return None
+    magnitude = np.concatenate([each.magnitude[has] - np.median(each.magnitude[has]) for each, has in pieces])
+    shift = np.concatenate([values[each.rows[has]] - np.median(values[each.rows[has]]) for each, has in pieces])
+    error, left = np.median(np.concatenate([each.error[has] for each, has in pieces])), scatter_left(magnitude, shift)
+    least_left = (
+        0.0 if is_zero_point else 0.5 * error / max(np.abs(np.diff(magnitude)).mean(), 1e-12)
+    )  # or it is the data
+    # Fluxes may or may not have been calibrated by it, and only a plain loss shows that they were.
+    is_open = (
+        is_zero_point
+        and has_bare_fluxes
+        and shift.std() > 0.3 * error
+        and not is_plain_gain(1.0 / max(left, 1e-12), len(shift))
     )
-    left = scatter_left(magnitude, shift)
-    if is_zero_point:
-        is_harmless = not (setting.in_magnitudes and is_plain_gain(1.0 / max(left, 1e-12), len(shift)))
-        if is_plain_gain(left, len(shift)) or (
-            setting.has_bare_fluxes and is_harmless and 5 < np.nanmedian(values) < 40
-        ):
-            yield replace(options, zero_point=name), f"Each row's zero point is '{name}'."
-        return
-    least_left = 0.5 * np.median(error) / max(np.abs(np.diff(magnitude)).mean(), 1e-12)  # less, and it is the data
-    if re.fullmatch(r"(?!.*(off|cor|cal)).*(mag|flux).*", table.plain_names[index]):  # another measurement
-        return
-    if is_plain_gain(left, len(shift)) and left > least_left:
-        yield f"shifts the magnitudes, as a zero point would. If it is one, give --zero-point {shlex.quote(name)}."
+    if is_open or (is_plain_gain(left, len(shift)) and left > least_left):
+        return f"may be a zero point. If it is yet to be applied, give --zero-point {shlex.quote(table.names[index])}."
     left = scatter_left(magnitude, -shift)
-    if abs(np.nanmedian(values)) < _LARGEST_OFFSET_MAG and least_left < left < 0.5 and is_plain_gain(left, len(shift)):
-        yield "shifts the magnitudes, as an offset would. If it is one, subtract it from them."
+    if (
+        abs(np.nanmedian(values)) < _LARGEST_OFFSET_MAG
+        and 0 < least_left < left < 0.5
+        and is_plain_gain(left, len(shift))
+    ):
+        return "shifts the magnitudes, as an offset would. If it is one, subtract it from them."
+    return None
 
 
-def _of_labels(
-    table: RawTable, index: int, groups: list[Points], setting: Setting, options: ReadOptions
-) -> Iterator[tuple[ReadOptions, str] | str]:
-    name, (labels, which) = table.names[index], table.distinct(index)
-    words, quoted = words_of(name) | {table.plain_names[index]}, shlex.quote(name)
-    grouped = replace(options, group_column=(*(options.group_column or ()), name)), f"Grouped by '{name}'."
-    is_flag = bool(words & (known.FLAG_WORDS | known.GOOD_WORDS)) or table.plain_names[index].endswith(
-        ("flag", "flags")
-    )
+def _harm_of_labels(table: RawTable, index: int, groups: list[Points], is_archive: bool) -> str | None:
+    name, plain, (labels, which) = table.names[index], table.plain_names[index], table.distinct(index)
+    words, quoted = words_of(name) | {plain}, shlex.quote(name)
+    is_flag = bool(words & (known.FLAG_WORDS | known.GOOD_WORDS)) or plain.endswith(("flag", "flags"))
     is_numeric, is_image = all(is_value(each) or not each for each in labels), bool(words & known.IMAGE_WORDS)
     is_instrument = name == FILE or bool(words & known.INSTRUMENT_WORDS)
-    are_filters = all(map(filter_of, labels)) and (is_instrument or {*labels} != {"B", "G"})  # or else bad and good
-    if are_filters and not (setting.is_archive or is_flag or is_image):
-        yield grouped
-    if is_numeric and not (is_flag or is_instrument) and any(word in table.plain_names[index] for word in _DERIVED):
-        return
     is_id = bool(words & (known.OBJECT_WORDS | {"objectid", "masterid"})) and not is_image
-    if setting.is_archive and not is_id and (len(labels) > _MOST_GRADES or (is_numeric and not is_instrument)):
-        return  # the archive's own account of each exposure
-    sets = [which[each.rows] for each in groups]
-    is_stated = [(each != 0) | (bool(labels[0]) or is_flag) for each in sets]  # a blank is no label, but is a flag
-    step = max(
-        step_between_sets(each.magnitude[has], own[has]) for each, own, has in zip(groups, sets, is_stated, strict=True)
-    )
-    spoilt: set[int] = set()
-    if len(labels) <= _MOST_GRADES and not (setting.is_archive or is_instrument):
-        spoilt = {
-            bad for each, own in zip(groups, sets, strict=True) for bad in spoilt_sets(each.magnitude, each.error, own)
-        }
-    if is_flag and (spoilt or step) and not setting.is_archive:
+    if (
+        all(map(filter_of, labels)) and {*labels} != {"B", "G"} and not (is_archive or is_flag or is_image)
+    ):  # or bad, good
+        return f"seems to name filters. If it does, give --band-column {quoted}."
+    is_measured = any(word in plain for word in _DERIVED) or any("." in each for each in labels)
+    if is_numeric and is_measured and not (is_flag or is_instrument or is_id):
+        return None
+    if is_archive and not is_id and (len(labels) > _MOST_GRADES or is_numeric or is_flag):
+        return None  # the archive's own account of each exposure
+    if not (is_flag or is_id) and all(
+        follows_the_brightness(each.magnitude, each.error, which[each.rows]) for each in groups
+    ):
+        return None
+    step, spoilt = _step(groups, which, bool(labels[0]) or is_flag), set[int]()
+    if len(labels) <= _MOST_GRADES and not (is_archive or is_instrument):
+        spoilt = {bad for each in groups for bad in spoilt_sets(each.magnitude, each.error, which[each.rows])}
+    if (step and is_flag) or (spoilt and (is_flag or not step)):
         is_good = table.is_set(index) == bool(words & known.GOOD_WORDS)
-        good = {labels[each] for each in np.unique(which[is_good]).tolist()}
-        if (
-            len(good) == 1
-            and good.isdisjoint(labels[each] for each in spoilt)
-            and (spoilt or "qual" not in name.lower())
-        ):
-            keep = (*(options.keep or ()), f"{name}={good.pop()}")
-            yield replace(options, keep=keep), f"The rows that '{name}' marks are at odds with the others."
-    if (spoilt and not (step and not is_flag)) or (is_flag and step and not setting.is_archive):
-        good_values = [each for place, each in enumerate(labels) if place not in spoilt][: None if spoilt else 1]
-        yield (
-            f"marks points that are at odds with the others. Keep the good ones with --keep "
-            f"{shlex.quote(name + '=' + ','.join(good_values))}; "
-            f"or if it marks upper limits, give --limit-column {quoted}."
+        good = set(which[is_good].tolist()) if is_flag and is_good.any() else {*range(len(labels))} - spoilt
+        kept = good if len(good) < len(labels) else {int(np.bincount(which).argmax())}
+        keep = shlex.quote(f"{name}={','.join(labels[each] for each in sorted(kept))}")
+        return f"marks points that differ from the others. If they are bad, give --keep {keep}."
+    if step:
+        what = "lensed images" if is_image else "objects"
+        return (
+            f"splits the points into sets {step:.2f} mag apart. For different {what}, give --id-column {quoted}."
+            + f" For bands or instruments, give --group-column {quoted}." * (len(labels) <= _MOST_LEVELS)
         )
-    elif step and not is_flag:
-        is_few = len(labels) <= _MOST_LEVELS
-        if (
-            is_few
-            and not is_image
-            and (is_instrument or (setting.has_position and (setting.is_archive or len(labels) > 2 or not is_numeric)))
-        ):
-            yield grouped
-        yield (
-            f"splits the points into sets {step:.2f} mag apart. If they are different objects or lensed images, give "
-            f"--id-column {quoted}; for bands or instruments, --group-column {quoted}; "
-            f"for upper limits, --limit-column {quoted}."
-        )
+    return None
+
+
+def _step(groups: list[Points], which: Array, first_counts: bool) -> float:
+    """A blank, which sorts first, is no label."""
+    stated = ((each, (which[each.rows] != 0) | first_counts) for each in groups)
+    return max(step_between_sets(each.magnitude[has], which[each.rows][has]) for each, has in stated)

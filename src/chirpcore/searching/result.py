@@ -92,7 +92,7 @@ class SearchResult:
     ln_bayes_factor: float
     ln_bayes_factor_chirp: float
     period: float
-    frequency_derivative: float
+    frequency_derivative: float | None
     amplitude: float | None
     sigma: float | None
     tau: float

@@ -25,7 +25,8 @@ from chirpcore.model.parameters import taken
 from chirpcore.preparing.clues import Clues
 from chirpcore.runtime.seeds import Stream, check_seed, random_stream
 from chirpcore.searching import screening
-from chirpcore.searching.result import TOLERABLE_SHARE, Explanation, SearchResult
+from chirpcore.searching.limits_under_signal import with_limits_under
+from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR, TOLERABLE_SHARE, Explanation, SearchResult
 from chirpcore.searching.rough_draws import RoughDraws, rough_draws
 from chirpcore.searching.significance.upper_limits import limit_of_draws, limit_of_evidence
 
@@ -63,6 +64,14 @@ class Search(Clues):
         starts += orbits_beside_a_lump(self) if self.model.prior.period else []
         evidence = weigh(Binary(), self, self._stream(Binary()), [self.noise], starts)
         return evidence.refine(self.coarseness * SIGNAL_ERROR)
+
+    @cached_property
+    def measured(self) -> "Search":
+        """What gives the parameters. Limits that were settled under noise alone would shrink a signal that they cut."""
+        model = self.model
+        if model.limit_sites is None or self.ln_bayes_factor < NOTABLE_LN_BAYES_FACTOR:
+            return self
+        return Search(with_limits_under(self.binary.cases[0]), self.seed, self.coarseness)
 
     @cached_property
     def under_a_walk(self) -> "Search | None":

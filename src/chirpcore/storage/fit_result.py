@@ -18,12 +18,12 @@ from chirpcore.hypotheses.orbit import Orbit
 from chirpcore.hypotheses.predictive import Curve, Predictive
 from chirpcore.hypotheses.registry import built_in, defined_as, resolved
 from chirpcore.model.arrays import Array
-from chirpcore.model.bands import groups_named
+from chirpcore.model.bands import NO_LEVEL, groups_named
+from chirpcore.model.dates import times_in
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.model import Model, main_group
 from chirpcore.model.parameters import Values
 from chirpcore.model.prior import Prior
-from chirpcore.model.quantities import as_days
 from chirpcore.runtime.files import PathLike, write_atomically
 from chirpcore.runtime.seeds import Stream, random_stream
 from chirpcore.runtime.tables import html_table
@@ -94,10 +94,10 @@ class FitResult:
         They have no error of measurement. `band` is one group's label, or one for each time; the default is the group
         with most points.
         """
-        if not self.lightcurve.in_magnitudes:
-            raise InputError("These fluxes have no zero level, and so no magnitudes. Read them with reference_mag.")
-        fit, time = self._predictive, _finite_days(times)
+        fit, time = self._predictive, times_in(self.lightcurve, times)
         group = main_group(self.lightcurve) if band is None else groups_named(self.lightcurve.groups, band)
+        if not self.lightcurve.in_magnitudes or NO_LEVEL in "".join(np.take(self.lightcurve.groups, np.unique(group))):
+            raise InputError("These fluxes have no zero level, and so no magnitudes. Read them with reference_mag.")
         if np.size(group) not in (1, len(time)):
             raise InputError(f"band needs one label, or one for each of the {len(time)} times.")
         rng = random_stream(self.settings["seed"], Stream.FORECAST)
@@ -105,7 +105,7 @@ class FitResult:
 
     def phase(self, times: Any, draws: int = 1000) -> Array:
         """Draws of the light's phase, of shape (draw, time): radians since the reference time, and NaN once merged."""
-        return self._predictive.phase(_finite_days(times), self._predictive.some_draws(draws)).T
+        return self._predictive.phase(times_in(self.lightcurve, times), self._predictive.some_draws(draws)).T
 
     def residuals(self, standardised: bool = False) -> Array:
         """The data less the offsets and the signal of a typical draw, in mag. They still hold the quasar's noise.
@@ -198,9 +198,3 @@ class FitResult:
             f"This fit is of your own hypothesis, {name}, and a stored fit holds no code. Give it as "
             "--hypothesis FILE.py:CLASS, or as FitResult.load(path, hypothesis)."
         )
-
-
-def _finite_days(times: Any) -> Array:
-    if not np.isfinite(days := as_days(times)).all():
-        raise InputError("Every time must be a finite number of days, or a date.")
-    return days

@@ -58,7 +58,7 @@ def former_draws(samples: Values, stored: Stored, model: Model) -> Values:
             cycles = stored.groups["constant_data"][f"cycles_{len(stored.attributes['curves']) - 1}"]
             values["period"] = np.full(shape, model.lightcurve.span / (cycles[-1] - cycles[0]))
         return values
-    for group in np.flatnonzero(model.gain_index).tolist():
+    for group in (each.powers.index(1.0) for each in model.layout.gains):
         values[f"noise_gain_{group}"] = gain = samples[f"sigma_{group}"] / samples["sigma"]
         if model.options.amplitudes == "free":
             values[f"signal_gain_{group}"] = samples[f"amplitude_{group}"] / samples["amplitude"] / gain

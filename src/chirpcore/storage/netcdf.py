@@ -12,6 +12,8 @@ from chirpcore.model.arrays import Array
 from chirpcore.runtime.files import write_atomically
 from chirpcore.storage.formats import FORMAT, require_known_format
 
+_SLASH = "\N{DIVISION SLASH}"  # to HDF5, a plain one in a name makes a path
+
 
 class Group(NamedTuple):
     dimensions: tuple[str, ...]
@@ -28,7 +30,9 @@ def write_groups(path: Path, groups: dict[str, Group], attributes: dict[str, Any
                 group.create_dataset(dimension, data=np.arange(size)).make_scale(dimension)
             for key, values in arrays.items():
                 stored = values.astype(np.int8) if values.dtype == bool else values
-                dataset = group.create_dataset(key, data=stored, fletcher32=True, chunks=values.shape)
+                dataset = group.create_dataset(
+                    key.replace("/", _SLASH), data=stored, fletcher32=True, chunks=values.shape
+                )
                 if values.dtype == bool:  # netCDF has no booleans; without xarray's mark ArviZ takes a mask for indices
                     dataset.attrs["dtype"] = "bool"
                 for axis, dimension in enumerate(dimensions):
@@ -43,7 +47,7 @@ def read_groups(path: Path) -> tuple[dict[str, dict[str, Array]], dict[str, Any]
         with h5py.File(path, "r") as file:
             require_known_format(int(file.attrs["format"]), path)
             groups = {
-                name: {key: dataset[()] for key, dataset in group.items() if not dataset.is_scale}
+                name: {key.replace(_SLASH, "/"): dataset[()] for key, dataset in group.items() if not dataset.is_scale}
                 for name, group in file.items()
             }
             return groups, dict(file.attrs)

@@ -42,7 +42,7 @@ _SINCE_FORMAT_3: dict[str, type] = {
     "notes": str,
     "data_digest": str,
 }
-_SINCE_FORMAT_4: dict[str, type] = {"orbital_period": float, "cycles_per_orbit": float, "readings": str}
+_SINCE_FORMAT_4: dict[str, type] = {"orbital_period": float, "cycles_per_orbit": float, "readings": str, "ids": str}
 COLUMNS: dict[str, type] = {
     "id": str,
     "status": str,
@@ -76,8 +76,9 @@ OPTIONAL_COLUMNS: dict[str, dict[str, type]] = {
     "previous": {"ln_bayes_factor_change": float},
 }
 _OPTIONAL = {name: kind for columns in OPTIONAL_COLUMNS.values() for name, kind in columns.items()}
-_OF_THE_INPUT = ("id", "source", "n_dropped", "ra", "dec", "notes", "ln_bayes_factor_change")
-RESULT_COLUMNS = [name for name in COLUMNS | _OPTIONAL if name not in _OF_THE_INPUT]  # which only the data decide
+OWN_COLUMNS = COLUMNS | _OPTIONAL
+_OF_THE_INPUT = ("id", "ids", "source", "n_dropped", "ra", "dec", "notes", "ln_bayes_factor_change")
+RESULT_COLUMNS = [name for name in OWN_COLUMNS if name not in _OF_THE_INPUT]  # which only the data decide
 _BLANKS: dict[type, Any] = {str: "", int: 0, float: np.nan}
 _ROWS_A_BATCH = 5000
 _PARQUET_SUFFIXES = (".parquet", ".pq", ".parq")
@@ -150,6 +151,23 @@ def search_rows(path: PathLike, rows_a_batch: int = 2000) -> Iterator[Row]:
             yield row
 
 
+def stored_columns(path: PathLike) -> dict[str, type]:
+    """In a CSV file, any that a user added counts as text."""
+    with _blaming_damage(path):
+        if not is_parquet(path):
+            return _columns_among(next(search_rows(path), {}))
+        import pyarrow.parquet as pq
+
+        schema = pq.read_schema(path)
+        return _columns_among(schema.names) | {
+            each.name: float for each in schema if each.type == "double" and each.name not in OWN_COLUMNS
+        }
+
+
+def users_columns(path: PathLike) -> dict[str, type]:
+    return {name: kind for name, kind in stored_columns(path).items() if name not in OWN_COLUMNS}
+
+
 def load_search_table(path: PathLike) -> Table:
     """Open a table that `search_catalogue` wrote.
 
@@ -166,22 +184,21 @@ def load_search_table(path: PathLike) -> Table:
     if not is_parquet(path):
         rows = list(search_rows(path))
         table = _filled(rows, _columns_among(rows[0] if rows else COLUMNS))
-        return table | {name: as_numbers_if_exact(table[name]) for name in table.keys() - (COLUMNS | _OPTIONAL).keys()}
+        return table | {name: as_numbers_if_exact(table[name]) for name in table.keys() - OWN_COLUMNS.keys()}
     import pyarrow.parquet as pq
 
     with _blaming_damage(path):
         stored = pq.ParquetFile(path).read(use_threads=False)
         require_known_format(int(stored["format"].to_numpy().max(initial=0)), path)
-        columns = _columns_among(stored.column_names)
-        columns |= {field.name: float for field in stored.schema if field.type == "double" and field.name in columns}
-        return {name: _from_arrow(stored[name].fill_null(_BLANKS[kind]), kind) for name, kind in columns.items()}
+        columns = stored_columns(path)
+        return {name: _from_arrow(stored[name], kind) for name, kind in columns.items()}
 
 
 def _from_arrow(column: Any, kind: type) -> Any:
     """Text that would take a gigabyte at one fixed width stays as Python strings, of which equal ones are shared."""
     if kind is not str:
-        return np.array(column, kind)
-    coded = column.combine_chunks().dictionary_encode()
+        return np.array(column.fill_null(_BLANKS[kind]), kind)
+    coded = column.cast("string").fill_null("").combine_chunks().dictionary_encode()
     words = np.array(coded.dictionary.to_pylist(), object)
     is_small = 4 * len(column) * max(map(len, words), default=0) < 2**30
     return (words.astype(str) if is_small else words)[coded.indices.to_numpy()]
@@ -232,12 +249,17 @@ def _parquet_rows(path: PathLike, rows_a_batch: int) -> Iterator[Row]:
 
 
 def _csv_rows(path: PathLike) -> Iterator[Row]:
-    with open(path, newline="", encoding="utf-8") as stream:
+    with open(path, newline="", encoding="utf-8-sig") as stream:
         lines = filter(None, delimited_rows(stream))
         columns = _columns_among(names := next(lines, []))
         for row in (dict(zip(names, cells, strict=False)) for cells in lines):
             require_known_format(int(row["format"]), path)
             yield {
-                name: from_cell(row[name]) if kind is str else kind(row[name]) if row[name] else None
+                name: from_cell(cell)
+                if kind is str
+                else None
+                if not cell
+                else kind(float(cell) if "." in cell else cell)
                 for name, kind in columns.items()
+                for cell in [row.get(name, "") if name not in OWN_COLUMNS else row[name]]
             }

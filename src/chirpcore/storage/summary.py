@@ -12,7 +12,9 @@ from chirpcore.hypotheses.binary import cycles_per_orbit
 from chirpcore.judging.answers import chirp_answer, signal_answer
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
 from chirpcore.judging.readings import Reading, as_rows
-from chirpcore.judging.verdict import decide
+from chirpcore.judging.verdict import ChirpVerdict, decide
+from chirpcore.model.bands import NO_LEVEL
+from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.searching.result import CHIRP_TEST_FIELDS, DHO_FIELDS, SearchResult
 from chirpcore.searching.significance.upper_limits import CREDIBILITY
 from chirpcore.storage.formats import FORMAT
@@ -24,6 +26,7 @@ EVIDENCE_KEYS = ("ln_evidence_noise", "ln_bayes_factor", "ln_bayes_factor_chirp"
 FALSE_ALARM_KEYS = ("false_alarm_probability", "false_alarm_probability_error", "false_alarm_trials")
 _VETTING_KEYS = ("explanation", "ln_bayes_factor_vs_rivals", "rivals", "alias_period")
 _OF_A_BINARY = ("chirp_mass", "total_mass", "time_to_merger", "time_left", "mass_ratio", "higher_orders")
+_OF_THE_PERIOD = ("redshift", "gravitational_wave_frequency")
 _MAXIMA_FORECAST = 5
 
 
@@ -32,6 +35,8 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
     decision = result and decide(_as_judged(fit, result), lightcurve.span)
     is_established = not decision or decision.is_established
     may_quote = is_established or fit._quotes_everything
+    has_chirp = not decision or decision.chirp in (ChirpVerdict.YES, ChirpVerdict.POSSIBLY)
+    has_mass = fit._quotes_everything or (may_quote and (has_chirp or "orbit" in fit.settings))
     may_predict = may_quote and _is_an_inspiral(fit)
     summary: dict[str, Any] = {
         "format": FORMAT,
@@ -54,7 +59,8 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "chirp_verdict": decision and str(decision.chirp),
         "warning_codes": list(result.warning_codes) if result else [],
         "is_established": is_established,
-        **_reading(fit, may_quote),
+        "is_mass_measured": has_mass,
+        **_reading(fit, may_quote, has_mass),
         "converged": fit.converged,
         "n_draws": fit._posterior.diverged.shape[1],
         "diverged_fraction": float(fit._posterior.diverged.mean()),
@@ -62,11 +68,11 @@ def summary_of(fit: "FitResult") -> dict[str, Any]:
         "parameters": {
             name: each
             for name, each in fit._posterior.parameters.items()
-            if (may_quote or name not in _OF_A_BINARY) and (lightcurve.in_magnitudes or not is_in_magnitudes(name))
+            if (may_quote or name not in _OF_A_BINARY) and not _lacks_level(name, lightcurve)
         },
         **(source.timing(fit._predictive) if may_predict else dict.fromkeys(source.TIMING_KEYS)),
         "position": lightcurve.position and list(lightcurve.position),
-        "source": _source(fit) if may_quote else None,
+        "source": _source(fit, has_mass) if may_quote else None,
         "next_maxima": next_maxima(fit._predictive, last_time, _MAXIMA_FORECAST) if may_predict else [],
         "prior": asdict(fit.prior),
         "settings": fit.settings,
@@ -83,7 +89,7 @@ def _is_an_inspiral(fit: "FitResult") -> bool:
     return fit._is_built_in and fit._predictive.inspiral is not None
 
 
-def _reading(fit: "FitResult", may_quote: bool) -> dict[str, Any]:
+def _reading(fit: "FitResult", may_quote: bool, has_mass: bool) -> dict[str, Any]:
     """The search's readings, at the fit's own period and mass. With none, there is only the one that it assumed."""
     samples, cycles = fit._posterior.samples, float(np.median(cycles_per_orbit(fit._draws)))
     if not (may_quote and samples.keys() >= {"period", "chirp_mass"}):
@@ -92,7 +98,8 @@ def _reading(fit: "FitResult", may_quote: bool) -> dict[str, Any]:
     readings = [Reading(each["cycles_per_orbit"], each["probability"]) for each in weighed] or [Reading(cycles, 1.0)]
     mode = fit._predictive.main_mode if _is_an_inspiral(fit) else slice(None)
     period, mass = (float(np.median(samples[name].ravel()[mode])) for name in ("period", "chirp_mass"))
-    return {"orbital_period": cycles * period, "cycles_per_orbit": cycles, "readings": as_rows(readings, period, mass)}
+    rows = as_rows(readings, period, mass if has_mass else None)
+    return {"orbital_period": cycles * period, "cycles_per_orbit": cycles, "readings": rows}
 
 
 def _amplitude_upper_limit(fit: "FitResult") -> float:
@@ -150,10 +157,18 @@ def _down_weighted(fit: "FitResult") -> list[dict[str, Any]]:
     ]
 
 
-def _source(fit: "FitResult") -> dict[str, Any] | None:
+def _source(fit: "FitResult", has_mass: bool) -> dict[str, Any] | None:
     """Another hypothesis has only what follows from its period and chirp mass."""
     redshift, samples = fit.settings["redshift"], fit._posterior.samples
     if redshift is None or not samples.keys() >= {"period", "chirp_mass"}:
         return None
     waves = source.waves(1.0 / (cycles_per_orbit(fit._draws) * samples["period"]), samples["chirp_mass"], redshift)
-    return waves | source.sheet(fit._predictive, redshift) if _is_an_inspiral(fit) else waves
+    found = waves | source.sheet(fit._predictive, redshift) if _is_an_inspiral(fit) else waves
+    return {key: each if has_mass or key in _OF_THE_PERIOD else None for key, each in found.items()}
+
+
+def _lacks_level(name: str, lightcurve: Lightcurve) -> bool:
+    """Whether this parameter would be in magnitudes, but is of fluxes with no zero level."""
+    group = name.rpartition("_")[2]
+    is_marked = group.isdigit() and NO_LEVEL in "".join(lightcurve.groups[int(group) :][:1])
+    return is_in_magnitudes(name) and (is_marked or not lightcurve.in_magnitudes)

@@ -1,5 +1,7 @@
 """The catalogue workflow's settings."""
 
+import math
+
 from chirpcore.catalogue.work import Settings
 from chirpcore.model.options import ModelOptions, false_alarm_options, precision_for
 from chirpcore.model.prior import Prior
@@ -11,7 +13,8 @@ _USUAL_PERIODS_DAYS = [1.0, 1000.0]
 _USUAL_YEARS_LEFT = [1.0, 1e5]
 
 
-def search_settings(config: Config) -> Settings:
+def search_settings(config: Config, n_objects: int = 0) -> Settings:
+    """With `n_objects`, the pool of null scores is filled as the command fills it."""
     section = config["catalogue"]
     prior = Prior(period=section["period_days"], time_left=section["time_left_years"], tau=section["tau_days"])
     method = {"simulate": "simulate", "null-templates": "null"}.get(section["false_alarm"])
@@ -22,7 +25,9 @@ def search_settings(config: Config) -> Settings:
         ReadOptions(**section["read"]),
         false_alarm_options(method, section["trials"]),  # type: ignore[arg-type]
         section["test_chirp"],
-        section["null_replicates"] if method == "null" else None,
+        max(section["null_replicates"], math.ceil(section["trials"] / (n_objects or math.inf)))
+        if method == "null"
+        else None,
         precision_for(section["precision"], section["test_chirp"]),
     )
 

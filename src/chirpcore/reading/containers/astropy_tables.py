@@ -13,6 +13,8 @@ def read_with_astropy(content: bytes, kind: str, encoding: str) -> RawTable:
     from astropy.io import fits, votable
     from astropy.table import Table
 
+    if kind == "IPAC":
+        _require_aligned(content.decode(encoding, "replace").splitlines())
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of units and attributes that are not quite standard
@@ -43,3 +45,13 @@ def read_with_astropy(content: bytes, kind: str, encoding: str) -> RawTable:
     if not tables or len(timed) > 1:
         raise InputError(f"holds {len(timed)} tables of observations. Save one lightcurve table in each file.")
     return from_memory((timed or tables)[0])
+
+
+def _require_aligned(lines: list[str]) -> None:
+    """A value must lie between the header's bars, or else it would be cut."""
+    bars = [place for place, each in enumerate(next((line for line in lines if line[:1] == "|"), "")) if each == "|"]
+    for number, line in enumerate(lines, 1):
+        if line[:1] not in "|\\" and any(line[bar : bar + 1].strip() for bar in bars):
+            raise InputError(
+                f"is an IPAC table whose rows are out of line with its header, from line {number}. Align them."
+            )

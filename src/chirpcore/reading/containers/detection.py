@@ -58,8 +58,10 @@ def _chunks(stream: io.BufferedReader, is_gzipped: bool, options: ReadOptions) -
         yield read_with_astropy(_whole(stream), kind, encoding)
     elif start.startswith(("<!doctype", "<html", "<?xml")):
         raise InputError("is a web page, not a table; the archive probably sent an error. Download it again.")
-    elif re.match(r'\[\s*\{|\{\s*"', start):
+    elif re.match(r'\[\s*[{\]]|\{\s*["}]', start):
         yield json_table(_whole(stream).decode(encoding, "replace"))
+    elif start.startswith(("{'", "no rows returned")):
+        raise InputError(f"is a server's reply, with no data: {head.decode(encoding, 'replace').strip()[:200]}")
     elif re.search(r"^varlist:", start, re.MULTILINE):
         yield snana_table(_whole(stream).decode(encoding, "replace"))
     else:

@@ -6,7 +6,13 @@ from pathlib import Path
 
 from chirpcore.errors import InputError
 
-_NOT_TABLES = ("margin", "index", "association", "map")  # these repeat or describe another catalogue's rows
+_NOT_TABLES = (
+    "margin",
+    "index",
+    "association",
+    "map",
+    "extension",
+)  # these repeat or describe another catalogue's rows
 
 
 def partitions(folder: Path) -> list[str] | None:

@@ -9,7 +9,7 @@ from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
 from chirpcore.model.quantities import plain_times
 from chirpcore.reading import names as known
-from chirpcore.reading.table import RawTable, plain_name
+from chirpcore.reading.table import RawTable, plain_name, readable
 
 KEPT_KEYWORDS = (
     "MJDREF",
@@ -22,6 +22,7 @@ KEPT_KEYWORDS = (
     "QUARTER",
     "CAMPAIGN",
     "SECTOR",
+    "ZP_FLUXCAL",
 )
 
 
@@ -116,8 +117,8 @@ def _plain_array(column: Any, name: str) -> Array:
     values = plain_times(column) if _is_dated(column) else np.asarray(column)
     if values.dtype.kind == "O" and values.size and hasattr(values.flat[0], "jd1"):
         return plain_times(values)
-    if values.dtype.kind == "S":
-        values = np.char.decode(values, errors="replace")
+    if values.dtype.kind == "S" or (values.dtype.kind == "O" and values.size and isinstance(values.flat[0], bytes)):
+        values = np.vectorize(readable, otypes=[object])(values)
     is_masked = np.asarray(column.mask, dtype=bool) if hasattr(column, "filled") else np.False_
     if hasattr(column, "isna") and getattr(column.dtype, "kind", "O") in "iuO":
         is_masked = np.asarray(column.isna())

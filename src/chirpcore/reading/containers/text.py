@@ -28,7 +28,11 @@ _SUMMARY_LABELS = ("total", "totals", "sum", "mean", "average")
 
 def text_chunks(stream: IO[bytes], encoding: str, options: ReadOptions) -> Iterator[RawTable]:
     """Bytes that are not of `encoding` become U+FFFD, which is harmless outside the columns that are used."""
-    lines = _lines(io.TextIOWrapper(stream, encoding, errors="replace", newline=None))
+    with io.TextIOWrapper(stream, encoding, errors="replace", newline=None) as text:
+        yield from _chunks(_lines(text), options)
+
+
+def _chunks(lines: Iterator[str], options: ReadOptions) -> Iterator[RawTable]:
     head = list(islice(lines, _HEAD_LINES))
     n_odd = sum(line.count("\x00") + line.count("\ufffd") for line in head)
     if n_odd > 0.1 * sum(map(len, head)) or not re.search(r"[\d\s]", "".join(head[:1]), re.ASCII):
@@ -54,6 +58,11 @@ def _lines(stream: IO[str]) -> Iterator[str]:
     while line := stream.readline(_LONGEST_LINE):
         if len(line) == _LONGEST_LINE:
             raise InputError(f"has a line of over {_LONGEST_LINE} characters. Give one observation a line.")
+        if line[0] in "N " and set(line.split()) == {"NO"}:
+            raise InputError(
+                "is a QDP file of several sets, parted by rows of NO. In Swift's, the later sets may be upper limits. "
+                "Save one set in a file, or one table with a column `upper_limit`."
+            )
         yield line
 
 
@@ -123,7 +132,7 @@ class _Body:
     def _require_closed_quotes(self, chunk: list[list[str]]) -> None:
         """A quoted comment may span lines, but a stray quote would swallow whole rows."""
         for cell in chain.from_iterable(chunk):
-            if "\n" in cell and cell.partition("\n")[2].count(self.dialect.delimiter) >= self.dialect.width - 1:
+            if "\n" in cell and cell.partition("\n")[2].count(self.dialect.delimiter) >= max(self.dialect.width - 1, 1):
                 raise InputError(
                     f"has a quotation mark that is never closed, before '{cell.splitlines()[0][:40]}'. Remove it."
                 )

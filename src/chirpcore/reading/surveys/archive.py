@@ -49,6 +49,7 @@ class Measure:
     time: tuple[str, ...] = ()  # if not the archive's
     flags: tuple[Flag, ...] = ()
     warning: str = ""
+    zero_point_column: str = ""  # if each row has its own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +65,11 @@ class Archive:
     id: tuple[str, ...] = ()  # besides the names that users give to ids
     partial_id: tuple[str, ...] = ()  # of one field or filter, so that an object has several at its position
     number_objects: Callable[[RawTable], RawTable] | None = None  # adds ids to a table that marks objects otherwise
+    prepared: Callable[[RawTable], RawTable] | None = None  # mends the ids of each chunk of a table
     flags: tuple[Flag, ...] = ()  # of every measure
+    is_a_copy: Callable[[RawTable, int, Array], Array] | None = None  # from the brightness's column and the rows kept
+    are_only_detections: Callable[[RawTable, Array], bool] | None = None  # of the rows kept
+    harmless: tuple[str, ...] = ()  # columns that could pass for an object's or an instrument's name
     zero_points: Callable[[RawTable, Array], Array] | None = None  # from the MJDs: a name for each row's, to group by
     unlisted: Measure | None = None  # what any other flux that the user names is taken to be
 
@@ -84,6 +89,14 @@ def below(limit: float) -> RowTest:
 
 def is_missing(table: RawTable, index: int) -> Array:
     return np.isnan(table.numbers(index))
+
+
+def are_only_detections(sigmas: Array, n_rows: int) -> bool:
+    """Whether these signed differences, in units of their errors, are a fair part of the rows and were cut at 5."""
+    sizes = np.abs(sigmas[np.isfinite(sigmas)])
+    if len(sizes) <= 0.2 * n_rows or np.mean(sizes < 3.0) > 0.01:
+        return False
+    return bool(np.mean(sizes < 7.0) > 0.02 or 0.02 < np.mean(sigmas < 0.0) < 0.98)
 
 
 def signed_fluxes(magnitude: Array, error: Array, sign: Array, zero_point: float = MICROJANSKY) -> Fluxes:

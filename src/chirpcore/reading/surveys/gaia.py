@@ -1,4 +1,7 @@
-"""Gaia's epoch photometry: wide, long, or as lists. From the documentation of DR3, section 20.7.1."""
+"""Gaia's epoch photometry: wide, long, or as lists. From the documentation of DR3, section 20.7.1.
+
+DR4's draft data model names the G band's columns as it does the others'.
+"""
 
 from chirpcore.reading.surveys.archive import (
     Archive,
@@ -14,6 +17,7 @@ _WIDE = {
     "BP": ("bp", "bpobstime", 25.3385),
     "RP": ("rp", "rpobstime", 24.7479),
 }
+_DR4 = _WIDE | {"G": ("g", "gobstime", _WIDE["G"][2])}
 
 
 def _wide_measures(band: str, stem: str, time: str, zero_point: float) -> tuple[Measure, Measure]:
@@ -29,6 +33,14 @@ def _wide_measures(band: str, stem: str, time: str, zero_point: float) -> tuple[
 
 
 ARCHIVES = (
+    Archive(
+        survey="Gaia",
+        signature=("gobstime", "gflux", "gfluxerror"),
+        measures=tuple(each for band, columns in _DR4.items() for each in _wide_measures(band, *columns)),
+        id=("sourceid",),
+        time_offset=_OFFSET,
+        flags=(_REJECTED,),
+    ),
     Archive(
         survey="Gaia",
         signature=("gtransittime|bpobstime|rpobstime", "gtransitflux|bpflux|rpflux"),

@@ -2,10 +2,17 @@
 
 import numpy as np
 
-from chirpcore.reading.surveys.archive import Archive, Measure
+from chirpcore.model.arrays import Array
+from chirpcore.reading.surveys.archive import Archive, Fluxes, Measure
 from chirpcore.reading.table import RawTable
 
-_END_MJD = -777.0
+_END_MJD, _OLD_ZERO_POINT = -777.0, 27.5
+
+
+def _rescaled(table: RawTable, flux: Array, error: Array) -> Fluxes:
+    """Files that do not state ZP_FLUXCAL are older than its change to 31.4."""
+    scale = 10.0 ** (0.4 * (_OLD_ZERO_POINT - float(table.meta.get("ZP_FLUXCAL", _OLD_ZERO_POINT))))
+    return Fluxes(flux * scale, error * scale)
 
 
 def _numbered(table: RawTable) -> RawTable:
@@ -21,7 +28,14 @@ ARCHIVES = (
         survey="SNANA",
         signature=("mjd", "fluxcal", "fluxcalerr"),
         measures=(
-            Measure(column=("fluxcal",), error=("fluxcalerr",), is_flux=True, is_difference=None, zero_point=27.5),
+            Measure(
+                column=("fluxcal",),
+                error=("fluxcalerr",),
+                is_flux=True,
+                is_difference=None,
+                zero_point=_OLD_ZERO_POINT,
+                to_fluxes=_rescaled,
+            ),
         ),
         band=("band", "flt"),
         id=("snid",),

@@ -7,12 +7,14 @@ import numpy as np
 
 from chirpcore.errors import InputError
 from chirpcore.model.arrays import Array
+from chirpcore.reading.fluxes import MAGNITUDES_PER_FRACTION
 from chirpcore.reading.surveys.archive import (
     MICROJANSKY,
     Archive,
     Flag,
     Fluxes,
     Measure,
+    are_only_detections,
     none_of,
     one_of,
     signed_fluxes,
@@ -23,8 +25,8 @@ _BANDS = {name: band for number, band in enumerate("gri", 1) for name in (str(nu
 _HARMLESS_STATUS = {"", "0", "57", "62"}  # 57: no reference source nearby; 62: start date moved
 _BAD_CALIBRATION_BIT = 2**25
 _FORCED_MATCH_ARCSEC, _ALERT_MATCH_ARCSEC = 1.0, 1.4
+_NEGATIVE = ("F", "FALSE", "0", "-1", "0.0", "-1.0", "NEGATIVE")
 _DUBIOUS = Flag("dubious", "ALeRCE doubts the reference source", drops=False)
-_ONLY_CHANGES = "Alerts exist only where the quasar is 5 sigma from its reference, so forced photometry would say more."
 
 
 def _has_warning(table: RawTable, index: int) -> Array:
@@ -56,9 +58,7 @@ def _alert_fluxes(table: RawTable, magnitude: Array, error: Array) -> Fluxes:
             "has ZTF's magpsf, which is the size of a difference from the reference image, but not its sign. "
             "Download isdiffpos and magnr too."
         )
-    signs = [
-        one_of(*words)(table, index) for words in (("T", "TRUE", "1", "1.0"), ("F", "FALSE", "0", "-1", "0.0", "-1.0"))
-    ]
+    signs = [one_of(*words)(table, index) for words in (("T", "TRUE", "1", "1.0"), _NEGATIVE)]
     reference = np.where(
         table.numbers_of("distnr") > _ALERT_MATCH_ARCSEC, np.nan, _microjansky(table.numbers_of("magnr"))
     )
@@ -93,7 +93,19 @@ def _with_non_detections(table: RawTable, found: Fluxes, is_unchanged: Array, li
     return Fluxes(flux, error, reference, is_unchanged)
 
 
-def _differences(column: str, error: str, warning: str = "") -> Measure:
+def _are_only_detections(table: RawTable, is_kept: Array) -> bool:
+    """Rows of non-detections fill the gap, so with them the cut is part of the data."""
+    sizes, sign = (
+        MAGNITUDES_PER_FRACTION / table.numbers_of("sigmapsf", "unforcedmagerror").clip(1e-30),
+        table.find("isdiffpos", "unforcedmagstatus"),
+    )
+    is_faint = False if sign is None else one_of(*_NEGATIVE)(table, sign)
+    return np.isfinite(sizes[is_kept]).mean() > 0.95 and are_only_detections(
+        np.where(is_faint, -sizes, sizes)[is_kept], int(is_kept.sum())
+    )
+
+
+def _differences(column: str, error: str) -> Measure:
     return Measure(
         column=(column,),
         error=(error,),
@@ -101,7 +113,6 @@ def _differences(column: str, error: str, warning: str = "") -> Measure:
         zero_point=MICROJANSKY,
         to_fluxes=_alert_fluxes,
         flags=(Flag("distnr", "not at the reference source", _is_another_source),),
-        warning=warning,
     )
 
 
@@ -144,9 +155,9 @@ ARCHIVES = (
         signature=("magpsf|magpsfcorr", "sigmapsf|sigmapsfcorrext|sigmapsfcorr"),
         measures=(
             # A quasar's host makes it extended; and the error for points is 100 on some good rows.
-            Measure(column=("magpsfcorr",), error=("sigmapsfcorrext", "sigmapsfcorr"), warning=_ONLY_CHANGES),
-            _differences("magpsf", "sigmapsf", _ONLY_CHANGES),
-            _differences("magap", "sigmagap", _ONLY_CHANGES),
+            Measure(column=("magpsfcorr",), error=("sigmapsfcorrext", "sigmapsfcorr")),
+            _differences("magpsf", "sigmapsf"),
+            _differences("magap", "sigmagap"),
         ),
         band=("bandname", "fid", "filter", "band"),
         band_names=_BANDS,
@@ -155,6 +166,7 @@ ARCHIVES = (
             Flag("tag", "Fink bad quality", none_of("VALID", "UPPERLIM")),
             _DUBIOUS,
         ),
+        are_only_detections=_are_only_detections,
     ),
     Archive(
         survey="ZTF forced",  # ALeRCE's, whose `mag` is the size of the difference
@@ -175,7 +187,6 @@ ARCHIVES = (
                 is_difference=True,
                 zero_point=MICROJANSKY,
                 to_fluxes=_lasair_fluxes,
-                warning=_ONLY_CHANGES,
             ),
             Measure(
                 column=("forcedujy",),
@@ -186,6 +197,7 @@ ARCHIVES = (
             ),
         ),
         band=("filter", "fid"),
+        are_only_detections=_are_only_detections,
         band_names=_BANDS,
     ),
 )

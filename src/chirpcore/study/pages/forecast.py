@@ -28,7 +28,8 @@ def forecast_page(tables: Mapping[str, Table], seed: int) -> str:
         "# What LSST will find",
         f"In {longest:g} years, LSST should find **{found} binaries** by their Doppler boosting. Of these, "
         f"**{chirping} will show their chirp**, and **{lisa} will be heard by LISA**, which means that they merge "
-        "between 2035 and 2045 with a signal-to-noise ratio over 10. The upper figures use the paper's assumptions. "
+        "in its four years of science, from mid-2037, with a signal-to-noise ratio over 10 above 0.1 mHz. "
+        "The upper figures use the paper's assumptions. "
         f"The lower ones make three cautious assumptions together: {_cautions()}. Both take every quasar to end in a "
         "merger, which nobody has measured, and every number is in proportion to that share.",
         f"This page was written by the target `forecast`, with seed {seed}. "

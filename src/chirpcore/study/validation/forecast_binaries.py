@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chirpcore.forecasting.detectors import LISA_MISSION_MJD, lisa_signal_to_noise
+from chirpcore.forecasting.detectors import LISA_SCIENCE_MJD, lisa_signal_to_noise
 from chirpcore.likelihood.gaussian_process import Covariance
 from chirpcore.model.arrays import Array
 from chirpcore.model.binary import chirp_mass_of
@@ -190,10 +190,12 @@ def _varied(config: Config, name: str) -> Config:
 
 
 def _reaches_lisa(merger_mjd: float, redshifted_mass: float, ratio: float, redshift: float) -> bool:
-    if not LISA_MISSION_MJD[0] < merger_mjd < LISA_MISSION_MJD[1]:
+    if not LISA_SCIENCE_MJD[0] < merger_mjd < LISA_SCIENCE_MJD[1]:
         return False
     chirp_mass, symmetric_ratio = np.array([[chirp_mass_of(redshifted_mass, ratio)], [ratio / (1.0 + ratio) ** 2]])
-    return bool(lisa_signal_to_noise(chirp_mass, symmetric_ratio, redshift)[0] > _LISA_THRESHOLD)
+    return bool(
+        lisa_signal_to_noise(chirp_mass, symmetric_ratio, redshift, merger_mjd, LISA_SCIENCE_MJD)[0] > _LISA_THRESHOLD
+    )
 
 
 def _census_of(config: Config) -> tuple[Assumptions, Census, Array]:

@@ -13,6 +13,7 @@ from chirpcore.model import parameter_layout as layout
 from chirpcore.model.arrays import Array
 from chirpcore.model.bands import colours
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw, frequency_derivative
+from chirpcore.model.gains import GROUP_LN_WIDTH
 from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, dho
 from chirpcore.model.noise.quasar import COLOUR_DAYS
@@ -81,7 +82,7 @@ def _draw(
     if options.harmonics > 1:
         truth["overtone_scale"] = scale = rng.lognormal(math.log(periodic.OVERTONE_SCALE), periodic.SCALE_LN_WIDTH)
         amplitudes += [rng.normal(0.0, prior.scale * scale / order, 2) for order in range(2, options.harmonics + 1)]
-    noise_gains, is_free = _gains(n_groups, main, layout.NOISE_GAIN_LN_WIDTH, rng), options.amplitudes == "free"
+    noise_gains, is_free = _gains(n_groups, main, GROUP_LN_WIDTH, rng), options.amplitudes == "free"
     signal_gains = noise_gains * _gains(n_groups, main, periodic.SIGNAL_GAIN_LN_WIDTH * is_free, rng)
 
     phase, signal = 2.0 * np.pi * law.warped_time(offset_days, rate) / period, np.zeros(len(group))
