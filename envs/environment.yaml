@@ -10,6 +10,8 @@ dependencies:
       - astropy==8.0.3
       - astropy-iers-data==0.2026.12.14.0.39.43
       - celerite2==0.3.3
+      - certifi==2026.10.19.post1
+      - charset-normalizer==3.5.3
       - colorama==0.4.6 ; sys_platform == 'win32'
       - contourpy==1.3.3 ; python_full_version < '3.12'
       - contourpy==1.4.0 ; python_full_version >= '3.12'
@@ -20,6 +22,7 @@ dependencies:
       - exoplanet-core==0.4.0 ; python_full_version >= '3.12'
       - fonttools==4.69.1
       - h5py==3.16.0
+      - idna==3.22
       - jax==0.10.2 ; python_full_version < '3.12'
       - jax==0.12.1 ; python_full_version >= '3.12'
       - jaxlib==0.10.2 ; python_full_version < '3.12'
@@ -43,7 +46,9 @@ dependencies:
       - pyparsing==3.3.4
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
+      - requests==2.34.2
       - scipy==1.17.1 ; python_full_version < '3.12'
       - scipy==1.18.1 ; python_full_version >= '3.12'
       - tqdm==4.70.2
       - tzdata==2026.6
+      - urllib3==2.8.1

@@ -24,6 +24,7 @@ STAGES = [
     "cli",
     "study",
     "api",
+    "fetching",
     "catalogue",
     "plots",
     "storage",
@@ -84,6 +85,7 @@ def test_imports_run_one_way_and_only_fitting_has_jax():
         stage = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for top, *rest in (module.split(".") for module in imports(path)):
             assert top not in ("jax", "numpyro") or stage == "fitting", path
+            assert top not in ("requests", "urllib3", "http", "socket") or stage == "fetching", path
             if rest[:1] == ["plots"] and path.name in DRAW_THEMSELVES:
                 continue
             assert top != "chirpcore" or STAGES.index(rest[0]) >= STAGES.index(stage), (path, rest)

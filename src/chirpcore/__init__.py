@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from chirpcore.api.check import Check, check, check_claim
     from chirpcore.api.compare import compare
     from chirpcore.api.fit import fit
+    from chirpcore.api.get import Fetched, get
     from chirpcore.api.periodogram import Periodogram, periodogram
     from chirpcore.api.plan import Plan, plan
     from chirpcore.api.read import read
@@ -42,6 +43,7 @@ __all__ = [
     "Comparison",
     "DampedRandomWalk",
     "Evidence",
+    "Fetched",
     "FitResult",
     "Hypothesis",
     "InputError",
@@ -61,6 +63,7 @@ __all__ = [
     "check_claim",
     "compare",
     "fit",
+    "get",
     "load_search_table",
     "periodogram",
     "plan",
@@ -93,6 +96,7 @@ _HOMES = {
     "check_claim": "api.check",
     "compare": "api.compare",
     "fit": "api.fit",
+    **dict.fromkeys(("Fetched", "get"), "api.get"),
     "load_search_table": "storage.search_table",
     "periodogram": "api.periodogram",
     "plan": "api.plan",

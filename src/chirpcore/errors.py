@@ -18,6 +18,10 @@ class InputError(ValueError):
     status = Status.BAD_INPUT
 
 
+class UnfinishedError(Exception):
+    """Part of the work failed through no fault of the input, and can be tried again."""
+
+
 class TooFewPointsError(InputError):
     """The lightcurve is too short to fit."""
 

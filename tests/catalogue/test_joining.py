@@ -42,7 +42,10 @@ def test_shards_never_divide_an_object(faulty):
 
 def test_namesakes_stay_apart(rows, faulty):
     table = rows("samenumber", *NARROW)
-    assert (table["id"].tolist(), table["ra"].tolist()) == (["1", "1"], [10.0, 200.0])
+    assert (table["id"].tolist(), table["ra"].tolist()) == (
+        ["1@10.00000+5.00000", "1@200.00000-40.00000"],
+        [10.0, 200.0],
+    )
     pd.concat(map(pd.read_csv, Path("samenumber").iterdir())).to_csv("both.csv", index=False)
     together = rows("both.csv", *NARROW)
     assert together["ln_bayes_factor"].tolist() == table["ln_bayes_factor"].tolist()
@@ -70,8 +73,8 @@ def test_rows_with_no_id_are_set_aside(rows, faulty):
 
 def test_seasons_are_one_group_and_surveys_are_not(faulty):
     whole, seasons = chirpcore.read("seasons/whole.csv"), sorted(Path("seasons/cut").iterdir())
-    for paths in (seasons, [shutil.copy(path, f"{chr(97 + place)}.csv") for place, path in enumerate(seasons)]):
-        found = chirpcore.read(paths)
+    renamed = [shutil.copy(path, f"{chr(97 + place)}.csv") for place, path in enumerate(seasons)]
+    for found in (chirpcore.read(seasons), chirpcore.read(renamed, one_instrument=True)):
         assert (found.groups, found.magnitude.tolist()) == (whole.groups, whole.magnitude.tolist())
     for name, part in (
         ("early", frame_of()[:60]),

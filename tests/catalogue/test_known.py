@@ -40,9 +40,10 @@ def test_an_update_searches_only_what_changed_and_equals_a_fresh_search(command,
 def test_metadata_reach_the_rows_and_the_prior(command, suffix):
     write_catalogue(Path("all.csv"), 5)
     Path("about.csv").write_text(
-        "name;RA;DEC;z;log_mass;period;gaia\nq003;10,5;-3,25;0,5;8,5;x;0123\nq001;11;4;-99;0;;45\n"
+        "name;RA;DEC;redshift;log_mass;period;gaia\nq003;10,5;-3,25;0,5;8,5;x;0123\nq001;11;4;-99;0;;45\n"
     )
-    assert command("search", "all.csv", "--out", f"found.{suffix}", "--metadata", "about.csv", *QUICK).status == 0
+    about = "--metadata", "about.csv", "--metadata-column", "log_mass=log_mass"
+    assert command("search", "all.csv", "--out", f"found.{suffix}", *about, *QUICK).status == 0
     table = chirpcore.load_search_table(f"found.{suffix}")
     row = {name: column[3] for name, column in table.items()}
     assert [row[name] for name in ("ra", "dec", "redshift", "metadata_period", "gaia")] == [

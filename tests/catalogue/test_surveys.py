@@ -1,6 +1,7 @@
 """One row for each object, with an id of its own; and a user's table stays the user's."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +67,7 @@ def test_the_law_holds_each_groups_amplitude():
     lightcurve = chirpcore.read(pd.concat(quasar(2, 0.1, 150.0)), id_column="none")
     assert (len(lightcurve.groups), len(build_model(lightcurve, chirpcore.Prior(), ModelOptions()).layout.gains)) == (
         15,
-        7,
+        8,
     )
     found = chirpcore.fit(lightcurve, chirpcore.Prior(period=(20, 100)), draws=300, max_draws=300).samples
     for index, label in enumerate(lightcurve.groups):
@@ -97,7 +98,7 @@ def test_differences_take_a_level_or_lose_only_their_own_amplitudes():
 
 def test_x_rays_are_not_another_band():
     with pytest.raises(chirpcore.InputError, match="X-rays"):
-        chirpcore.search(short_mock(band="r") + short_mock(1, band="Swift XRT"))
+        chirpcore.search(short_mock(band=["r", "Swift XRT"] * 60))
 
 
 @pytest.mark.slow
@@ -111,6 +112,7 @@ def test_x_rays_are_not_another_band():
     ],
 )
 def test_each_object_has_one_row_and_its_own_id(among, rows, case, folder, ids, counts):
+    shutil.rmtree(folder, ignore_errors=True)
     among(case)
     table = rows(folder, *NARROW)
     assert (table["id"].tolist(), table["n_observations"].tolist()) == (ids, counts)

@@ -84,7 +84,9 @@ def test_beating_noise_is_not_enough(folder):
 
 
 def test_a_plan_keeps_to_the_night_and_spaces_its_visits():
-    fit = chirpcore.fit(short_mock(period=3.0, band="r"), chirpcore.Prior(period=(2, 5)), draws=100, max_draws=100)
+    fit = chirpcore.fit(
+        short_mock(period=3.0, band=["r"] * 120), chirpcore.Prior(period=(2, 5)), draws=100, max_draws=100
+    )
     plan = chirpcore.plan(fit, "2027-02-01", "2027-03-01", band="g", position=(150.0, 2.0), site="rubin")
     with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
         times = Time(plan.mjd - 7 * 365.25 // 1, format="mjd")  # nearly the same sky, within the bundled tables
@@ -94,10 +96,12 @@ def test_a_plan_keeps_to_the_night_and_spaces_its_visits():
     assert (np.diff(plan.mjd).min() > 0.8, plan.band) == (True, "g")
 
 
-def test_an_interval_holds_the_truth_when_most_points_are_limits():
+def test_an_interval_is_the_exact_one_when_most_points_are_limits():
+    """A dense Gibbs sampler, which draws each hidden magnitude in turn, gives 0.232 to 0.294 for this file."""
     path = HINTS / "limits_shrink_amplitude/lc.csv"
     amplitude = chirpcore.fit(path, draws=300, max_draws=300).summary()["parameters"]["amplitude"]
-    assert amplitude["q05"] < 0.3 < min(amplitude["q95"], chirpcore.search(path).amplitude_upper_limit)
+    found = amplitude["q05"], amplitude["q95"], chirpcore.search(path).amplitude_upper_limit
+    assert found == pytest.approx([0.232, 0.294, 0.294], abs=0.012)
 
 
 def test_nothing_rests_on_an_unmeasured_chirp(tmp_path):

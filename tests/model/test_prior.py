@@ -69,6 +69,6 @@ def test_a_known_mass_narrows_the_prior_and_a_measured_chirp_overrules_it():
     assert mean == pytest.approx(9 - 0.7, abs=0.1)
     assert np.sqrt(np.sum(weights * (np.log10(masses) - mean) ** 2)) == pytest.approx(0.56, abs=0.06)
 
-    wrong = chirpcore.fit(short_mock(), mass=1e6, redshift=1, draws=300, **PAPER)
+    wrong = chirpcore.fit(short_mock(), mass=1e6, redshift=1, cycles_per_orbit=1, draws=300, **PAPER)
     assert np.median(wrong.samples["chirp_mass"]) == pytest.approx(2.35e8, rel=0.2)
     assert wrong.summary()["verdict"]["mass"].startswith("Implausible")

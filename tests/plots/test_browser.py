@@ -31,7 +31,7 @@ def fit_report(folder):
     mock = short_mock()
     mock.name = NAME
     chirpcore.write_report(chirpcore.fit(mock, **PAPER), folder)
-    return NAME, 9
+    return NAME, 10
 
 
 def catalogue_report(folder):

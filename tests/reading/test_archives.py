@@ -32,7 +32,7 @@ READINGS = {
     "archives/hats_collection": (120, None, None, None),
     "archives/rubin_forced_flags.csv": (41, 20.000, None, None),
     "archives/rubin_difference_flags.csv --reference-mag 20": (42, 19.999, None, None),
-    "archives/rubin_science_flag.csv": (34, 20.003, None, None),
+    "archives/rubin_science_flag.csv --flux-column scienceFlux": (34, 20.003, None, None),
     "archives/skypatrol_web.csv": (52, 15.196, None, {"ASAS-SN g": (52, 15.196)}),
     "archives/ztf_two_sources.csv": (60, (17.986 + 19.504) / 2, None, None),
     "archives/kepler_q?.fits": (

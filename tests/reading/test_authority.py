@@ -61,7 +61,8 @@ def test_an_added_column_gives_the_same_data_or_a_refusal_whose_advice_works(nam
         assert advice[-1][0] == "ignore-column"
         for option, value in advice[:-1]:
             keywords = {option.replace("-", "_"): shlex.split(value)[0]}
-            assert option == "id-column" or len(chirpcore.read(added, **keywords))
+            if option != "id-column":  # which asks for a search
+                chirpcore.read(added, **keywords)
         found = chirpcore.read(added, ignore_column=name)
     assert arrays(found) == right
 

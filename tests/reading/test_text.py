@@ -98,7 +98,7 @@ REFUSED = {
     "binary": (bytes(range(256)) * 9, "not a text table"),
     "bare decimal commas": (CSV.replace(".", ","), "header names 3 columns"),
     "two magnitudes": (table("mjd,g_mag,r_mag,err", "{0},{1},{1},{2}"), "g_mag or r_mag"),
-    "one name twice": (table("mjd,mag,MAG,magerr", "{0},{1},{2},{2}"), "both called"),
+    "one name twice": (table("mjd,mag,MAG,magerr", "{0},{1},{2},{2}"), "each called"),
     "no errors": (table("mjd,mag,plusminus"), "--error-column"),
     "unknown order": (table("", "{1} {0} {2}"), "no header"),
     "words for numbers": (table(row="{0},about {1},{2}"), "should hold numbers"),

@@ -1,4 +1,4 @@
-"""A column that splits, shifts or spoils the magnitudes is used or refused, whatever it is called."""
+"""A column that splits, shifts or spoils the magnitudes is refused, whatever it is called."""
 
 import re
 import shlex
@@ -57,7 +57,7 @@ def test_levels(command, sets, step):
     plain = frame_of()
     stepped = plain.assign(mag=plain.mag + step * sets)
     assert chirpcore.read(plain.assign(camera=sets)).groups == ("",)
-    assert chirpcore.read(stepped.assign(camera=sets)).groups == ("0", "1")
+    assert len(advised(command, stepped.assign(camera=sets), "--group-column")["groups"]) == 2
     assert len(advised(command, stepped.assign(w=sets), "--group-column")["groups"]) == 2
     assert len(advised(command, stepped.assign(w=sets), "--ignore-column")["groups"]) == 1
 
@@ -77,7 +77,8 @@ def test_flags(faulty):
     frame, clean = pd.read_csv("flag.csv"), chirpcore.read("flag_clean.csv")
     bad = frame.pop("flag")
     for column in ({"flag": bad}, {"is_good": 1 - bad}, {"dq": 4 * bad}):
-        assert chirpcore.read(frame.assign(**column)).magnitude.tolist() == clean.magnitude.tolist()
+        found = advised(faulty, frame.assign(**column), "--keep")
+        assert found["mean_magnitude"] == pytest.approx(clean.magnitude.mean())
     found = advised(faulty, frame.assign(wetter=np.where(bad, "cloud", "clear")), "--keep")
     assert (found["n_observations"], found["n_dropped"]) == (80, 40)
 
@@ -88,7 +89,7 @@ def test_zero_points(faulty):
     assert [lightcurve.magnitude.mean(), lightcurve.magnitude.std()] == pytest.approx([18.343, 0.138], abs=0.002)
     renamed = frame.drop(columns=["zp", "zpsys"]).assign(eich=frame.zp)
     assert advised(faulty, renamed, "--zero-point")["mean_magnitude"] == pytest.approx(18.343, abs=1e-3)
-    calibrated = frame.assign(flux=10 ** (-0.4 * (lightcurve.magnitude - 20)), fluxerr=0.01)
+    calibrated = frame.drop(columns="zpsys").assign(flux=10 ** (-0.4 * (lightcurve.magnitude - 20)), fluxerr=0.01)
     assert chirpcore.read(calibrated).magnitude.std() == pytest.approx(0.138, abs=0.002)
 
 

@@ -83,7 +83,10 @@ def test_a_narrow_resonance_among_its_aliases(errors):
     lightcurve = short_mock(time=59000 + 6.0 * np.arange(100), period=23.0, amplitude=0.09, sigma=0.03)
     model = build_model(lightcurve, WIDE_PRIOR, ModelOptions(noise="dho", errors=errors))
     draws = model.noise_prior.draw(np.random.default_rng(0), 2_000_000)
-    expected = logsumexp(Likelihood(model)(draws)) - np.log(draws.shape[1])
+    low, width = model.noise_prior.low[2], model.noise_prior.width[2]
+    draws[2, :1_600_000] = low + 0.15 * (draws[2, :1_600_000] - low)  # the resonance lies at the least damping
+    ln_weights = -np.log(0.2 + 0.8 / 0.15 * (draws[2] < low + 0.15 * width))
+    expected = logsumexp(Likelihood(model)(draws) + ln_weights) - np.log(draws.shape[1])
     assert [Search(model, seed).noise.ln_evidence for seed in range(3)] == pytest.approx([expected] * 3, abs=0.25)
 
 

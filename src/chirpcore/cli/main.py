@@ -6,13 +6,21 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from chirpcore.cli import check, fit, inspect, plan, search, simulate
+from chirpcore.cli import check, fit, get, inspect, plan, search, simulate
 from chirpcore.cli.console import printable
-from chirpcore.errors import InputError
+from chirpcore.errors import InputError, UnfinishedError
 from chirpcore.runtime.process import collect_garbage_rarely, keep_corner_from_importing_arviz, use_one_thread
 from chirpcore.version import __version__
 
-_COMMANDS = {"simulate": simulate, "inspect": inspect, "fit": fit, "search": search, "check": check, "plan": plan}
+_COMMANDS = {
+    "get": get,
+    "simulate": simulate,
+    "inspect": inspect,
+    "fit": fit,
+    "search": search,
+    "check": check,
+    "plan": plan,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except ChildProcessError as error:
+    except (ChildProcessError, UnfinishedError) as error:
         return _fail(str(error), 1)
     except OSError as error:
         place = error.filename or getattr(arguments, "out", "output")

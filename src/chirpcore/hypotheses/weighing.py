@@ -65,11 +65,14 @@ def _ln_peak(case: Weighed) -> float:
 
 
 def _shows_a_pulse(cases: list[Weighed], noise: Weighed, clues: Clues) -> bool:
-    """A pulse that varies at random can fit one bad night, or one flare. So a steady one must first match the noise."""
+    """A pulse that varies at random can fit one bad night, or one flare. So a steady one must first match the noise.
+
+    Rivals, which have no scan, are weighed only once the binary has shown one.
+    """
     first = cases[0].problem
     templates = first.hypothesis.templates(clues, first.case)
     ln_best = max(each.integral.peaks[0].ln_mass for each in cases)
-    return ln_best > _ln_peak(noise) or bool(templates and templates.ln_bayes_factor > 0.0)
+    return not templates or ln_best > _ln_peak(noise) or templates.ln_bayes_factor > 0.0
 
 
 def _first_proposal(

@@ -26,6 +26,7 @@ from chirpcore.model.noise.terms import DampedRandomWalk, FixedSinusoid, Modulat
 from chirpcore.model.parameters import JointPrior
 
 _ROUNDING_ALLOWED = 0.03 / float(np.finfo(np.float32).eps)  # past 0.03 in ln L, the work is done again in float64
+_ROUNDING_IN_DOUBLE = 0.03 / float(np.finfo(np.float64).eps)
 _FEW_DOUBTFUL = 0.25  # of a call's samples; with more, all are done again
 _FACTOR_ENTRIES = 2**22  # bounds the memory of one call
 _FILTER_ORDER = (Oscillator, DampedRandomWalk, ModulatedWalk, White)
@@ -236,4 +237,6 @@ class Likelihood:
         constants = self._n_fixed, self._ln_constant, radians
         worst = summaries.summarise(cholesky, totals, tables.sums, frequency, constants, summary)
         ln_likelihood, power, ln_occam, rounding = summary
+        if worst > _ROUNDING_IN_DOUBLE and cholesky.dtype == np.float64:  # or a climb could run after the rounding
+            ln_likelihood[rounding > _ROUNDING_IN_DOUBLE] = -np.inf
         return Factors(cholesky[:, :, :size], self._n_fixed, ln_likelihood, power, ln_occam, residuals), rounding, worst

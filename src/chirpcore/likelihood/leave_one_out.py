@@ -1,5 +1,6 @@
 """How each row compares with its prediction from all the others, at one value of the noise parameters."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,20 +24,22 @@ class LeaveOneOut(NamedTuple):
         return self.weighted_residual / self.precision
 
 
-def leave_one_out(model: Model, noise: Array) -> LeaveOneOut:
+def leave_one_out(model: Model, noise: Array, signal: Sequence[Array] = ()) -> LeaveOneOut:
+    """Each column of a `signal`, in the same units, has an unknown amplitude, as each offset has."""
     time, group, residual = model.offset_days, model.lightcurve.group_index, model.residual
     rates, diagonal, left, right = celerite_of_sum(model.scaled_terms(noise), model.row_loadings(noise), time)
     diagonal += model.white_variance(noise)
     decays = np.ones((len(time) + 1, len(rates)))
     np.exp((time[:-1] - time[1:])[:, None] @ rates[None], out=decays[1:-1])
-    n_groups = model.n_groups
-    columns = np.zeros((len(time), (n_groups // LANES + 1) * LANES))
-    indicators = np.eye(n_groups).take(group, axis=1)
-    columns[:, :n_groups], columns[:, n_groups] = indicators.T, residual
+    size = model.n_groups + len(signal)
+    columns = np.zeros((len(time), (size // LANES + 1) * LANES))
+    indicators = np.eye(size).take(group, axis=1)
+    indicators[model.n_groups :] = np.reshape(signal, (-1, len(time)))
+    columns[:, :size], columns[:, size] = indicators.T, residual
     smooth(tuple(range(len(rates))), decays, left.T, right.T, diagonal, columns)
 
-    products, of_offsets = indicators @ columns, columns[:, :n_groups].T.copy()
-    covariance = np.linalg.inv(products[:, :n_groups] + np.eye(n_groups))
-    offsets = covariance @ products[:, n_groups]
+    products, of_offsets = indicators @ columns, columns[:, :size].T.copy()
+    covariance = np.linalg.inv(products[:, :size] + np.eye(size))
+    offsets = covariance @ products[:, size]
     precision = diagonal - (covariance @ of_offsets * of_offsets).sum(axis=0)
-    return LeaveOneOut(residual - offsets[group], columns[:, n_groups] - offsets @ of_offsets, precision)
+    return LeaveOneOut(residual - offsets[group], columns[:, size] - offsets @ of_offsets, precision)

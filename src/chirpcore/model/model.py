@@ -15,7 +15,7 @@ from chirpcore.model.calendar import Line
 from chirpcore.model.chirp import DAYS_PER_YEAR, GRAVITATIONAL_WAVES, ChirpLaw
 from chirpcore.model.chirp_priors import HEAVIEST_CHIRP_MASS, BlindPrior, ChirpPrior, CombPrior, SteadyPrior
 from chirpcore.model.gains import by_group, by_law
-from chirpcore.model.lightcurve import Lightcurve
+from chirpcore.model.lightcurve import Censoring, Lightcurve
 from chirpcore.model.noise import NOISE_MODELS, NoiseModel
 from chirpcore.model.noise.terms import Term
 from chirpcore.model.options import AmplitudeMode, ModelOptions
@@ -26,6 +26,7 @@ from chirpcore.model.prior import DEFAULT_FEWEST_CYCLES, DEFAULT_SHORTEST_PERIOD
 MIN_OBSERVATIONS = 10
 MAX_OBSERVATIONS = 200_000
 MAX_GROUPS = 64
+_CENSORED_STEPS = 100
 
 
 class Flares(NamedTuple):
@@ -156,8 +157,8 @@ class Model:
 
 def build_model(lightcurve: Lightcurve, prior: Prior, options: ModelOptions) -> Model:
     require_fittable(lightcurve)
-    group_means = _group_means(lightcurve.group_index, lightcurve.magnitude)
-    scale = prior.scale or scatter_about_means(lightcurve)
+    group_means, scatter = _level_and_scatter(lightcurve)
+    scale = prior.scale or scatter
     if prior.mean is not None:
         group_means = np.full_like(group_means, prior.mean)
     noise = NOISE_MODELS[options.noise].for_groups(lightcurve.groups)
@@ -228,6 +229,22 @@ def scatter_about_means(lightcurve: Lightcurve, magnitude: Array | None = None) 
     group, values = lightcurve.group_index, lightcurve.magnitude if magnitude is None else magnitude
     centred = values - _group_means(group, values)[group]
     return math.sqrt(centred @ centred / len(centred))
+
+
+def _level_and_scatter(lightcurve: Lightcurve) -> tuple[Array, float]:
+    """Each group's mean, and the scatter. Limits would hide part of that, so they count as in a censored normal."""
+    group, values = lightcurve.group_index, lightcurve.magnitude.copy()
+    means, scatter = _group_means(group, values), scatter_about_means(lightcurve)
+    rows = np.flatnonzero(lightcurve.limits == Censoring.UPPER_LIMIT)
+    for _ in range(_CENSORED_STEPS if len(rows) else 0):  # of expectation and maximisation
+        from scipy.special import erfcx  # slow to import
+
+        cut = (lightcurve.magnitude[rows] - means[group[rows]]) / scatter
+        hazard = math.sqrt(2.0 / math.pi) / erfcx(cut.clip(-20.0) / math.sqrt(2.0))
+        values[rows] = means[group[rows]] + scatter * hazard
+        hidden = scatter**2 * np.sum(1.0 - hazard * (hazard - cut)) / len(values)
+        means, scatter = _group_means(group, values), math.sqrt(scatter_about_means(lightcurve, values) ** 2 + hidden)
+    return means, scatter
 
 
 def _amplitude_mode(lightcurve: Lightcurve, asked: AmplitudeMode) -> AmplitudeMode:

@@ -4,6 +4,7 @@ Each limit is replaced by the Gaussian measurement, or site, that would move the
 does. As with outliers, this is done once and under noise alone, so every hypothesis sees the same data.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,19 +26,27 @@ def with_limit_sites(model: Model) -> Model:
     rows = np.flatnonzero(model.lightcurve.limits == Censoring.UPPER_LIMIT)
     if not len(rows) or model.limit_sites is not None:
         return model
-    level, prior, peak = model.residual[rows], model.noise_prior, None
-    precision, mean = np.full(len(rows), _LEAST_SHRINKING), level
-    model = _with_sites(model, rows, mean, precision)
+    model, peak = _with_sites(model, rows, model.residual[rows], np.full(len(rows), _LEAST_SHRINKING)), None
     for _ in range(_FITS):
         likelihood = Likelihood(model)
         peak = climb(likelihood, peak or first_guess(likelihood))
-        for _ in range(_SWEEPS_A_FIT):
-            found = leave_one_out(model, points_at(prior, peak.centre)[:, 0])
-            variance = np.maximum(1.0 / found.precision[rows] - 1.0 / precision, 1e-12)
-            new_mean, new_precision = site_of_limit(level, mean - found.residuals[rows], variance)
-            kept, gained = _DAMPING * precision, (1.0 - _DAMPING) * new_precision
-            precision, mean = kept + gained, (kept * mean + gained * new_mean) / (kept + gained)
-            model = _with_sites(model, rows, mean, precision)
+        model = with_sites_swept(model, points_at(model.noise_prior, peak.centre)[:, 0])
+    return model
+
+
+def with_sites_swept(model: Model, noise: Array, signal: Sequence[Array] = ()) -> Model:
+    """At one point of the noise, and with any columns of a signal, in units of the model's scale."""
+    data, rows = model.lightcurve, np.flatnonzero(model.lightcurve.limits == Censoring.UPPER_LIMIT)
+    assert model.limit_sites is not None
+    level = (data.magnitude - model.group_means[data.group_index])[rows] / model.scale
+    mean, precision = model.residual[rows], (model.scale / model.limit_sites[1, rows]) ** 2
+    for _ in range(_SWEEPS_A_FIT):
+        found = leave_one_out(model, noise, signal)
+        variance = np.maximum(1.0 / found.precision[rows] - 1.0 / precision, 1e-12)
+        new_mean, new_precision = site_of_limit(level, mean - found.residuals[rows], variance)
+        kept, gained = _DAMPING * precision, (1.0 - _DAMPING) * new_precision
+        precision, mean = kept + gained, (kept * mean + gained * new_mean) / (kept + gained)
+        model = _with_sites(model, rows, mean, precision)
     return model
 
 

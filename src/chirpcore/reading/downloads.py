@@ -7,6 +7,7 @@ from pathlib import Path
 from chirpcore.errors import InputError
 from chirpcore.runtime.files import PathLike, write_atomically
 
+ARCHIVE_NAMES = ("ztf", "ps1", "rubin", "simbad")
 RECORD_FILE = "chirpcore-target.json"
 
 

@@ -37,7 +37,7 @@ def stated_limits(
     for index in spare if chosen is None else [chosen, *spare]:
         name = table.plain_names[index]
         says_so = index == chosen or known.LIMIT.fullmatch(name) or name == f"l{table.plain_names[brightness]}"
-        is_detection = known.DETECTION.fullmatch(name)
+        is_detection = known.DETECTION.fullmatch(name) or (index == chosen and name.startswith("det"))
         if (says_so or is_detection) and set(_cells(table, index)[0]) <= _YES_OR_NO:
             marked = table.is_set(index) != bool(is_detection)
         elif (says_so or known.LIMIT_LEVEL.fullmatch(name)) and np.isfinite(
@@ -47,13 +47,17 @@ def stated_limits(
             marked = (
                 is_blank & np.isfinite(levels) & bool(index == chosen or (says_so and ("up" in name or "ul" in name)))
             )
-        elif (marked := _in_words(table, index)).any() and not says_so:
+        elif not says_so and (
+            _in_words(table, index).any() or (known.MAYBE_LIMIT.fullmatch(name) and _is_yes_or_no(table, index))
+        ):
             quoted = shlex.quote(table.names[index])
             raise InputError(
                 f"the column '{table.names[index]}' seems to mark upper limits. If it does, give "
                 f"--limit-column {quoted}. If it means something else, give --ignore-column {quoted}."
             )
-        elif index == chosen and not marked.any():
+        elif not says_so:
+            continue
+        elif not (marked := _in_words(table, index)).any() and index == chosen:
             marked = table.is_set(index)
         is_limit, used = is_limit | marked, used + [index] * bool(marked.any())
     for index, levels in depths[:1]:
@@ -69,6 +73,10 @@ def stated_limits(
 def _cells(table: RawTable, index: int) -> tuple[list[str], Array]:
     labels, which = table.distinct(index)
     return [each.lower().translate({ord(" "): None, ord("_"): None}).replace("n-d", "nd") for each in labels], which
+
+
+def _is_yes_or_no(table: RawTable, index: int) -> bool:
+    return len(cells := set(_cells(table, index)[0])) > 1 and cells <= _YES_OR_NO
 
 
 def _in_words(table: RawTable, index: int) -> Array:

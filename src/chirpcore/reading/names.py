@@ -86,8 +86,9 @@ IMAGE_WORDS = frozenset(("image", "img", "lens", "component", "comp"))
 FLAG_WORDS = frozenset(("flag", "flags", "flagged", "flg", "bad", "mask", "masked", "quality", "qual", "reject", "dq"))
 GOOD_WORDS = frozenset(("good", "ok", "valid", "use", "usable", "keep", "clean"))
 LIMIT = re.compile(
-    r"(is|mag|flux)?(ul|up(per)?lim(it)?|lim(it)?|censored|nondet(ection|ect)?|fainterthan)(flag|mag|flux)?"
+    r"(is|mag|flux)?(ul|up(per)?lim(it)?|limit|censored|nondet(ection|ect)?|fainterthan)(flag|mag|flux)?"
 )
+MAYBE_LIMIT = re.compile(r"(is|mag|flux)?(lim|upper|detection|detect)(flag)?|detflag")
 DETECTION = re.compile(r"(is|was)?detected|isdetection")
 LIMIT_LEVEL = re.compile(r".*(lim|depth).*|m(ag)?[35](sig(ma)?)?")
 ZERO_POINT = re.compile(r"(?!.*(err|unc|rms|sys|sig))(.*(zp|zerop|magzero).*)")

@@ -21,7 +21,7 @@ _SAME_DAYS = 0.01  # which allows for rounding, and for the light's travel time
 _SAME_SHARE = 0.1  # of an error bar: two measurements agree this well only one time in twenty
 _FEWEST_REPEATS = 5
 _PART = re.compile(
-    r"(?i)(?<![a-z])((part|shard|chunk|page|batch|npix|night|visit|season|s)[-_= .]?\d|(19|20)\d\d(?!\d))"
+    r"(?i)(?<![a-z])((part|shard|chunk|page|batch|npix|night|visit|season|s)[-_= .]?\d|(19|20)\d\d(?!\d)|^\d+$)"
 )
 
 
@@ -158,7 +158,7 @@ def _as_table(series: Sequence[Piece]) -> tuple[str, RawTable]:
         return series[0].label, series[0].table
     series = sorted(series, key=lambda piece: piece.label)
     table = united([piece.table for piece in series])
-    if not series[0].archive.survey and any(map(Piece.overlaps, series, series[1:])):
+    if not series[0].archive.survey:
         files = np.array([piece.label for piece in series], object)
         table = table.with_column(FILE, files.repeat([len(piece.table) for piece in series]))
     label = series[0].label.rstrip("0123456789_-. ") or series[0].label

@@ -45,7 +45,11 @@ def documented_split(table: RawTable, archive: Archive, spare: list[int], groups
         if (name == FILE or (archive.survey and is_documented)) and _is_of_labels(table, index):
             labels, which = table.distinct(index)
             is_of_neighbours = table.plain_names[index] in archive.partial_id and table.find("ra", "objra") is None
-            if len(labels) <= _MOST_LEVELS and not is_of_neighbours and _step(groups, which, bool(labels[0])):
+            if (
+                len(labels) <= (_MOST_LEVELS if name == FILE else _MOST_GRADES)
+                and not is_of_neighbours
+                and _step(groups, which, bool(labels[0]))
+            ):
                 return name
     return None
 

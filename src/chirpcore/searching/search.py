@@ -71,7 +71,7 @@ class Search(Clues):
         model = self.model
         if model.limit_sites is None or self.ln_bayes_factor < NOTABLE_LN_BAYES_FACTOR:
             return self
-        return Search(with_limits_under(self.binary.cases[0]), self.seed, self.coarseness)
+        return Search(with_limits_under(self.binary), self.seed, self.coarseness)
 
     @cached_property
     def under_a_walk(self) -> "Search | None":

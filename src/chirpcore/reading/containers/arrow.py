@@ -60,7 +60,11 @@ def from_arrow(table: Any, units: Mapping[str, str] | None = None) -> RawTable:
         parts.append(
             _raw_table(own | ({LIST: np.full(counts.sum(), nest.name, object)} if nests[1:] else {}), units, meta)
         )
-    return replace(united(parts) if parts[1:] else parts[0], malformed=unread)
+    said = tuple(
+        f"The list '{name}' holds another kind of flux than '{nests[0].name}', and was not read." for name in unread
+    )
+    whole, is_complete = united(parts) if parts[1:] else parts[0], "forced" in nests[0].name.lower()
+    return replace(whole, notes=said) if is_complete else replace(whole, warnings=said)
 
 
 def _raw_table(columns: dict[str, Array], units: Mapping[str, str], meta: dict[str, Any]) -> RawTable:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
@@ -85,7 +86,7 @@ def detect_dialect(lines: list[str], user_names: Iterable[str]) -> Dialect:
 def _list_of_objects(lines: list[str], body: list[str], time_names: set[str]) -> Dialect | None:
     """A table with ids and no times, such as one of redshifts, need have no numbers in a row."""
     for delimiter in _DELIMITERS:
-        header, *rows = (_split(line, delimiter) for line in body[:_SAMPLE_ROWS])
+        header, *rows = ([cell.strip() for cell in row] for row in islice(split_lines(body, delimiter), _SAMPLE_ROWS))
         cells = [cell for row in rows for cell in row]
         is_even = len(header) > 1 and {len(row) for row in rows} == {len(header)}
         has_ids = not set(known.ID).isdisjoint(map(plain_name, header))

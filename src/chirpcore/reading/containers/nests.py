@@ -1,6 +1,5 @@
 """Tables that keep each object's observations in lists, as Arrow holds them. An alert has several such lists."""
 
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,8 +42,8 @@ class Nest(NamedTuple):
         }
 
 
-def nests_in(columns: dict[str, Any]) -> tuple[list[Nest], Counter[str]]:
-    """Those to read, with forced photometry first; and the rows of any of another kind, by reason."""
+def nests_in(columns: dict[str, Any]) -> tuple[list[Nest], list[str]]:
+    """Those to read, with forced photometry first; and the names of any that hold another kind of flux."""
     nests = [Nest(name, _lists_of(column)) for name, column in columns.items() if _holds_times(column.type)]
     has_flat_time = any(
         plain_name(name) in known.MJD + known.JD and not is_list(each.type) for name, each in columns.items()
@@ -52,7 +51,7 @@ def nests_in(columns: dict[str, Any]) -> tuple[list[Nest], Counter[str]]:
     if not any(is_nested(columns[each.name].type) for each in nests):
         lists = {name: each for name, each in columns.items() if is_list(each.type) and not has_flat_time}
         if lists or has_flat_time or not nests:
-            return [Nest("", lists)] * bool(lists), Counter()
+            return [Nest("", lists)] * bool(lists), []
     nests.sort(
         key=lambda each: (
             not each.kinds,
@@ -62,10 +61,7 @@ def nests_in(columns: dict[str, Any]) -> tuple[list[Nest], Counter[str]]:
         )
     )
     alike = [each for each in nests if each.kinds in (nests[0].kinds, set())]
-    others = (each for each in nests if each.name not in {nest.name for nest in alike})
-    return alike, Counter(
-        {f"in '{each.name}', which holds another kind of flux": int(each.counts.sum()) for each in others}
-    )
+    return alike, sorted({each.name for each in nests} - {each.name for each in alike})
 
 
 def is_nested(kind: Any) -> bool:

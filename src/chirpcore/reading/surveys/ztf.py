@@ -26,6 +26,7 @@ _HARMLESS_STATUS = {"", "0", "57", "62"}  # 57: no reference source nearby; 62: 
 _BAD_CALIBRATION_BIT = 2**25
 _FORCED_MATCH_ARCSEC, _ALERT_MATCH_ARCSEC = 1.0, 1.4
 _NEGATIVE = ("F", "FALSE", "0", "-1", "0.0", "-1.0", "NEGATIVE")
+_ONLY_CHANGES = "Alerts exist only where the quasar is 5 sigma from its reference, so forced photometry would say more."
 _DUBIOUS = Flag("dubious", "ALeRCE doubts the reference source", drops=False)
 
 
@@ -105,7 +106,7 @@ def _are_only_detections(table: RawTable, is_kept: Array) -> bool:
     )
 
 
-def _differences(column: str, error: str) -> Measure:
+def _differences(column: str, error: str, warning: str = "") -> Measure:
     return Measure(
         column=(column,),
         error=(error,),
@@ -113,6 +114,7 @@ def _differences(column: str, error: str) -> Measure:
         zero_point=MICROJANSKY,
         to_fluxes=_alert_fluxes,
         flags=(Flag("distnr", "not at the reference source", _is_another_source),),
+        warning=warning,
     )
 
 
@@ -155,9 +157,9 @@ ARCHIVES = (
         signature=("magpsf|magpsfcorr", "sigmapsf|sigmapsfcorrext|sigmapsfcorr"),
         measures=(
             # A quasar's host makes it extended; and the error for points is 100 on some good rows.
-            Measure(column=("magpsfcorr",), error=("sigmapsfcorrext", "sigmapsfcorr")),
-            _differences("magpsf", "sigmapsf"),
-            _differences("magap", "sigmagap"),
+            Measure(column=("magpsfcorr",), error=("sigmapsfcorrext", "sigmapsfcorr"), warning=_ONLY_CHANGES),
+            _differences("magpsf", "sigmapsf", _ONLY_CHANGES),
+            _differences("magap", "sigmagap", _ONLY_CHANGES),
         ),
         band=("bandname", "fid", "filter", "band"),
         band_names=_BANDS,
@@ -187,6 +189,7 @@ ARCHIVES = (
                 is_difference=True,
                 zero_point=MICROJANSKY,
                 to_fluxes=_lasair_fluxes,
+                warning=_ONLY_CHANGES,
             ),
             Measure(
                 column=("forcedujy",),

@@ -1,0 +1,1 @@
+"""Download lightcurves. Nothing else in chirpcore touches the network."""
