@@ -97,8 +97,9 @@ def test_differences_take_a_level_or_lose_only_their_own_amplitudes():
 
 
 def test_x_rays_are_not_another_band():
+    mock = short_mock()
     with pytest.raises(chirpcore.InputError, match="X-rays"):
-        chirpcore.search(short_mock(band=["r", "Swift XRT"] * 60))
+        chirpcore.search((mock.time, mock.magnitude, mock.error, ["r", "Swift XRT"] * 60))
 
 
 @pytest.mark.slow

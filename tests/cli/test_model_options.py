@@ -28,7 +28,7 @@ def test_every_option_at_once(command):
     summary = command("fit", "lc.csv", "--out", "fit", "--json", "--draws", 500, *options).json
     parameters = summary["parameters"]
     assert summary["converged"]
-    assert summary["settings"]["amplitudes"] == "scaled"
+    assert summary["settings"]["amplitudes"] == "law"
     assert parameters["period"]["median"] == pytest.approx(50, abs=0.1)
     assert parameters["amplitude_1"]["median"] / parameters["amplitude"]["median"] == pytest.approx(1.14, abs=0.12)
     assert parameters["amplitude_h2"]["median"] / parameters["amplitude"]["median"] == pytest.approx(0.48, abs=0.1)
@@ -110,11 +110,11 @@ def test_what_is_said_of_the_mass(years, mass, answer):
 @pytest.mark.parametrize(
     ("labels", "mode"),
     [
-        (["ZTF g", "ZTF r"], "scaled"),
-        (["lsst_u", "lsst_y"], "scaled"),
-        (["ZTF g", "ASAS-SN g"], "shared"),
+        (["ZTF g", "ZTF r"], "law"),
+        (["lsst_u", "lsst_y"], "law"),
+        (["ZTF g", "ASAS-SN g"], "law"),
         (["CRTS", "LINEAR"], "shared"),
-        ([f"{survey} {band}" for survey in "ADE" for band in "ugriz"], "shared"),
+        ([f"{survey} {band}" for survey in "ADE" for band in "ugriz"], "law"),
     ],
 )
 def test_different_filters_get_their_own_amplitudes(labels, mode):
@@ -154,7 +154,7 @@ def test_refusals(command):
     command("search", "lc.csv", "--out", "x.csv", "--harmonics", 9).assert_refused("from 1 to 8")
     command("search", "lc.csv", "--out", "x.csv", "--noise", "pink").assert_refused("drw", "dho")
     mock = short_mock()
-    with pytest.raises(chirpcore.InputError, match="limit is 12"):
-        chirpcore.search(chirpcore.Lightcurve(mock.time, mock.magnitude, 0.05, np.arange(120) % 13), amplitudes="free")
+    with pytest.raises(chirpcore.InputError, match="limit is 64"):
+        chirpcore.search(chirpcore.Lightcurve(mock.time, mock.magnitude, 0.05, np.arange(120) % 65))
     with pytest.raises(chirpcore.InputError, match="test_chirp needs the blind prior"):
         chirpcore.fit(short_mock(), chirpcore.Prior.paper(0.027, 3e-6), test_chirp=True)

@@ -84,9 +84,7 @@ def test_beating_noise_is_not_enough(folder):
 
 
 def test_a_plan_keeps_to_the_night_and_spaces_its_visits():
-    fit = chirpcore.fit(
-        short_mock(period=3.0, band=["r"] * 120), chirpcore.Prior(period=(2, 5)), draws=100, max_draws=100
-    )
+    fit = chirpcore.fit(short_mock(period=3.0), chirpcore.Prior(period=(2, 5)), draws=100, max_draws=100)
     plan = chirpcore.plan(fit, "2027-02-01", "2027-03-01", band="g", position=(150.0, 2.0), site="rubin")
     with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
         times = Time(plan.mjd - 7 * 365.25 // 1, format="mjd")  # nearly the same sky, within the bundled tables

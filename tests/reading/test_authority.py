@@ -101,10 +101,11 @@ def test_a_flags_advice_keeps_the_unflagged_rows():
         chirpcore.read(HINTS / "columns_refused/flag_outburst.csv")
 
 
-@pytest.mark.parametrize("folder", ["named", "numbered", "fluxes"])
-def test_files_share_no_offset_unless_they_are_known_to(folder):
+@pytest.mark.parametrize(("folder", "told"), [("named", 1), ("numbered", 1), ("fluxes", 2)])
+def test_files_share_no_offset_unless_they_are_known_to(folder, told):
+    """Even then, a plain step between them keeps them apart."""
     paths = sorted((HINTS / "numbered_files_share_offset" / folder).iterdir())
-    assert (len(chirpcore.read(paths).groups), len(chirpcore.read(paths, one_instrument=True).groups)) == (2, 1)
+    assert (len(chirpcore.read(paths).groups), len(chirpcore.read(paths, one_instrument=True).groups)) == (2, told)
 
 
 def test_like_names_are_settled_by_number():

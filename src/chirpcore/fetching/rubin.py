@@ -1,4 +1,4 @@
-"""Rubin's forced photometry, from the Fink broker: first the objects at a position, and then the nearest one's visits."""
+"""Rubin's forced photometry, from Fink: first the objects at a position, and then the nearest one's visits."""
 
 from chirpcore.fetching.service import RADIUS_ARCSEC, Answer, Service, nearest, records_of
 from chirpcore.reading.positions import Position

@@ -13,7 +13,7 @@ from chirpcore.model.lightcurve import JD_OF_MJD_ZERO, Lightcurve
 from chirpcore.model.quantities import as_days, plain_times
 
 _YEARS, _EIGHT_DIGITS = (1800.0, 3000.0), (18_000_101, 29_991_231)
-_FARTHEST_YEARS = 100.0
+_FARTHEST_YEARS = 120.0  # the oldest plates of a quasar are about as old
 _FORMS = "Give an MJD, a JD, a year, or a date such as 2027-03-01."
 
 

@@ -13,7 +13,7 @@ _ROUNDS = 8
 
 
 def with_limits_under(binary: Evidence) -> Model:
-    """The sites and the plain pulse are fitted in turn. Its amplitudes stay unknown, since limits bound them loosely."""
+    """The sites and the plain pulse are fitted in turn. Its amplitudes stay unknown, as limits bound them loosely."""
     case = next(each for each in binary.cases if each.problem.case.name in ("", "pulse"))
     problem, peak, model = case.problem, case.integral.peaks[0], case.problem.model
     for _ in range(_ROUNDS):
