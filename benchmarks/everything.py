@@ -2,8 +2,8 @@
 
 python benchmarks/everything.py DATA_FOLDER [WORD ...]
 
-Words choose the rows whose names hold them. Each row is a process of its own, on one core. A command is timed whole, and
-a function without its imports or its input.
+Words choose the rows whose names hold them. Each row is a process of its own, on one core. A command is timed whole,
+and a function without its imports or its input.
 """
 
 import json
@@ -59,7 +59,7 @@ def periodograms(data: Path) -> Work:
         columns = (each.copy() for each in (mock.time, mock.magnitude, mock.error))
         nifty_ls.lombscargle(*columns, 1.5 / mock.span, 1.0, round(5 * mock.span), nthreads=1, backend="finufft")
 
-    return [partial(one, each) for each in rubin(data, 0.0, 100)]
+    return [partial(one, each) for each in rubin(data, 0.0, 100) if not one(each)]  # once to warm it
 
 
 def after_a_fit(what: str, n_points: int) -> Work:
@@ -72,7 +72,7 @@ def after_a_fit(what: str, n_points: int) -> Work:
         "check": partial(chirpcore.check, fit, whole[n_points:]),
         "plan": partial(chirpcore.plan, fit, last, last + 300),
         "predict": partial(fit.predict, np.linspace(last - 500, last + 500, 1000)),
-        "write_report": partial(chirpcore.write_report, fit, folder),
+        "write_report": lambda: chirpcore.write_report(fit, folder),
     }
     return [work[what]]
 
@@ -114,6 +114,15 @@ def commands(data: Path) -> dict[str, tuple[Any, ...]]:
             "found.csv",
             "--workers",
             "1",
+        ),
+        "command: review, Rubin's alerts": (
+            *CHIRPCORE,
+            "review",
+            "found.csv",
+            "--out",
+            "page",
+            "--include",
+            "near-misses",
         ),
         "command: fit, six bands": (*CHIRPCORE, "fit", "six.parquet", "--out", "six", "--no-report"),
         "command: fit, six bands, with its report": (*CHIRPCORE, "fit", "six.parquet", "--out", "six"),
@@ -160,8 +169,9 @@ def main(data: Path, words: list[str]) -> None:
                 seconds, megabytes = json.loads(done.stdout)
                 if name.startswith("baseline"):
                     baseline = np.mean(seconds)
+                mean = np.mean(seconds)
                 print(
-                    f"| {name} | {np.mean(seconds):.3g} | {max(seconds):.3g} | {megabytes:.0f} | {np.mean(seconds) / baseline:,.1f} |",
+                    f"| {name} | {mean:.3g} | {max(seconds):.3g} | {megabytes:.0f} | {mean / baseline:,.1f} |",
                     flush=True,
                 )
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from chirpcore.api.periodogram import Periodogram, periodogram
     from chirpcore.api.plan import Plan, plan
     from chirpcore.api.read import read
+    from chirpcore.api.review import review
     from chirpcore.api.search import search, search_catalogue
     from chirpcore.api.search_table import search_table
     from chirpcore.api.simulate import simulate
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from chirpcore.model.noise.terms import DampedRandomWalk, ModulatedWalk, Oscillator, White
     from chirpcore.model.parameters import Parameter
     from chirpcore.model.prior import Prior
+    from chirpcore.plots.for_a_paper import write_for_paper
     from chirpcore.plots.report import write_report
     from chirpcore.preparing.clues import Clues
     from chirpcore.searching.result import SearchResult
@@ -68,10 +70,12 @@ __all__ = [
     "periodogram",
     "plan",
     "read",
+    "review",
     "search",
     "search_catalogue",
     "search_table",
     "simulate",
+    "write_for_paper",
     "write_report",
 ]
 
@@ -101,6 +105,8 @@ _HOMES = {
     "periodogram": "api.periodogram",
     "plan": "api.plan",
     "read": "api.read",
+    "review": "api.review",
+    "write_for_paper": "plots.for_a_paper",
     "search": "api.search",
     "search_catalogue": "api.search",
     "search_table": "api.search_table",

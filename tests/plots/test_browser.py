@@ -2,9 +2,13 @@
 
 import os
 import shutil
+import subprocess
+import time
 
+import pandas as pd
 import pytest
 from selenium import webdriver
+from selenium.webdriver import Keys
 from support import PAPER, short_mock, write_catalogue
 
 import chirpcore
@@ -56,3 +60,59 @@ def test_a_report_fits_the_screen_and_shows_its_figures(browser, tmp_path, repor
         assert [each > 0.6 * width for each in shown] == [True] * n_figures
         assert name in browser.execute_script("return document.body.innerText")
         assert browser.get_log("browser") == []
+
+
+@pytest.mark.slow
+def test_candidates_are_sorted_filtered_marked_and_exported(browser, tmp_path):
+    name, note = "</script><b>=1+1", '=cmd|"x"\n<img src=x>, and more'
+    mocks = {name: short_mock(), "b": short_mock(1, period=50.0), "dull": short_mock(2, amplitude=0.0)}
+    frames = [
+        each.to_pandas().assign(id=key, ra=10.0 + place, dec=2.0) for place, (key, each) in enumerate(mocks.items())
+    ]
+    pd.concat(frames).to_csv(path := tmp_path / "all.csv", index=False)
+    chirpcore.search_catalogue(path, found := tmp_path / "found.csv", workers=1, **PAPER)
+    browser.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride", {"width": 1200, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    )
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    browser.get(chirpcore.review(found, tmp_path / "page").as_uri())
+
+    def part(selector):
+        return browser.find_element("css selector", selector)
+
+    def listed():
+        return [each.text for each in browser.find_elements("css selector", "#rows td:first-child")]
+
+    for expected in ([name, "b"], ["b", name]):
+        part("[data-key=period]").click()
+        assert listed() == expected
+    part("#rows tr").click()
+    part("body").send_keys(Keys.ARROW_DOWN, "y")
+    part("#note").send_keys(note)
+    browser.refresh()
+    part("#filter").send_keys("cmd")
+    assert (listed(), part("#name").text, part("#mark").get_property("value")) == ([name], name, "yes")
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 1200
+    assert (part("#picture").get_property("naturalWidth"), browser.get_log("browser")) == (720, [])
+    part("#export").click()
+    for _ in range(100):
+        time.sleep(0.05 * (not (tmp_path / "marks.csv").exists()))
+    assert "'=cmd" in (tmp_path / "marks.csv").read_text()
+    chirpcore.search_catalogue(path, found, metadata=tmp_path / "marks.csv", workers=1, **PAPER)
+    table = chirpcore.load_search_table(found)
+    assert [table[key][0] for key in ("id", "mark", "note")] == [name, "yes", note]
+
+
+@pytest.mark.slow
+def test_the_tables_for_a_paper_keep_names_as_text(tmp_path):
+    mock, name = short_mock(amplitude=0.0), r"a_b & \input{x} 50% $é☉中^~#"
+    data = chirpcore.Lightcurve(mock.time, mock.magnitude, mock.error, [name, "[ZTF] g"] * 60, name=name)
+    fit = chirpcore.fit(data, chirpcore.Prior(period=(20, 60), redshift=0.5), draws=50, max_draws=50, **PAPER)
+    chirpcore.write_for_paper(fit, tmp_path, if_binary=True)
+    text = (tmp_path / "parameters.tex").read_text()
+    assert ("only if it is a binary" in text, r"chirp\_mass" in text, r"\input" in text) == (True, True, False)
+    assert (tmp_path / "robustness.tex").read_text().count("Without") == 2
+    assert (tmp_path / "fit.pdf").read_bytes().startswith(b"%PDF")
+    if shutil.which("pdflatex"):
+        page = r"\documentclass{article}\begin{document}\input{parameters}\input{robustness}\end{document}"
+        subprocess.run(["pdflatex", "-halt-on-error", page], cwd=tmp_path, check=True, capture_output=True)

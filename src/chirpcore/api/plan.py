@@ -27,6 +27,7 @@ from chirpcore.storage.fit_result import FitResult
 
 _MOST_VISITS, _MOST_DATES = 200, 600
 _DRAWS, _RIVAL_DRAWS = 600, 150
+_COARSENESS = 4.0  # only draws of the rival are needed, and not its evidence
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -155,7 +156,7 @@ def plan(
     ] * is_lacked
     notes += [f"It can be seen in only {len(dates)} hours."] * (len(dates) < visits)
 
-    search, name = Search(signal.model, result.settings["seed"]), _best_rival(result)
+    search, name = Search(signal.model, result.settings["seed"], _COARSENESS), _best_rival(result)
     cases = search.noise.cases[0], search.refined(built_in()[name]()).cases[0]
     noise, rival = (Predictive.of(each.problem, each.picks(_RIVAL_DRAWS), rng) for each in cases)
 

@@ -14,6 +14,7 @@ from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.positions import degrees_of
 from chirpcore.reading.recognise import id_like
 from chirpcore.reading.table import RawTable
+from chirpcore.runtime.spreadsheets import from_cell
 from chirpcore.storage.plain_tables import as_numbers_if_exact
 from chirpcore.storage.search_table import OWN_COLUMNS
 
@@ -60,7 +61,7 @@ def metadata_columns(table: RawTable, roles: dict[str, int]) -> tuple[list[str],
         is_used = place in roles.values() or re.fullmatch("(?i)ra|dec", name)
         if place != roles["id"] and not (is_used and name.lower() in columns):
             columns[f"metadata_{name}" if name in (*OWN_COLUMNS, *columns) else name] = as_numbers_if_exact(
-                table.text(place)
+                np.array(list(map(from_cell, table.text(place).tolist())), str)
             )
     if not columns:
         raise InputError("has nothing but ids. Add columns such as ra, dec, redshift and mass.")

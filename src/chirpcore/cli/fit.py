@@ -23,6 +23,18 @@ from chirpcore.plots.wording import (
 )
 from chirpcore.searching.result import quoted_lead
 
+_LEFT_TO_THE_REPORT = (
+    "sigma_",
+    "sigma (mag),",
+    "tau_",
+    "error_scale",
+    "mean",
+    "phase_h",
+    "overtone_",
+    "colour_",
+    "higher_",
+)
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="lightcurves of one object, from any surveys")
@@ -36,6 +48,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--leading-order", action="store_true", help="leave out the post-Newtonian terms, as the paper does"
     )
     parser.add_argument("--no-report", action="store_true", help="skip the plots and the HTML page")
+    parser.add_argument("--paper", action="store_true", help="also write PDF figures and LaTeX tables")
+    parser.add_argument(
+        "--if-binary", action="store_true", help="give the masses in those tables even if no binary is established"
+    )
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     add_model_options(parser)
     group = parser.add_argument_group("sampling", "Counts are for each chain.")
@@ -71,6 +87,10 @@ def run(arguments: Namespace) -> None:
             from chirpcore.plots.report import write_report
 
             write_report(result, folder)
+        if arguments.paper or arguments.if_binary:
+            from chirpcore.plots.for_a_paper import write_for_paper
+
+            write_for_paper(result, folder, arguments.if_binary)
     if arguments.json:
         print_json(result.summary())
     else:
@@ -81,13 +101,6 @@ def run(arguments: Namespace) -> None:
 
 
 def _print(summary: dict[str, Any]) -> None:
-    dropped = ", ".join(f"{count} × {reason}" for reason, count in summary["dropped"].items())
-    say(f"{summary['name']}: {summary['n_observations']} observations" + (f" (dropped {dropped})" if dropped else ""))
-    for note in summary["notes"]:
-        say(f"  {note}", hanging=4)
-    if summary["down_weighted"]:
-        say(f"  {down_weighted_note(summary)}", hanging=4)
-    say()
     for (question, _), answer in answers(summary):
         say(f"{question:11}{answer}", hanging=11)
     if summary["rivals"]:
@@ -100,13 +113,18 @@ def _print(summary: dict[str, Any]) -> None:
         say(f"Limit      The amplitude is under {summary['amplitude_upper_limit']:.3g} mag, at 95% credibility.")
     say(f"Sampler    {'Converged.' if summary['converged'] else 'NOT CONVERGED. Do not quote these parameters.'}")
     say()
-    header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%", "ESS", "R-hat"]
-    print_table([header, *parameter_rows(summary)])
+    header = [f"at MJD {summary['reference_time']:.3f}", "median", "5%", "95%"]
+    print_table([header, *(row[:4] for row in parameter_rows(summary) if not row[0].startswith(_LEFT_TO_THE_REPORT))])
     if sheet := source_rows(summary):
         say()
-        print_table([["the source", *header[1:4]], *sheet])
+        print_table([["the source", *header[1:]], *sheet])
     for note in source_notes(summary):
         say(note)
     if flares := summary.get("next_flares"):
         say()
         print_table([list(FLARE_HEADER), *flare_rows(flares)])
+    say()
+    dropped = ", ".join(f"{count} × {reason}" for reason, count in summary["dropped"].items())
+    say(f"{summary['name']}: {summary['n_observations']} observations" + (f" (dropped {dropped})" if dropped else ""))
+    for note in [*summary["notes"], *[down_weighted_note(summary)] * bool(summary["down_weighted"])]:
+        say(f"  {note}", hanging=4)

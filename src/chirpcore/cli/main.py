@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from chirpcore.cli import check, fit, get, inspect, plan, search, simulate
+from chirpcore.cli import check, fit, get, inspect, plan, review, search, simulate
 from chirpcore.cli.console import printable
 from chirpcore.errors import InputError, UnfinishedError
 from chirpcore.runtime.process import collect_garbage_rarely, keep_corner_from_importing_arviz, use_one_thread
@@ -18,6 +18,7 @@ _COMMANDS = {
     "inspect": inspect,
     "fit": fit,
     "search": search,
+    "review": review,
     "check": check,
     "plan": plan,
 }

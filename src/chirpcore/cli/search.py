@@ -18,7 +18,7 @@ from chirpcore.cli.shared_options import (
 from chirpcore.errors import InputError, Status
 from chirpcore.model.options import Precision
 
-_BEST_SHOWN = 5
+_BEST_SHOWN, _MOST_SHOWN = 5, 20
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -72,9 +72,14 @@ def run(arguments: Namespace) -> None:
         **model_options_of(arguments),
         **asdict(reading_options_of(arguments)),
     )
-    searched = (row for row in search_rows(arguments.out) if row["verdict"])
+    searched = (row for row in search_rows(arguments.out) if row.get("verdict"))
     order = list(Verdict)
-    best = heapq.nsmallest(_BEST_SHOWN, searched, lambda row: (order.index(row["verdict"]), -row["ln_bayes_factor"]))
+    n_yes = sum(row.get("verdict") == Verdict.YES for row in search_rows(arguments.out))
+    best = heapq.nsmallest(
+        min(max(n_yes, _BEST_SHOWN), _MOST_SHOWN),
+        searched,
+        lambda row: (order.index(row["verdict"]), -row["ln_bayes_factor"]),
+    )
     total = sum(statuses.values())
     if not best:
         first = next(search_rows(arguments.out))
@@ -105,6 +110,11 @@ def run(arguments: Namespace) -> None:
     if arguments.false_alarm:
         formats |= {"false_alarm_probability": ".2g", "false_discovery_rate": ".2g"}
     _print(best, formats)
+    if n_yes:
+        say(
+            f"{n_yes - len(best)} more are Yes. " * (n_yes > len(best))
+            + "`chirpcore review` makes a page of the candidates."
+        )
     if arguments.previous:
         changed = (row for row in search_rows(arguments.out) if row["ln_bayes_factor_change"])
         grown = heapq.nlargest(_BEST_SHOWN, changed, lambda row: row["ln_bayes_factor_change"])

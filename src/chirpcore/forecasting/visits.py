@@ -75,11 +75,11 @@ def gains(signal: Forecast, rivals: list[Forecast], rng: np.random.Generator) ->
 def _conditional(fit: Predictive, draw: int, visits: Visits) -> tuple[Array, Array]:
     """The mean and covariance of one draw's random processes at the visits, in mag, given the data."""
     model, data = fit.model, fit.model.lightcurve
-    terms, loadings = fit.processes(data.time, data.group_index, draw)
-    later = fit.processes(visits.time, visits.group, draw)[1], visits.time - data.reference_time
-    cross = cross_covariance(terms, (loadings, model.offset_days), later)
+    (terms, loadings), process = fit.processes(visits.time, visits.group, draw), fit.process(draw)
+    later = loadings, visits.time - data.reference_time
+    of_data, of_visits = process.bridge(*later[::-1])
     white = sum(term.variance * each**2 for term, each in zip(terms, later[0], strict=True) if isinstance(term, White))
     white += (visits.error * model.error_scales(fit.noise_points[:, draw])[visits.group] / model.scale) ** 2
-    solved = fit.process(draw).solve(np.column_stack([fit.unexplained(draw), cross]))
-    covariance = cross_covariance(terms, later, later) - cross.T @ solved[:, 1:] + white * np.eye(len(visits.time))
-    return model.scale * cross.T @ solved[:, 0], model.scale**2 * covariance
+    solved = of_visits @ (of_data.T @ process.solve(np.column_stack([fit.unexplained(draw), of_data])))
+    covariance = cross_covariance(terms, later, later) - solved[:, 1:] @ of_visits.T + white * np.eye(len(visits.time))
+    return model.scale * solved[:, 0], model.scale**2 * covariance

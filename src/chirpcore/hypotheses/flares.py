@@ -42,7 +42,10 @@ class RepeatingFlares(Periodic):
             *[Parameter.normal("burst_colour", 0.9, 0.6)] * has_colour(model),
         ]
         return [
-            Case({each.name: each for each in (*shape_priors("bursts", model), *own)}, decisive_lead=_DECISIVE_LEAD)
+            Case(
+                {each.name: each for each in (*shape_priors("bursts", model), *own)} | {"colour_share": 1.0},
+                decisive_lead=_DECISIVE_LEAD,
+            )
         ]
 
     def phase(self, values: Values, model: Model) -> Array:

@@ -24,7 +24,7 @@ OVERTONE_SCALE, COLOUR_SCALE, SCALE_LN_WIDTH = 0.01, 0.003, 3.0
 SIGNAL_GAIN_LN_WIDTH = 0.2  # a grey signal in a quasar's noise is about one width off in u
 OWN_PHASES = ("height_phase", "flare_phase")
 _CYCLE = np.linspace(0.0, 2.0 * np.pi, 360, endpoint=False)
-_BURST_GRID = np.geomspace(*shapes.RISE_CYCLES, 7), np.geomspace(*shapes.DECAY_CYCLES, 9)
+_BURST_GRID = np.geomspace(0.02, 0.3, 7), np.geomspace(0.03, 2.0, 9)  # of the rise and the decay
 
 
 class Periodic(Hypothesis):

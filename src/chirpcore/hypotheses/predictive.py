@@ -15,11 +15,12 @@ from chirpcore.likelihood.gaussian_process import Covariance
 from chirpcore.model.arrays import Array
 from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
-from chirpcore.model.noise.terms import ModulatedWalk, SignalTerm, Term, draw_of_sum, with_loadings
+from chirpcore.model.noise.terms import ModulatedWalk, SignalTerm, Term, with_loadings
 from chirpcore.model.parameters import Values, taken
 
 _VALUES_AT_ONCE = 2**16
 _POINTS_A_CYCLE = 600
+_JITTER = 1e-8  # a variance, so that a time may be asked for twice
 
 
 class Curve(NamedTuple):
@@ -176,9 +177,12 @@ class Predictive:
             unexplained = model.magnitude[:, None] - self.explained(data.time, data.group_index, draws[some])
             for row, values in zip(some, unexplained.T / model.scale, strict=True):
                 (terms, loadings), point = self.processes(times, groups, draws[row]), self.noise_points[:, draws[row]]
-                unconditioned[merged] = draw_of_sum(terms, loadings[:, merged], days[merged], rng)
-                miss = values - unconditioned[:size] - rng.normal(0.0, np.sqrt(model.white_variance(point)))
-                process = Covariance(terms, loadings[:, :size], days[:size], model.white_variance(point))
+                variance = np.append(model.white_variance(point), np.full(len(time), _JITTER))
+                unconditioned[merged] = Covariance(terms, loadings[:, merged], days[merged], variance[merged]).draw(rng)
+                miss, process = (
+                    values - unconditioned[:size],
+                    Covariance(terms, loadings[:, :size], days[:size], variance[:size]),
+                )
                 found[row, order] += model.scale * process.predict(miss, days[size:][order], loadings[:, size + order])
                 found[row] += model.scale * unconditioned[size:]
         return found

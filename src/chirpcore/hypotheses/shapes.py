@@ -16,7 +16,6 @@ from chirpcore.model.parameters import Parameter, Values
 # With their prior probabilities.
 SHAPES = {"pulse": 0.6, "uneven": 0.1, "absent": 0.04, "lensed": 0.04, "bursts": 0.18, "lump": 0.04}
 LUMP_ORBITS = (3.5, 7.5)  # the period of the overdensity at the disc's inner edge
-RISE_CYCLES, DECAY_CYCLES = (0.02, 0.3), (0.07, 2.0)  # briefer bursts, of random heights, would fit one bad night
 WINGS = ((1.0, 1.0), (3.0, 0.3))  # a lensing flare is two Gaussians, of these widths and heights
 _FLARE_SCALE = 3.0
 _NEAR_A_DAY = 0.1  # in days
@@ -55,8 +54,8 @@ def shape_priors(shape: str, model: Model) -> list[Parameter]:
             *mean,
             Parameter.log_uniform("height_scatter", 0.03, 1.2),
             *varying,
-            Parameter.log_uniform("rise", *RISE_CYCLES, "cycles"),
-            Parameter.log_uniform("decay", *DECAY_CYCLES, "cycles"),
+            Parameter.log_normal("rise", 0.06, 0.7, "cycles"),
+            Parameter.log_normal("decay", 0.25, 0.9, "cycles"),  # simulated accretion often fades in 0.1
             *[Parameter.normal("burst_colour", 0.0, 0.6)] * has_colour(model),
         ],
         "lump": [
@@ -94,10 +93,13 @@ def mean_pulse(values: Values, phase: Array) -> tuple[Array, Array, Array]:
 
 
 def burst_gains(values: Values, model: Model) -> Array:
-    """Of shape (group, sample): the wavelength, over the main group's, to the power of minus `burst_colour`."""
+    """Of shape (group, sample): the wavelength, over the main group's, to the power of minus `burst_colour`.
+
+    That colour fades out at long periods, unless the case fixes `colour_share`.
+    """
     places = np.array(ln_wavelengths(model.lightcurve.groups))
     places = np.nan_to_num(places - np.nan_to_num(places[model.main_group], nan=np.nanmean(places)))
-    return np.exp(-values["burst_colour"] * places[:, None])
+    return np.exp(-values["burst_colour"] * values.get("colour_share", _colour_share(values)) * places[:, None])
 
 
 def variations(values: Values, phase: Array, model: Model) -> list[ModulatedWalk]:
@@ -127,12 +129,16 @@ def colour_widths(values: Values, model: Model) -> Array:
     """How much of the colour's columns each group sees, of shape (group, sample). The main group sees none.
 
     It is a power of the wavelength, whose index is 3.5 for a very blue signal and −4/3 for the lags of a thin disc.
-    Over months and years real quasars change colour in more ways than the noise can, so there this freedom fades out.
     """
     places = np.array(colours(model.lightcurve.groups))[:, None]
     powers = np.expm1((values["colour_index"] + 1e-9) * (places - places[model.main_group]))
-    scale = values["colour_scale"] * np.exp(-np.minimum((values["period"] / COLOUR_DAYS) ** 4, 20.0))
+    scale = values["colour_scale"] * _colour_share(values)
     return scale * away_from_a_day(values["period"]) * powers / (powers[places.argmax()] - powers[places.argmin()])
+
+
+def _colour_share(values: Values) -> Array:
+    """Over months and years real quasars change colour in more ways than the noise can, so a pulse may not."""
+    return np.exp(-np.minimum((values["period"] / COLOUR_DAYS) ** 4, 20.0))
 
 
 def away_from_a_day(period: Array) -> Array:

@@ -19,6 +19,7 @@ from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.parameters import Values
 from chirpcore.preparing.clues import Clues
 
+LN_HINT = 1.5  # the ln B from which a plain pulse is worth more work; benchmarks/screening.py measures what that loses
 _LN_OPEN_ARM = 8.0  # how far below the peak an arm may lie
 _MOVED = 1.0  # standard deviations by which a signal must shift the noise, for a new scan to be worth making
 
@@ -65,14 +66,14 @@ def _ln_peak(case: Weighed) -> float:
 
 
 def _shows_a_pulse(cases: list[Weighed], noise: Weighed, clues: Clues) -> bool:
-    """A pulse that varies at random can fit one bad night, or one flare. So a steady one must first match the noise.
+    """A pulse that varies at random can fit one bad night, or one flare. So a steady one must first give a hint.
 
     Rivals, which have no scan, are weighed only once the binary has shown one.
     """
     first = cases[0].problem
     templates = first.hypothesis.templates(clues, first.case)
-    ln_best = max(each.integral.peaks[0].ln_mass for each in cases)
-    return not templates or ln_best > _ln_peak(noise) or templates.ln_bayes_factor > 0.0
+    ln_best = max(each.integral.peaks[0].ln_mass for each in cases) - _ln_peak(noise)
+    return not templates or max(ln_best, templates.ln_bayes_factor) > LN_HINT
 
 
 def _first_proposal(

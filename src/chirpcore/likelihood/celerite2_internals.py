@@ -5,9 +5,17 @@ They are outside its stable interface, so only this file imports them.
 
 from typing import Any
 
-from celerite2.driver import factor, general_matmul_lower, general_matmul_upper, solve_lower, solve_upper
+from celerite2.driver import factor, general_matmul_lower, general_matmul_upper, matmul_lower, solve_lower, solve_upper
 
-__all__ = ["factor", "general_matmul_lower", "general_matmul_upper", "jax_operations", "solve_lower", "solve_upper"]
+__all__ = [
+    "factor",
+    "general_matmul_lower",
+    "general_matmul_upper",
+    "jax_operations",
+    "matmul_lower",
+    "solve_lower",
+    "solve_upper",
+]
 
 
 def jax_operations() -> Any:

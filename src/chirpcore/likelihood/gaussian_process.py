@@ -30,6 +30,17 @@ class Covariance:
         columns = self._sweep(driver.solve_lower, values.reshape(len(values), -1))
         return (columns / np.sqrt(self._variances)[:, None]).reshape(values.shape)
 
+    def draw(self, rng: np.random.Generator) -> Array:
+        kicks = np.sqrt(self._variances) * rng.standard_normal(len(self._time))
+        return self._sweep(driver.matmul_lower, kicks[:, None])[:, 0]
+
+    def bridge(self, time: Array, loadings: Array) -> tuple[Array, Array]:
+        """Factors A and B of the covariance A Bᵀ between the data and later times, with a column for each state."""
+        left, last = _matrices(self._terms, loadings, time)[2], self._time[-1]
+        return self._right * np.exp(np.outer(self._time - last, self._rates)), left * np.exp(
+            np.outer(last - time, self._rates)
+        )
+
     def predict(self, values: Array, time: Array, loading: Array) -> Array:
         """The conditional mean of the correlated part at sorted times, seen with these loadings: (term, [time])."""
         _, _, left, right = _matrices(self._terms, loading.reshape(len(loading), -1) + np.zeros(len(time)), time)
@@ -59,5 +70,11 @@ def cross_covariance(terms: Sequence[Term], first: tuple[Array, Array], second: 
     rates, _, left, right = celerite_of_sum(terms, *first)
     _, _, other_left, other_right = celerite_of_sum(terms, *second)
     lags = first[1][:, None] - second[1]
-    later, earlier = left[:, None] * other_right, right[:, None] * other_left
-    return (np.where(lags[..., None] >= 0, later, earlier) * np.exp(-np.abs(lags)[..., None] * rates)).sum(axis=2)
+    total = np.zeros(lags.shape)
+    for state, rate in enumerate(rates):
+        later, earlier = (
+            np.outer(left[:, state], other_right[:, state]),
+            np.outer(right[:, state], other_left[:, state]),
+        )
+        total += np.where(lags >= 0, later, earlier) * np.exp(-rate * np.abs(lags))
+    return total

@@ -92,7 +92,7 @@ def _write(result: FitResult, folder: Path) -> None:
     fit = _predictive_if_known(result)
     with styled(typeset_ticks=False), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a band's name may be in any script
-        figures = _figures(result, fit, summary)
+        figures = figures_of(result, summary)
         if fit and result.evidence and type(fit.hypothesis) is Binary:
             seed, samples, limits = result.settings["seed"], fit.reported, None
             if result.lightcurve.in_magnitudes:
@@ -141,8 +141,9 @@ def _predictive_if_known(result: FitResult) -> Predictive | None:
     return result._predictive
 
 
-def _figures(result: FitResult, fit: Predictive | None, summary: dict[str, Any]) -> dict[str, Figure]:
+def figures_of(result: FitResult, summary: dict[str, Any]) -> dict[str, Figure]:
     """Those that need no further search."""
+    fit = _predictive_if_known(result)
     figures = {"corner": corner_of(result.samples, summary), "traces": fit_plots.traces(result.samples)}
     if summary["rivals"] and result._curves:
         title, curve = next(iter(result._curves.items()))

@@ -13,6 +13,7 @@ from chirpcore.hypotheses.base import cases_of
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.climbing import RATIOS, tries, with_relatives
 from chirpcore.hypotheses.problem import Problem
+from chirpcore.hypotheses.weighing import LN_HINT
 from chirpcore.inference.fisher_scoring import FIRST_STEPS, Peak, starts_at
 from chirpcore.inference.peaks import peaks_from
 from chirpcore.inference.scan.first_pass import scan_in_two_passes
@@ -20,8 +21,7 @@ from chirpcore.inference.scan.template_map import TemplateMap
 from chirpcore.preparing.clues import Clues
 from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 
-MARGIN = 1.5  # in ln B; benchmarks/screening.py measures what it loses
-THRESHOLD = NOTABLE_LN_BAYES_FACTOR - MARGIN
+MARGIN = NOTABLE_LN_BAYES_FACTOR - LN_HINT
 ERROR = 0.5 * MARGIN  # of every value that the screen gives
 _LN_NEGLIGIBLE = -1.5  # for the map of templates
 _GUESSES, _LONG_CLIMB, _UNEVEN_ERRORS = 6, 100.0, 2.0

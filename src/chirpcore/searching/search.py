@@ -15,7 +15,7 @@ from chirpcore.hypotheses.noise import Noise
 from chirpcore.hypotheses.predictive import Predictive, linear_parameters
 from chirpcore.hypotheses.shapes import SHAPES
 from chirpcore.hypotheses.steady import Steady
-from chirpcore.hypotheses.weighing import weigh
+from chirpcore.hypotheses.weighing import LN_HINT, weigh
 from chirpcore.inference.fisher_scoring import MOST_STEPS
 from chirpcore.inference.weights import densest_window, normalised
 from chirpcore.model.arrays import Array
@@ -49,7 +49,7 @@ class Search(Clues):
     @cached_property
     def screened(self) -> screening.Screening | None:
         found = screening.screening(self) if self._may_screen else None
-        is_plain = found and found.ln_bayes_factor <= screening.THRESHOLD and not screening.is_misled(self)
+        is_plain = found and found.ln_bayes_factor <= LN_HINT and not screening.is_misled(self)
         return found if is_plain else None
 
     @cached_property

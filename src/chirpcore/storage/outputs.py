@@ -15,7 +15,9 @@ from chirpcore.runtime.files import PathLike, require_writable_folder, write_ato
 POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE = "posterior.h5", "summary.json", "timing.csv"
 REPORT_FILES = ("report.html", "corner.png", "fit.png", "limits.csv")
 CHECK_FILE = "check.png"
-FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE, *REPORT_FILES, CHECK_FILE)
+PAPER_FIGURES, LATEX_MARK = ("fit", "timing", "folded", "corner", "strain"), "% Written by chirpcore."
+PAPER_FILES = ("parameters.tex", "robustness.tex", *(f"{name}.pdf" for name in PAPER_FIGURES))
+FIT_FILES = (POSTERIOR_FILE, SUMMARY_FILE, TIMING_FILE, *REPORT_FILES, *PAPER_FILES, CHECK_FILE)
 # Each kind of result has all of one entry near its start.
 _SIGNATURES = (
     (b"id,status,n_observations,ln_evidence_noise,",),
@@ -24,6 +26,7 @@ _SIGNATURES = (
     (b'"format":', b'"version":', b'"n_observations":'),
     (b"<!doctype html>", b" chirpcore</title>"),
     (b"\x89PNG", b"Software\0chirpcore "),
+    (LATEX_MARK.encode(),),
     (b"%PDF", b"(chirpcore "),
 )
 
