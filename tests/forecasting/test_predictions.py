@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_predictions_have_the_moments_of_the_dense_conditional(candidate):
-    fit, times = candidate[0]._predictive, np.array([61500.0, 62101.0, 62130.0, 62400.0])
+    fit, times = candidate[0]._predictive, candidate[0].lightcurve.time[-1] + np.array([0.5, 3.0, 30.0, 300.0])
     draws = fit.light(times, np.zeros(4, int), np.full(1500, 7), np.random.default_rng(0))
     dense = visits.forecast(fit, visits.Visits(times, 0, 1e-9), np.array([7]))
     spread = np.sqrt(np.diag(dense.covariances[0]))

@@ -87,9 +87,12 @@ class _Draws:
         outside = abs(self.time - self.uniform(*self.time[[0, -1]])) - self.span * self.uniform(0.05, 0.3)
         presence = np.where(kind == 2, 0.5 + 0.5 * np.tanh(outside / (0.01 * self.span)), 1.0)
 
-        medians, widths = ((0.03, 0.14, 0.9), (0.5, 0.5, 0.6)) if flares else ((0.08, 0.35, 0.0), (0.7, 0.9, 0.6))
+        medians, widths = ((0.03, 0.14, 1.0), (0.5, 0.5, 0.4)) if flares else ((0.06, 0.25, 0.0), (0.7, 0.9, 0.4))
         rise, decay = map(self.log_normal, medians[:2], widths)
-        blue = (np.array([477, 623])[self.group] / 477) ** -self.rng.normal(medians[2], widths[2], self.shape)
+        index = self.rng.normal(medians[2], widths[2], self.shape) * (
+            1 if flares else np.exp(-((self.period / 100) ** 4))
+        )
+        blue = (np.array([477, 623])[self.group] / 477) ** -index
         burst, early, late = (self.burst(own / (2 * np.pi) + 0.5 + each, rise, decay) for each in (0, 1e-5, -1e-5))
         mean, height = np.minimum(decay / (1 + 2 * decay) + rise, 0.6), self.log_normal(self.scale, 0.9)
         height *= 1.5 if flares else 0.7
@@ -97,12 +100,11 @@ class _Draws:
 
         height = height * np.minimum((10 * (self.period - 1)) ** 4, 1)
         taller = np.where(kind == 3, 2 * blue * burst, np.cos(own))
-        later = np.where(kind == 3, blue * (early - late) / (2e-5 * np.pi), np.sin(own))
+        slope = np.where(kind == 3, (early - late) / (2e-5 * np.pi), np.sin(own))
+        later = np.where(kind == 3, blue, 1) * np.tanh(slope * self.log_uniform(0.02, 1.2))
         scatter = np.where(kind == 3, self.log_uniform(0.03, 1.2), self.log_uniform(0.1, 1.2))
         varying = outer(taller) * self.walk(height * scatter, self.memory(self.period))
-        varying += outer(later) * self.walk(
-            height * self.log_uniform(0.02, 1.2), self.period * self.log_uniform(0.3, 5)
-        )
+        varying += outer(later) * self.walk(height, self.period * self.log_uniform(0.3, 5))
         orbits = self.log_uniform(3.5, 7.5)
         lump = self.walk(height * self.log_uniform(0.5, 10), self.memory(self.period * orbits))
         lump *= 0.5 * np.cos(angle / orbits[:, None])
@@ -120,7 +122,7 @@ class _Draws:
         return self.pulse((self.time + self.span * gained) / self.period)
 
     def flares(self):
-        change = -1e-3 * np.sinh(self.rng.normal(0.5, 1.3, self.shape))
+        self.weight, change = 0.3, -1e-3 * np.sinh(self.rng.normal(0.5, 1.3, self.shape))
         cycles = np.log(np.maximum(1 + change * self.time / self.period, 1e-9)) / change
         return self.pulse(cycles, np.full(self.shape, 3), flares=True)
 

@@ -21,6 +21,7 @@ from chirpcore.preparing.clues import Clues
 from chirpcore.simulation.clocks import repeating_flares
 
 _DECISIVE_LEAD = 10.0  # its priors alone can give a lead of several over a binary with the same bursts
+_ODDS = 0.3  # against a binary; no rate is known, and this lets most simulated accretion of a quasar's colour win
 _USUAL_CHANGE = 1e-3  # of the period, in days per day
 
 
@@ -39,11 +40,12 @@ class RepeatingFlares(Periodic):
             Parameter.log_normal("rise", 0.03, 0.5, "cycles"),
             Parameter.log_normal("decay", 0.14, 0.5, "cycles"),
             *[Parameter.log_normal("overtone_scale", OVERTONE_SCALE, 1.5)] * (self.n_harmonics(model) > 1),
-            *[Parameter.normal("burst_colour", 0.9, 0.6)] * has_colour(model),
+            *[Parameter.normal("burst_colour", 1.0, 0.4)] * has_colour(model),
         ]
         return [
             Case(
                 {each.name: each for each in (*shape_priors("bursts", model), *own)} | {"colour_share": 1.0},
+                weight=_ODDS,
                 decisive_lead=_DECISIVE_LEAD,
             )
         ]

@@ -56,7 +56,7 @@ def shape_priors(shape: str, model: Model) -> list[Parameter]:
             *varying,
             Parameter.log_normal("rise", 0.06, 0.7, "cycles"),
             Parameter.log_normal("decay", 0.25, 0.9, "cycles"),  # simulated accretion often fades in 0.1
-            *[Parameter.normal("burst_colour", 0.0, 0.6)] * has_colour(model),
+            *[Parameter.normal("burst_colour", 0.0, 0.4)] * has_colour(model),
         ],
         "lump": [
             *mean,
