@@ -47,6 +47,7 @@ rule all:
 rule catalogue:
     input:
         rules.catalogue_report.output,
+        rules.review.output,
         expand(rules.candidate_report.output[0], index=RANKS),
         expand(rules.fit_candidate.output[0], index=RANKS),
         rules.completeness.output + rules.plot_completeness.output if PLAN.injection_jobs else [],
@@ -68,7 +69,6 @@ rule forecast:
 rule confusion:
     input:
         figure_files(["confusion"]),
-        RESULTS.path("tables/confusion.md"),
 
 
 onerror:

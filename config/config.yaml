@@ -113,6 +113,7 @@ catalogue:
   trials: 999
   null_replicates: 1
   top_candidates: 3
+  review: {include: [], most: 1000}
   injections:
     count: 200
     period_days: null

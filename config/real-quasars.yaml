@@ -1,4 +1,4 @@
-# The real sets of docs/noise-validation.md, in a folder named data. docs/real-quasars.md says where they come from.
+# The real sets of docs/validation.md, in a folder named data. docs/real-quasars.md says where they come from.
 validation:
   real_quasars:
     replicates: 1

@@ -25,11 +25,11 @@ _COPIES = {
     "candidate/check.png": "candidate_check",
     "pg1302/fit.png": "pg1302_fit",
     "claim.png": "pg1302_check",
-    "results-mine/catalogue/candidates/1/fit.png": "survey_fit",
+    "results-mine/catalogue/fits/binary_*/fit.png": "survey_fit",
 }
 _SCREENS = {
     "candidate/report.html": ("candidate_report", "1000,1060"),
-    "results-mine/catalogue/report.html": ("survey_report", "1400,720"),
+    "review/index.html": ("survey_review", "1280,860"),
     ROOT / "results-quick/report.html": ("study_report", "1280,720"),
 }
 
@@ -61,7 +61,7 @@ def main(data: Path, folder: Path) -> None:
         chirpcore.FitResult.load(folder / "candidate").plot("timing", figure.add_subplot())
         save_figure(figure, IMAGES / "candidate_timing.png", 150)
     for path, name in _COPIES.items():
-        shutil.copy(folder / path, IMAGES / f"{name}.png")
+        shutil.copy(next(folder.glob(path)), IMAGES / f"{name}.png")
     for path, (name, size) in _SCREENS.items():
         options = (
             "--headless",

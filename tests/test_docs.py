@@ -47,10 +47,11 @@ def test_the_tutorial_downloads_from_where_make_data_does(data):
 
 def test_python(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[:2]), names := {})
+    exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[:3]), names := {})
     assert names["found"].period == pytest.approx(41, abs=0.1)
     assert chirpcore.FitResult.load("mock").converged
     assert names["weighed"]["binary"].ln_evidence > names["weighed"]["Suspected"].ln_evidence + 5
+    assert names["peak"]["median"] == pytest.approx(200, abs=10)
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +59,8 @@ def extended(tmp_path_factory):
     """The command, from a copy of the package to which the three recipes have been added."""
     folder, page = tmp_path_factory.mktemp("recipes"), (ROOT / "CONTRIBUTING.md").read_text()
     package = shutil.copytree(ROOT / "src/chirpcore", folder / "src/chirpcore")
+    flare = re.search(r"import numpy.*?\n\n\n(?=flaring)", (ROOT / "docs/python.md").read_text(), re.DOTALL)[0]
+    (package / "hypotheses/flare.py").write_text(f'import chirpcore\n{flare}    name = "flare"\n')
     for path, code in re.findall(r"`(src/\S+\.py)`:\n\n```python\n(.*?)```", page, re.DOTALL):
         (folder / path).write_text(code)
     with (package / "model/noise/__init__.py").open("a") as models:

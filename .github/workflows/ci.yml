@@ -20,4 +20,7 @@ jobs:
           python-version: |
             3.13
             3.11
+      - run: make data  # the tutorials' lightcurves, without which their tests are skipped
       - run: ${{ matrix.command }}
+        env:
+          CHIRPCORE_TEST_DATA: ${{ github.workspace }}/data

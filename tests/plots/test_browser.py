@@ -43,7 +43,8 @@ def catalogue_report(folder):
     path.write_text(path.read_text().replace("q003", NAME))
     chirpcore.search_catalogue(path, folder / "found.parquet", workers=1, **PAPER)
     overview = merge_and_rank([str(folder / "found.parquet")], folder / "ranked.parquet", 20, 1)
-    write_catalogue_report(folder / "report.html", overview, [], [], None, b"")
+    fits = [{"folder": "fits/first", "summary": {"converged": True, "warnings": []}}]
+    write_catalogue_report(folder / "report.html", overview, fits, None, b"")
     return NAME, 1
 
 

@@ -62,9 +62,9 @@ def test_detections_alone_give_no_yes(seed, template_mag):
 
 
 @pytest.mark.slow
-def test_real_alerts(data, rows):
-    table, seen = rows(data / "rubin"), {}
-    for alert in (each for path in (data / "rubin").iterdir() for each in pq.read_table(path).to_pylist()):
+def test_real_alerts(real_file, rows):
+    table, seen = rows(real_file("rubin")), {}
+    for alert in (each for path in real_file("rubin").iterdir() for each in pq.read_table(path).to_pylist()):
         records = [alert["diaSource"], *(alert["prvDiaSources"] or ()), *(alert["prvDiaForcedSources"] or ())]
         seen.setdefault(str(alert["diaSource"]["diaObjectId"]), set()).update(each["visit"] for each in records)
     assert set(table["status_code"]) <= {"ok", "imprecise", "too few points"}
@@ -75,10 +75,10 @@ def test_real_alerts(data, rows):
 
 
 @pytest.mark.slow
-def test_signals_added_to_real_alerts_are_found(data):
+def test_signals_added_to_real_alerts_are_found(real_file):
     rng, scores = np.random.default_rng(0), []
     for name in QUASARS.split():
-        quasar = chirpcore.read(sorted((data / "rubin").iterdir()), id=name)
+        quasar = chirpcore.read(sorted(real_file("rubin").iterdir()), id=name)
         light = 0.05 * np.sin(2 * np.pi * (quasar.time / np.exp(rng.uniform(0.4, 2.3)) + rng.random()))
         scores.append(chirpcore.search(with_light_added(quasar, light)).ln_bayes_factor)
     assert np.sum(np.array(scores) > 5) >= 4

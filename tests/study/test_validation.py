@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chirpcore.storage.plain_tables import rows_where, write_table
-from chirpcore.study.pages.validation import SIGNIFICANCE
+from chirpcore.study.pages.checks import SIGNIFICANCE
 from chirpcore.study.validation import tables
 
 

@@ -89,7 +89,7 @@ def test_a_dry_run_changes_nothing_and_repair_has_damage_mended(clean, copy):
         return {path: (path.stat().st_mtime_ns, path.stat().st_size) for path in (copy / "results").rglob("*")}
 
     fits = ["results/fits/grid_tm-50_P-30_A-0.3/posterior.h5", "results/fits/example/summary.json"]
-    damaged = [*fits, "results/catalogue/candidates/1/posterior.h5"]
+    damaged = [*fits, str(next(copy.glob("results/catalogue/fits/*/posterior.h5")).relative_to(copy))]
     for name in damaged:
         os.truncate(copy / name, 900)
     before = contents()

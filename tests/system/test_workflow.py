@@ -68,14 +68,18 @@ def test_every_result_records_what_made_it(clean):
 
 def test_the_best_candidate_is_fitted_with_the_same_evidence(clean):
     ranked = chirpcore.load_search_table(clean / RANKED)
-    fit = json.loads((clean / "results/catalogue/candidates/1/summary.json").read_text())
+    (folder,) = (clean / "results/catalogue/fits").glob(f"{ranked['id'][0]}_*")
+    fit = json.loads((folder / "summary.json").read_text())
     assert ranked["ln_bayes_factor"].tolist() == sorted(ranked["ln_bayes_factor"], reverse=True)
     assert (len(ranked["id"]), fit["name"], fit["ln_bayes_factor"]) == (
         24,
         ranked["id"][0],
         ranked["ln_bayes_factor"][0],
     )
-    assert fit["name"] in (clean / "results/catalogue/report.html").read_text()
+    links = re.findall(r'href="(.*?)"', (clean / "results/catalogue/report.html").read_text())
+    assert links == ["review/index.html", f"fits/{folder.name}/report.html"]
+    assert all(fit["name"] in (clean / "results/catalogue" / each).read_text() for each in links)
+    assert len(list(clean.glob("results/catalogue/review/pictures/*.png"))) >= sum(ranked["verdict"] == "Yes") > 0
 
 
 def test_the_manuals_survey(tmp_path):
@@ -87,7 +91,7 @@ def test_the_manuals_survey(tmp_path):
     cheaper = "--config", "catalogue={top_candidates: 1, noise: drw, trials: 20}"
     run(*snakemake_command(tmp_path, "catalogue", "--cores", 2, *cheaper)[:-1], tmp_path / "mine.yaml")
     folder = tmp_path / "results-mine/catalogue"
-    assert json.loads((folder / "candidates/1/summary.json").read_text())["name"] == "q003"
+    assert [json.loads(each.read_text())["name"] for each in folder.glob("fits/q003_*/summary.json")] == ["q003"]
     whole = {key: column[0] for key, column in read_table(folder / "shares.csv").items()}
     assert (whole["searched"], whole["candidates"], whole["injected"]) == (6, 1, 50)
     assert f"{whole['found']:.0f} of 50 injected signals" in (folder / "report.html").read_text()

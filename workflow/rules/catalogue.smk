@@ -99,12 +99,12 @@ rule rank:
 
 
 rule fit_candidate:
-    """The fit goes beside the output, which is null if the catalogue has no object of that rank."""
+    """The fit goes in fits/, under its id. The output stands for it, and is null if no object has that rank."""
     input:
         settings=RESULTS.settings("fit_candidate"),
         overview=rules.rank.output.overview,
     output:
-        RESULTS.path("catalogue/candidates/{index}/candidate.json"),
+        RESULTS.path("catalogue/ranks/{index}.fit.json"),
     log:
         RESULTS.log("fit_candidate/{index}"),
     threads: 1
@@ -122,7 +122,7 @@ rule candidate_report:
         settings=RESULTS.settings("candidate_report"),
         candidate=rules.fit_candidate.output[0],
     output:
-        RESULTS.path("catalogue/candidates/{index}/report.html"),
+        RESULTS.path("catalogue/ranks/{index}.report.json"),
     log:
         RESULTS.log("candidate_report/{index}"),
     localrule: True
@@ -134,6 +134,24 @@ rule candidate_report:
         ENVIRONMENT
     script:
         "../scripts/candidate_report.py"
+
+
+rule review:
+    input:
+        settings=RESULTS.settings("review"),
+        ranked=rules.rank.output.ranked,
+    output:
+        RESULTS.path("catalogue/review/index.html"),
+    log:
+        RESULTS.log("review"),
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(costs.review_minutes, CATALOGUE),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/review.py"
 
 
 rule catalogue_report:
@@ -150,7 +168,7 @@ rule catalogue_report:
     threads: 1
     resources:
         mem_mb=growing(1000),
-        runtime=growing(costs.sharding_minutes, CATALOGUE),
+        runtime=growing(5),
     conda:
         ENVIRONMENT
     script:

@@ -41,7 +41,7 @@ rule validation_verdict:
     """Fails if a check does, and leaves the page and the figures to show why."""
     input:
         settings=RESULTS.settings("validation_verdict"),
-        tables=figure_files(figures_of(config, "validation", "noise-validation", "confusion"), ["csv"]),
+        tables=figure_files(figures_of(config, "validation"), ["csv"]),
         pages=expand(rules.validation_page.output[0], page=PAGES),
     output:
         RESULTS.path("validation/passed.txt"),

@@ -226,7 +226,7 @@ properties:
     type: object
     additionalProperties: false
     required: [inputs, read, shards, period_days, time_left_years, tau_days, test_chirp, precision,
-      false_alarm, trials, null_replicates, top_candidates, injections, simulated]
+      false_alarm, trials, null_replicates, top_candidates, review, injections, simulated]
     properties:
       inputs:
         description: Files, folders, or CSV or Parquet tables of many objects. Empty means a simulated catalogue.
@@ -294,6 +294,14 @@ properties:
       trials: {description: 'simulate: the most trials for one object.', type: integer, minimum: 1}
       null_replicates: {description: 'null-templates: the fewest that each object adds to the pool, which has at least `trials`.', type: integer, minimum: 1}
       top_candidates: {description: How many get a full fit and report., type: integer, minimum: 0}
+      review:
+        description: The page for looking through the candidates, which has every Yes and Possibly.
+        type: object
+        additionalProperties: false
+        required: [include, most]
+        properties:
+          include: {description: What else it holds., type: array, items: {enum: [near-misses, look-alikes]}}
+          most: {description: The most objects on it., type: integer, minimum: 1}
       injections:
         description: Signals added to a sample of the catalogue's own lightcurves, to measure what its search rules out.
           Each is log-uniform in the three ranges, and has the shape that the section injection gives.

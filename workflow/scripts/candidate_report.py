@@ -9,10 +9,12 @@ from chirpcore.storage.fit_result import FitResult
 from chirpcore.study.provenance import record, record_of, require_whole, script_job
 
 with script_job(snakemake) as settings:
-    candidate = Path(snakemake.input.candidate)
-    if json.loads(candidate.read_text()):
+    candidate, files = Path(snakemake.input.candidate), []
+    if found := json.loads(candidate.read_text()):
         require_whole(record_of(candidate)["inputs"])
-        write_report(FitResult.load(candidate.parent), candidate.parent, overwrite=True)
-        record([*candidate.parent.glob("*.png"), *candidate.parent.glob("*.csv")], settings)
-    else:
-        write_atomically(snakemake.output[0], "<!doctype html><p>The catalogue has no object of this rank.</p>")
+        folder = candidate.parents[1] / found["folder"]
+        write_report(FitResult.load(folder), folder, overwrite=True)
+        files = sorted(str(path) for kind in ("html", "png", "csv") for path in folder.glob(f"*.{kind}"))
+        record(files, settings)
+        snakemake.input.extend(files)  # the output stands for them
+    write_atomically(snakemake.output[0], json.dumps(files))

@@ -10,11 +10,11 @@ from tqdm import tqdm
 from chirpcore.errors import InputError
 from chirpcore.fetching import ps1, rubin, simbad, ztf
 from chirpcore.fetching.service import Answer, Service, ServiceError
-from chirpcore.fetching.targets import folder_name, target, targets_in
+from chirpcore.fetching.targets import target, targets_in
 from chirpcore.reading.downloads import ARCHIVE_NAMES, RECORD_FILE, Download
 from chirpcore.reading.options import ReadOptions
 from chirpcore.reading.sources import Pieces, objects_in
-from chirpcore.runtime.files import PathLike, require_writable_folder, write_atomically
+from chirpcore.runtime.files import PathLike, file_name, require_writable_folder, write_atomically
 
 _ARCHIVES = {"ztf": ztf, "ps1": ps1, "rubin": rubin, "simbad": simbad}
 
@@ -83,7 +83,7 @@ def get(
     wanted = targets_in(targets) if targets else [target(name, position and (position[0], position[1]))]
     if "simbad" not in chosen and (unplaced := [each.name for each in wanted if not each.position]):
         raise InputError(f"Only SIMBAD can find '{unplaced[0]}'. Add simbad to --from, or give its position.")
-    folders = [Path(out, folder_name(each.name)) if targets else Path(out) for each in wanted]
+    folders = [Path(out, file_name(each.name)) if targets else Path(out) for each in wanted]
     records = [_resumed(*each) for each in zip(wanted, folders, strict=True)]
     with ExitStack() as stack:
         services = {

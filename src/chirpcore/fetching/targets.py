@@ -1,8 +1,6 @@
 """What to fetch, and the folder for each."""
 
-import hashlib
 import math
-import re
 from pathlib import Path
 
 from chirpcore.errors import InputError
@@ -43,11 +41,6 @@ def targets_in(table: PathLike) -> list[Download]:
         if len({each.name for each in found}) < len(found):
             raise InputError("has one name on two rows. Keep one.")
     return found
-
-
-def folder_name(name: str) -> str:
-    """Safe on any system. A digest keeps apart the names that it would otherwise confuse."""
-    return f"{re.sub(r'[^A-Za-z0-9+-]+', '_', name).strip('_-')[:60]}_{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
 
 def _bare_names(path: Path) -> list[str]:

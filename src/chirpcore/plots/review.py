@@ -1,6 +1,5 @@
 """The page for looking through a search's candidates, and each one's picture."""
 
-import hashlib
 import json
 import warnings
 from collections.abc import Mapping, Sequence
@@ -18,7 +17,7 @@ from chirpcore.plots.pages import write_page
 from chirpcore.plots.style import RED, figure_bytes, framed_figure, shared_legend, styled
 from chirpcore.plots.timing_plots import draw_timing
 from chirpcore.plots.wording import rival_rows
-from chirpcore.runtime.files import PathLike
+from chirpcore.runtime.files import PathLike, file_name
 from chirpcore.storage.search_table import OWN_COLUMNS, Row
 
 _DPI = 100
@@ -37,7 +36,7 @@ _FACTS = (
 
 
 def picture_name(row: Row) -> str:
-    return f"{hashlib.sha256(row['id'].encode()).hexdigest()[:16]}.png"
+    return f"{file_name(row['id'])}.png"
 
 
 def picture(fit: Predictive) -> bytes:

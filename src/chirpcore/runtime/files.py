@@ -1,6 +1,8 @@
 """Write files so that a killed job or a full disk leaves nothing that looks finished."""
 
+import hashlib
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -35,6 +37,11 @@ def write_atomically(path: PathLike, content: str | bytes, mode: int = 0o666) ->
     with atomic_path(path) as partial:
         partial.touch(mode)
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def file_name(name: str) -> str:
+    """For an object's own file or folder, on any system. A digest keeps apart the names that it would confuse."""
+    return f"{re.sub(r'[^A-Za-z0-9+-]+', '_', name).strip('_-')[:60]}_{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
 
 def require_writable_folder(folder: PathLike) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 from chirpcore.api.fit import fit
 from chirpcore.catalogue.joining import named_objects
 from chirpcore.catalogue.work import prior_for
-from chirpcore.model.lightcurve import Lightcurve
 from chirpcore.reading.assemble import assemble
 from chirpcore.reading.options import ReadOptions
 from chirpcore.storage.summary import FALSE_ALARM_KEYS
@@ -15,19 +14,11 @@ from chirpcore.study.catalogue import search_settings
 from chirpcore.study.plan import Config
 
 
-def lightcurves_of(rows: list[dict[str, Any]], config: Config) -> list[Lightcurve]:
-    """Of these rows of the catalogue's table. Each file is read once."""
-    options, found = ReadOptions(**config["catalogue"]["read"]), {}
-    for source in {row["source"] for row in rows}:
-        found[source] = named_objects(source, {row["id"] for row in rows if row["source"] == source}, options)
-    return [assemble(found[row["source"]][row["id"]].tables, options, row["id"]) for row in rows]
-
-
 def fit_candidate(row: dict[str, Any], config: Config, folder: Path) -> dict[str, Any]:
     """With the search's own seed, so that the evidence values agree. Returns the summary."""
-
-    settings = search_settings(config)
-    (lightcurve,), prior = lightcurves_of([row], config), prior_for(row, settings.prior)
+    settings, options = search_settings(config), ReadOptions(**config["catalogue"]["read"])
+    tables = named_objects(row["source"], {row["id"]}, options)[row["id"]].tables
+    lightcurve, prior = assemble(tables, options, row["id"]), prior_for(row, settings.prior)
     if row["ra"] is not None and row["dec"] is not None:
         lightcurve.position = row["ra"], row["dec"]
     result = fit(lightcurve, prior, seed=settings.seed, test_chirp=settings.test_chirp, **asdict(settings.model))

@@ -27,7 +27,7 @@ def repair(results: Results) -> list[Path]:
 def _receipts(results: Results) -> list[Path]:
     """Each is the one output that its job declares, and stands for several files."""
     folder = Path(results.folder)
-    return [*folder.glob("batches/*.txt"), *folder.glob("catalogue/candidates/*/candidate.json")]
+    return [*folder.glob("batches/*.txt"), *folder.glob("catalogue/ranks/*.json")]
 
 
 def _vouched_for(receipt: Path) -> list[Path]:

@@ -32,8 +32,12 @@ def forecast_page(tables: Mapping[str, Table], seed: int) -> str:
         "The upper figures use the paper's assumptions. "
         f"The lower ones make three cautious assumptions together: {_cautions()}. Both take every quasar to end in a "
         "merger, which nobody has measured, and every number is in proportion to that share.",
-        f"This page was written by the target `forecast`, with seed {seed}. "
-        "[How the forecast is made](calibration.md#the-forecast) is explained with the other checks.",
+        "## How it is made",
+        f"The target `forecast` writes this page, here with seed {seed}. It draws binaries from the paper's population "
+        "of quasars. Each gets the amplitude of its orbit's Doppler boosting, at a random inclination, and the fast "
+        "scatter and outliers of a real quasar. Rubin's visits in six bands then give it a signal-to-noise ratio. Some "
+        "binaries near the threshold are searched blindly and vetted, and a smooth curve through those outcomes turns "
+        "any ratio into a chance of being found. The chances are added up over the population.",
         "## How pure the lists are",
         *_purity(ends),
         "## As the survey goes on",
@@ -53,8 +57,9 @@ def forecast_page(tables: Mapping[str, Table], seed: int) -> str:
         "change. The largest change is first. A change of under a tenth may be sampling noise.",
         _variations_table(at_the_end),
         "## What is extrapolated",
-        f"- The threshold, ln B > {first['threshold']:.1f}, comes from {first['noise_mocks']:.0f} noise mocks, the "
-        f"highest at {first['highest_noise']:.1f}. Real noise may have a longer tail.\n"
+        f"- The threshold, ln B > {first['threshold']:.1f}, allows one false alarm in the whole survey. It comes from "
+        f"{first['noise_mocks']:.0f} noise mocks, the highest at {first['highest_noise']:.1f}, whose tail is continued "
+        "as 1/B. Real noise may have a longer one.\n"
         f"- The chances of {first['draws']:.0f} binaries come from curves fitted to {first['searches']:.0f} blind "
         f"searches near the threshold, of which {first['misjudged']:.0f} fell on the side that the curve thought less "
         f"likely. A binary with under {FEWEST_CYCLES:g} cycles, or that does not beat its rivals, counts as missed.\n"
@@ -91,7 +96,8 @@ def _purity(ends: list[dict[str, Any]]) -> list[str]:
     passing = [f"{words.capitalize()} that pass" for words in LOOK_ALIKE_FAMILIES.values()]
     return [
         f"Suppose that, of the objects taken for quasars, {shares}. Some of those will pass for "
-        "binaries, at the rates measured in the [confusion matrix](confusion.md). The purity is the share of a list "
+        "binaries, at the rates in the [appendix](validation.md#what-each-kind-of-object-is-called), for mock and real "
+        "objects together. The purity is the share of a list "
         "that are true binaries. The figure in brackets takes each rate at its 95% upper limit. Where no look-alike "
         "passed, the rate is known only from the number tried, and the true purity may be much higher.",
         markdown_table(

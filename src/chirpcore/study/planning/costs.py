@@ -49,6 +49,10 @@ def sharding_minutes(catalogue: Config) -> int:
     return 2 * dealing_minutes(catalogue)
 
 
+def review_minutes(catalogue: Config) -> int:
+    return dealing_minutes(catalogue) + math.ceil(catalogue["review"]["most"] * 2 / 60)
+
+
 def ranking_minutes(catalogue: Config) -> int:
     return math.ceil(5 + _n_objects(catalogue) * 1e-4 / 60)
 

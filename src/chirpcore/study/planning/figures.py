@@ -25,7 +25,6 @@ def _check(table: str, drawing: str, *needs: str, page: str = "validation", key:
 
 
 _THRESHOLD, _RATE = ("figures.detection_zscore",), "validation.extensions.false_alarm_rate"
-_NOISE = "noise-validation"
 FIGURES = dict(
     [
         _paper("population", "population.census", "census"),
@@ -50,11 +49,11 @@ FIGURES = dict(
         _check("extension_tables.ringing", "extensions.ringing", "ringing", key=_RATE),
         _check("extension_tables.bands", "extensions.bands", "bands", key=_RATE),
         _check("extension_tables.laws", "extensions.laws", "laws", key=_RATE),
-        _check("tables.real_false_alarms", "validation.real_false_alarms", "real", page=_NOISE),
-        _check("tables.quasar_ranks", "extensions.option_ranks", "quasar_ranks", page=_NOISE),
-        _check("tables.quasar_bayes", "extensions.option_bayes", "quasar_bayes", page=_NOISE),
-        _check("tables.quasar_false_alarms", "validation.false_alarms", "quasar_alarms", page=_NOISE),
-        _check("confusion.confusion", "confusion.confusion", "confusion", "real_confusion", page="confusion"),
+        _check("tables.real_false_alarms", "validation.real_false_alarms", "real"),
+        _check("tables.quasar_ranks", "extensions.option_ranks", "quasar_ranks"),
+        _check("tables.quasar_bayes", "extensions.option_bayes", "quasar_bayes"),
+        _check("tables.quasar_false_alarms", "validation.false_alarms", "quasar_alarms"),
+        _check("confusion.confusion", "confusion.confusion", "confusion", "real_confusion"),
         _check(
             "forecast_counts.forecast",
             "forecast.forecast",
@@ -64,12 +63,7 @@ FIGURES = dict(
         ),
     ]
 )
-PAGES = {
-    "validation": "pages.validation.validation_page",
-    _NOISE: "pages.noise.noise_page",
-    "confusion": "pages.confusion.confusion_page",
-    "forecast": "pages.forecast.forecast_page",
-}
+PAGES = {"validation": "pages.appendix.appendix", "forecast": "pages.forecast.forecast_page"}
 
 
 def figures_of(config: Config, *pages: str | None) -> list[str]:

@@ -50,19 +50,19 @@ _KEYS: dict[str, tuple[str, ...]] = {
     "index_known": ("catalogue.metadata", "catalogue.metadata_column", "catalogue.previous", "catalogue.read"),
     "search_shard": _SEARCH_KEYS,
     "rank": (*_SEARCH_KEYS, "catalogue.top_candidates"),
-    "catalogue_report": ("catalogue.read",),
+    "review": ("catalogue.review",),
     "fit_candidate": _SEARCH_KEYS,
     "plan_injections": ("catalogue.injections", "catalogue.period_days", "catalogue.time_left_years"),
     "inject": (*_SEARCH_KEYS, "injection"),
     "completeness": ("catalogue.injections", "catalogue.period_days", "catalogue.time_left_years"),
 }
-_READ_THE_CATALOGUE = ("shard", "search_shard", "fit_candidate", "inject")
+_READ_THE_CATALOGUE = ("shard", "search_shard", "fit_candidate", "review", "inject")
 
 # Every job depends on all of the package, but for these folders, each of which only the jobs named can run.
 RUN_ONLY_BY: dict[str, tuple[str, ...]] = {
     "cli": (),
     "study/planning": (),
-    "plots": ("plot", "plot_completeness", "catalogue_report", "candidate_report"),
+    "plots": ("plot", "plot_completeness", "catalogue_report", "candidate_report", "review"),
     "study/pages": ("claims", "validation_page", "validation_verdict"),
     "study/validation": ("validation_trials", "aggregate", "validation_page", "validation_verdict"),
 }
@@ -162,7 +162,7 @@ def _visit_files(pattern: str) -> list[str]:
 def _code_digest(checkout: Path, script: str) -> str:
     package = checkout / "src" / "chirpcore"
     unused = [package / folder for folder, scripts in RUN_ONLY_BY.items() if script not in scripts]
-    files = [path for kind in ("py", "html", "csv") for path in package.rglob(f"*.{kind}")]
+    files = [path for kind in ("py", "html", "js", "md", "csv") for path in package.rglob(f"*.{kind}")]
     files = [path for path in files if not any(map(path.is_relative_to, unused))]
     files += [checkout / "workflow" / "scripts" / f"{script}.py", checkout / "envs" / "environment.yaml"]
     return _digest(sorted(map(_content, files)))

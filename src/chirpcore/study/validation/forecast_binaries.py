@@ -1,6 +1,6 @@
 """The binaries that LSST should hold, and how strong each one's signal is against its own noise.
 
-docs/calibration.md describes the forecast. Draws favour the rare, bright quasars, and carry weights that undo that.
+docs/forecast.md describes the forecast. Draws favour the rare, bright quasars, and carry weights that undo that.
 """
 
 import copy
