@@ -1,6 +1,7 @@
 """A chirp's Yes means an inspiral, and the masses follow the most probable orbit."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +28,15 @@ def test_a_clock_that_is_no_inspirals_does_not_chirp(values, seed):
 
 def test_repeating_flares_are_no_yes_and_the_verdict_says_what_would_tell():
     data = mock(hypothesis="flares", period=114.0, amplitude=0.3, period_derivative=-0.0026)
-    summary = chirpcore.fit(data, draws=50, max_draws=50).summary()
+    fit = chirpcore.fit(data, draws=50, max_draws=50)
+    summary = fit.summary()
     assert summary["ln_bayes_factor_chirp"] > 10
-    assert (summary["explanation"], summary["binary_verdict"]) == ("flares", "Not established")
-    assert (summary["chirp_verdict"], summary["readings"], summary["merger_mjd"]) == ("Cannot tell", [], None)
-    assert "Ultraviolet" in summary["verdict"]["signal"]
+    assert (summary["explanation"], summary["binary_verdict"]) == ("flares", "No")
+    assert (summary["chirp_verdict"], summary["readings"], summary["merger_mjd"]) == ("No", [], None)
+    rivals = {"flares": fit.evidence.rivals["flares"] | {"binary_lead": -5.0}}
+    closer = replace(fit, evidence=replace(fit.evidence, ln_bayes_factor_vs_rivals=-5.0, rivals=rivals)).summary()
+    assert (closer["binary_verdict"], closer["chirp_verdict"]) == ("Not established", "Cannot tell")
+    assert "Ultraviolet" in closer["verdict"]["signal"]
 
 
 def test_bursts_that_come_early_or_late_about_an_inspiral_still_chirp():

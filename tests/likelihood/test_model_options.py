@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles.extensions import GW, dense, evolve, noise_covariance, oscillator_covariance
+from oracles import extensions
+from oracles.extensions import GW, evolve, noise_covariance, oscillator_covariance
 from support import binary_factors, random_lightcurve
 
 import chirpcore
@@ -21,7 +22,8 @@ from chirpcore.likelihood.gaussian_process import Covariance, NoiseProcess
 from chirpcore.likelihood.leave_one_out import leave_one_out
 from chirpcore.model.calendar import Line
 from chirpcore.model.chirp import ChirpLaw
-from chirpcore.model.model import build_model
+from chirpcore.model.gains import by_law
+from chirpcore.model.model import build_model, main_group
 from chirpcore.model.noise import NOISE_MODELS
 from chirpcore.model.options import NOISE_NAMES, ModelOptions
 
@@ -32,7 +34,7 @@ OPTIONS = st.builds(
     noise=st.sampled_from(NOISE_NAMES),
     harmonics=st.sampled_from([1, 2, 8]),
     doppler=st.booleans(),
-    amplitudes=st.sampled_from(["free", "scaled", "shared"]),
+    amplitudes=st.sampled_from(["free", "scaled", "shared", "law"]),
 )
 pytestmark = pytest.mark.usefixtures("jax_in_double_precision")
 _jax_value = jax.jit(jax_likelihood.ln_likelihood, static_argnums=0)
@@ -55,6 +57,13 @@ def case(seed, options, n_groups=3):
         values["calendar"] = (Line(29.530589, 0.03), Line(1.0, 0.02, n_groups > 1))[: seed % 3]
         model = replace(model, added_error=values["added_error"]).with_calendar(values["calendar"])
     return model, values, point, np.exp(rng.uniform(-7, -1)), model.chirp_prior.rate(rng.random() ** 0.3)
+
+
+def dense(lightcurve, values, *arguments):
+    """With the law's gain for each group, which tests/catalogue/test_surveys.py checks against mocks."""
+    law = by_law(lightcurve.groups, main_group(lightcurve)) if "noise_gain_slope" in values else ()
+    gains = np.prod([values[each.name] ** np.array(each.powers) for each in law], axis=0) if law else ()
+    return extensions.dense(lightcurve, values | {f"noise_gain_{n}": each for n, each in enumerate(gains)}, *arguments)
 
 
 def fast(model, values, point, frequency, rate, binary=None, double=True):

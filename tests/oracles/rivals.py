@@ -1,7 +1,7 @@
 """Each hypothesis as the manual defines it, with dense matrices and plain draws.
 
 It shares no code with the package. The noise is a damped random walk, and the errors are given. The groups are g and
-r, with scaled amplitudes. There are too few points for lensing to count.
+r, whose gains follow a power of the wavelength. There are too few points for lensing to count.
 """
 
 import numpy as np
@@ -60,7 +60,9 @@ class _Draws:
 
     def ln_likelihoods(self, name):
         shared = getattr(self, name)() + self.walk(self.sigma, self.log_uniform(*self.prior.tau))
-        gain = np.where(self.group == np.bincount(self.group).argmax(), 1.0, self.log_normal(1, 0.5))
+        gain = np.where(
+            self.group == np.bincount(self.group).argmax(), 1.0, self.log_normal(1, 0.7 * np.log(623 / 477))
+        )
         covariance = shared * outer(gain) + np.diag(self.lightcurve.error**2)
         covariance += self.scale**2 * (self.group[:, None] == self.group)
         residual = self.residual - gain * self.light

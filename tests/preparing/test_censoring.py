@@ -50,9 +50,10 @@ def test_every_way_to_mark_a_limit():
     for table, options in (
         (frame.assign(detected=~is_limit), {}),
         (frame.assign(l_mag=np.where(is_limit, ">", "")), {}),
-        (frame.assign(kind=np.where(is_limit, "UL", "det")), {}),
+        (frame.assign(kind=np.where(is_limit, "UL", "det")), {"limit_column": "kind"}),
         (frame.assign(mag=np.where(is_limit, ">", "") + frame.mag.astype(str)), {}),
-        (blank.assign(lim_mag=19.0), {}),
+        (blank.assign(upper_limit=19.0), {}),
+        (blank.assign(lim_mag=19.0), {"limit_column": "lim_mag"}),
         (frame.assign(og=is_limit), {"limit_column": "og"}),
     ):
         found = chirpcore.read(table, **options)

@@ -10,7 +10,7 @@ from support import write_catalogue
 import chirpcore
 from chirpcore.catalogue import run
 from chirpcore.catalogue.database import searched_rows
-from chirpcore.storage.outputs import FIT_FILES, replacing
+from chirpcore.storage.outputs import FIT_FILES, PAPER_FILES, replacing
 
 MOCK = ("simulate", "--period", 30, "--time-to-merger", 50, "--amplitude", 0.3)
 QUICK = ("--period", 20, 100, "--quiet")
@@ -60,7 +60,7 @@ def test_a_fit_that_fails_keeps_the_earlier_one(faulty, monkeypatch):
     with replacing("fit", ()):
         faulty("fit", "overwrite/lc/b.csv", *arguments).assert_refused("another fit")
     assert contents("fit") == before
-    assert {path.name for path in before} == set(FIT_FILES) - {"check.png"}
+    assert {path.name for path in before} == set(FIT_FILES) - {"check.png", *PAPER_FILES}
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from chirpcore.hypotheses.evidence import LN_NEGLIGIBLE, Evidence, Weighed
 from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.fisher_scoring import Peak, distance, heights_at, points_at, starts_at
 from chirpcore.inference.importance import Integral, Part, Proposal, laplace_proposal
-from chirpcore.inference.proposals import StudentMixture
+from chirpcore.inference.proposals import StudentMixture, StudentT
 from chirpcore.inference.scan.map_guide import MapGuide
 from chirpcore.likelihood.exact import Likelihood
 from chirpcore.model.parameters import Values
@@ -21,6 +21,7 @@ from chirpcore.preparing.clues import Clues
 
 LN_HINT = 1.5  # the ln B from which a plain pulse is worth more work; benchmarks/screening.py measures what that loses
 _LN_OPEN_ARM = 8.0  # how far below the peak an arm may lie
+_RIDGE_DRAWS, _RIDGE_PIECES = 2000, 8
 _MOVED = 1.0  # standard deviations by which a signal must shift the noise, for a new scan to be worth making
 
 
@@ -82,7 +83,7 @@ def _first_proposal(
     """Laplace's normal at each peak; the best one with a lender's noise; and the scan's maps, if there are any."""
     n_noise, n_own, best = problem.n_noise, len(problem.own_rows), peaks[0]
     if not lenders:
-        return laplace_proposal(peaks, _arms(problem, best))
+        return laplace_proposal(peaks, _arms(problem, best), _along_the_ridge(problem, best))
     mean, scatter, noise_alone = best.centre[:, 0], best.root @ best.root.T, lenders[0].noise_proposal
     own_noise = Peak(best.centre[:n_noise], np.linalg.cholesky(scatter[:n_noise, :n_noise] + 1e-12 * np.eye(n_noise)))
     apart = [
@@ -101,6 +102,18 @@ def _first_proposal(
         ):
             more.append(Part(StudentMixture.single(mean[kept], scatter[np.ix_(kept, kept)]), MapGuide(moved, n_noise)))
     return laplace_proposal(peaks, more, noise_alone.extended(np.zeros(n_own), np.eye(n_own)))
+
+
+def _along_the_ridge(problem: Problem, peak: Peak) -> StudentMixture | None:
+    """A reserve for a resonance. That is a thin, straight ridge, which standard coordinates bend at a prior's edge."""
+    if not problem.model.noise.has_many_modes:
+        return None
+    prior, size, point = problem.prior, len(peak.root), points_at(problem.prior, peak.centre)
+    slopes = (points_at(prior, peak.centre + 1e-4) - point) / 1e-4
+    points = point + slopes * peak.root @ np.random.default_rng(0).standard_normal((size, _RIDGE_DRAWS))
+    points = points[:, ((points > prior.low[:, None]) & (points < prior.high[:, None])).all(axis=0)]
+    ridge = StudentMixture.fitted(starts_at(prior, points), np.zeros(points.shape[1]), _RIDGE_PIECES)
+    return StudentMixture([*ridge.parts, StudentT(np.zeros(size), np.eye(size))], np.append(ridge.shares, 0.5))
 
 
 def _arms(problem: Problem, peak: Peak) -> list[Part]:

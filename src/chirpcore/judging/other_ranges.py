@@ -43,5 +43,5 @@ def _signal_under(prior: Prior, inside: Search) -> Search | None:
     search = Search(
         build_model(model.lightcurve, prior, model.options).treated_as(model), inside.seed, _COARSENESS, "adaptive"
     )
-    is_better = search.rough_ln_bayes_factor >= max(inside.ln_bayes_factor, 0.0) + STRONG_LN_BAYES_FACTOR
-    return search if is_better else None
+    needed = max(inside.ln_bayes_factor, 0.0) + STRONG_LN_BAYES_FACTOR
+    return search if search.rough_ln_bayes_factor >= needed and search.ln_bayes_factor >= needed else None

@@ -87,11 +87,13 @@ def decide(result: SearchResult, span_days: float) -> Decision:
     if (probability := result.false_alarm_probability) is not None:  # no stronger than both measures allow
         strength = min(strength, next((cap for level, cap in _CAPS if probability > level), strength))
     reason = _reason(result, strength, span_days / result.period)
+    if Code.OTHER_MASS in result.warning_codes and _VERDICTS[reason] not in (Verdict.YES, Verdict.POSSIBLY):
+        reason = Reason.OUTSIDE_RANGE  # the price of overruling the mass may be all that holds it back
     return Decision(reason, _chirp(result, strength, reason))
 
 
 def _reason(result: SearchResult, strength: float, cycles: float) -> Reason:
-    if {Code.OUTSIDE_RANGE, Code.OTHER_MASS} & {*result.warning_codes}:
+    if Code.OUTSIDE_RANGE in result.warning_codes:
         return Reason.OUTSIDE_RANGE
     if result.rival_won and (lead := result.ln_bayes_factor_vs_rivals) is not None:
         winner = result.rivals.get(result.explanation, {})

@@ -65,6 +65,11 @@ def follows_the_brightness(magnitude: Array, error: Array, sets: Array) -> bool:
     )
 
 
+def is_a_floor(magnitude: Array, is_marked: Array) -> bool:
+    """Whether the marked points, and not all the others, share the faintest magnitude."""
+    return is_marked.sum() >= FEWEST_IN_A_SET and magnitude[is_marked].min() == magnitude.max() > magnitude.min()
+
+
 def scatter_left(magnitude: Array, shift: Array) -> float:
     """The scatter between neighbours if `shift` were added, as a share of what it is."""
     return float(np.abs(np.diff(magnitude + shift)).mean() / max(np.abs(np.diff(magnitude)).mean(), 1e-12))

@@ -15,6 +15,7 @@ from chirpcore.reading.cells import is_value
 from chirpcore.reading.column_effects import (
     FEWEST_IN_A_SET,
     follows_the_brightness,
+    is_a_floor,
     is_plain_gain,
     scatter_left,
     spoilt_sets,
@@ -131,6 +132,10 @@ def _harm_of_labels(table: RawTable, index: int, groups: list[Points], is_archiv
         return None
     if is_archive and not is_id and (len(labels) > _MOST_GRADES or is_numeric or is_flag):
         return None  # the archive's own account of each exposure
+    if len(labels) == 2 and any(is_a_floor(each.magnitude, table.is_set(index)[each.rows]) for each in groups):
+        return (
+            f"marks points that all lie at the faintest level. If they are upper limits, give --limit-column {quoted}."
+        )
     if not (is_flag or is_id) and all(
         follows_the_brightness(each.magnitude, each.error, which[each.rows]) for each in groups
     ):

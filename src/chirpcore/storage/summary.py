@@ -10,6 +10,7 @@ from chirpcore.forecasting import source
 from chirpcore.forecasting.maxima import next_flares, next_maxima
 from chirpcore.hypotheses.binary import cycles_per_orbit
 from chirpcore.judging.answers import chirp_answer, signal_answer
+from chirpcore.judging.caveats import Code
 from chirpcore.judging.option_answers import hypothesis_answer, law_answer, mass_answer, noise_answer, orbit_answers
 from chirpcore.judging.readings import Reading, as_rows
 from chirpcore.judging.verdict import ChirpVerdict, decide
@@ -139,7 +140,8 @@ def _answers(fit: "FitResult", result: SearchResult) -> dict[str, str]:
         answers["law"] = law_answer(result, decision.is_established)
     if (mass := fit.settings.get("mass")) and "chirp_mass" in fit._posterior.samples:
         chirp_masses = fit._posterior.samples["chirp_mass"] / (1.0 + fit.settings["redshift"])
-        answers["mass"] = mass_answer(result, decision.is_established, chirp_masses, mass)
+        has_signal = decision.is_established or Code.OTHER_MASS in result.warning_codes
+        answers["mass"] = mass_answer(result, has_signal, chirp_masses, mass)
     if fit._findings and is_orbit:
         answers |= orbit_answers(fit._findings, decision.is_established, "eccentricity" in fit._posterior.samples)
     elif fit._findings:

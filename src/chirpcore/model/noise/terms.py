@@ -16,7 +16,7 @@ _LEAST_OVERDAMPING = 1e-7  # of ξ² − 1; nearer to critical damping two real 
 
 
 class DampedRandomWalk(NamedTuple):
-    """k(Δ) = variance × exp(−decay_rate × Δ), in mag² and 1/d."""
+    """k(Δ) = variance × exp(−decay_rate × abs(Δ)), in mag² and 1/d."""
 
     variance: Numeric
     decay_rate: Numeric
@@ -143,7 +143,7 @@ def with_loadings(terms: Sequence[SignalTerm], n_rows: int) -> tuple[list[Term],
 
 
 def smoothed_walk(variance: Numeric, tau_days: Numeric, smoothing_days: Numeric, xp: Numeric = np) -> Oscillator:
-    """k(Δ) ∝ τ exp(−|Δ|/τ) − s exp(−Δ/s): a walk averaged over the last s days, so its spectrum ends as f⁻⁴."""
+    """k(Δ) ∝ τ exp(−|Δ|/τ) − s exp(−|Δ|/s): a walk averaged over the last s days, so its spectrum ends as f⁻⁴."""
     frequency = 1.0 / xp.sqrt(tau_days * smoothing_days)
     return Oscillator(variance, frequency, 0.5 * (tau_days + smoothing_days) * frequency, 0.0)
 
