@@ -5,6 +5,7 @@ BIN := .venv/bin
 READY := .venv/ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 QUICK := all catalogue validate --configfile config/quick.yaml
+BATCHES := --resources mocks_a_job=25  # so that the mocks share the cost of starting a job
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
@@ -14,7 +15,7 @@ quick: $(READY)  ## A small version of the study, in results-quick/: every rule 
 	$(SNAKEMAKE) $(QUICK)
 
 study: $(READY)  ## The whole paper, in results/
-	$(SNAKEMAKE)
+	$(SNAKEMAKE) $(BATCHES)
 
 catalogue: $(READY)  ## Search a catalogue, fit its best candidates, and say what it rules out
 	$(SNAKEMAKE) catalogue
@@ -30,7 +31,7 @@ surveys: $(READY)  ## Completeness and limits for Stripe 82 and ZTF, from data/
 	$(SNAKEMAKE) catalogue --configfile config/ztf.yaml
 
 publish: $(READY)  ## Make every figure and generated page from this commit and data/, and copy them into docs/
-	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml config/published.yaml
+	$(SNAKEMAKE) publish --configfile config/real-quasars.yaml config/rubin.yaml config/published.yaml $(BATCHES)
 
 images: quick-report surveys  ## The manual's other pictures, from data/; it needs Chromium
 	$(BIN)/python docs/tutorials.py data

@@ -23,6 +23,7 @@ REPLICATES = 4
 _FIRST_DRAWS, _GROWTH, _MOST_ROUNDS = 384, 1.5, 10
 _ROUGH_ERROR, _FINE_ERROR = 2.0, 0.3  # before there are replicates; and what needs all of them
 _DOMINANT, _LN_FAR_BETTER = 0.25, 3.0  # the first is a share of the weight
+_EFFICIENT = 0.3  # the effective share of its draws from which a proposal is not worth refitting
 _LEAST_SHARE = 0.02  # of a part
 _WIDE_SHARE, _ANYWHERE_SHARE = 0.06, 0.04
 _LOOSE = 0.3  # a width, as a share of the prior's, past which a direction may have a plateau
@@ -187,7 +188,10 @@ class Integral:
         last, new = self._rounds[-1], []
         if math.isfinite(last.ln_evidence) and normalised(last.ln_weights).max() > _DOMINANT:
             new = self.climb_from(last.points[:, [np.argmax(last.ln_weights)]])
-        if self._rounds:
+        is_good = math.isfinite(last.ln_evidence) and effective_size(last.ln_weights) > _EFFICIENT * len(
+            last.ln_weights
+        )
+        if self._rounds and not is_good:
             self.proposal = self.proposal.refitted(_pooled(self._rounds), list(map(Part.at, new)))
 
     @property

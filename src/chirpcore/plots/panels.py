@@ -1,5 +1,8 @@
 """Drawings on one pair of axes. The report and the public `plot` methods both use these."""
 
+import os
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
@@ -132,7 +135,7 @@ def draw_points(
 ) -> None:
     is_limit = data.limits == Censoring.UPPER_LIMIT
     for index, colour, marker in group_styles(data.groups):
-        rows, label = (data.group_index == index) & ~is_limit, literal(data.groups[index]) or unnamed
+        rows, label = (data.group_index == index) & ~is_limit, literal(legend_names(data.groups)[index]) or unnamed
         if errors is not None:
             panel.vlines(x[rows], (y - errors)[rows], (y + errors)[rows], colour, linewidth=0.4, alpha=0.4)
         panel.plot(x[rows], y[rows], marker, color=colour, markersize=size, markeredgewidth=0, label=label)
@@ -149,6 +152,13 @@ def _draw_centred(panel: Axes, fit: Predictive, x: Array) -> None:
         low, high = values[~rows].min(), values[~rows].max()
         if np.ptp(values) > 2.0 * (high - low):  # a far outlier would squash the rest
             panel.set_ylim(low - 0.3 * (high - low), high + 0.3 * (high - low))
+
+
+def legend_names(groups: Sequence[str]) -> list[str]:
+    """Files are often named OBJECT_SURVEY, and a legend needs only the survey. A filter alone would say too little."""
+    start = os.path.commonprefix(groups).rfind("_") + 1
+    rests = [each[start:].replace("_", " ") for each in groups]
+    return rests if start and len(groups) > 1 and min(map(len, rests)) > 2 else list(groups)
 
 
 def _label_brightness(panel: Axes, data: Lightcurve, across: str, up: str = "magnitude − offset") -> Axes:

@@ -2,18 +2,24 @@
 
 Snakemake's own groups delete every member's output when one member fails or the job is killed. Here each step is
 still its own process, finished steps are kept and skipped on a retry, and a failure does not stop the others.
+Those processes are forked from one that has done their imports, which would be a third of their time.
 """
 
-import subprocess
+import multiprocessing
+import os
+import runpy
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from chirpcore.errors import InputError
 
+_IMPORTED_ONCE = ["chirpcore.study.mocks", "chirpcore.study.inference", "chirpcore.fitting.comb"]
+
 
 class Step(NamedTuple):
-    command: Sequence[str]
+    command: Sequence[str]  # a Python script and its arguments
     inputs: Sequence[str]
     outputs: Sequence[str]
     log: str
@@ -28,8 +34,19 @@ class Step(NamedTuple):
         for path in self.outputs:
             Path(path).unlink(missing_ok=True)
         Path(self.log).parent.mkdir(parents=True, exist_ok=True)
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(_IMPORTED_ONCE)
+        process = context.Process(target=self._run_here)
+        process.start()
+        process.join()
+        return process.exitcode == 0
+
+    def _run_here(self) -> None:
         with open(self.log, "wb") as log:
-            return subprocess.run(self.command, stdout=log, stderr=log, check=False).returncode == 0
+            for stream in (sys.stdout, sys.stderr):
+                os.dup2(log.fileno(), stream.fileno())
+        sys.argv = list(self.command)
+        runpy.run_path(sys.argv[0])
 
 
 def run_batch(tasks: Mapping[str, Sequence[Step]], is_repeat: bool = False) -> None:
