@@ -22,7 +22,7 @@ power:
 
 validation:
   calibration: {n_fits: 10, n_wrong_fits: 16, n_searches: 200}
-  false_alarms: {n_mocks: 10, n_odd_mocks: 3, trials: 19}
+  false_alarms: {n_mocks: 10, n_odd_mocks: 3}
   confusion: {n_mocks: 1}
   quasar_noise: {n_fits: 2, n_searches: 3, n_mocks: 3}
   forecast: {amplitudes: [0.1, 0.5], period_days: [5, 2400], n_draws: 100, n_binaries: 2, n_noise_mocks: 20}

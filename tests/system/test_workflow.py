@@ -79,7 +79,11 @@ def test_the_best_candidate_is_fitted_with_the_same_evidence(clean):
     links = re.findall(r'href="(.*?)"', (clean / "results/catalogue/report.html").read_text())
     assert links == ["review/index.html", f"fits/{folder.name}/report.html"]
     assert all(fit["name"] in (clean / "results/catalogue" / each).read_text() for each in links)
-    assert len(list(clean.glob("results/catalogue/review/pictures/*.png"))) >= sum(ranked["verdict"] == "Yes") > 0
+    assert (
+        len(list(clean.glob("results/catalogue/review/pictures/*.png")))
+        == sum(each in ("Yes", "Possibly") for each in ranked["verdict"])
+        > 0
+    )
 
 
 def test_the_manuals_survey(tmp_path):

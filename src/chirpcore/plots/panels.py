@@ -1,6 +1,5 @@
 """Drawings on one pair of axes. The report and the public `plot` methods both use these."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -156,9 +155,9 @@ def _draw_centred(panel: Axes, fit: Predictive, x: Array) -> None:
 
 def legend_names(groups: Sequence[str]) -> list[str]:
     """Files are often named OBJECT_SURVEY, and a legend needs only the survey. A filter alone would say too little."""
-    start = os.path.commonprefix(groups).rfind("_") + 1
-    rests = [each[start:].replace("_", " ") for each in groups]
-    return rests if start and len(groups) > 1 and min(map(len, rests)) > 2 else list(groups)
+    starts, _, rests = zip(*(each.partition("_") for each in groups), strict=True)
+    is_shared = len(set(starts)) == 1 < len(groups) and min(map(len, rests)) > 2
+    return [each.replace("_", " ") for each in rests] if is_shared else list(groups)
 
 
 def _label_brightness(panel: Axes, data: Lightcurve, across: str, up: str = "magnitude − offset") -> Axes:
