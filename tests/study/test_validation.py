@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+import yaml
+from support import ROOT
 
 from chirpcore.storage.plain_tables import rows_where, write_table
 from chirpcore.study.pages.checks import SIGNIFICANCE
-from chirpcore.study.validation import tables
+from chirpcore.study.validation import confusion, tables
 
 
 def alarm_table(tmp_path, own_shift=0.0, power=1.0, seed=0, size=5000):
@@ -46,3 +48,12 @@ def test_error_bars_match_the_scatter_between_runs(tmp_path):
     pulls = np.array([(run["ratio"] - 1) / ((run["high"] - run["low"]) / 2) for run in runs])
     for method in ("simulate", "null"):
         assert pulls[:, (runs[0]["method"] == method) & (runs[0]["level"] >= 0.1)].std() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.slow
+def test_a_loud_binary_near_its_merger_is_not_taken_for_a_lump(data):
+    """Its post-Newtonian terms make it uneven at leading order, and this one has a chance line."""
+    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    config["validation"]["confusion"]["visit_lists"] = [str(data / "opsim/sample_0_band_{band}_dates.dat")]
+    (row,) = confusion.mock_trial(config, "soon", np.random.default_rng(2))
+    assert (row["is_yes"], row["is_at_its_period"]) == (True, True)

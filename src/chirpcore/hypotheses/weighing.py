@@ -22,6 +22,7 @@ from chirpcore.preparing.clues import Clues
 LN_HINT = 1.5  # the ln B from which a plain pulse is worth more work; benchmarks/screening.py measures what that loses
 _LN_OPEN_ARM = 8.0  # how far below the peak an arm may lie
 _RIDGE_DRAWS, _RIDGE_PIECES = 2000, 8
+_PLAIN_LINE = 7.0  # a signal-to-noise ratio; the best of a million templates reaches 5 or 6 by chance
 _MOVED = 1.0  # standard deviations by which a signal must shift the noise, for a new scan to be worth making
 
 
@@ -47,6 +48,8 @@ def weigh(
         known += [known[0] | each for each in starts if each.keys() <= {*known[0], *guesses, *case}]
         ln_leader = max(map(_ln_peak, [*lenders, *cases]), default=-math.inf) - math.log(case.weight)
         problem, peaks = problem_and_peaks(Problem(hypothesis, likelihood, case), clues, guesses, known, ln_leader)
+        if "lump_orbits" in case and peaks[0].ln_mass > ln_leader and not _shows_its_orbit(problem, peaks[0]):
+            continue
         rows, stream = np.append(clues.narrow_noise_rows, problem.own_rows), rng.spawn(1)[0]
         proposal = partial(_first_proposal, problem, clues, [*lenders[:1], *leaders], not cases)
         cases.append(Weighed(problem, Integral(problem, peaks, rows, proposal, stream)))
@@ -75,6 +78,16 @@ def _shows_a_pulse(cases: list[Weighed], noise: Weighed, clues: Clues) -> bool:
     templates = first.hypothesis.templates(clues, first.case)
     ln_best = max(each.integral.peaks[0].ln_mass for each in cases) - _ln_peak(noise)
     return not templates or max(ln_best, templates.ln_bayes_factor) > LN_HINT
+
+
+def _shows_its_orbit(problem: Problem, peak: Peak) -> bool:
+    """A lump alone is a line that forgets its phase. It would fit any uneven chirp, and put the orbit where none is."""
+    values = problem.values_at(peak.centre)
+    opposed = values | {"height_phase": values["height_phase"] + np.pi}
+    with_it, against_it = (
+        problem.factors(problem.prior.points(each), each).ln_likelihood[0] for each in (values, opposed)
+    )
+    return with_it - against_it > 2.0 * _PLAIN_LINE**2
 
 
 def _first_proposal(

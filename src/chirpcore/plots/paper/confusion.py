@@ -13,7 +13,7 @@ def confusion(table: Table, _: float) -> Figure:
     names = [name for name in table if name not in _NOT_EXPLANATIONS]
     counts = np.column_stack([table[name] for name in names])
     shares = counts / table["objects"][:, None]
-    figure = new_figure(PAGE_INCHES, 1.0 + 0.22 * len(counts))
+    figure = new_figure(PAGE_INCHES, 1.0 + 0.19 * len(counts))
     panel = figure.add_subplot()
     image = panel.imshow(shares, cmap="Blues", vmin=0.0, vmax=1.0, aspect="auto")
     for row, column in zip(*np.nonzero(counts), strict=True):
@@ -24,7 +24,7 @@ def confusion(table: Table, _: float) -> Figure:
         for real, kind in zip(table["is_real"], table["kind"], strict=True)
     ]
     panel.axhline(table["is_binary"].sum() - 0.5, color="black")
-    panel.set_xticks(range(len(names)), names)
+    panel.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
     panel.set_yticks(range(len(kinds)), kinds)
     panel.set(xlabel="explanation", title="Binaries are above the line")
     panel.tick_params(length=0)

@@ -134,7 +134,7 @@ def _cost_claims(runtimes: Table) -> list[Claim]:
     seconds = runtimes["cpu_seconds"]
     cost = f"{seconds.min():.1f} to {seconds.max():.1f} s, median {np.median(seconds):.1f} s"
     return [
-        ("CPU time of one fit, start-up included", "35 s to 1 day, typically 10 min", cost),
+        ("CPU time of one fit, as a process of its own", "35 s to 1 day, typically 10 min", cost),
         ("CPU hours to fit 10⁸ quasars that way", "16 million", f"{seconds.mean() * 1e8 / 3600:,.0f}"),
         ("Peak memory of one fit", "not given", f"{runtimes['peak_memory_mb'].max():.0f} MB"),
     ]
