@@ -6,6 +6,7 @@ Words choose the rows whose names hold them. Each row is a process of its own, o
 and a function without its imports or its input.
 """
 
+import ctypes
 import json
 import resource
 import subprocess
@@ -13,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,11 +57,22 @@ def real(data: Path, name: str, count: int) -> Work:
 def periodograms(data: Path) -> Work:
     import nifty_ls
 
+    with suppress(AttributeError, OSError):  # or glibc hands its arrays back, and their page faults slow it unfairly
+        for trim_or_mmap_threshold in (-1, -3):
+            ctypes.CDLL(None).mallopt(trim_or_mmap_threshold, 2**30)
+
     def one(mock: chirpcore.Lightcurve) -> None:
         columns = (each.copy() for each in (mock.time, mock.magnitude, mock.error))
         nifty_ls.lombscargle(*columns, 1.5 / mock.span, 1.0, round(5 * mock.span), nthreads=1, backend="finufft")
 
     return [partial(one, each) for each in rubin(data, 0.0, 100) if not one(each)]  # once to warm it
+
+
+def catalogue(data: Path, count: int) -> Work:
+    from lightcurves import write_catalogue
+
+    write_catalogue(Path("noise.parquet"), rubin(data, 0.0, count))
+    return [partial(chirpcore.search_catalogue, "noise.parquet", f"found{count}.parquet", workers=1)]
 
 
 def after_a_fit(what: str, n_points: int) -> Work:
@@ -83,6 +96,7 @@ FUNCTIONS: dict[str, Callable[[Path], Work]] = {
     "search: Rubin noise, --harmonics 1": lambda data: searches(rubin(data, 0.0, 200), harmonics=1),
     "search: Rubin noise, --precision full": lambda data: searches(rubin(data, 0.0, 10), precision="full"),
     "search: Rubin noise, --noise dho": lambda data: searches(rubin(data, 0.0, 5), noise="dho"),
+    **{f"search_catalogue: {size} of Rubin noise": partial(catalogue, count=size) for size in (100, 1000)},
     "search: loud Rubin binaries": lambda data: searches(rubin(data, 0.2, 8)),
     **{f"search: real {name}": partial(real, name=name, count=150) for name in ("ZTF", "Stripe 82", "CRTS")},
     "search: a binary in 1 group": lambda _: searches([binary(1000)]),

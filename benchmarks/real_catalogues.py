@@ -93,14 +93,6 @@ def stripe_82(folder: Path) -> pd.DataFrame:
     return both
 
 
-def five_bands(folder: Path) -> None:
-    """Every sixth of the quasars."""
-    paths = sorted((folder / "QSO_S82").iterdir())[::6]
-    for noise in ("quasar", "drw"):
-        scores = searched(paths, amplitudes="free", noise=noise).ln_bayes_factor
-        print(f"| `{noise}` | {len(scores)} | {(scores > 3).sum()} | {(scores > 5).sum()} | {scores.max():.0f} |")
-
-
 def gaia(folder: Path) -> pd.DataFrame:
     path = folder / "gaia_smbhb_candidates_lc_compressed.parquet"
     theirs = pd.read_csv(folder / "gasp_only_candidates.csv", index_col="gaia_dr3_id")
@@ -122,7 +114,6 @@ def gaia(folder: Path) -> pd.DataFrame:
 
 def main(data: Path, figure_path: str) -> None:
     published_candidates(data / "stripe82")
-    five_bands(data / "stripe82")
     quasars, candidates = stripe_82(data / "stripe82"), gaia(data / "gaia")
     pairs = {
         r"Stripe 82: $\log_{10}$ SF$_\infty$ (mag)": (quasars.their_amplitude, quasars.our_amplitude, "MacLeod et al."),
