@@ -1,5 +1,7 @@
 """The screen spares dull objects the full integrals, says so, and hides no candidate."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from support import short_mock
@@ -7,6 +9,9 @@ from support import short_mock
 import chirpcore
 from chirpcore.model.model import build_model
 from chirpcore.model.options import ModelOptions
+from chirpcore.reading.assemble import assemble
+from chirpcore.reading.options import ReadOptions
+from chirpcore.reading.sources import objects_in
 from chirpcore.searching.search import Search
 
 pytestmark = pytest.mark.slow
@@ -108,3 +113,12 @@ def test_the_rough_value_of_a_loud_signal_is_near_the_full_one(amplitude):
     rough, full = Search(model, 0, precision="adaptive").rough_ln_bayes_factor, Search(model, 0).ln_bayes_factor
     assert rough != full
     assert rough == pytest.approx(full, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_long_period_that_the_slow_noise_has_taken_up_is_not_screened(data):
+    """Gaia's candidates have under three cycles in a few dozen points."""
+    path, options = data / "gaia/gaia_smbhb_candidates_lc_compressed.parquet", ReadOptions()
+    for name, table in islice(objects_in(path, options), 30):
+        model = build_model(assemble([("", table)], options, name), chirpcore.Prior(), ModelOptions())
+        assert not Search(model, 0, precision="adaptive").screened or Search(model, 0).ln_bayes_factor < 5

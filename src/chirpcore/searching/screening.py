@@ -24,6 +24,7 @@ from chirpcore.searching.result import NOTABLE_LN_BAYES_FACTOR
 MARGIN = NOTABLE_LN_BAYES_FACTOR - LN_HINT
 ERROR = 0.5 * MARGIN  # of every value that the screen gives
 _LN_NEGLIGIBLE = -1.5  # for the map of templates
+_QUIETER = (0.5, 0.25)
 _GUESSES, _LONG_CLIMB, _UNEVEN_ERRORS = 6, 100.0, 2.0
 
 
@@ -51,5 +52,9 @@ def screening(clues: Clues, most_steps: int = FIRST_STEPS) -> Screening:
     problem = Problem(binary, scanner.likelihood, cases_of(binary, model)[0])
     guesses = with_relatives(problem, binary.guesses_from(templates.peaks(_GUESSES), clues), RATIOS[:3])
     points = tries(problem, model.noise_prior.values(scanner.noise_point[:, None]) | guesses, np.random.default_rng(0))
-    (peak,) = peaks_from(problem, [starts_at(problem.prior, points)], problem.own_rows, most_steps=most_steps)
+    quieter = points[:, :1].repeat(len(_QUIETER), axis=1)  # the slow noise may have grown to hold a long period
+    quieter[problem.prior.names.index("sigma")] += np.log(_QUIETER)
+    (peak,) = peaks_from(
+        problem, [starts_at(problem.prior, np.hstack([points, quieter]))], problem.own_rows, most_steps=most_steps
+    )
     return Screening(max(templates.ln_bayes_factor, peak.ln_mass - clues.first_fit.peak.ln_mass), templates, peak)
