@@ -152,3 +152,11 @@ def test_the_worst_alarms_of_a_random_walk_in_ztf(real_file):
     assert scores[3] < 6  # ZTF18aacbjcx, the highest of all 710
     for lightcurve in lightcurves:
         assert Search(build_model(lightcurve, chirpcore.Prior(), ModelOptions(noise="drw")), 0).ln_bayes_factor > 10
+
+
+@pytest.mark.parametrize("noise", ["drw", "dho"])
+def test_a_pulse_does_not_stand_in_for_the_colour_and_scatter_that_a_plainer_noise_lacks(real_file, noise):
+    ordinary = {"ZTF17aabwqhs", "ZTF18aacddjc"}
+    tables = (each for each in objects_in(real_file("dense/ztf_agn.parquet"), ReadOptions()) if each.id in ordinary)
+    found = [chirpcore.search(assemble([("", table)], ReadOptions(), name), noise=noise) for name, table in tables]
+    assert [each.ln_bayes_factor < 3 for each in found] == [True, True]

@@ -139,7 +139,7 @@ def orbits_beside_a_lump(clues: Clues) -> list[Values]:
     prior, templates, scanner = clues.model.chirp_prior, clues.templates(), clues.scanner
     (strongest,), _ = templates.peaks(1)
     low, high = (min(math.log(each * strongest), prior.ln_frequency_high) for each in LUMP_ORBITS)
-    if templates.ln_bayes_factor < 0.0 or high - low < 0.05 or clues.model.options.harmonics == 1:
+    if templates.ln_bayes_factor < 0.0 or high - low < 0.05 or not clues.model.options.has_shapes:
         return []
     frequency, rate = clues.templates(prior=prior._replace(ln_frequency_low=low, ln_frequency_high=high)).peaks(2)
     factors = scanner.likelihood.of_templates(frequency, rate, np.ones(1), scanner.noise_point)

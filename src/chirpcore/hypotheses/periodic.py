@@ -60,7 +60,7 @@ class Periodic(Hypothesis):
 
     def cases(self, model: Model) -> list[Case]:
         """Lensing flares count only if the bright points keep a clock, since they would fit any stray ones."""
-        if self.n_harmonics(model) == 1:
+        if self.n_harmonics(model) == 1 or not model.options.has_shapes:
             return [Case()]
         total = sum(shapes.SHAPES[name] for name in type(self).shapes)  # so that skipping a shape favours no other
         weights = {name: each / total for name, each in shapes.SHAPES.items()}

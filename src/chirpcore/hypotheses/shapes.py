@@ -68,7 +68,7 @@ def shape_priors(shape: str, model: Model) -> list[Parameter]:
 
 
 def has_colour(model: Model) -> bool:
-    return model.options.amplitudes != "shared" and any(colours(model.lightcurve.groups))
+    return model.options.has_shapes and model.options.amplitudes != "shared" and any(colours(model.lightcurve.groups))
 
 
 def mean_pulse(values: Values, phase: Array) -> tuple[Array, Array, Array]:

@@ -65,7 +65,7 @@ def compared_with_rivals(
 ) -> Comparison:
     """The default rivals borrow the binary's shapes and its peak. If one shows it a better peak, all start again."""
     names = list(map(name_of, added))
-    names += [RepeatingFlares.name] * (search.model.options.harmonics == 1)  # which would win by their shape alone
+    names += [RepeatingFlares.name] * (not search.model.options.has_shapes)  # which would win by their shape alone
     for _ in range(_ROUNDS):
         before = search.binary.ln_evidence
         comparison = compared(

@@ -63,6 +63,14 @@ class ModelOptions:
                 raise InputError(f"{option.name} must be {allowed}, not {value!r}.")
             object.__setattr__(self, option.name, choices[choices.index(value)])  # as a plain Python value
 
+    @property
+    def has_shapes(self) -> bool:
+        """Whether a pulse may have a colour, flares or an uneven height.
+
+        Real quasars change colour and scatter quickly. If the noise cannot, such a pulse wins by doing it instead.
+        """
+        return self.harmonics > 1 and self.noise == "quasar"
+
     @classmethod
     def among(cls, settings: Mapping[str, Any]) -> Self:
         """From those of the keys that name an option."""

@@ -65,7 +65,7 @@ class Clues:
         periods, whose templates are few. Their norms are taken from the periodogram's own level.
         """
         model, colour = self.model, np.array(colours(self.model.lightcurve.groups))
-        if model.options.harmonics == 1 or model.options.amplitudes == "shared" or not colour.any():
+        if not model.options.has_shapes or model.options.amplitudes == "shared" or not colour.any():
             return np.zeros((2, 0))
         grid, scanner = self.rough_grid, self.first_scanner
         blocks = [block for block in grid.blocks if block.n_rows <= _MOST_BLUE_ROWS] or grid.blocks[:1]

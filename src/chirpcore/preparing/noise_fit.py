@@ -31,7 +31,7 @@ def noise_fit(model: Model) -> NoiseFit:
     peak = climb(likelihood, guess := first_guess(likelihood), FIRST_STEPS if must_judge else MOST_STEPS)
     point = points_at(model.noise_prior, peak.centre)[:, 0]
     predicted = leave_one_out(likelihood.model, point)
-    if model.options.harmonics > 1 and model.prior.period and (flares := recurring_flares(model, point, predicted)):
+    if model.options.has_shapes and model.prior.period and (flares := recurring_flares(model, point, predicted)):
         likelihood = Likelihood(replace(likelihood.model, flares=flares))
     if not must_judge:
         return NoiseFit(likelihood, peak, predicted, peak.height - guess.height)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirpcore.hypotheses.base import cases_of
+from chirpcore.hypotheses.base import Case
 from chirpcore.hypotheses.binary import Binary
 from chirpcore.hypotheses.climbing import RATIOS, tries, with_relatives
 from chirpcore.hypotheses.problem import Problem
@@ -49,7 +49,7 @@ def is_misled(clues: Clues) -> bool:
 def screening(clues: Clues, most_steps: int = FIRST_STEPS) -> Screening:
     model, scanner, grid, binary = clues.model, clues.first_scanner, clues.rough_grid, Binary()
     templates = TemplateMap(grid, scanner, _LN_NEGLIGIBLE, scan_in_two_passes(scanner, grid, NOTABLE_LN_BAYES_FACTOR))
-    problem = Problem(binary, scanner.likelihood, cases_of(binary, model)[0])
+    problem = Problem(binary, scanner.likelihood, Case())
     guesses = with_relatives(problem, binary.guesses_from(templates.peaks(_GUESSES), clues), RATIOS[:3])
     points = tries(problem, model.noise_prior.values(scanner.noise_point[:, None]) | guesses, np.random.default_rng(0))
     quieter = points[:, :1].repeat(len(_QUIETER), axis=1)  # the slow noise may have grown to hold a long period

@@ -91,7 +91,7 @@ def _draw(
         suffix = f"_h{order}" if order > 1 else ""
         truth |= {f"amplitude{suffix}": math.hypot(cosine, sine), f"phase{suffix}": math.atan2(sine, cosine)}
     by_colour = np.zeros(n_groups, complex)
-    if options.harmonics > 1 and n_groups > 1:
+    if options.has_shapes and n_groups > 1:
         by_colour = prior.scale * _colour(np.array(colours(bands.tolist())), main, period, rng)
         signal += has_signal * (by_colour[group] * np.exp(-1j * phase)).real
     signal *= signal_gains[group] * law.frequency_growth(offset_days, rate) ** (options.doppler / 3.0)
