@@ -85,7 +85,7 @@ def after_a_fit(what: str, n_points: int) -> Work:
         "check": partial(chirpcore.check, fit, whole[n_points:]),
         "plan": partial(chirpcore.plan, fit, last, last + 300),
         "predict": partial(fit.predict, np.linspace(last - 500, last + 500, 1000)),
-        "write_report": lambda: chirpcore.write_report(fit, folder),
+        "write_report": partial(chirpcore.write_report, fit, folder),
     }
     return [work[what]]
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from chirpcore.hypotheses.binary import chirp_values, cycles_per_orbit, rate_of
 from chirpcore.hypotheses.periodic import OWN_PHASES
-from chirpcore.hypotheses.predictive import batches
 from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.weights import normalised
+from chirpcore.likelihood.kernel_inputs import batches
 from chirpcore.model.arrays import Array
 from chirpcore.model.chirp import chirp_phase
 from chirpcore.model.inspiral import HIGHER_ORDERS_DEVIATION, Inspiral, least_mass_ratio, nodes_before

@@ -9,13 +9,14 @@ import math
 import numpy as np
 
 from chirpcore.hypotheses.base import Case, Hypothesis
-from chirpcore.hypotheses.predictive import Predictive, batches
+from chirpcore.hypotheses.predictive import Predictive
 from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.fisher_scoring import Peak, climb, points_at, starts_at
 from chirpcore.inference.importance import Integral, laplace_proposal
 from chirpcore.inference.peaks import peaks_from
 from chirpcore.inference.weights import effective_size, even_picks, ln_sum, normalised
 from chirpcore.likelihood.exact import Likelihood, Signal
+from chirpcore.likelihood.kernel_inputs import batches
 from chirpcore.model.arrays import Array
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import SignalTerm

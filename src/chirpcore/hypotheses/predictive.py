@@ -12,13 +12,13 @@ from chirpcore.hypotheses.problem import Problem
 from chirpcore.inference.weights import densest_window
 from chirpcore.likelihood.exact import Factors, Likelihood, Signal
 from chirpcore.likelihood.gaussian_process import Covariance
+from chirpcore.likelihood.kernel_inputs import batches
 from chirpcore.model.arrays import Array
 from chirpcore.model.inspiral import Inspiral
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import ModulatedWalk, SignalTerm, Term, with_loadings
 from chirpcore.model.parameters import Values, taken
 
-_VALUES_AT_ONCE = 2**16
 _POINTS_A_CYCLE = 600
 _JITTER = 1e-8  # a variance, so that a time may be asked for twice
 
@@ -285,8 +285,3 @@ def linear_parameters(model: Model, factors: Factors, rng: np.random.Generator |
     """The offsets in mag, and the amplitudes of the hypothesis's columns."""
     linear = factors.linear(0.0 if rng is None else rng.standard_normal(factors.cholesky[-1, :-1].shape))
     return model.group_means[:, None] + model.scale * linear[: model.n_groups], linear[factors.n_fixed :]
-
-
-def batches(draws: Array, n_rows: int) -> list[Array]:
-    """A few at a time, which bounds the memory."""
-    return np.array_split(draws, max(1, min(len(draws), len(draws) * n_rows // _VALUES_AT_ONCE + 1)))

@@ -8,11 +8,9 @@ import numpy as np
 from chirpcore.hypotheses.base import Case, Hypothesis, priors_and_values, signal_of
 from chirpcore.inference.fisher_scoring import points_at
 from chirpcore.likelihood.exact import Factors, Likelihood
-from chirpcore.likelihood.kernels.simd import MOST_LANES
+from chirpcore.likelihood.kernel_inputs import batches
 from chirpcore.model.arrays import Array
 from chirpcore.model.parameters import JointPrior, Values, taken
-
-_VALUES_AT_ONCE = 2**16  # in one column, so that the work on it stays in the processor's cache
 
 
 class Problem:
@@ -27,12 +25,10 @@ class Problem:
 
     def __call__(self, points: Array, /) -> Array:
         """ln of the likelihood, with the factor that ties the priors together."""
-        size = MOST_LANES * max(1, _VALUES_AT_ONCE // (MOST_LANES * len(self.model.lightcurve)))
         values = self.values(points)
         ln_factor = self._ln_factor(values)
         inside, result = np.flatnonzero(np.isfinite(ln_factor)), np.full(points.shape[1], -np.inf)
-        for start in range(0, len(inside), size):
-            part = inside[start : start + size]
+        for part in batches(inside, len(self.model.lightcurve)):
             result[part] = self.factors(points[:, part], taken(values, part)).ln_likelihood + ln_factor[part]
         return np.fmax(result, -np.inf)  # in place of NaN
 

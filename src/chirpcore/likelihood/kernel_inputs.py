@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chirpcore.likelihood.kernels import noise_tables
-from chirpcore.likelihood.kernels.simd import LANES, aligned_zeros
+from chirpcore.likelihood.kernels.simd import LANES, MOST_LANES, aligned_zeros
 from chirpcore.model.arrays import Array, Numeric
 from chirpcore.model.model import Model
 from chirpcore.model.noise.terms import ModulatedWalk
 from chirpcore.model.parameter_layout import ParameterLayout
 
 _ROWS_A_TERM = 7, 2, 1  # an oscillator has its variance and `oscillator_rows`
+_VALUES_AT_ONCE = 2**16  # in one column, so that the work on it stays in the processor's cache
 
 
 class NoiseTables(NamedTuple):
@@ -75,6 +76,12 @@ def _group_slopes(layout: ParameterLayout, n_parameters: int) -> Array:
 
 def in_whole_vectors(size: int) -> int:
     return -(-size // LANES) * LANES
+
+
+def batches(samples: Array, n_rows: int) -> list[Array]:
+    """A few whole vectors at a time, which bounds the memory."""
+    size = MOST_LANES * max(1, _VALUES_AT_ONCE // (MOST_LANES * max(n_rows, 1)))
+    return [samples[start : start + size] for start in range(0, len(samples), size)]
 
 
 def in_lanes(values: list[Numeric], size: int, dtype: Any) -> Array:

@@ -147,7 +147,7 @@ class Model:
         They stand between the data's first row and last, so that the span and the ends keep their meaning.
         """
         data = self.lightcurve
-        rows, ends = copy.copy(data), [0, *[-1] * len(time), -1]
+        rows, ends = copy.copy(data), np.append(0, np.full(len(time) + 1, -1))
         rows.magnitude, rows.error, rows.limits = data.magnitude[ends], data.error[ends], data.limits[ends]
         rows.time, rows.group_index = data.time[ends], data.group_index[ends]
         rows.time[1:-1], rows.group_index[1:-1] = time, group
