@@ -120,6 +120,10 @@ class Hypothesis:
         """Return values at which to look for a peak of this case, given another hypothesis's best fit."""
         return other.values
 
+    def at_multiple(self, values: Values, ratio: float) -> Values:
+        """Return the values at which to look for a peak whose period is `ratio` times that of these."""
+        return values | {"period": ratio * values["period"]}
+
     def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
         """Return the parameters that a fit shows. `amplitudes` are the columns', of shape (column, sample)."""
         noise = model.noise_prior.names

@@ -51,7 +51,7 @@ def with_relatives(problem: Problem, guesses: Values, ratios: Array = RATIOS) ->
     if "period" not in problem.prior.names:
         return guesses
     prior, row = problem.prior, problem.prior.names.index("period")
-    relatives = joined(*(guesses | {"period": ratio * guesses["period"]} for ratio in ratios))
+    relatives = joined(*(problem.hypothesis.at_multiple(guesses, ratio) for ratio in ratios))
     coordinate = prior.parameters[row].coordinate(relatives["period"])
     is_kept = (coordinate >= prior.low[row]) & (coordinate <= prior.high[row])
     is_kept[0] |= not is_kept.any()

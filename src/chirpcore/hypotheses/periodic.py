@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chirpcore.hypotheses import shapes
-from chirpcore.hypotheses.base import Case, Hypothesis, Stated
+from chirpcore.hypotheses.base import Case, Hypothesis, Stated, joined
 from chirpcore.likelihood.waves import harmonic_columns
 from chirpcore.model.arrays import Array, Numeric, about_circular_mean
 from chirpcore.model.model import Model
@@ -137,6 +137,18 @@ class Periodic(Hypothesis):
             shift = np.mean(self.phase(values | clock, model) - phase)
             values |= clock | {name: values[name] + shift for name in OWN_PHASES if name in values}
         return values
+
+    def at_multiple(self, values: Values, ratio: float) -> Values:
+        """A flare or a burst keeps its time and its length. In a longer period it may be any of the former ones."""
+        moved = super().at_multiple(values, ratio)
+        moved |= {name: values[name] / ratio for name in ("flare_width", "rise", "decay") if name in values}
+        if "flare_phase" in values and ratio > 1.0:
+            moved |= {"second_flare_delay": np.array([1.0 / ratio]), "second_flare_scale": np.ones(1)}
+        name, to_peak = ("height_phase", np.pi) if "rise" in values else ("flare_phase", 0.0)
+        if name not in values:
+            return moved
+        peaks = (values[name] + to_peak + 2.0 * np.pi * tick for tick in range(math.ceil(ratio)))
+        return joined(*(moved | {name: each / ratio - to_peak} for each in peaks))
 
     def reported(self, values: Values, amplitudes: Array, model: Model) -> Values:
         """With each harmonic's amplitude and phase in the main group, and the fundamental's amplitude in each group."""

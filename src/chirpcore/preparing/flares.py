@@ -41,7 +41,7 @@ def recurring_flares(model: Model, noise_point: Array, predicted: LeaveOneOut) -
     order = np.lexsort((-brightness, event))
     events, quiet = nights[order[1:][np.diff(event[order]) > 0]], nights[~is_lit]  # each at its brightest night
     try:
-        grid = TemplateGrid(model, THINNED)
+        grid = TemplateGrid(_with_half_periods(model), THINNED)
     except RangeTooWideError:  # which the search itself will report
         return None
     frequency, rate, ln_mass = _aligning_cells(grid, model, events)
@@ -54,6 +54,13 @@ def recurring_flares(model: Model, noise_point: Array, predicted: LeaveOneOut) -
         return None
     frequency, rate, cycle = chirps[:, chosen].tolist()
     return Flares(frequency, rate, 2.0 * math.pi * cycle, float(_WIDTHS[width]))
+
+
+def _with_half_periods(model: Model) -> Model:
+    """Two flares an orbit keep a clock of half its period. Under a day that would cost more than the whole search."""
+    ln_highest = model.chirp_prior.ln_frequency_high
+    ln_highest = max(ln_highest, min(ln_highest + math.log(2.0), 0.0))
+    return replace(model, chirp_prior=model.chirp_prior._replace(ln_frequency_high=ln_highest))
 
 
 def _bright_sigmas(model: Model, noise_point: Array, predicted: LeaveOneOut) -> Array:

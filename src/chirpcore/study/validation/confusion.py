@@ -102,10 +102,11 @@ def _drawn(ranges: Mapping[str, Any], time: np.ndarray, rng: np.random.Generator
 
 def _outcome(lightcurve: Lightcurve, period: float, rng: np.random.Generator) -> dict[str, Any]:
     found = search(lightcurve, seed=int(rng.integers(2**62)))
+    periods = filter(None, (found.period, found.orbital_period))  # two flares an orbit make the light's half as long
     return {
         "explanation": found.explanation,
         "is_yes": found.verdict == Verdict.YES,
-        "is_at_its_period": is_same_period(found.period, period, lightcurve.span),
+        "is_at_its_period": any(is_same_period(each, period, lightcurve.span) for each in periods),
         "chirps": found.chirp_verdict == ChirpVerdict.YES,
         "beats_wander": beats_wander(found),
         "ln_bayes_factor": found.ln_bayes_factor,
