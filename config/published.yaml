@@ -1,4 +1,4 @@
-# The sizes of the published validation. Most are smaller than the defaults, so that it takes under an hour on two cores.
+# The sizes of the published validation. Most are smaller than the defaults, so that it takes about an hour on two cores.
 validation:
   calibration: {n_fits: 160, n_wrong_fits: 20, n_searches: 1200}
   false_alarms: {n_mocks: 800, n_odd_mocks: 40}

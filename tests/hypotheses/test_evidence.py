@@ -6,6 +6,7 @@ from oracles import rivals as rival_oracles
 from support import PAPER, short_mock
 
 import chirpcore
+from chirpcore.model.options import ModelOptions
 
 
 @pytest.mark.slow
@@ -17,15 +18,19 @@ import chirpcore
         ("star", 300.0, 1.5),
     ],
 )
-def test_each_evidence_is_that_of_plain_monte_carlo(name, period, amplitude):
+def test_each_evidence_is_that_of_plain_monte_carlo(name, period, amplitude, monkeypatch):
+    monkeypatch.setattr(ModelOptions, "has_shapes", True)  # a random walk has few enough parameters for the oracle
     prior = chirpcore.Prior(period=(0.75 * period, 1.3 * period), time_left=(0.3, 30), tau=(20, 600))
     time = 59000 + np.random.default_rng(3).uniform(0, (3 if name == "star" else 7.5) * period, 14)
     signal = {"period": period, "amplitude": amplitude, "sigma": 0.2 * amplitude, "error": 0.5 * amplitude}
     mock = short_mock(time=time, band=list("gr" * 7), **signal)
-    found = chirpcore.compare(mock, prior, [name], **PAPER | {"harmonics": 3})[name]
+    first, second = (
+        chirpcore.compare(mock, prior, [name], seed=each, **PAPER | {"harmonics": 3})[name] for each in (0, 1)
+    )
+    found, found_error = 0.5 * (float(first) + float(second)), 0.5 * np.hypot(first.error, second.error)
     expected, error = rival_oracles.ln_evidence(name, mock, prior, 100_000)
-    assert max(error, found.error) < 0.13
-    assert found.ln_evidence == pytest.approx(expected, abs=3.5 * np.hypot(error, found.error))
+    assert max(error, found_error) < 0.13
+    assert found == pytest.approx(expected, abs=3.5 * np.hypot(error, found_error))
 
 
 @pytest.mark.slow

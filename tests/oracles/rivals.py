@@ -87,7 +87,8 @@ class _Draws:
         steady = (np.isin(kind, (0, 2))[:, None] + outer(signal_colour(self.lightcurve, *colour))) * np.cos(angle)
         steady = self.scale**2 * (steady + overtone**2 * sum(np.cos(h * angle) / h**2 for h in (2, 3)))
         outside = abs(self.time - self.uniform(*self.time[[0, -1]])) - self.span * self.uniform(0.05, 0.3)
-        presence = np.where(kind == 2, 0.5 + 0.5 * np.tanh(outside / (0.01 * self.span)), 1.0)
+        not_daily = np.minimum((10 * (self.period - 1)) ** 4, 1)
+        presence = 1 - (kind == 2) * not_daily * (0.5 - 0.5 * np.tanh(outside / (0.01 * self.span)))
 
         medians, widths = ((0.03, 0.14, 1.0), (0.5, 0.5, 0.4)) if flares else ((0.06, 0.25, 0.0), (0.7, 0.9, 0.4))
         rise, decay = map(self.log_normal, medians[:2], widths)
@@ -100,7 +101,7 @@ class _Draws:
         height *= 1.5 if flares else 0.7
         self.light = np.isin(kind, (1, 3, 4)) * height * np.where(kind == 3, 2 * blue * (mean - burst), np.cos(own))
 
-        height = height * np.minimum((10 * (self.period - 1)) ** 4, 1)
+        height = height * not_daily
         taller = np.where(kind == 3, 2 * blue * burst, np.cos(own))
         slope = np.where(kind == 3, (early - late) / (2e-5 * np.pi), np.sin(own))
         later = np.where(kind == 3, blue, 1) * np.tanh(slope * self.log_uniform(0.02, 1.2))

@@ -142,7 +142,7 @@ def _colour_share(values: Values) -> Array:
 
 
 def away_from_a_day(period: Array) -> Array:
-    """From 0 to 1. Errors that follow the airmass have a colour and vary in size, so near a day the pulse may not."""
+    """From 0 to 1. Errors that follow the airmass have a colour and come and go, so near a day the pulse may not."""
     return np.minimum(((period - 1.0) / _NEAR_A_DAY) ** 4, 1.0) + 1e-6
 
 
@@ -152,7 +152,8 @@ def presence(values: Values, model: Model) -> Array | None:
         return None
     days = model.offset_days.astype(np.float32)[:, None] - values["absence_middle"].astype(np.float32)
     outside = abs(days) - (0.5 * values["absence_length"]).astype(np.float32)
-    return 0.5 + 0.49999 * np.tanh(outside * np.float32(1.0 / (_FADING_SHARE * model.lightcurve.span)))
+    fading = np.tanh(outside * np.float32(1.0 / (_FADING_SHARE * model.lightcurve.span)))
+    return 1.0 - (1.0 - fading) * (0.49999 * away_from_a_day(values["period"])).astype(np.float32)
 
 
 def lensing_flares(values: Values, width_mag: Array) -> Iterable[tuple[Array, Array, Array]]:

@@ -24,6 +24,7 @@ _FIRST_DRAWS, _GROWTH, _MOST_ROUNDS = 384, 1.5, 10
 _ROUGH_ERROR, _FINE_ERROR = 2.0, 0.3  # before there are replicates; and what needs all of them
 _DOMINANT, _LN_FAR_BETTER = 0.25, 3.0  # the first is a share of the weight
 _EFFICIENT = 0.3  # the effective share of its draws from which a proposal is not worth refitting
+_HEAVY_TAILED = 0.02  # under this share the heaviest draws are mostly unseen, and a small error is twice what shows
 _LEAST_SHARE = 0.02  # of a part
 _WIDE_SHARE, _ANYWHERE_SHARE = 0.06, 0.04
 _LOOSE = 0.3  # a width, as a share of the prior's, past which a direction may have a plateau
@@ -174,6 +175,8 @@ class Integral:
         if len(sizes) > 1 and math.isfinite(sample.ln_evidence):
             misses = np.array([max(each.ln_evidence - sample.ln_evidence, -1e3) for each in self._replicates])
             self.error = max(math.sqrt(sizes @ misses**2 / (sizes.sum() * (len(sizes) - 1))), sample.error)
+            if effective_size(sample.ln_weights) < _HEAVY_TAILED * sizes.sum():
+                self.error += min(self.error, max(_FINE_ERROR - self.error, 0.0))
 
     def climb_from(self, starts: Array) -> list[Peak]:
         """Returns any new peaks. If one far outweighs the others, what was drawn so far is forgotten."""
@@ -188,9 +191,8 @@ class Integral:
         last, new = self._rounds[-1], []
         if math.isfinite(last.ln_evidence) and normalised(last.ln_weights).max() > _DOMINANT:
             new = self.climb_from(last.points[:, [np.argmax(last.ln_weights)]])
-        is_good = math.isfinite(last.ln_evidence) and effective_size(last.ln_weights) > _EFFICIENT * len(
-            last.ln_weights
-        )
+        enough = _EFFICIENT * len(last.ln_weights)
+        is_good = math.isfinite(last.ln_evidence) and effective_size(last.ln_weights) > enough
         if self._rounds and not is_good:
             self.proposal = self.proposal.refitted(_pooled(self._rounds), list(map(Part.at, new)))
 
