@@ -103,6 +103,8 @@ FUNCTIONS: dict[str, Callable[[Path], Work]] = {
     "search: a binary in 24 groups": lambda _: searches(
         [binary(1000, [f"S{n} {b}" for n in "1234" for b in "ugrizy"])]
     ),
+    "search: --doppler": lambda data: searches(rubin(data, 0.2, 2), doppler=True),
+    "search: --test-chirp": lambda data: searches(rubin(data, 0.2, 2), test_chirp=True),
     "search: --false-alarm null": lambda data: searches(rubin(data, 0.2, 1), false_alarm="null"),
     "compare": lambda data: [partial(chirpcore.compare, each) for each in rubin(data, 0.2, 2)],
     "periodogram": lambda data: [partial(chirpcore.periodogram, each) for each in rubin(data, 0.2, 2)],
@@ -117,39 +119,18 @@ FUNCTIONS: dict[str, Callable[[Path], Work]] = {
 
 def commands(data: Path) -> dict[str, tuple[Any, ...]]:
     config = f"catalogue={{inputs: [{data / 'macho'}]}}", "results_folder=results"
+    six = "fit", "six.parquet", "--out", "six"
+    own = {
+        "inspect, 710 ZTF quasars": ("inspect", data / "dense/ztf_agn.parquet"),
+        "search, Rubin's alerts": ("search", data / "rubin", "--out", "found.csv", "--workers", "1"),
+        "review, Rubin's alerts": ("review", "found.csv", "--out", "page", "--include", "near-misses"),
+        "fit, six bands": (*six, "--no-report"),
+        "fit, six bands, with its report": six,
+        "fit --sampler comb": (*six, "--no-report", "--sampler", "comb"),
+    }
     return {
         "baseline: import NumPyro and celerite2": (sys.executable, "-c", "import numpyro, celerite2"),
-        "command: inspect, 710 ZTF quasars": (*CHIRPCORE, "inspect", data / "dense/ztf_agn.parquet"),
-        "command: search, Rubin's alerts": (
-            *CHIRPCORE,
-            "search",
-            data / "rubin",
-            "--out",
-            "found.csv",
-            "--workers",
-            "1",
-        ),
-        "command: review, Rubin's alerts": (
-            *CHIRPCORE,
-            "review",
-            "found.csv",
-            "--out",
-            "page",
-            "--include",
-            "near-misses",
-        ),
-        "command: fit, six bands": (*CHIRPCORE, "fit", "six.parquet", "--out", "six", "--no-report"),
-        "command: fit, six bands, with its report": (*CHIRPCORE, "fit", "six.parquet", "--out", "six"),
-        "command: fit --sampler comb": (
-            *CHIRPCORE,
-            "fit",
-            "six.parquet",
-            "--out",
-            "six",
-            "--no-report",
-            "--sampler",
-            "comb",
-        ),
+        **{f"command: {name}": (*CHIRPCORE, *arguments) for name, arguments in own.items()},
         "workflow: catalogue, MACHO": ("snakemake", "catalogue", "-s", ROOT / "Snakefile", "-c1", "--config", *config),
     }
 

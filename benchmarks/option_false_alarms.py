@@ -16,10 +16,9 @@ import chirpcore  # noqa: E402
 from chirpcore.model.model import build_model  # noqa: E402
 from chirpcore.model.options import ModelOptions  # noqa: E402
 from chirpcore.searching.search import Search  # noqa: E402
-
-PLAIN = ModelOptions(noise="drw", harmonics=1)
 from chirpcore.searching.significance.false_alarm import null_scores, simulated_scores  # noqa: E402
 
+PLAIN = ModelOptions(noise="drw", harmonics=1)
 LEVELS = np.array([0.01, 0.1, 0.5])
 TRIALS = 2  # of each method, for each mock
 PRIOR = chirpcore.Prior(period=(20.0, 2400.0))

@@ -52,6 +52,7 @@ def test_an_edit_is_remembered_by_a_run_that_stops_early(copy, tmp_path):
     assert planned_jobs(copy, FITS, checkout=checkout) == {"simulate": 2, "infer": 2, "collect_fits": 1}
 
 
+@pytest.mark.lengthy
 def test_a_replaced_lightcurve_is_searched_again_after_a_run_that_stops_early(tmp_path):
     (tmp_path / "quasars").mkdir()
     for index in range(2):
@@ -84,6 +85,7 @@ def test_a_shortened_list_of_visits_remakes_every_mock(tmp_path):
     assert [len(chirpcore.read(tmp_path / each)) for each in mocks] == [100, 100]
 
 
+@pytest.mark.lengthy
 def test_a_dry_run_changes_nothing_and_repair_has_damage_mended(clean, copy):
     def contents():
         return {path: (path.stat().st_mtime_ns, path.stat().st_size) for path in (copy / "results").rglob("*")}

@@ -147,6 +147,7 @@ def test_a_failing_fit_is_named_and_costs_no_other(clean, copy, batch_size):
     assert tables(copy, [FITS]) == tables(clean, [FITS])
 
 
+@pytest.mark.lengthy
 def test_a_forced_batch_fits_again(copy):
     arguments, fit = [FITS, "--cores", 2, "--config", "batch_size=2"], copy / "results/fits/example/summary.json"
     stamp = fit.stat().st_mtime_ns
